@@ -1,0 +1,88 @@
+"""Exact optimisation for cloud brokering. The names in `__all__` are the public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from asco.analysis.feasibility import Feasibility, check
+    from asco.analysis.frontier import FrontierPoint, frontier
+    from asco.analysis.gap import GapRow, gap
+    from asco.errors import InputError
+    from asco.exchange.decoding import decode
+    from asco.exchange.exporting import export
+    from asco.generator import generate
+    from asco.instance import Instance, Job, Site
+    from asco.io.instances import from_tables, read, write
+    from asco.io.results import read_result, write_result
+    from asco.io.traces import import_trace
+    from asco.report.figures import plot_frontier, plot_gantt, plot_gaps
+    from asco.report.page import write_report
+    from asco.result import Placement, Progress, Rejection, Result
+    from asco.solving import solve
+    from asco.verifier import Violation, verify
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Feasibility",
+    "FrontierPoint",
+    "GapRow",
+    "InputError",
+    "Instance",
+    "Job",
+    "Placement",
+    "Progress",
+    "Rejection",
+    "Result",
+    "Site",
+    "Violation",
+    "check",
+    "decode",
+    "export",
+    "from_tables",
+    "frontier",
+    "gap",
+    "generate",
+    "import_trace",
+    "plot_frontier",
+    "plot_gantt",
+    "plot_gaps",
+    "read",
+    "read_result",
+    "solve",
+    "verify",
+    "write",
+    "write_report",
+    "write_result",
+]
+
+# Names load on first use, so that `asco --help` does not wait for NumPy and the solvers.
+_MODULES = {
+    "asco.analysis.feasibility": ["Feasibility", "check"],
+    "asco.analysis.frontier": ["FrontierPoint", "frontier"],
+    "asco.analysis.gap": ["GapRow", "gap"],
+    "asco.errors": ["InputError"],
+    "asco.exchange.decoding": ["decode"],
+    "asco.exchange.exporting": ["export"],
+    "asco.generator": ["generate"],
+    "asco.instance": ["Instance", "Job", "Site"],
+    "asco.io.instances": ["from_tables", "read", "write"],
+    "asco.io.results": ["read_result", "write_result"],
+    "asco.io.traces": ["import_trace"],
+    "asco.report.figures": ["plot_frontier", "plot_gantt", "plot_gaps"],
+    "asco.report.page": ["write_report"],
+    "asco.result": ["Placement", "Progress", "Rejection", "Result"],
+    "asco.solving": ["solve"],
+    "asco.verifier": ["Violation", "verify"],
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(import_module(module), name)
+        raise AttributeError(f"module 'asco' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

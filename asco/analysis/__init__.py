@@ -1,0 +1,1 @@
+"""Questions answered by several solves: gaps, the frontier and feasibility."""

@@ -1,0 +1,51 @@
+"""The command group. Each subcommand lives in its own module, loaded when it is used."""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from asco import __version__
+from asco.cli.common import BadInput
+from asco.errors import InputError
+
+_COMMANDS = {
+    "solve": "solve",
+    "verify": "verify",
+    "check": "check",
+    "gap": "gap",
+    "frontier": "frontier",
+    "export": "export",
+    "decode": "decode",
+    "generate": "generate",
+    "import": "import_trace",
+    "report": "report",
+    "example": "example",
+    "schema": "schema",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = import_module(f"asco.cli.{_COMMANDS[cmd_name]}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise BadInput(str(error)) from error
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="asco")
+def main() -> None:
+    """Place and schedule batch jobs on data centres, with a proof of optimality.
+
+    Exit codes: 0 an answer or yes; 1 a proved no; 2 bad input or usage; 3 unknown.
+    """

@@ -1,0 +1,25 @@
+"""What asco raises and warns about."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input or usage. The message names the cause and the fix."""
+
+
+class InvalidScheduleError(RuntimeError):
+    """A built-in method broke a rule. This is a fault in asco, never in the input."""
+
+
+class BoundWarning(RuntimeWarning):
+    """A verified schedule contradicted a solver's bound, so the bound was withdrawn."""
+
+
+def suggest(unknown: str, known: Iterable[str]) -> str:
+    """The fix for an unknown name: the closest known one, or some of the choices."""
+    names = list(known)
+    if close := get_close_matches(unknown, names, n=1):
+        return f"did you mean {close[0]!r}?"
+    shown = ", ".join(map(repr, names[:8]))
+    return f"use one of {shown}{', ...' if len(names) > 8 else ''}"

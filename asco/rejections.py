@@ -1,0 +1,54 @@
+"""Says why each job is missing from a schedule."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from asco.instance import Job
+from asco.options import site_figures
+from asco.result import Rejection
+from asco.search import Search
+
+
+def rejections(search: Search, assignment: Mapping[str, str] | None) -> Iterator[Rejection]:
+    """With no schedule at all, only the jobs that fit nowhere are listed."""
+    placeable = set(search.table.placeable.tolist())
+    crowded_out = _crowded_out(search)
+    for index, job in enumerate(search.instance.jobs):
+        if index not in placeable:
+            yield Rejection(job.name, _fits_nowhere(search, job, assignment))
+        elif search.plan is not None and index not in search.plan:
+            yield Rejection(job.name, search.reasons.get(index, crowded_out))
+
+
+def _crowded_out(search: Search) -> str:
+    if search.required is not None:
+        return f"not needed: {search.required} jobs were asked for, and others were cheaper to fit"
+    if search.proves and search.target == search.admitted_bound:
+        return "no room: it fits alone, but admitting it would push out another job"
+    return "no room found: it fits alone, but other jobs hold the time that it needs"
+
+
+def _fits_nowhere(search: Search, job: Job, assignment: Mapping[str, str] | None) -> str:
+    instance, clock = search.instance, search.table.clock
+    sites = list(instance.site_index if job.allowed_sites is None else job.allowed_sites)
+    if assignment is not None:
+        if job.name not in assignment:
+            return "the assignment gives it no site"
+        if assignment[job.name] not in sites:
+            return f"its given site {assignment[job.name]} is not among its allowed sites"
+        sites = [assignment[job.name]]
+    if not sites:
+        return "its list of allowed sites is empty"
+    transfer, compute, _ = site_figures(instance, [job])
+    times, window = transfer + compute, job.deadline - job.arrival
+    if not clock.continuous:
+        times = (clock.lengths(transfer) + clock.lengths(compute)).astype(np.float64) * clock.tick
+        index = instance.job_index[job.name]
+        window = clock.duration(search.table.due[index] - search.table.release[index])
+        if window < 0:
+            return "fits nowhere: its window lies inside a single slot"
+    needed = times[0, [instance.site_index[site] for site in sites]]
+    best = int(np.argmin(needed))
+    lead = "fits nowhere: needs at least" if assignment is None else "too slow there: needs"
+    return f"{lead} {needed[best]:.6g} (at {sites[best]}), but its window is {window:.6g}"

@@ -1,0 +1,61 @@
+"""Runs a solver on a worker thread, so that Ctrl-C and the deadline stay in our hands."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from asco.search import Search
+
+T = TypeVar("T")
+
+_POLL_SECONDS = 0.02
+_GRACE_SECONDS = 1.0
+
+
+def run_supervised(
+    search: Search,
+    work: Callable[[], T],
+    cancel: Callable[[], object],
+    poll: Callable[[], None] | None = None,
+) -> T | None:
+    """What `work` returns, or None if it ignored `cancel` and was left behind.
+
+    `poll` runs on the calling thread while the solver works: the place to pass on what the
+    solver's callbacks have queued, since a search is not safe across threads. The solver is
+    cancelled once the search is done. Ctrl-C marks the search as interrupted.
+    """
+    outcome: list[T] = []
+    failure: list[BaseException] = []
+    finished = threading.Event()
+
+    def guarded() -> None:
+        try:
+            outcome.append(work())
+        except BaseException as error:
+            failure.append(error)
+        finally:
+            finished.set()
+
+    threading.Thread(target=guarded, daemon=True).start()
+    give_up_at = None
+    try:
+        while give_up_at is None or time.monotonic() < give_up_at:
+            try:
+                if finished.wait(_POLL_SECONDS):
+                    break
+                if poll is not None:
+                    poll()
+                if search.done:
+                    cancel()
+                    give_up_at = give_up_at or time.monotonic() + _GRACE_SECONDS
+            except KeyboardInterrupt:
+                search.interrupted = True
+    finally:
+        if not finished.is_set():
+            cancel()
+    if failure:
+        raise failure[0]
+    if poll is not None:
+        poll()
+    return outcome[0] if outcome else None

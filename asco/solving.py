@@ -1,0 +1,180 @@
+"""`solve`: from an instance and a question to a verified result."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from importlib import import_module
+from importlib.metadata import version
+from typing import Literal
+
+from asco import __version__
+from asco.errors import InputError, InvalidScheduleError, suggest
+from asco.instance import Instance
+from asco.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
+from asco.options import build_options
+from asco.plan import to_schedule
+from asco.rejections import rejections
+from asco.result import Objective, Placement, Progress, Result, StopReason
+from asco.search import Search, Settings
+from asco.start import starting_plan
+from asco.verifier import schedule_costs, verify
+
+Assignment = Mapping[str, str] | Result | Literal["paper"]
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    *,
+    objective: Objective = "admit",
+    admit_at_least: int | None = None,
+    assignment: Assignment | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    gap_limit: float = 0.0,
+    threads: int | None = None,
+    seed: int = 0,
+    solver: str | None = None,
+    start: Result | Iterable[Placement] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    max_model_size: int | None = None,
+) -> Result:
+    """Find the best schedule, with a proof or with true bounds.
+
+    Args:
+        method: `auto`, `milp` or `cpsat` (exact); `greedy`, `paper`, `paper-random` or `fcfs`.
+        objective: `admit` for most jobs, then least cost; `cost` for every job at least cost.
+        admit_at_least: Ask instead for the least cost with at least this many jobs.
+        assignment: Fix each job's site: job name to site name, a result, or `"paper"`. A job
+            that it does not name is rejected.
+        time_limit: Seconds, model building included; None for no limit. At the limit or on
+            Ctrl-C the best schedule so far is returned.
+        gap_limit: Stop once the admission gap and the cost gap are both within this fraction.
+        threads: Defaults to the available cores, up to 8.
+        solver: For `milp`: `highs` (default), `cbc`, or another that PuLP finds.
+        start: A valid schedule for an exact method or `greedy` to start from.
+        progress: Called whenever the best schedule or a bound improves.
+        max_model_size: The most non-zeros that a time-indexed model may have.
+    """
+    started = time.monotonic()
+    _check_method(method, solver, has_start=start is not None)
+    _check_limits(time_limit, gap_limit, threads, seed)
+    required = required_jobs(instance, objective, admit_at_least)
+    sites = given_sites(instance, assignment)
+    settings = Settings(
+        started=started,
+        deadline=math.inf if time_limit is None else started + time_limit,
+        gap_limit=gap_limit,
+        threads=threads or min(available_cores(), 8),
+        seed=seed,
+        solver=solver,
+        max_model_size=max_model_size,
+        progress=progress,
+    )
+    search = Search(instance, build_options(instance, sites), required, settings)
+    search.proves = method in EXACT_METHODS
+    if start is not None:
+        search.offer(starting_plan(instance, search.table, start))
+    try:
+        module, function = METHODS[method].split(":")
+        getattr(import_module(module), function)(search)
+    except KeyboardInterrupt:
+        search.interrupted = True
+    return replace(verified_result(search, method, sites), admit_at_least=admit_at_least)
+
+
+def required_jobs(instance: Instance, objective: str, admit_at_least: int | None) -> int | None:
+    """How many jobs the question demands; None when it asks for the most."""
+    if objective not in ("admit", "cost"):
+        raise InputError(f"objective: {objective!r} is unknown; use 'admit' or 'cost'")
+    if admit_at_least is None:
+        return len(instance.jobs) if objective == "cost" else None
+    if admit_at_least < 0 or admit_at_least != int(admit_at_least):
+        raise InputError(f"admit_at_least: give a whole number from 0, not {admit_at_least}")
+    return int(admit_at_least)
+
+
+def given_sites(instance: Instance, assignment: Assignment | None) -> Mapping[str, str] | None:
+    """Any form of assignment as a mapping from job to site."""
+    if isinstance(assignment, Result):
+        return assignment.assignment
+    if isinstance(assignment, str):
+        if assignment != "paper":
+            raise InputError(f"assignment: give a mapping, a result or 'paper', not {assignment!r}")
+        from asco.heuristics.paper import paper_assignment
+
+        return paper_assignment(instance)
+    return assignment
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def verified_result(search: Search, method: str, sites: Mapping[str, str] | None) -> Result:
+    """The search's state as a result. This is the only way out for a schedule."""
+    instance, settings = search.instance, search.settings
+    schedule = to_schedule(instance, search.table, search.plan or {})
+    if violations := verify(instance, schedule):
+        raise InvalidScheduleError(f"{method} made an invalid schedule: {violations[0].message}")
+    energy, network = (None, None) if search.plan is None else schedule_costs(instance, schedule)
+    state = search.snapshot()
+    return Result(
+        method=method,
+        objective="admit" if search.required is None else "cost",
+        admit_at_least=None if search.required == len(instance.jobs) else search.required,
+        fixed_sites=sites is not None,
+        slot=instance.slot,
+        preemptive=instance.preemptive,
+        status=search.status,
+        stop_reason=_stop_reason(search),
+        admitted=state.admitted,
+        cost=state.cost,
+        energy_cost=energy,
+        network_cost=network,
+        admitted_bound=state.admitted_bound,
+        cost_bound=state.cost_bound,
+        seconds=round(state.seconds, 4),
+        solver=search.solver,
+        versions={"asco": __version__} | {name: version(name) for name in search.packages},
+        seed=settings.seed,
+        threads=settings.threads,
+        schedule=schedule,
+        rejected=tuple(rejections(search, sites)),
+    )
+
+
+def _stop_reason(search: Search) -> StopReason:
+    if search.interrupted:
+        return "interrupted"
+    if search.status in ("optimal", "infeasible"):
+        return "finished"
+    if search.within_gap:
+        return "gap limit"
+    return "time limit" if search.remaining() <= 0 else "finished"
+
+
+def _check_method(method: str, solver: str | None, has_start: bool) -> None:
+    if method not in METHODS:
+        raise InputError(f"method: {method!r} is unknown; {suggest(method, METHODS)}")
+    if solver is not None and method != "milp":
+        raise InputError(f"solver: only the method milp takes one, not {method}; choose milp")
+    if has_start and method not in (*EXACT_METHODS, "greedy"):
+        raise InputError(f"start: {method} cannot use a starting schedule; leave it out")
+
+
+def _check_limits(
+    time_limit: float | None, gap_limit: float, threads: int | None, seed: int
+) -> None:
+    for name, value, least, most in (
+        ("time_limit", time_limit, 0, math.inf),
+        ("gap_limit", gap_limit, 0, math.inf),
+        ("threads", threads, 1, 1024),
+        ("seed", seed, 0, 2**31 - 1),
+    ):
+        if value is not None and not least <= value <= most:
+            allowed = f"{least} or more" if most == math.inf else f"from {least} to {most}"
+            raise InputError(f"{name}: must be {allowed}, not {value}")
