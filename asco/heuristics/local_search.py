@@ -1,0 +1,167 @@
+"""Moves jobs between sites, to admit more of them and then to save cost."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+
+import numpy as np
+
+from asco.heuristics.board import NOT_ADMITTED, Board
+from asco.heuristics.overload import Overload
+
+_TRIES = 5
+_SHIFTED_OPTIONS = 3
+_EJECTING_OPTIONS = 2
+_VICTIMS = 4
+
+
+class LocalSearch:
+    """Every move keeps the board valid, and never makes it worse."""
+
+    def __init__(self, board: Board, stop: Callable[[], bool]) -> None:
+        self.board = board
+        self.table = table = board.table
+        self.stop = stop
+        self._least_cost = table.least_per_job(table.cost).tolist()
+        self._noise = 1e-12 * math.fsum(abs(self._least_cost[job]) for job in table.placeable)
+        self._ranked = lru_cache(maxsize=10_000)(self._rank)
+
+    def admit(self, jobs: Iterable[int], depth: int) -> bool:
+        """Try to admit each job, moving up to `depth` others. Says whether any got in."""
+        before = self.board.admitted
+        for job in jobs:
+            if self.stop():
+                break
+            self._place(job, self._ranked(job)[1], math.inf, depth, frozenset())
+            self.board.commit()
+        return self.board.admitted > before
+
+    def cheapen(self, depth: int) -> bool:
+        """Try a cheaper site for each job, moving up to `depth` others. Says whether any won."""
+        board, before = self.board, self.board.cost
+        admitted = [job for job, option in enumerate(board.option) if option != NOT_ADMITTED]
+        for job in sorted(admitted, key=self._excess_cost, reverse=True):
+            if self.stop():
+                break
+            if self._excess_cost(job) > self._noise:
+                mark, ceiling = board.mark(), board.cost - self._noise
+                board.remove(job)
+                if not self._place(job, self._ranked(job)[0], ceiling, depth, frozenset()):
+                    board.undo(mark)
+                board.commit()
+        return board.cost < before - self._noise
+
+    def exchange(self, measure: Callable[[int], float]) -> None:
+        """Let each rejected job replace an admitted one whose option measures more."""
+        board = self.board
+        for job in self.rejected():
+            if self.stop():
+                break
+            for option in self._worth_ejecting_for(self._ranked(job)[1]):
+                victims = sorted(self._victims(option), key=lambda j: -measure(board.option[j]))
+                if victims and measure(board.option[victims[0]]) > measure(option):
+                    mark = board.mark()
+                    board.remove(victims[0])
+                    if self._overload(option) is None and board.insert(option, _TRIES):
+                        break
+                    board.undo(mark)
+            board.commit()
+
+    def rejected(self) -> list[int]:
+        """The jobs left out that fit alone, the smallest first."""
+        jobs = [j for j in self.table.placeable.tolist() if self.board.option[j] == NOT_ADMITTED]
+        return sorted(jobs, key=lambda job: self.size(self._ranked(job)[1][0]))
+
+    def size(self, option: int) -> int:
+        """The time that the option takes from its scarcer resource."""
+        return self.table.transfer.item(option) or self.table.compute.item(option)
+
+    def _excess_cost(self, job: int) -> float:
+        return float(self.table.cost.item(self.board.option[job]) - self._least_cost[job])
+
+    def _rank(self, job: int) -> tuple[list[int], list[int]]:
+        """The job's options by cost, and by time on the ports."""
+        first, end = self.table.first[job : job + 2]
+        cost, transfer = self.table.cost[first:end], self.table.transfer[first:end]
+        by_cost, by_time = np.lexsort((transfer, cost)), np.lexsort((cost, transfer))
+        return (first + by_cost).tolist(), (first + by_time).tolist()
+
+    def _place(
+        self, job: int, options: list[int], ceiling: float, depth: int, moved: frozenset[int]
+    ) -> bool:
+        """Admit the job by the first option that works and keeps the cost below `ceiling`."""
+        board, cost = self.board, self.table.cost
+        if ceiling < math.inf:
+            options = [option for option in options if board.cost + cost.item(option) < ceiling]
+        if self._insert_first(options):
+            return True
+        if depth == 0:
+            return False
+        moved |= {job}
+        for option in self._worth_ejecting_for(options):
+            victims = [victim for victim in self._victims(option) if victim not in moved]
+            room = ceiling - board.cost - cost.item(option)
+            victims = sorted((v for v in victims if self._loss(v) < room), key=self._loss)
+            for victim in victims[:_VICTIMS]:
+                mark, was = board.mark(), board.option[victim]
+                board.remove(victim)
+                if self._overload(option) is None and board.insert(option, _TRIES):
+                    ranked = self._ranked(victim)[ceiling == math.inf]
+                    others = [other for other in ranked if other != was]
+                    if self._place(victim, others, ceiling, depth - 1, moved):
+                        return True
+                board.undo(mark)
+        return False
+
+    def _insert_first(self, options: list[int]) -> bool:
+        board, shifted = self.board, 0
+        too_much: list[tuple[int, int]] = []
+        transfer, compute = self.table.transfer, self.table.compute
+        for option in options:
+            # The job's options share one uplink: what overloads it rules out all that is longer.
+            times = transfer.item(option), compute.item(option)
+            if any(times[0] >= flow and times[1] >= work for flow, work in too_much):
+                continue
+            if board.insert(option):
+                return True
+            for position, (resource, demand) in enumerate(board.needs(option)):
+                if overload := board.overload(resource, demand):
+                    if position == 0 and times[0]:
+                        last_due = max(other[1] for other in overload.demands)
+                        too_much.append((times[0], max(0, demand[1] + times[1] - last_due)))
+                    break
+            else:
+                if shifted < _SHIFTED_OPTIONS and board.insert(option, _TRIES):
+                    return True
+                shifted += 1
+        return False
+
+    def _worth_ejecting_for(self, options: list[int]) -> list[int]:
+        return options[:_EJECTING_OPTIONS]
+
+    def _overload(self, option: int) -> Overload | None:
+        for resource, demand in self.board.needs(option):
+            if overload := self.board.overload(resource, demand):
+                return overload
+        return None
+
+    def _victims(self, option: int) -> list[int]:
+        """The jobs whose removal may make room for the option."""
+        job = self.table.job.item(option)
+        if overload := self._overload(option):
+            return [j for _, _, size, j in overload.demands if size >= overload.excess and j != job]
+        rivals = (
+            rival
+            for resource, (release, due, _, _) in self.board.needs(option)
+            for start, end, _, rival in self.board.demands[resource]
+            if start < due and end > release
+        )
+        return list(dict.fromkeys(rivals))
+
+    def _loss(self, job: int) -> float:
+        """The least that moving the job to another site adds to the cost."""
+        current, cost = self.board.option[job], self.table.cost
+        for option in self._ranked(job)[0][:2]:
+            if option != current:
+                return float(cost.item(option) - cost.item(current))
+        return math.inf

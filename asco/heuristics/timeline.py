@@ -1,0 +1,45 @@
+"""A resource's busy time as one flat ascending list: start, end, start, end, ..."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+
+Edges = Sequence[int]
+
+
+def toggle(busy: list[int], edges: Edges) -> None:
+    """Book these pieces if they are free, or free them if they are booked."""
+    for edge in edges:
+        at = bisect_left(busy, edge)
+        if at < len(busy) and busy[at] == edge:
+            del busy[at]
+        else:
+            busy.insert(at, edge)
+
+
+def earliest(
+    first: Edges, second: Edges, start: int, limit: int, length: int, in_pieces: bool
+) -> Edges | None:
+    """The earliest `length` ticks from `start` to `limit` that are free on both timelines."""
+    found: list[int] = []
+    while start + length <= limit:
+        at = bisect_right(first, start)
+        if at & 1:
+            start = first[at]
+            continue
+        end = start + length
+        if at < len(first) and first[at] < end:
+            end = first[at]
+        if second:
+            at = bisect_right(second, start)
+            if at & 1:
+                start = second[at]
+                continue
+            if at < len(second) and second[at] < end:
+                end = second[at]
+        if end - start == length:
+            return (*found, start, end)
+        if in_pieces:
+            found += (start, end)
+            length -= end - start
+        start = end
+    return None
