@@ -1,0 +1,47 @@
+"""One method's score on one instance."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Outcome = Literal["scored", "invalid", "failed"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class GapRow:
+    """How far one schedule lies from the best possible.
+
+    Gaps are fractions. Each is measured against the bound beside it, so it is exact if `proved`
+    and an upper limit otherwise. A cost gap against a reference of 0 is infinite. Only a row
+    whose `outcome` is `scored` has figures; otherwise `error` says why not.
+    """
+
+    instance: str
+    method: str
+    outcome: Outcome = "scored"
+    admitted: int | None = None
+    cost: float | None = None
+    admission_gap: float | None = None
+    cost_gap: float | None = None
+    placement_gap: float | None = None
+    proved: bool = False
+    admitted_bound: int | None = None
+    """No schedule admits more."""
+    cost_bound: float | None = None
+    """No schedule of at least `admitted` jobs costs less."""
+    placement_bound: float | None = None
+    """No schedule of the very same jobs costs less."""
+    selection_admission_gap: float | None = None
+    """For the paper's heuristic: the part of `admission_gap` that its choice of sites forces."""
+    scheduling_admission_gap: float | None = None
+    selection_cost_gap: float | None = None
+    scheduling_cost_gap: float | None = None
+    split_proved: bool | None = None
+    sites: int | None = None
+    jobs: int | None = None
+    slot: float | None = None
+    preemptive: bool | None = None
+    seconds: float | None = None
+    """The method's own running time, without that of the references."""
+    error: str | None = None
+    violations: tuple[str, ...] = ()
+    """The rules that an invalid schedule breaks."""
