@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from asco.analysis.feasibility import Feasibility, check
     from asco.analysis.frontier import FrontierPoint, frontier
     from asco.analysis.gap import GapRow, gap
+    from asco.dates import Calendar
     from asco.errors import InputError
     from asco.exchange.decoding import decode
     from asco.exchange.exporting import export
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Calendar",
     "Feasibility",
     "FrontierPoint",
     "GapRow",
@@ -61,6 +63,7 @@ _MODULES = {
     "asco.analysis.feasibility": ["Feasibility", "check"],
     "asco.analysis.frontier": ["FrontierPoint", "frontier"],
     "asco.analysis.gap": ["GapRow", "gap"],
+    "asco.dates": ["Calendar"],
     "asco.errors": ["InputError"],
     "asco.exchange.decoding": ["decode"],
     "asco.exchange.exporting": ["export"],

@@ -10,9 +10,13 @@ from typing import Annotated
 from pydantic import ConfigDict, Field
 from pydantic.dataclasses import dataclass as validated
 
+from asco.dates import Calendar
 from asco.errors import InputError, suggest
 
 LARGEST_NUMBER = 1e30
+MAX_JOBS = 1_000_000
+MAX_SITES = 1_000
+MAX_PAIRS = 100_000_000
 
 Name = Annotated[str, Field(min_length=1)]
 Number = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER, allow_inf_nan=False)]
@@ -58,16 +62,19 @@ class Instance:
 
     `slot` is the length of a time slot, or None for continuous time. With `preemptive` false,
     each phase runs in one piece. Use `dataclasses.replace` for the same data under other rules.
+    `calendar`, if given, says which date each time stands for.
     """
 
     sites: Sequence[Site]
     jobs: Sequence[Job]
     slot: float | None = None
     preemptive: bool = True
+    calendar: Calendar | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sites", tuple(self.sites))
         object.__setattr__(self, "jobs", tuple(self.jobs))
+        check_size(len(self.sites), len(self.jobs))
         if problems := list(self._problems()):
             raise InputError("\n".join(problems))
 
@@ -95,6 +102,19 @@ class Instance:
         for job in self.jobs:
             for field, problem in job_problems(job, self.site_index):
                 yield f"job {job.name!r}: {field}: {problem}"
+
+
+def check_size(sites: int, jobs: int) -> None:
+    """Refuse an instance beyond the stated limits."""
+    for what, count, limit in (
+        ("sites", sites, MAX_SITES),
+        ("jobs", jobs, MAX_JOBS),
+        ("jobs times sites", jobs * sites, MAX_PAIRS),
+    ):
+        if count > limit:
+            raise InputError(
+                f"{what}: {count:,} is over the limit of {limit:,}; split the instance"
+            )
 
 
 def job_problems(job: Job, sites: Mapping[str, object]) -> Iterator[tuple[str, str]]:

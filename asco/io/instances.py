@@ -5,6 +5,9 @@ from os import PathLike
 from pathlib import Path
 
 from asco.instance import Instance, Job, Site
+from asco.io.documents import format_json
+from asco.io.files import FilePath, write_text
+from asco.io.writing import instance_document
 
 
 def read(path: str | PathLike[str]) -> Instance:
@@ -15,3 +18,7 @@ def read(path: str | PathLike[str]) -> Instance:
         document.get("slot"),
         document.get("preemptive", True),
     )
+
+
+def write(instance: Instance, path: FilePath) -> None:
+    write_text(path, format_json(instance_document(instance)))

@@ -1,0 +1,69 @@
+"""Faults in input, gathered so that one message lists them all."""
+
+import warnings
+from collections import Counter
+from collections.abc import Iterable
+
+from asco.errors import InputError, suggest
+
+MOST_LISTED = 200
+_MOST_SUGGESTED_FROM = 2_000
+
+
+class InputWarning(UserWarning):
+    """The input was read, but something was assumed or left out on the way."""
+
+
+class BadValue(Exception):
+    """One value cannot be used. The message gives the cause and the fix, but not the place."""
+
+
+class Problems:
+    """The faults found so far. Past `MOST_LISTED` they are only counted, by field."""
+
+    def __init__(self) -> None:
+        self._listed: list[str] = []
+        self._counted: Counter[str] = Counter()
+
+    def __len__(self) -> int:
+        return len(self._listed) + self._counted.total()
+
+    def add(self, place: str, field: str, problem: object) -> None:
+        if len(self._listed) < MOST_LISTED:
+            self._listed.append(": ".join(filter(None, (place, field, str(problem)))))
+        else:
+            self._counted[field or "other"] += 1
+
+    def suggest(self, unknown: str, known: Iterable[str]) -> str:
+        """The fix for an unknown name, at a cost that stays small however many there are."""
+        if len(self._listed) >= MOST_LISTED:
+            return ""
+        names = (name for name, _ in zip(known, range(_MOST_SUGGESTED_FROM), strict=False))
+        return suggest(unknown[:100], names)
+
+    def raise_any(self) -> None:
+        if not self:
+            return
+        lines = self._listed.copy()
+        if self._counted:
+            counts = ", ".join(f"{n:,} in {field}" for field, n in self._counted.most_common(10))
+            lines.append(f"and {self._counted.total():,} more: {counts}")
+        if len(lines) > 1:
+            lines.insert(0, f"{len(self):,} problems in the input")
+        raise InputError("\n  ".join(lines))
+
+
+def note(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def shown(value: object) -> str:
+    """A value, short enough for a message."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list | tuple | dict):
+        return "an object" if isinstance(value, dict) else f"a list of {len(value)}"
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a number of over 60 digits"
+    text = repr(value) if isinstance(value, str) else "null" if value is None else str(value)
+    return text if len(text) <= 60 else f"{text[:50]}...{text[-5:]}"
