@@ -1,0 +1,59 @@
+"""Stage 1: screen the sites, and give each job one of them (section 4.1)."""
+
+import random
+
+import numpy as np
+
+from asco.instance import Instance, Job
+from asco.options import OptionTable, build_options
+
+
+def screen_sites(instance: Instance, table: OptionTable) -> OptionTable:
+    """The candidates: sites away from home that are fast enough, and cheaper than home.
+
+    A job that may not run at home has no price to beat.
+    """
+    to_beat = np.array([_home_cost(instance, job) for job in instance.jobs], dtype=np.float64)
+    return table.select((table.site != table.home[table.job]) & (table.cost < to_beat[table.job]))
+
+
+def select_sites(instance: Instance, table: OptionTable, seed: int | None = None) -> dict[int, int]:
+    """Each job's site: its cheapest candidate or, given a seed, a random one (section 5).
+
+    A job with no candidate stays at home, even if it cannot finish there. If it may not stay
+    either, it gets no site.
+    """
+    candidates = screen_sites(instance, table)
+    draw = random.Random(seed)
+    sites = {}
+    for index, job in enumerate(instance.jobs):
+        if rows := candidates.options_of(index):
+            cheapest = rows[int(candidates.cost[rows.start : rows.stop].argmin())]
+            sites[index] = int(candidates.site[cheapest if seed is None else draw.choice(rows)])
+        elif _may_stay(job):
+            sites[index] = instance.site_index[job.home]
+    return sites
+
+
+def paper_assignment(instance: Instance, *, seed: int | None = None) -> dict[str, str]:
+    """The sites that `paper` chooses, by name; given a seed, those of `paper-random`."""
+    sites = select_sites(instance, build_options(instance), seed)
+    return {instance.jobs[job].name: instance.sites[site].name for job, site in sites.items()}
+
+
+def chosen_options(table: OptionTable, sites: dict[int, int]) -> OptionTable:
+    """The table with each job at its given site only."""
+    site_of = np.full(table.job_count, -1)
+    site_of[list(sites)] = list(sites.values())
+    return table.select(table.site == site_of[table.job])
+
+
+def _may_stay(job: Job) -> bool:
+    return job.allowed_sites is None or job.home in job.allowed_sites
+
+
+def _home_cost(instance: Instance, job: Job) -> float:
+    if not _may_stay(job):
+        return np.inf
+    price = instance.sites[instance.site_index[job.home]].energy_price
+    return (job.energy_costs or {}).get(job.home, job.workload * price)
