@@ -1,0 +1,147 @@
+"""Tiny random instances, small enough for the oracle and crowded enough to be hard.
+
+Use `for seed in seeds(20): tiny_instance(seed)`, or `@given(instances())` with Hypothesis.
+"""
+
+import os
+import random
+from dataclasses import replace
+from decimal import Decimal
+
+from hypothesis import strategies as st
+
+from asco.instance import Instance, Job, Site
+
+EFFORT = int(os.environ.get("ASCO_TEST_EFFORT", "1"))
+"""How many times the usual number of random cases to run."""
+FIRST_SEED = int(os.environ.get("ASCO_TEST_SEED", "0"))
+
+_SLOTS = ("1", "1", "1", "0.1", "0.25", "2", "60")
+
+
+def seeds(count):
+    return range(FIRST_SEED, FIRST_SEED + count * EFFORT)
+
+
+def instances(**rules):
+    """A Hypothesis strategy that takes the keywords of `tiny_instance`."""
+    return st.integers(0, 2**32).map(lambda seed: tiny_instance(seed, **rules))
+
+
+def tiny_instance(seed, *, preemptive=None, continuous=False, most_jobs=6):
+    """One instance for each seed. With `preemptive` None, the seed chooses the rule too."""
+    draw = random.Random(seed)
+    unit = Decimal(draw.choice(_SLOTS))
+    rule = draw.random() < 0.5
+    # With data at one site, its uplink contends; with cheap energy at one, its downlink.
+    style = draw.choice(("mixed", "uplink", "downlink", "ports", "processors"))
+    names = "abc"[: draw.choice((1, 2, 2) if style == "processors" else (2, 3, 3, 3))]
+    sites = [_site(draw, name, style) for name in names]
+    count = draw.randint(0, 2) if seed % 16 == 15 else draw.randint(most_jobs - 2, most_jobs)
+    offset = draw.choice((0, 0, 0, -3, 1000))
+    jobs = [_job(draw, f"j{index}", names, style, unit, offset) for index in range(count)]
+    slot = None if continuous else float(unit)
+    return Instance(sites, jobs, slot, rule if preemptive is None else preemptive)
+
+
+def questions(instance, seed):
+    """Keywords for `asco.solve` and `oracle.best`: every kind of question once."""
+    draw = random.Random(seed)
+    return [
+        {},
+        {"objective": "cost"},
+        {"admit_at_least": draw.randint(0, len(instance.jobs))},
+        {"assignment": some_assignment(instance, seed)},
+    ]
+
+
+def some_assignment(instance, seed, *, complete=False):
+    draw = random.Random(seed)
+    everywhere = [site.name for site in instance.sites]
+    return {
+        job.name: draw.choice((draw.random() < 0.9 and job.allowed_sites) or everywhere)
+        for job in instance.jobs
+        if complete or draw.random() < 0.9
+    }
+
+
+def restated(instance, *, time=1, shift=0, money=1):
+    """The same problem in other units: a moment t becomes `t * time + shift`."""
+
+    def scaled(value, factor, plus=0):
+        return float(Decimal(repr(value)) * Decimal(repr(factor)) + Decimal(repr(plus)))
+
+    def each(values, factor):
+        return values and {name: scaled(value, factor) for name, value in values.items()}
+
+    sites = [
+        replace(
+            site,
+            capacity=site.capacity / time,
+            bandwidth_in=site.bandwidth_in / time,
+            bandwidth_out=site.bandwidth_out / time,
+            energy_price=site.energy_price * money,
+            price_in=site.price_in * money,
+            price_out=site.price_out * money,
+        )
+        for site in instance.sites
+    ]
+    jobs = [
+        replace(
+            job,
+            arrival=scaled(job.arrival, time, shift),
+            deadline=scaled(job.deadline, time, shift),
+            runtimes=each(job.runtimes, time),
+            energy_costs=each(job.energy_costs, money),
+        )
+        for job in instance.jobs
+    ]
+    return Instance(sites, jobs, instance.slot and scaled(instance.slot, time), instance.preemptive)
+
+
+def _site(draw, name, style):
+    def price(most):
+        return draw.randint(-most if draw.random() < 0.2 else 0, most) / draw.choice((1, 1, 4, 10))
+
+    return Site(
+        name,
+        capacity=draw.choice((2, 3, 4) if style == "ports" else (1, 1, 1.5, 2)),
+        bandwidth_in=draw.choice((1, 1, 2, 3)),
+        bandwidth_out=draw.choice((1, 1, 2, 3)),
+        energy_price=price(9) + (10 if (style, name) == ("uplink", "a") else 0),
+        price_in=price(2),
+        price_out=price(2),
+    )
+
+
+def _job(draw, name, sites, style, unit, offset):
+    def times(*choices):
+        return float(Decimal(str(draw.choice(choices))) * unit)
+
+    arrival = offset + draw.choice((0, 0, 0, 1, 1, 2, 3, 0.5))
+    window = draw.choice((2, 3, 3, 4, 4, 5, 6, 3.5)) if draw.random() < 0.96 else 0
+    homes = {"uplink": sites[:1], "downlink": sites[1:]}.get(style, sites)
+    home = draw.choice(homes)
+    allowed = runtimes = energy_costs = None
+    if style == "ports" or (style == "uplink" and draw.random() < 0.5):
+        away = [site for site in sites if site != home]
+        allowed = tuple(draw.sample(away, draw.randint(1, len(away))))
+    elif style == "downlink" and draw.random() < 0.6:
+        allowed = (sites[0],)
+    elif draw.random() < 0.15:
+        allowed = tuple(site for site in sites if draw.random() < 0.6)
+    if draw.random() < 0.15:
+        runtimes = {draw.choice(sites): times(0, 1, 2, 2.5)}
+    if draw.random() < 0.15:
+        energy_costs = {draw.choice(sites): draw.randint(-5, 20)}
+    return Job(
+        name,
+        arrival=times(arrival),
+        deadline=times(arrival + window),
+        workload=times(0, 1, 1, 2, 2, 2, 3, 3, 4, 1.2),
+        data=times(0, 1, 1, 1, 2, 2, 2, 3, 0.7),
+        home=home,
+        allowed_sites=allowed,
+        runtimes=runtimes,
+        energy_costs=energy_costs,
+    )
