@@ -1,0 +1,59 @@
+"""Builds a `LinearModel` from whole arrays of rows at a time."""
+
+import math
+
+import numpy as np
+
+from asco.clock import Floats, Ints
+from asco.formulations.linear import LinearModel
+
+
+class Rows:
+    """Rows are numbered as they are made; entries may be put into them in any order."""
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._lower: list[Floats] = [np.empty(0)]
+        self._upper: list[Floats] = [np.empty(0)]
+        self._row: list[Ints] = [np.empty(0, np.int64)]
+        self._column: list[Ints] = [np.empty(0, np.int64)]
+        self._value: list[Floats] = [np.empty(0)]
+
+    def new(self, count: int, *, lower: float = -math.inf, upper: float = math.inf) -> Ints:
+        """The numbers of `count` new rows with these limits."""
+        self._lower.append(np.full(count, float(lower)))
+        self._upper.append(np.full(count, float(upper)))
+        self._count += count
+        return np.arange(self._count - count, self._count)
+
+    def put(self, row: Ints, column: Ints, value: Ints | float) -> None:
+        self._row.append(row)
+        self._column.append(column)
+        self._value.append(np.broadcast_to(np.asarray(value, np.float64), row.shape))
+
+    def at_most(self, smaller: Ints, larger: Ints) -> Ints:
+        """New rows that hold each column of `smaller` to its partner in `larger`."""
+        row = self.new(len(smaller), upper=0)
+        self.put(row, smaller, 1)
+        self.put(row, larger, -1)
+        return row
+
+    def binary_model(self, columns: int) -> LinearModel:
+        row = np.concatenate(self._row)
+        # The entries come in long ascending runs, which a stable sort merely merges.
+        order = np.argsort(row, kind="stable")
+        return LinearModel(
+            upper=np.ones(columns),
+            integer=np.ones(columns, dtype=bool),
+            row_lower=np.concatenate(self._lower),
+            row_upper=np.concatenate(self._upper),
+            row_start=np.concatenate([[0], np.cumsum(np.bincount(row, minlength=self._count))]),
+            column=np.concatenate(self._column)[order],
+            value=np.concatenate(self._value)[order],
+        )
+
+
+def spread(counts: Ints) -> tuple[Ints, Ints]:
+    """Every pair (i, k) with k below `counts[i]`, in order, as two arrays."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
