@@ -1,0 +1,180 @@
+"""CP-SAT: time limit, interrupt, status and bound.
+
+Variables are addressed by their position in the model. Objectives are whole numbers to minimise;
+`asco.solvers.scaling` turns costs into such.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from asco.clock import Floats, Ints
+from asco.formulations.linear import LinearModel
+from asco.search import Search
+from asco.solvers.worker import run_supervised
+
+_UNLIMITED = 2.0**62
+_STEPS_PER_CHECK = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The best solution's values, if any, and a true lower bound on the objective.
+
+    `bound` is infinite when there is proved to be no solution. `finished` says whether the solver
+    ended with a proof, of optimality or of infeasibility.
+    """
+
+    values: Ints | None
+    bound: float
+    finished: bool
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound == math.inf
+
+
+def load(linear: LinearModel, stop: Callable[[], bool] = lambda: False) -> cp_model.CpModel | None:
+    """A model of whole numbers as a CP-SAT model, or None if `stop` came true meanwhile."""
+    model = cp_model.CpModel()
+    variables, constraints = model.proto.variables, model.proto.constraints
+    for index, upper in enumerate(_whole(linear.upper)):
+        if index % _STEPS_PER_CHECK == 0 and stop():
+            return None
+        variables.add().domain.extend((0, upper))
+    starts, columns, values = linear.row_start.tolist(), linear.column, linear.value.astype(int)
+    limits = zip(_whole(linear.row_lower), _whole(linear.row_upper), strict=True)
+    for index, domain in enumerate(limits):
+        if index % _STEPS_PER_CHECK == 0 and stop():
+            return None
+        row, entries = constraints.add().linear, slice(starts[index], starts[index + 1])
+        row.vars.extend(columns[entries].tolist())
+        row.coeffs.extend(values[entries].tolist())
+        row.domain.extend(domain)
+    return model
+
+
+def limit_sum(model: cp_model.CpModel, variables: Ints, least: int, most: int) -> None:
+    row = model.proto.constraints.add().linear
+    row.vars.extend(variables.tolist())
+    row.coeffs.extend([1] * len(variables))
+    row.domain.extend((least, most))
+
+
+def minimise(model: cp_model.CpModel, coefficients: Ints) -> None:
+    """Replace the objective. The coefficients are those of the model's first variables."""
+    model.proto.clear_objective()
+    used = np.flatnonzero(coefficients)
+    if len(used):
+        model.proto.objective.vars.extend(used.tolist())
+        model.proto.objective.coeffs.extend(coefficients[used].tolist())
+
+
+def hint(model: cp_model.CpModel, values: Ints | Floats) -> None:
+    """Replace the hint. The values are those of the model's first variables."""
+    model.proto.clear_solution_hint()
+    model.proto.solution_hint.vars.extend(range(len(values)))
+    model.proto.solution_hint.values.extend(values.astype(np.int64).tolist())
+
+
+def solve(
+    search: Search,
+    model: cp_model.CpModel,
+    *,
+    seconds: float = math.inf,
+    threads: int | None = None,
+    on_solution: Callable[[Ints], object] | None = None,
+    on_bound: Callable[[float], object] | None = None,
+    stop: Callable[[], bool] | None = None,
+    **parameters: Any,
+) -> Outcome:
+    """Solve for at most `seconds`, and no longer than until the search is done or `stop` is true.
+
+    The callbacks run on the calling thread, and are given the final solution and bound too.
+    `parameters` are CP-SAT's own; a list extends a repeated one.
+    """
+    seconds = min(seconds, search.remaining())
+    if seconds <= 0:
+        return Outcome(None, -math.inf, finished=False)
+    solver = _configured(search, seconds, threads, parameters)
+    news = _News(on_solution, on_bound)
+    solver.best_bound_callback = news.bounds.append
+
+    def poll() -> None:
+        news.pass_on()
+        if stop is not None and stop():
+            solver.stop_search()
+
+    status = run_supervised(search, lambda: solver.solve(model, news), solver.stop_search, poll)
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(
+            f"CP-SAT refused the model: {model.validate() or solver.solution_info()}"
+        )
+    # After any other status the response's bound is a default value, which proves nothing.
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        news.solutions.append(_values(solver.response_proto))
+        news.bounds.append(solver.best_objective_bound)
+    elif status == cp_model.INFEASIBLE:
+        news.bounds.append(math.inf)
+    news.pass_on()
+    return Outcome(news.values, news.bound, status in (cp_model.OPTIMAL, cp_model.INFEASIBLE))
+
+
+class _News(cp_model.CpSolverSolutionCallback):
+    """Carries the latest solution and bound from the solver's threads to the calling one."""
+
+    def __init__(
+        self,
+        on_solution: Callable[[Ints], object] | None,
+        on_bound: Callable[[float], object] | None,
+    ) -> None:
+        super().__init__()
+        self.solutions: deque[Ints] = deque(maxlen=1)
+        self.bounds: deque[float] = deque(maxlen=1)
+        self.values: Ints | None = None
+        self.bound = -math.inf
+        self._on_solution, self._on_bound = on_solution, on_bound
+
+    def on_solution_callback(self) -> None:
+        self.solutions.append(_values(self.response_proto))
+
+    def pass_on(self) -> None:
+        if self.solutions:
+            self.values = self.solutions.pop()
+            if self._on_solution is not None:
+                self._on_solution(self.values)
+        if self.bounds and (bound := self.bounds.pop()) > self.bound:
+            self.bound = bound
+            if self._on_bound is not None:
+                self._on_bound(bound)
+
+
+def _configured(
+    search: Search, seconds: float, threads: int | None, parameters: dict[str, Any]
+) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    defaults = {
+        "max_time_in_seconds": seconds,
+        "num_workers": threads or search.settings.threads,
+        "random_seed": search.settings.seed,
+        "catch_sigint_signal": False,
+    }
+    for name, value in (defaults | parameters).items():
+        if isinstance(value, list):
+            getattr(solver.parameters, name).extend(value)
+        else:
+            setattr(solver.parameters, name, value)
+    return solver
+
+
+def _values(response: Any) -> Ints:
+    return np.array(list(response.solution), dtype=np.int64)
+
+
+def _whole(limits: Floats) -> list[int]:
+    return list(np.clip(limits, -_UNLIMITED, _UNLIMITED).astype(np.int64).tolist())
