@@ -1,0 +1,76 @@
+"""`asco generate`."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from asco.cli.common import FILE, json_flag, print_json
+from asco.cli.outputs import check_outputs
+
+
+@click.command()
+@click.option("--sites", type=click.IntRange(1), required=True, metavar="M", help="How many sites.")
+@click.option("--jobs", type=click.IntRange(0), required=True, metavar="N", help="How many jobs.")
+@click.option("--seed", type=click.IntRange(0), default=0, metavar="S", help="Random seed.")
+@click.option(
+    "--horizon",
+    type=click.IntRange(2, 10**12),
+    default=100,
+    show_default=True,
+    metavar="T",
+    help="Arrivals and deadlines lie from 1 to T.",
+)
+@click.option(
+    "--network-price-factor",
+    type=float,
+    default=1.0,
+    metavar="X",
+    help="Multiply network prices. Below 1, more jobs move and ports contend.",
+)
+@click.option("--slot", type=float, metavar="X", help="The length of a time slot. Default: 1.")
+@click.option("--continuous", is_flag=True, help="Use continuous time.")
+@click.option(
+    "--preemptive/--no-preemptive",
+    default=True,
+    help="Whether a phase may be cut into pieces. Default: it may.",
+)
+@click.option("-o", "--output", type=FILE, metavar="INSTANCE", help="Default: standard output.")
+@json_flag
+def command(
+    sites: int,
+    jobs: int,
+    seed: int,
+    horizon: int,
+    network_price_factor: float,
+    slot: float | None,
+    continuous: bool,
+    preemptive: bool,
+    output: Path | None,
+    as_json: bool,
+) -> None:
+    """Make a random instance from the paper's distributions.
+
+    The same flags always give the same instance.
+    """
+    from asco.generator import generate
+    from asco.instance import check_size
+    from asco.io.instances import write
+    from asco.io.writing import instance_document
+    from asco.report.wording import count, rules
+
+    if slot is not None and continuous:
+        raise click.UsageError("give --slot or --continuous, not both")
+    check_size(sites, jobs)
+    check_outputs(output)
+    drawn = generate(sites, jobs, seed, horizon=horizon, network_price_factor=network_price_factor)
+    if slot is None and not continuous:
+        slot = drawn.slot
+    instance = replace(drawn, slot=slot, preemptive=preemptive)
+    if output is not None:
+        write(instance, output)
+    if as_json or output is None:
+        print_json(instance_document(instance))
+    else:
+        sizes = f"{count(sites, 'site')}, {count(jobs, 'job')}"
+        click.echo(f"Wrote {click.format_filename(output)}: {sizes}, {rules(slot, preemptive)}")

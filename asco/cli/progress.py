@@ -1,0 +1,90 @@
+"""Progress of a running solve, on standard error."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import click
+
+from asco.report.wording import number, percent
+from asco.result import Progress, relative_gap
+
+if TYPE_CHECKING:
+    from rich.text import Text
+
+_LOG_INTERVAL_SECONDS = 1.0
+
+
+@contextmanager
+def live_progress(show: bool | None = None) -> Iterator[Callable[[Progress], None] | None]:
+    """A callback for `solve`, or None when nothing is to be shown.
+
+    A terminal gets one line that is kept up to date and removed at the end. Anything else gets
+    nothing, or with `show` true a log.
+    """
+    if show is False or not (show or sys.stderr.isatty()):
+        yield None
+    elif sys.stderr.isatty():
+        from rich.live import Live
+
+        from asco.cli.terminal import error_console
+
+        line = _Line()
+        with Live(line, console=error_console(), transient=True, redirect_stdout=False):
+            yield line.update
+    else:
+        log = _Log()
+        yield log.update
+        log.flush()
+
+
+def describe(state: Progress) -> str:
+    """The best schedule and the bounds, on one line."""
+    if state.admitted is None or state.cost is None:
+        bound = "" if state.cost_bound is None else f", cost >= {number(state.cost_bound, 7)}"
+        return f"no schedule yet{bound}"
+    jobs, cost = f"jobs {state.admitted}", f"cost {number(state.cost, 7)}"
+    if state.admitted_bound is not None:
+        jobs += f" (bound {state.admitted_bound})"
+    if state.cost_bound is not None:
+        gap = percent(relative_gap(state.cost - state.cost_bound, state.cost_bound))
+        cost += f" (bound {number(state.cost_bound, 7)}, gap {gap})"
+    return f"{jobs}  {cost}"
+
+
+class _Line:
+    """Rich draws this a few times a second, so the clock runs while nothing improves."""
+
+    def __init__(self) -> None:
+        self.started = time.monotonic()
+        self.state: Progress | None = None
+
+    def update(self, state: Progress) -> None:
+        self.state = state
+
+    def __rich__(self) -> "Text":
+        from rich.text import Text
+
+        state = "starting" if self.state is None else describe(self.state)
+        hint = ("\nCtrl-C stops with the best answer so far", "dim")
+        return Text.assemble(f"{time.monotonic() - self.started:.1f} s  {state}", hint)
+
+
+class _Log:
+    """At most a line a second, and the last state."""
+
+    def __init__(self) -> None:
+        self.next_line = 0.0
+        self.pending: Progress | None = None
+
+    def update(self, state: Progress) -> None:
+        self.pending = state
+        if time.monotonic() >= self.next_line:
+            self.flush()
+
+    def flush(self) -> None:
+        if self.pending is not None:
+            click.echo(f"{self.pending.seconds:6.1f} s  {describe(self.pending)}", err=True)
+            self.pending, self.next_line = None, time.monotonic() + _LOG_INTERVAL_SECONDS

@@ -1,0 +1,158 @@
+"""`asco solve`."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from asco.cli.common import (
+    EXIT_BY_STATUS,
+    FILE,
+    json_flag,
+    load_assignment,
+    print_json,
+    question_flags,
+    search_flags,
+)
+from asco.cli.outputs import check_outputs, figure_flag, write_figure
+from asco.cli.reading import InstanceReader, instance_flags
+from asco.methods import EXACT_METHODS, METHODS
+
+if TYPE_CHECKING:
+    from asco.instance import Instance
+    from asco.result import Result
+
+
+@click.command()
+@click.argument("path", metavar="INSTANCE", type=FILE)
+@click.option(
+    "--method",
+    type=click.Choice(list(METHODS)),
+    default="auto",
+    show_default=True,
+    help="auto, milp and cpsat prove; the others are heuristics.",
+)
+@click.option("--solver", metavar="NAME", help="For milp: highs (default), cbc, or any in PuLP.")
+@question_flags
+@search_flags
+@click.option(
+    "--gap-limit",
+    type=click.FloatRange(0),
+    default=0.0,
+    metavar="FRACTION",
+    help="Stop once both gaps are within this; 0.01 is 1%.",
+)
+@click.option("--start", type=FILE, metavar="RESULT", help="Start from this schedule.")
+@click.option(
+    "--max-model-size",
+    type=click.IntRange(1),
+    metavar="N",
+    help="The most non-zeros that a time-indexed model may have.",
+)
+@click.option("-o", "--output", type=FILE, metavar="RESULT", help="Write .json, .csv or .xlsx.")
+@figure_flag
+@click.option(
+    "--progress/--no-progress",
+    default=None,
+    help="Show progress on standard error. Default: if that is a terminal.",
+)
+@json_flag
+@instance_flags
+def command(
+    path: Path,
+    reader: InstanceReader,
+    assignment: str | None,
+    start: Path | None,
+    output: Path | None,
+    figure: Path | None,
+    progress: bool | None,
+    as_json: bool,
+    **settings: Any,
+) -> None:
+    """Find the best schedule, with a proof or with true bounds.
+
+    At the time limit, or on Ctrl-C, the answer is the best schedule so far.
+    Exit codes: 0 a schedule; 1 proved infeasible; 2 bad input; 3 unknown.
+    """
+    from asco.cli.progress import live_progress
+    from asco.io.results import read_result
+    from asco.solving import solve
+
+    check_outputs(output, figure, inputs=[path])
+    instance = reader.read(path)
+    settings["assignment"] = load_assignment(assignment, instance)
+    settings["start"] = None if start is None else read_result(start, instance=instance)
+    with live_progress(progress) as callback:
+        result = solve(instance, progress=callback, **settings)
+    deliver(instance, result, output=output, figure=figure, as_json=as_json)
+    raise SystemExit(EXIT_BY_STATUS[result.status])
+
+
+def deliver(
+    instance: "Instance",
+    result: "Result",
+    *,
+    output: Path | None = None,
+    figure: Path | None = None,
+    as_json: bool = False,
+) -> None:
+    """Write and show a result. If one of the two fails, the other still happens."""
+    from asco.io.results import result_document, write_result
+
+    try:
+        if output is not None:
+            with _ignoring_ctrl_c():
+                write_result(result, output, instance=instance)
+    finally:
+        if as_json:
+            print_json(result_document(result))
+        else:
+            _print_with_advice(instance, result)
+    if figure is not None and result.admitted is None:
+        click.echo(f"{figure}: not written, because there is no schedule to draw", err=True)
+    elif figure is not None:
+        from asco.report.figures import plot_gantt
+
+        write_figure(lambda: plot_gantt(instance, result), figure)
+
+
+def _print_with_advice(instance: "Instance", result: "Result") -> None:
+    from asco.cli.terminal import console, print_result
+
+    print_result(instance, result)
+    if advice := _advice(result):
+        console().print(f"\n{advice}")
+
+
+def _advice(result: "Result") -> str | None:
+    """What to try next, unless the question is settled in the user's favour."""
+    if result.status == "infeasible":
+        if result.admit_at_least is not None:
+            return "Leave out --admit-at-least to see how many jobs fit."
+        return "Leave out --objective cost to admit as many jobs as fit; `asco check` says why."
+    if result.status == "optimal" or result.stop_reason == "gap limit":
+        return None
+    if result.method not in EXACT_METHODS:
+        return "A heuristic proves nothing. `asco gap` measures it; --method auto finds the best."
+    if result.stop_reason == "finished":
+        return "The method can prove no more under these rules. With --slot it may."
+    if result.status == "unknown":
+        return "Allow more time with --time-limit."
+    return "To go further, raise --time-limit; --start RESULT goes on from a saved schedule."
+
+
+@contextmanager
+def _ignoring_ctrl_c() -> Iterator[None]:
+    """An impatient second Ctrl-C must not cost the result of a long search."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,90 @@
+"""Names, numbers and verdicts in words, the same on the terminal and on the page."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from asco.result import Result
+
+# Control characters, overrides of the writing direction, and what UTF-8 or XML cannot hold.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_STOPS = {
+    "time limit": "stopped at the time limit",
+    "gap limit": "stopped at the gap limit",
+    "interrupted": "interrupted",
+}
+
+
+def plain(text: str, width: int | None = None) -> str:
+    """The text on one line, with control characters spelt out, and cut to `width` if given."""
+    text = _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+    if width is None or len(text) <= width:
+        return text
+    # Names in one family often differ only at the end.
+    head = (width - 1) // 2
+    return f"{text[:head]}…{text[head + 1 - width :]}"
+
+
+def number(value: float, digits: int = 9) -> str:
+    """Significant digits, with no separators, so that it can be pasted into a program."""
+    whole_digits = len(f"{abs(value):.0f}")
+    return f"{value + 0.0:.{max(digits, whole_digits) if whole_digits <= 15 else digits}g}"
+
+
+def decimals(values: Iterable[float]) -> str:
+    """One format for a column of costs, so that the points line up."""
+    largest = max(map(abs, values), default=0.0) or 1000.0
+    if not 1e-6 <= largest < 1e15:
+        return ".4e"
+    return f".{max(2, 4 - math.floor(math.log10(largest)))}f"
+
+
+def percent(share: float) -> str:
+    """A gap. One above 0 never reads as 0."""
+    if math.isinf(share):
+        return "infinite"
+    return "<0.0001%" if 0 < share < 1e-6 else f"{number(100 * share, 3)}%"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount} {noun}{'' if amount == 1 else 's'}"
+
+
+def time_rule(slot: float | None) -> str:
+    return "continuous time" if slot is None else f"slot {slot:.15g}"
+
+
+def preemption_rule(preemptive: bool) -> str:
+    return "preemptive" if preemptive else "not preemptive"
+
+
+def rules(slot: float | None, preemptive: bool) -> str:
+    return f"{time_rule(slot)}, {preemption_rule(preemptive)}"
+
+
+def question(result: Result) -> str:
+    if result.admit_at_least is not None:
+        asked = f"least cost with at least {count(result.admit_at_least, 'job')}"
+    elif result.objective == "cost":
+        asked = "every job, at least cost"
+    else:
+        asked = "most jobs, then least cost"
+    return f"{asked}, at given sites" if result.fixed_sites else asked
+
+
+def verdict(result: Result) -> str:
+    """What the status means for this question."""
+    stop = _STOPS.get(result.stop_reason)
+    if result.status == "optimal":
+        if result.objective == "admit" and result.admit_at_least is None:
+            return "proved that no schedule admits more jobs, or as many for less"
+        return "proved that no schedule admits the jobs asked for at less cost"
+    if result.status == "infeasible":
+        return "proved that no schedule admits the jobs asked for"
+    if result.status == "unknown":
+        return f"{stop or 'ended'} with neither a schedule nor a proof"
+    return f"a valid schedule, not proved best{f'; {stop}' if stop else ''}"
+
+
+def method(result: Result) -> str:
+    return plain(result.method + (f" ({result.solver})" if result.solver else ""))
