@@ -9,8 +9,10 @@ if TYPE_CHECKING:
     from asco.analysis.gap import GapRow, gap
     from asco.dates import Calendar
     from asco.errors import InputError
-    from asco.exchange.decoding import decode
-    from asco.exchange.exporting import export
+    from asco.exchange.choice import Choice
+    from asco.exchange.comparing import P1Comparison, compare_p1
+    from asco.exchange.decoding import DecodedResult, decode
+    from asco.exchange.exporting import ExportedModel, export
     from asco.generator import generate
     from asco.instance import Instance, Job, Site
     from asco.io.instances import from_tables, read, write
@@ -26,12 +28,16 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Calendar",
+    "Choice",
+    "DecodedResult",
+    "ExportedModel",
     "Feasibility",
     "FrontierPoint",
     "GapRow",
     "InputError",
     "Instance",
     "Job",
+    "P1Comparison",
     "Placement",
     "Progress",
     "Rejection",
@@ -39,6 +45,7 @@ __all__ = [
     "Site",
     "Violation",
     "check",
+    "compare_p1",
     "decode",
     "export",
     "from_tables",
@@ -65,8 +72,10 @@ _MODULES = {
     "asco.analysis.gap": ["GapRow", "gap"],
     "asco.dates": ["Calendar"],
     "asco.errors": ["InputError"],
-    "asco.exchange.decoding": ["decode"],
-    "asco.exchange.exporting": ["export"],
+    "asco.exchange.choice": ["Choice"],
+    "asco.exchange.comparing": ["P1Comparison", "compare_p1"],
+    "asco.exchange.decoding": ["DecodedResult", "decode"],
+    "asco.exchange.exporting": ["ExportedModel", "export"],
     "asco.generator": ["generate"],
     "asco.instance": ["Instance", "Job", "Site"],
     "asco.io.instances": ["from_tables", "read", "write"],

@@ -17,6 +17,7 @@ _COMMANDS = {
     "frontier": "frontier",
     "export": "export",
     "decode": "decode",
+    "p1": "p1",
     "generate": "generate",
     "import": "import_trace",
     "report": "report",

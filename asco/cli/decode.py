@@ -1,0 +1,118 @@
+"""`asco decode`: an outside solver's solution as a verified result."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from asco.cli.common import (
+    EXIT_BY_STATUS,
+    EXIT_NO,
+    EXIT_UNKNOWN,
+    FILE,
+    BadInput,
+    json_flag,
+    print_json,
+    search_flags,
+)
+from asco.cli.reading import InstanceReader, instance_flags
+
+if TYPE_CHECKING:
+    from asco.exchange.decoding import DecodedResult
+    from asco.instance import Instance
+
+
+@click.command("decode")
+@click.argument("instance_path", metavar="INSTANCE", type=FILE)
+@click.argument("model", type=FILE)
+@click.argument("solution", type=FILE)
+@click.option("-o", "--output", type=FILE, metavar="RESULT", help="Write the result as JSON.")
+@search_flags
+@instance_flags
+@json_flag
+@click.pass_context
+def command(
+    context: click.Context,
+    instance_path: Path,
+    model: Path,
+    solution: Path,
+    output: Path | None,
+    time_limit: float,
+    seed: int,
+    threads: int | None,
+    reader: InstanceReader,
+    as_json: bool,
+) -> None:
+    """Turn an outside solver's solution into a verified result.
+
+    MODEL is the file that `asco export` wrote; it holds the question and the rules. SOLUTION is
+    from HiGHS, CBC, SCIP, GLPK, Gurobi or CPLEX. The sites that load or p1 chose are scheduled
+    within the time limit; the exit code is 1 if that is proved impossible.
+    """
+    from asco.cli.choice import choice_document
+    from asco.cli.progress import live_progress
+    from asco.exchange.decoding import decode
+    from asco.io.files import check_writable
+    from asco.io.results import result_document, write_result
+
+    if output is not None:
+        check_writable(output)
+    instance = _under_model_rules(reader, reader.read(instance_path), model)
+    with live_progress() as progress:
+        result = decode(
+            instance,
+            model,
+            solution,
+            time_limit=time_limit,
+            threads=threads,
+            seed=seed,
+            progress=progress,
+        )
+    if output is not None:
+        write_result(result, output, instance=instance)
+    if as_json:
+        stated = {"formulation": result.formulation, "solver_status": result.solver_status}
+        print_json(result_document(result) | stated | choice_document(result.choice))
+    else:
+        _print(instance, result)
+    context.exit(_exit_code(result))
+
+
+def _under_model_rules(reader: InstanceReader, instance: "Instance", model: Path) -> "Instance":
+    from asco.exchange.header import read_header
+    from asco.report.wording import rules
+
+    recipe, _ = read_header(model)
+    ruled = replace(instance, slot=recipe.slot, preemptive=recipe.preemptive)
+    wanted, exported = reader.with_rules(ruled), rules(recipe.slot, recipe.preemptive)
+    if (wanted.slot, wanted.preemptive) != (recipe.slot, recipe.preemptive):
+        raise BadInput(
+            f"{model}: was exported under other rules than the flags give ({exported}); "
+            "leave the flags out"
+        )
+    if (instance.slot, instance.preemptive) != (recipe.slot, recipe.preemptive):
+        click.echo(f"The model's rules apply, not the instance's: {exported}.", err=True)
+    return ruled
+
+
+def _print(instance: "Instance", result: "DecodedResult") -> None:
+    from asco.cli.choice import choice_verdict
+    from asco.cli.terminal import console, print_result
+
+    out = console()
+    if result.choice is not None:
+        out.print(f"{choice_verdict(result.formulation, result.choice)}\n")
+    print_result(instance, result)
+    if result.solver_status is not None and result.status in ("feasible", "unknown"):
+        about = "" if result.formulation == "time-indexed" else f" about {result.formulation}"
+        out.print(
+            f'\nThe solver says "{result.solver_status}"{about}, but a solution file holds no '
+            "proof. `asco solve` searches for one, and can --start from this result."
+        )
+
+
+def _exit_code(result: "DecodedResult") -> int:
+    if result.choice is not None and not result.choice.schedulable:
+        return EXIT_UNKNOWN if result.choice.schedulable is None else EXIT_NO
+    return EXIT_BY_STATUS[result.status]

@@ -1,0 +1,123 @@
+"""The load relaxation with its rows written out, for a solver that cannot add them lazily.
+
+One binary x[o] an option. Each job takes at most one, and for each resource and interval [a, b]
+
+    sum of length[o] x[o] over the options whose window lies inside [a, b]  <=  b - a.
+
+Every schedule obeys these rows, so the model's optimum is a bound. Two kinds of row are left
+out, which changes nothing: those that hold even when every job takes its longest option, and
+those whose interval can shrink without losing an option.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from asco.clock import Floats, Ints
+from asco.formulations.linear import LinearModel
+from asco.options import OptionTable
+from asco.resources import resources_of
+
+# Rows of longer intervals are divided by a power of ten, for the sake of solvers' tolerances.
+_LONGEST_UNSCALED = 10**4
+
+
+class RowCount(NamedTuple):
+    """`rows[k]` interval rows, with `nonzeros[k]` entries, have a level of at most k."""
+
+    rows: Ints
+    nonzeros: Ints
+
+
+class _Fan(NamedTuple):
+    """The rows whose intervals share a start. Row k holds the first `size[k]` options."""
+
+    option: Ints
+    length: Ints
+    size: Ints
+    span: Ints
+    level: Ints
+
+
+def count_rows(table: OptionTable) -> RowCount:
+    """The size of the interval rows by level, without building them."""
+    rows, nonzeros = np.zeros((2, len(table) + 1), np.int64)
+    for fan in _fans(table):
+        np.add.at(rows, fan.level, 1)
+        np.add.at(nonzeros, fan.level, fan.size)
+    return RowCount(np.cumsum(rows), np.cumsum(nonzeros))
+
+
+def load_model(table: OptionTable, count: RowCount, level: int | None = None) -> LinearModel:
+    """The model with the interval rows up to a level; by default, with all of them."""
+    jobs, options = len(table.placeable), len(table)
+    level = options if level is None else level
+    row_upper = np.ones(jobs + count.rows[level])
+    row_start = np.zeros(len(row_upper) + 1, np.int64)
+    column = np.empty(options + count.nonzeros[level], np.int64)
+    value = np.ones(len(column))
+    row_start[1 : jobs + 1] = table.first[table.placeable + 1]
+    column[:options] = np.arange(options)
+    row, entry = jobs, options
+    for fan in _fans(table):
+        kept = fan.level <= level
+        for size, span in zip(fan.size[kept].tolist(), fan.span[kept].tolist(), strict=True):
+            is_scaled = table.clock.continuous or span >= _LONGEST_UNSCALED
+            unit = 10 ** (len(str(span)) - 1) if is_scaled else 1
+            column[entry : entry + size] = fan.option[:size]
+            value[entry : entry + size] = fan.length[:size] / unit
+            row_upper[row] = span / unit
+            row, entry = row + 1, entry + size
+            row_start[row] = entry
+    return LinearModel(
+        upper=np.ones(options),
+        integer=np.ones(options, dtype=bool),
+        row_lower=np.full(len(row_upper), -np.inf),
+        row_upper=row_upper,
+        row_start=row_start,
+        column=column,
+        value=value,
+    )
+
+
+def _fans(table: OptionTable) -> Iterator[_Fan]:
+    for resource in resources_of(table):
+        order = np.argsort(resource.due, kind="stable")
+        option, length = resource.option[order], resource.length[order]
+        release, due = resource.release[order], resource.due[order]
+        demand = _once_a_job(table.job[option], length)
+        for position, start in enumerate(np.unique(release).tolist()):
+            inside = np.flatnonzero(release >= start)
+            span = due[inside] - start
+            is_last_with_its_due = np.append(span[1:] != span[:-1], True)
+            cannot_shrink = np.logical_or.accumulate(release[inside] == start)
+            can_overload = np.cumsum(demand[inside]) > span
+            ends = np.flatnonzero(is_last_with_its_due & cannot_shrink & can_overload)
+            if len(ends):
+                levels = _levels(position, len(ends))
+                yield _Fan(option[inside], length[inside], ends + 1, span[ends], levels)
+
+
+def _once_a_job(job: Ints, length: Ints) -> Floats:
+    """Each job's greatest length at its first option, and 0 at its others.
+
+    Only an uplink sees several options of one job, and there they share their release. Sums of
+    floats cannot overflow, and are exact as far as any interval reaches.
+    """
+    _, first, group = np.unique(job, return_index=True, return_inverse=True)
+    demand = np.zeros(len(job))
+    np.maximum.at(demand, first[group], length)
+    return demand
+
+
+def _levels(position: int, count: int) -> Ints:
+    """Ranks the rows of a fan so that a subset by level covers every scale of time.
+
+    Level q or less means: among the q shortest intervals of any start, or among the q shortest
+    when only every 2nd start and end are counted, or only every 4th, and so on.
+    """
+    rank = np.arange(1, count + 1)
+    both = rank | position
+    levels: Ints = rank // (both & -both)
+    return levels
