@@ -104,7 +104,7 @@ class TimeIndexed:
             self._add_waiting(rows)
         return rows.binary_model(self.column_count)
 
-    def plan(self, values: Floats | Ints) -> Plan:
+    def plan(self, values: Floats | Ints | Mask) -> Plan:
         """The plan that a solution stands for."""
         table, is_set = self.table, values > 0.5
 

@@ -1,0 +1,58 @@
+"""The method `milp`: the time-indexed model, through PuLP."""
+
+import math
+import warnings
+
+from asco.exact.stages import Stage, answer
+from asco.formulations.model_size import checked_time_indexed
+from asco.formulations.time_indexed import TimeIndexed
+from asco.heuristics import greedy
+from asco.search import Search
+from asco.solvers import pulp_process
+from asco.solvers.pulp_task import Report, Solver, Task
+
+_HIGHS = Solver("highs", "HiGHS")
+
+
+def run(search: Search) -> None:
+    formulation = checked_time_indexed(search.table, search.settings.max_model_size)
+    solver = _chosen_solver(search.settings.solver)
+    search.uses(solver.label, "pulp", *(["highspy"] if solver == _HIGHS else []))
+    greedy.build(search)
+    try:
+        answer(search, lambda stage: _solve_stage(search, formulation, solver, stage))
+    except pulp_process.SolverError as error:
+        message = f"the solver {solver.label} failed: {error}; the result is the best until then"
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+
+
+def _chosen_solver(name: str | None) -> Solver:
+    if name is None or name.lower() == _HIGHS.label:
+        return _HIGHS
+    from asco.solvers.pulp_solvers import find_solver
+
+    return find_solver(name)
+
+
+def _solve_stage(search: Search, formulation: TimeIndexed, solver: Solver, stage: Stage) -> None:
+    def on_report(report: Report) -> None:
+        if report.solution is not None:
+            search.offer(formulation.plan(report.solution))
+        if report.bound > -math.inf:
+            stage.prove(report.bound)
+
+    start = None if stage.start is None else formulation.values(stage.start) > 0
+    if start is not None and start[: len(search.table)].sum() < stage.least:
+        start = None
+    task = Task(
+        model=formulation.model,
+        objective=stage.objective,
+        least=stage.least,
+        most=stage.most,
+        start=start,
+        solver=solver,
+        deadline=stage.deadline,
+        threads=search.settings.threads,
+        seed=search.settings.seed,
+    )
+    pulp_process.solve(search, task, on_report, stage.is_settled)

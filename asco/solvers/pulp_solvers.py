@@ -1,0 +1,260 @@
+"""Solves a task through PuLP 3 or 4, and reports only what the solver really proved.
+
+PuLP's status is not enough for that: it says "Optimal" after a time limit, and CBC says
+"infeasible" when time runs out in its preprocessing.
+"""
+
+import inspect
+import math
+import re
+import shutil
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pulp
+
+from asco.clock import Floats
+from asco.errors import InputError, suggest
+from asco.solvers.pulp_task import Report, Solver, Task
+
+# Solvers work best with coefficients up to a million, yet a unit must stay well above their
+# tolerance of 1e-6.
+_LARGEST_COEFFICIENT = 1e6
+_SMALLEST_UNIT = 1e-4
+_UNIT_SLACK = 0.1
+_RELATIVE_SLACK = 1e-9
+
+# What "optimal" is worth from a solver that gives no bound: with its gap set to 0, and without.
+_CLOSED_GAP = 1e-7
+_DEFAULT_GAP = 1e-4
+_NO_GAP_BY_DEFAULT = ("GLPK_CMD", "PYGLPK", "CPSAT", "CHOCO_CMD")
+# A run that took more than this share of its time limit may have been cut short.
+_TRUSTED_SHARE = 0.95
+
+_ROWS_PER_CHECK = 1024
+_LOG_POLL_SECONDS = 0.2
+_NUMBER = r"(-?[\d.]+(?:e[+-]?\d+)?)"
+_CBC_BOUNDS = (
+    (re.compile(rf"^Continuous objective value is {_NUMBER} "), 1e-5),
+    (re.compile(rf"^Cbc0010I .* best possible {_NUMBER} "), 1e-7),
+)
+
+
+def find_solver(name: str) -> Solver:
+    """The installed solver of this name: PuLP's own in any case, with or without `_CMD`."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        installed = {found.lower(): found for found in pulp.listSolvers(onlyAvailable=True)}
+    wanted = name.lower()
+    if wanted in ("cbc", "coin", "coin_cmd", "pulp_cbc_cmd"):
+        return Solver("cbc", "COIN_CMD", _cbc_path())
+    for candidate in (wanted, f"{wanted}_cmd", f"{wanted}_py"):
+        if candidate in installed:
+            return Solver(wanted, installed[candidate])
+    choices = ["highs", "cbc", *(re.sub("_(cmd|py)$", "", found) for found in installed)]
+    choices = [choice for choice in dict.fromkeys(choices) if choice not in ("coin", "pulp_cbc")]
+    raise InputError(f"solver: PuLP finds no {name!r} on this machine; {suggest(wanted, choices)}")
+
+
+def _cbc_path() -> str:
+    bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", "cbc")
+    if path := shutil.which(pulp.COIN_CMD().path) or shutil.which(bundled):
+        return str(path)
+    raise InputError("solver: CBC is not installed; run `pip install 'pulp[cbc]'`, or use highs")
+
+
+class Attempt:
+    """One task on its solver. `stopping` is set when the solver has been told to stop."""
+
+    def __init__(
+        self, task: Task, report: Callable[[Report], None], stopping: threading.Event, folder: Path
+    ) -> None:
+        self._task, self._report, self._stopping, self._folder = task, report, stopping, folder
+        excess = max(1.0, float(np.abs(task.objective).max(initial=0)) / _LARGEST_COEFFICIENT)
+        self._unit = max(10.0 ** -math.ceil(math.log10(excess)), _SMALLEST_UNIT)
+        self._bound = -math.inf
+        self._problem: Any = pulp.LpProblem("asco", pulp.LpMinimize)
+        self._columns: list[Any] = []
+
+    def run(self) -> None:
+        if self._build():
+            special = {"HiGHS": self._run_highs, "COIN_CMD": self._run_cbc}
+            special.get(self._task.solver.pulp_name, self._run_other)()
+
+    def _build(self) -> bool:
+        task, model, problem = self._task, self._task.model, self._problem
+        expression: Any = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
+        # PuLP 3 orders columns by name, and may add one of its own whose name sorts after these.
+        self._columns = columns = [
+            problem.add_variable(f"X{index:09}", 0, 1, pulp.LpInteger)
+            for index in range(len(model.upper))
+        ]
+        if task.start is not None:
+            for column, value in zip(columns, task.start.tolist(), strict=True):
+                column.setInitialValue(int(value))
+        costs = (task.objective * self._unit).tolist()
+        problem.setObjective(expression(list(zip(columns, costs, strict=False))))
+
+        def add_row(terms: list[tuple[Any, float]], lower: float, upper: float) -> None:
+            if lower == upper:
+                problem.addConstraint(expression(terms) == upper)
+                return
+            if lower > -math.inf:
+                problem.addConstraint(expression(terms) >= lower)
+            if upper < math.inf:
+                problem.addConstraint(expression(terms) <= upper)
+
+        add_row([(column, 1.0) for column in columns[: len(costs)]], task.least, task.most)
+        starts = model.row_start.tolist()
+        limits = zip(model.row_lower.tolist(), model.row_upper.tolist(), strict=True)
+        for row, (lower, upper) in enumerate(limits):
+            if row % _ROWS_PER_CHECK == 0 and self._stopping.is_set():
+                return False
+            entries = slice(starts[row], starts[row + 1])
+            members = map(columns.__getitem__, model.column[entries].tolist())
+            add_row(list(zip(members, model.value[entries].tolist(), strict=True)), lower, upper)
+        return True
+
+    def _run_highs(self) -> None:
+        import highspy
+
+        task, attempt = self._task, self
+
+        def on_interrupt(event: Any) -> None:
+            self._prove(event.data_out.mip_dual_bound)
+            event.interrupt(self._stopping.is_set())
+
+        def on_solution(event: Any) -> None:
+            self._offer(np.array(event.data_out.mip_solution))
+
+        class Watched(pulp.HiGHS):  # type: ignore[misc]
+            def callSolver(self, lp: Any, **_: Any) -> None:
+                highs = lp.solverModel
+                highs.setOptionValue("time_limit", attempt._seconds() or math.inf)
+                if task.start is not None:
+                    start = highspy.HighsSolution()
+                    start.col_value = np.resize(task.start, highs.getNumCol()).astype(float)
+                    highs.setSolution(start)
+                highs.cbMipInterrupt.subscribe(on_interrupt)
+                highs.cbMipImprovingSolution.subscribe(on_solution)
+                highs.run()
+
+            def findSolutionValues(self, lp: Any, *_: Any, **__: Any) -> Any:
+                attempt._read_highs(lp.solverModel)
+                raise _Answered
+
+        # The number of threads is fixed by the first run of a process, unless this is called.
+        highspy.Highs.resetGlobalScheduler(True)
+        solver = Watched(msg=False, gapRel=0, threads=task.threads, random_seed=task.seed)
+        try:
+            self._problem.solve(solver)
+        except _Answered:
+            return
+
+    def _read_highs(self, highs: Any) -> None:
+        import highspy
+
+        status, known = highs.getModelStatus(), highspy.HighsModelStatus
+        if status == known.kInfeasible:
+            self._report(Report(bound=math.inf))
+        elif status in (known.kOptimal, known.kTimeLimit, known.kInterrupt):
+            if highs.getSolution().value_valid:
+                self._offer(np.array(highs.getSolution().col_value))
+            self._prove(highs.getInfo().mip_dual_bound)
+        else:
+            raise RuntimeError(highs.modelStatusToString(status))
+
+    def _run_cbc(self) -> None:
+        task, log, ended = self._task, self._folder / "cbc.log", threading.Event()
+        log.touch()
+        solver = pulp.COIN_CMD(
+            msg=False,
+            path=task.solver.path,
+            timeLimit=self._seconds(),
+            gapRel=0,
+            # For CBC, 1 thread is a worker beside the main one, and a seed of 0 is the clock.
+            threads=task.threads if task.threads > 1 else None,
+            options=[f"randomCbcSeed {task.seed % (2**31 - 1) + 1}"],
+            warmStart=task.start is not None,
+            logPath=str(log),
+        )
+        reader = threading.Thread(target=self._follow_cbc, args=(log, ended))
+        reader.start()
+        try:
+            self._solve_to_the_end(solver, _CLOSED_GAP)
+        finally:
+            ended.set()
+            reader.join()
+
+    def _follow_cbc(self, log: Path, ended: threading.Event) -> None:
+        """Pass on the bounds in CBC's log, less what printing may have rounded up."""
+        with log.open(errors="replace") as file:
+            unread, is_last = "", False
+            while not is_last:
+                is_last = ended.wait(_LOG_POLL_SECONDS)
+                *lines, unread = (unread + file.read()).split("\n")
+                for line in lines:
+                    for pattern, precision in _CBC_BOUNDS:
+                        if found := pattern.match(line):
+                            self._prove(float(found[1]) - precision * abs(float(found[1])))
+
+    def _run_other(self) -> None:
+        task, seconds = self._task, self._seconds()
+        name = task.solver.pulp_name
+        accepted = inspect.signature(type(pulp.getSolver(name, msg=False))).parameters
+        wishes = {
+            "timeLimit": seconds and math.ceil(seconds),
+            "gapRel": 0.0,
+            "threads": task.threads,
+            "warmStart": task.start is not None,
+        }
+        granted = {key: value for key, value in wishes.items() if key in accepted}
+        gap = _CLOSED_GAP if "gapRel" in granted or name in _NO_GAP_BY_DEFAULT else _DEFAULT_GAP
+        self._solve_to_the_end(pulp.getSolver(name, msg=False, **granted), gap)
+
+    def _solve_to_the_end(self, solver: Any, gap: float) -> None:
+        """Run a solver that reports only at its end. Its verdict counts if nothing cut it short."""
+        solver.tmpDir = str(self._folder)
+        trusted_until = time.monotonic() + _TRUSTED_SHARE * (self._seconds() or math.inf)
+        answer = self._problem.solve(solver)
+        ran_freely = time.monotonic() < trusted_until and not self._stopping.is_set()
+        values = np.array([column.varValue or 0.0 for column in self._columns])
+        value = self._offer(values)
+        # PuLP 3 returns a status, and tells a stop from an optimum only in `sol_status`.
+        status = int(getattr(answer, "status", answer))
+        is_optimal = status == getattr(self._problem, "sol_status", 1) == 1
+        if not ran_freely:
+            return
+        if is_optimal and value is not None:
+            self._prove((value - gap * abs(value)) * self._unit)
+        elif status == -1 and value is None and self._task.start is None:
+            self._report(Report(bound=math.inf))
+        elif is_optimal or value is None:
+            raise RuntimeError("it gave neither a schedule nor a proof that there is none")
+
+    def _seconds(self) -> float | None:
+        seconds = self._task.deadline - time.monotonic()
+        return max(seconds, 0.01) if seconds < 1e9 else None
+
+    def _offer(self, values: Floats) -> int | None:
+        """Report the values if they are a solution, and return its objective."""
+        if (solution := self._task.solution(values[: len(self._columns)])) is None:
+            return None
+        self._report(Report(solution=solution))
+        return self._task.value_of(solution)
+
+    def _prove(self, scaled_bound: float) -> None:
+        if math.isfinite(units := scaled_bound / self._unit):
+            bound = math.ceil(units - _UNIT_SLACK - _RELATIVE_SLACK * abs(units))
+            if bound > self._bound:
+                self._bound = bound
+                self._report(Report(bound=bound))
+
+
+class _Answered(Exception):
+    """Leaves PuLP before it copies the solution back, which is slow and fails on some statuses."""
