@@ -7,7 +7,7 @@ outwards. That relaxes the instance, so bounds hold, yet by so little that sched
 
 import math
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import Context, Decimal
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,7 @@ Ints = NDArray[np.int64]
 MAX_TICKS = 10**15  # Whole numbers up to here are exact as floats too.
 _SLOT_NOISE = 1e-9
 _FLOAT_NOISE = 2 * float(np.finfo(np.float64).eps)
+_DECIMALS = Context(prec=60)  # The caller's own context may be too coarse.
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,8 @@ class Clock:
     @staticmethod
     def slotted(slot: float, first_arrival: float) -> "Clock":
         first_slot = math.floor(first_arrival / slot)
-        return Clock(float(first_slot * Decimal(repr(float(slot)))), float(slot), False)
+        origin = _DECIMALS.multiply(first_slot, Decimal(repr(float(slot))))
+        return Clock(float(origin), float(slot), False)
 
     @staticmethod
     def finest(start: float, end: float) -> "Clock":
@@ -64,10 +66,18 @@ class Clock:
     def moment(self, ticks: int) -> float:
         """The moment of a tick, free of the noise that `3 * 0.1` has."""
         origin, tick = self._decimals
-        return float(origin + int(ticks) * tick)
+        return float(_DECIMALS.fma(int(ticks), tick, origin))
 
     def duration(self, ticks: int) -> float:
-        return float(int(ticks) * self._decimals[1])
+        return float(_DECIMALS.multiply(int(ticks), self._decimals[1]))
+
+    def nearest(self, moment: float) -> int:
+        """The tick nearest to a moment: the inverse of `moment`."""
+        return round(self._since_origin(float(moment)))
+
+    def _since_origin(self, moment: float) -> Decimal:
+        origin, tick = self._decimals
+        return _DECIMALS.divide(_DECIMALS.subtract(Decimal(repr(moment)), origin), tick)
 
     @cached_property
     def _decimals(self) -> tuple[Decimal, Decimal]:
@@ -84,13 +94,12 @@ class Clock:
         return np.where(is_whole, whole, slots)
 
     def _outwards(self, moments: Floats, direction: int) -> Ints:
-        origin, tick = self._decimals
         rounded = math.ceil if direction > 0 else math.floor
         ticks = []
         for moment in moments.tolist():
             # A moment that needs more than 15 digits is the noisy result of a computation.
             noise = 0.0 if float(f"{moment:.15g}") == moment else direction * math.ulp(moment)
-            ticks.append(rounded((Decimal(repr(moment + noise)) - origin) / tick))
+            ticks.append(rounded(self._since_origin(moment + noise)))
         return self._ticks(np.array(ticks, dtype=np.float64))
 
     @staticmethod

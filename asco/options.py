@@ -21,6 +21,11 @@ _CELLS_PER_BLOCK = 500_000
 # A deadline this many times the total work after the last arrival can never bind. Pulling it in
 # keeps a deadline that means "never" from coarsening the clock.
 _FAR_DEADLINE = 10
+# Up to here slotted deadlines stay as given, since heuristics order jobs by them.
+_MANY_SLOTS = 10**6
+# With fewer ticks in a window, the rounding of continuous time is no longer mere noise.
+_LEAST_WINDOW_TICKS = 10**4
+_WINDOW_NOISE = 2e-15
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,15 +109,24 @@ def build_options(instance: Instance, assignment: Mapping[str, str] | None = Non
     """The instance's options. With an assignment, a job may use only the site that it gives."""
     _check_assignment(instance, assignment or {})
     arrival, deadline = _field(instance.jobs, "arrival"), _field(instance.jobs, "deadline")
-    clock, deadline = _choose_clock(instance, arrival, deadline)
-    release, due = clock.releases(arrival), clock.dues(deadline)
+    clock, near_deadline = _choose_clock(instance, arrival, deadline)
+    release, due = clock.releases(arrival), clock.dues(near_deadline)
     empty = np.empty(0, np.int64)
     blocks = [(empty, empty, empty, empty, np.empty(0))]
     for start, jobs in _blocks(instance):
         transfer_time, compute_time, cost = site_figures(instance, jobs)
         transfer, compute = clock.lengths(transfer_time), clock.lengths(compute_time)
-        window = (due - release)[start : start + len(jobs), None]
-        works = _allowed(instance, jobs, assignment) & (transfer + compute <= window)
+        rows = slice(start, start + len(jobs))
+        window = (due - release)[rows, None]
+        works = _allowed(instance, jobs, assignment)
+        if clock.continuous:
+            times = transfer_time + compute_time
+            works &= _fits_alone(times, arrival[rows], deadline[rows])
+            _check_resolution(jobs, works & (times > 0), window)
+            # What still sticks out is noise, as in a deadline computed as arrival plus runtime.
+            transfer = np.minimum(transfer, window)
+            compute = np.minimum(compute, window - transfer)
+        works &= transfer + compute <= window
         job, site = np.nonzero(works)
         blocks.append((job + start, site, transfer[works], compute[works], cost[works]))
     columns = [np.concatenate(parts) for parts in zip(*blocks, strict=True)]
@@ -138,6 +152,23 @@ def site_figures(instance: Instance, jobs: Sequence[Job]) -> tuple[Floats, Float
     return transfer, compute, energy + network
 
 
+def _fits_alone(times: Floats, arrival: Floats, deadline: Floats) -> Mask:
+    """In continuous time, and in floats: in ticks, a very short job would fit any window."""
+    noise = 2 * np.spacing(np.maximum(np.abs(arrival), np.abs(deadline)))
+    return np.less_equal(times, ((deadline - arrival) * (1 + _WINDOW_NOISE) + noise)[:, None])
+
+
+def _check_resolution(jobs: Sequence[Job], takes_time: Mask, window: Ints) -> None:
+    for row in np.flatnonzero((takes_time & (window < _LEAST_WINDOW_TICKS)).any(axis=1)).tolist():
+        job = jobs[row]
+        if job.deadline > job.arrival:
+            raise InputError(
+                f"job {job.name!r}: deadline: its window of {job.deadline - job.arrival:.6g} is "
+                "too short to tell from rounding, given the span of the other jobs; check that "
+                "all times share one unit and origin, or solve far-apart jobs separately"
+            )
+
+
 def _choose_clock(instance: Instance, arrival: Floats, deadline: Floats) -> tuple[Clock, Floats]:
     if not instance.jobs:
         return Clock(0.0, instance.slot or 1.0, instance.slot is None), deadline
@@ -145,13 +176,14 @@ def _choose_clock(instance: Instance, arrival: Floats, deadline: Floats) -> tupl
     for start, jobs in _blocks(instance):
         transfer, compute, _ = site_figures(instance, jobs)
         window = (deadline - arrival)[start : start + len(jobs)]
-        work += float(np.minimum((transfer + compute).max(axis=1), window).sum())
+        longest = np.where(_allowed(instance, jobs, None), transfer + compute, 0).max(axis=1)
+        work += float(np.minimum(longest, window).sum())
     start_time, last_arrival = float(arrival.min()), float(arrival.max())
     far = last_arrival + _FAR_DEADLINE * work + 4 * float(np.spacing(abs(last_arrival)))
     if instance.slot is None:
         deadline = np.minimum(deadline, far)
         return Clock.finest(start_time, float(deadline.max())), deadline
-    if deadline.max() > MAX_TICKS * instance.slot:
+    if deadline.max() - start_time > _MANY_SLOTS * instance.slot:
         deadline = np.minimum(deadline, far)
     if max(abs(start_time), abs(deadline.max())) > MAX_TICKS / 2 * instance.slot:
         raise InputError(

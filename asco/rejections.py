@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from asco.instance import Job
-from asco.options import site_figures
+from asco.instance import Instance, Job
+from asco.options import OptionTable, site_figures
 from asco.result import Rejection
 from asco.search import Search
 
@@ -16,7 +16,8 @@ def rejections(search: Search, assignment: Mapping[str, str] | None) -> Iterator
     crowded_out = _crowded_out(search)
     for index, job in enumerate(search.instance.jobs):
         if index not in placeable:
-            yield Rejection(job.name, _fits_nowhere(search, job, assignment))
+            reason = fits_nowhere(search.instance, search.table, job, assignment)
+            yield Rejection(job.name, reason)
         elif search.plan is not None and index not in search.plan:
             yield Rejection(job.name, search.reasons.get(index, crowded_out))
 
@@ -29,8 +30,11 @@ def _crowded_out(search: Search) -> str:
     return "no room found: it fits alone, but other jobs hold the time that it needs"
 
 
-def _fits_nowhere(search: Search, job: Job, assignment: Mapping[str, str] | None) -> str:
-    instance, clock = search.instance, search.table.clock
+def fits_nowhere(
+    instance: Instance, table: OptionTable, job: Job, assignment: Mapping[str, str] | None
+) -> str:
+    """Why a job has no option."""
+    clock = table.clock
     sites = list(instance.site_index if job.allowed_sites is None else job.allowed_sites)
     if assignment is not None:
         if job.name not in assignment:
@@ -42,13 +46,23 @@ def _fits_nowhere(search: Search, job: Job, assignment: Mapping[str, str] | None
         return "its list of allowed sites is empty"
     transfer, compute, _ = site_figures(instance, [job])
     times, window = transfer + compute, job.deadline - job.arrival
+    columns = [instance.site_index[site] for site in sites]
+    fits_unrounded = times[0, columns].min() <= window
     if not clock.continuous:
         times = (clock.lengths(transfer) + clock.lengths(compute)).astype(np.float64) * clock.tick
         index = instance.job_index[job.name]
-        window = clock.duration(search.table.due[index] - search.table.release[index])
+        window = clock.duration(table.due[index] - table.release[index])
         if window < 0:
             return "fits nowhere: its window lies inside a single slot"
-    needed = times[0, [instance.site_index[site] for site in sites]]
+    needed = times[0, columns]
     best = int(np.argmin(needed))
     lead = "fits nowhere: needs at least" if assignment is None else "too slow there: needs"
-    return f"{lead} {needed[best]:.6g} (at {sites[best]}), but its window is {window:.6g}"
+    need, room = told_apart(needed[best], window)
+    rounding = ", in whole slots" if fits_unrounded else ""
+    return f"{lead} {need} (at {sites[best]}), but its window is {room}{rounding}"
+
+
+def told_apart(first: float, second: float) -> tuple[str, str]:
+    """Two numbers as short text, with enough digits to show that they differ."""
+    digits = next((n for n in range(6, 17) if f"{first:.{n}g}" != f"{second:.{n}g}"), 17)
+    return f"{first:.{digits}g}", f"{second:.{digits}g}"

@@ -11,6 +11,9 @@ from asco.result import OPTIMALITY_TOLERANCE, Placement, Result
 
 _NOISE = 1e-9
 _HORIZON_NOISE = 1e-12
+# However long the window or the horizon, noise never excuses a real share of a job or a window.
+_MOST_OF_JOB = 1e-6
+_MOST_OF_WINDOW = 1e-3
 
 Pieces = Sequence[tuple[float, float]]
 
@@ -36,6 +39,14 @@ def verify(instance: Instance, schedule: Result | Iterable[Placement]) -> list[V
 
     Given a result, the count and costs that it states are checked too. Its bounds are not.
     """
+    violations = broken_rules(instance, schedule)
+    if isinstance(schedule, Result):
+        violations += _false_claims(instance, schedule)
+    return violations
+
+
+def broken_rules(instance: Instance, schedule: Result | Iterable[Placement]) -> list[Violation]:
+    """Like `verify`, but whatever a result states about its schedule is left unchecked."""
     if not isinstance(schedule, Result):
         return list(_Verifier(instance).violations(schedule))
     result = schedule
@@ -45,7 +56,7 @@ def verify(instance: Instance, schedule: Result | Iterable[Placement]) -> list[V
     if violations and is_slotted:
         slotted = verify(replace(instance, slot=result.slot), result.schedule)
         violations = min(violations, slotted, key=len)
-    return violations + list(_false_claims(instance, result))
+    return violations
 
 
 def placement_costs(instance: Instance, placement: Placement) -> tuple[float, float]:
@@ -79,7 +90,8 @@ def _false_claims(instance: Instance, result: Result) -> Iterator[Violation]:
         yield Violation("duplicate", (job,), f"job {job!r} is both scheduled and rejected")
     if all(j in instance.job_index and s in instance.site_index for j, s in scheduled.items()):
         energy, network = schedule_costs(instance, result.schedule)
-        noise = _NOISE * (abs(energy) + abs(network))
+        costs = (cost for entry in result.schedule for cost in placement_costs(instance, entry))
+        noise = _NOISE * math.fsum(map(abs, costs))
         for name, stated, true in (
             ("cost", result.cost, energy + network),
             ("energy_cost", result.energy_cost, energy),
@@ -129,8 +141,8 @@ class _Verifier:
                 return
         transfer = sorted((start, end) for start, end in placement.transfer if start < end)
         compute = sorted((start, end) for start, end in placement.compute if start < end)
-        noise = self._noise(job, [*transfer, *compute])
         transfer_time, compute_time = self._phase_times(job, placement.site)
+        noise = self._noise(job, [*transfer, *compute], transfer_time + compute_time)
         yield from self._phase_faults("transfer", transfer, transfer_time, noise)
         yield from self._phase_faults("compute", compute, compute_time, noise)
         yield from self._window_faults(job, [*transfer, *compute], noise)
@@ -145,14 +157,15 @@ class _Verifier:
         ):
             self.bookings[resource] += (_Booking(*piece, job.name, noise) for piece in pieces)
 
-    def _noise(self, job: Job, pieces: Pieces) -> float:
+    def _noise(self, job: Job, pieces: Pieces, needed: float) -> float:
         """The error in time that is put down to floating point."""
         largest = max((max(-start, end) for start, end in pieces), default=job.arrival)
         resolution = 4 * math.ulp(largest)
         if self.instance.slot is not None:
             return resolution + _NOISE * self.instance.slot
-        window = min(job.deadline - job.arrival, self.horizon)
-        return resolution + _NOISE * window + _HORIZON_NOISE * self.horizon
+        window = job.deadline - job.arrival
+        own = min(_NOISE * min(window, self.horizon), _MOST_OF_JOB * needed)
+        return resolution + own + min(_HORIZON_NOISE * self.horizon, _MOST_OF_WINDOW * window)
 
     def _phase_times(self, job: Job, site_name: str) -> tuple[float, float]:
         site = self.instance.sites[self.instance.site_index[site_name]]
@@ -219,8 +232,11 @@ def _overlaps(kind: str, site: str, bookings: list[_Booking]) -> Iterator[Violat
             jobs = (holder.job, booking.job)
             if jobs not in reported:
                 reported.add(jobs)
+                who = f"jobs {holder.job!r} and {booking.job!r}"
+                if holder.job == booking.job:
+                    who = f"two pieces of job {booking.job!r}"
                 message = (
-                    f"jobs {holder.job!r} and {booking.job!r} both hold the {kind} of {site!r} "
+                    f"{who} both hold the {kind} of {site!r} "
                     f"from {booking.start:.15g} to {min(holder.end, booking.end):.15g}"
                 )
                 yield Violation(f"{kind}-overlap", jobs, message)

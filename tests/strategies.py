@@ -3,6 +3,7 @@
 Use `for seed in seeds(20): tiny_instance(seed)`, or `@given(instances())` with Hypothesis.
 """
 
+import math
 import os
 import random
 from dataclasses import replace
@@ -37,9 +38,11 @@ def tiny_instance(seed, *, preemptive=None, continuous=False, most_jobs=6):
     style = draw.choice(("mixed", "uplink", "downlink", "ports", "processors"))
     names = "abc"[: draw.choice((1, 2, 2) if style == "processors" else (2, 3, 3, 3))]
     sites = [_site(draw, name, style) for name in names]
-    count = draw.randint(0, 2) if seed % 16 == 15 else draw.randint(most_jobs - 2, most_jobs)
+    count = draw.randint(0, 2) if seed % 16 == 15 else draw.randint(most_jobs - 1, most_jobs)
     offset = draw.choice((0, 0, 0, -3, 1000))
     jobs = [_job(draw, f"j{index}", names, style, unit, offset) for index in range(count)]
+    if draw.random() < 0.85:
+        jobs = [_tightened(draw, job, sites, unit, continuous) for job in jobs]
     slot = None if continuous else float(unit)
     return Instance(sites, jobs, slot, rule if preemptive is None else preemptive)
 
@@ -97,6 +100,23 @@ def restated(instance, *, time=1, shift=0, money=1):
         for job in instance.jobs
     ]
     return Instance(sites, jobs, instance.slot and scaled(instance.slot, time), instance.preemptive)
+
+
+def _tightened(draw, job, sites, unit, continuous):
+    """The job with a window that it fits alone, but with little to spare."""
+    home = next(site for site in sites if site.name == job.home)
+    steps = 2 if continuous else 1
+    needs = [
+        math.ceil(job.workload / site.capacity / float(unit) * steps - 1e-9)
+        + math.ceil(job.data / min(home.bandwidth_out, site.bandwidth_in) / float(unit) * steps)
+        * (site is not home)
+        for site in sites
+        if site.name in (job.allowed_sites or (site.name,))
+    ]
+    window = Decimal(min(needs)) / steps + draw.choice((0, 0, 1, 1, 2, 3))
+    return replace(
+        job, deadline=float(math.ceil(Decimal(repr(job.arrival)) / unit) * unit + window * unit)
+    )
 
 
 def _site(draw, name, style):
