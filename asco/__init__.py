@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from asco.io.instances import from_tables, read, write
     from asco.io.results import read_result, write_result
     from asco.io.traces import import_trace
-    from asco.report.figures import plot_frontier, plot_gantt, plot_gaps
+    from asco.report.figures import plot_frontier, plot_gantt, plot_gaps, save_figure
     from asco.report.page import write_report
     from asco.result import Placement, Progress, Rejection, Result
     from asco.solving import solve
@@ -58,6 +58,7 @@ __all__ = [
     "plot_gaps",
     "read",
     "read_result",
+    "save_figure",
     "solve",
     "verify",
     "write",
@@ -81,7 +82,7 @@ _MODULES = {
     "asco.io.instances": ["from_tables", "read", "write"],
     "asco.io.results": ["read_result", "write_result"],
     "asco.io.traces": ["import_trace"],
-    "asco.report.figures": ["plot_frontier", "plot_gantt", "plot_gaps"],
+    "asco.report.figures": ["plot_frontier", "plot_gantt", "plot_gaps", "save_figure"],
     "asco.report.page": ["write_report"],
     "asco.result": ["Placement", "Progress", "Rejection", "Result"],
     "asco.solving": ["solve"],
