@@ -1,24 +1,187 @@
-"""Instance files."""
+"""Instances from JSON files, tables and Python data, and back to JSON."""
 
-import json
-from os import PathLike
+from collections.abc import Callable, Mapping
+from datetime import datetime
 from pathlib import Path
+from typing import Any, Unpack
 
-from asco.instance import Instance, Job, Site
-from asco.io.documents import format_json
+from asco.dates import Calendar, time_zone
+from asco.errors import InputError, suggest
+from asco.instance import Instance, Site
+from asco.io.building import build_jobs, build_sites
+from asco.io.documents import check_format, format_json
 from asco.io.files import FilePath, write_text
-from asco.io.writing import instance_document
+from asco.io.frames import plain_rows
+from asco.io.headers import JOBS, SITES, Layout, match_header
+from asco.io.problems import BadValue, note, shown
+from asco.io.reading import Reading, TableOptions
+from asco.io.records import Records, grid_records, item_records
+from asco.io.sources import JsonFile, Source, TextFile, open_source
+from asco.io.values import Names, to_flag, to_slot
+from asco.io.writing import INSTANCE_FORMAT, instance_document
+
+_DOCUMENT = Layout(
+    "instance",
+    dict.fromkeys(("format", "slot", "preemptive", "calendar", "sites", "jobs"), ""),
+    required=("sites", "jobs"),
+    lookalikes={"slot": r".*slot.*|timestep", "preemptive": r".*pree?mpt.*", "calendar": "dates"},
+)
+# Keys that people and editors add, and that can stand for no rule.
+_REMARKS = ("$schema", "name", "description", "comment", "source")
 
 
-def read(path: str | PathLike[str]) -> Instance:
-    document = json.loads(Path(path).read_text())
-    return Instance(
-        [Site(**site) for site in document["sites"]],
-        [Job(**job) for job in document["jobs"]],
-        document.get("slot"),
-        document.get("preemptive", True),
+def read(
+    path: FilePath, *, sites: FilePath | None = None, **options: Unpack[TableOptions]
+) -> Instance:
+    """Read a JSON instance, a workbook with jobs and sites, or a table of jobs with `sites`.
+
+    Tables are CSV, TSV or xlsx. They state no rules, so time is continuous and preemptive; use
+    `dataclasses.replace` for others. `options` settle what a file leaves open: `columns`, `fill`,
+    `ignore`, `sheets`, `encoding`, `decimal`, `date_order`, `time_unit` and `time_zone`.
+
+    Raises InputError, which lists all faults at once.
+    """
+    reading = Reading(options)
+    file = open_source(path, reading)
+    rules: dict[str, Any] = {}
+    if isinstance(file, JsonFile):
+        file = JsonFile(file.name, _fields(file, "jobs", reading))
+        rules = _rules(file, reading)
+        if sites is not None and file.document.get("sites"):
+            raise InputError(f"{path}: sites: the instance has its own; leave out --sites")
+    elif isinstance(file, TextFile) and sites is None:
+        file.grid(JOBS, reading)
+        raise InputError(f"{path}: a table of jobs needs a table of sites; add --sites TABLE")
+    site_file = file if sites is None else _site_file(sites, reading)
+    return _built(
+        lambda: _records(site_file, SITES, reading),
+        lambda names: _records(file, JOBS, reading, names),
+        rules,
+        reading,
+    )
+
+
+def from_tables(
+    *,
+    jobs: Any,
+    sites: Any,
+    slot: float | None = None,
+    preemptive: bool = True,
+    **options: Unpack[TableOptions],
+) -> Instance:
+    """An instance from lists of dicts or data frames (pandas, Polars, PyArrow).
+
+    Headers, values and `options` are those of `read`. NaN, NaT and None are empty cells.
+    """
+    reading = Reading(options)
+    return _built(
+        lambda: item_records(plain_rows(sites, "sites"), "sites", SITES, reading),
+        lambda names: item_records(plain_rows(jobs, "jobs"), "jobs", JOBS, reading, sites=names),
+        _rules(JsonFile("", {"slot": slot, "preemptive": preemptive}), reading),
+        reading,
     )
 
 
 def write(instance: Instance, path: FilePath) -> None:
+    """Write an instance as JSON. An existing file is replaced whole or not at all."""
+    check_instance_name(path)
     write_text(path, format_json(instance_document(instance)))
+
+
+def check_instance_name(path: FilePath) -> None:
+    """Refuse a name that promises another format than JSON."""
+    if Path(path).suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".gz"):
+        raise InputError(f"{path}: instances are written as JSON; end the name with .json")
+
+
+def read_sites(path: FilePath, reading: Reading) -> list[Site]:
+    """The sites of a table or an instance. Faults of single values go to `reading`."""
+    return build_sites(_records(_site_file(path, reading), SITES, reading))[0]
+
+
+def _built(
+    site_records: Callable[[], Records],
+    job_records: Callable[[Names | None], Records],
+    rules: Mapping[str, Any],
+    reading: Reading,
+) -> Instance:
+    names = None
+    with reading.problems.gathering():
+        records = site_records()
+        sites, names = build_sites(records)
+        if records.rows and not names.names:
+            names = None
+    with reading.problems.gathering():
+        jobs, calendar = build_jobs(job_records(names), rules.get("calendar"))
+    reading.finish()
+    return Instance(sites, jobs, rules.get("slot"), rules.get("preemptive", True), calendar)
+
+
+def _site_file(path: FilePath, reading: Reading) -> Source:
+    file = open_source(path, reading)
+    return (
+        JsonFile(file.name, _fields(file, "sites", reading)) if isinstance(file, JsonFile) else file
+    )
+
+
+def _records(file: Source, layout: Layout, reading: Reading, sites: Names | None = None) -> Records:
+    if not isinstance(file, JsonFile):
+        return grid_records(file.grid(layout, reading), layout, reading, sites=sites)
+    key = f"{layout.kind}s"
+    if key not in file.document:
+        fix = f'add "{key}": [...]' + (", or give --sites TABLE" if layout is SITES else "")
+        raise InputError(f"{file.name}: {key}: is missing; {fix}")
+    return item_records(file.document[key], file.name, layout, reading, sites=sites)
+
+
+def _fields(file: JsonFile, bare_list: str, reading: Reading) -> dict[str, Any]:
+    """The top level of a JSON instance. A bare list is taken as its `bare_list` field."""
+    document = file.document
+    if isinstance(document, list):
+        return {bare_list: document}
+    if not isinstance(document, dict):
+        raise InputError(
+            f"{file.name}: must be an object with sites and jobs, not {shown(document)}"
+        )
+    check_format(document, INSTANCE_FORMAT, file.name)
+    keys = [key for key in document if key not in (*_REMARKS, *reading.ignore)]
+    match = match_header(keys, _DOCUMENT, Reading())
+    for name, problem in match.faults:
+        reading.problems.add(file.name, name, problem)
+    for key in (keys[position] for position in match.extras[:100]):
+        if meant := _DOCUMENT.resembled(key):
+            fix = f"Rename it, or pass over it with --ignore {shown(key)}"
+            reading.problems.add(file.name, key, f"is not a field; did you mean {meant!r}? {fix}")
+        else:
+            note(f"{file.name}: ignored the field {shown(key)}")
+    return {name: document[keys[position]] for name, position in match.positions.items()}
+
+
+def _rules(file: JsonFile, reading: Reading) -> dict[str, Any]:
+    rules: dict[str, Any] = {}
+    for name, convert in (("slot", to_slot), ("preemptive", to_flag), ("calendar", _to_calendar)):
+        try:
+            if file.document.get(name) is not None:
+                rules[name] = convert(file.document[name])
+        except (BadValue, InputError) as problem:
+            reading.problems.add(file.name, name, problem)
+    if (calendar := rules.get("calendar")) and reading.time_unit not in (None, calendar.unit):
+        problem_text = f"counts in {calendar.unit}; leave out --time-unit {reading.time_unit}"
+        reading.problems.add(file.name, "calendar", problem_text)
+    return rules
+
+
+def _to_calendar(value: object) -> Calendar:
+    example = 'write {"origin": "2026-03-04T00:00:00+01:00", "unit": "hours"}'
+    if not isinstance(value, dict) or not all(isinstance(v, str) for v in value.values()):
+        raise BadValue(f"must be an object of texts; {example}")
+    for key in value.keys() - (known := ("origin", "unit", "zone")):
+        raise BadValue(f"{shown(key)} is not a field; {suggest(key, known)}")
+    zone = time_zone(value["zone"]) if "zone" in value else None
+    try:
+        origin, unit = datetime.fromisoformat(value["origin"]), value["unit"]
+        if zone:
+            origin = origin.astimezone(zone) if origin.tzinfo else origin.replace(tzinfo=zone)
+    except (KeyError, ValueError, OverflowError):
+        raise BadValue(f"needs an ISO 8601 origin and a unit; {example}") from None
+    return Calendar(origin, unit)

@@ -2,7 +2,9 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
 
 from asco.errors import InputError, suggest
 
@@ -18,17 +20,30 @@ class BadValue(Exception):
     """One value cannot be used. The message gives the cause and the fix, but not the place."""
 
 
+class Unsettled(BadValue):
+    """A value that one option settles together with all like it, so only the first is listed."""
+
+    def __init__(self, option: str, message: str) -> None:
+        super().__init__(message)
+        self.option = option
+
+
 class Problems:
     """The faults found so far. Past `MOST_LISTED` they are only counted, by field."""
 
     def __init__(self) -> None:
         self._listed: list[str] = []
         self._counted: Counter[str] = Counter()
+        self._asked_for: set[str] = set()
 
     def __len__(self) -> int:
         return len(self._listed) + self._counted.total()
 
     def add(self, place: str, field: str, problem: object) -> None:
+        if isinstance(problem, Unsettled):
+            if problem.option in self._asked_for:
+                return
+            self._asked_for.add(problem.option)
         if len(self._listed) < MOST_LISTED:
             self._listed.append(": ".join(filter(None, (place, field, str(problem)))))
         else:
@@ -38,8 +53,7 @@ class Problems:
         """The fix for an unknown name, at a cost that stays small however many there are."""
         if len(self._listed) >= MOST_LISTED:
             return ""
-        names = (name for name, _ in zip(known, range(_MOST_SUGGESTED_FROM), strict=False))
-        return suggest(unknown[:100], names)
+        return suggest(unknown[:100], islice(known, _MOST_SUGGESTED_FROM))
 
     def raise_any(self) -> None:
         if not self:
@@ -51,6 +65,14 @@ class Problems:
         if len(lines) > 1:
             lines.insert(0, f"{len(self):,} problems in the input")
         raise InputError("\n  ".join(lines))
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Keep an error that ends one file, so that the next file is still checked."""
+        try:
+            yield
+        except InputError as error:
+            self.add("", "", error)
 
 
 def note(message: str) -> None:

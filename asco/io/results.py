@@ -1,39 +1,91 @@
-"""Result files."""
+"""Result files: asco's own, and those of other programs."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields
-from typing import Any
+from functools import partial
+from pathlib import Path
+from typing import Any, get_args
 
-from asco.instance import Instance
-from asco.io.documents import compact, format_json, parse_json
-from asco.io.files import FilePath, read_text, write_text
-from asco.result import Placement, Rejection, Result
+from asco.errors import InputError
+from asco.instance import MAX_JOBS, Instance
+from asco.io.documents import check_format, compact, format_json
+from asco.io.files import FilePath, write_text
+from asco.io.headers import Layout
+from asco.io.numbers import NumberReader
+from asco.io.problems import BadValue, shown
+from asco.io.reading import Reading
+from asco.io.records import item_records
+from asco.io.result_tables import result_rows, table_document, write_delimited
+from asco.io.sources import JsonFile, open_source
+from asco.io.values import to_flag, to_name, to_slot
+from asco.result import Objective, Placement, Rejection, Result, Status, StopReason
 
 RESULT_FORMAT = "asco-result/1"
 
+_PLACEMENT = Layout(
+    "job",
+    dict.fromkeys(("job", "site", "transfer", "compute"), ""),
+    required=("job", "site"),
+    lookalikes={"transfer": "transfers", "compute": "computes|computation"},
+    name_field="job",
+)
+_number = NumberReader()
+
 
 def read_result(path: FilePath, *, instance: Instance | None = None) -> Result:
-    document = parse_json(read_text(path), str(path))
-    known = {f.name: document[f.name] for f in fields(Result) if f.name in document}
-    known["schedule"] = tuple(
-        Placement(
-            p["job"], p["site"], tuple(map(tuple, p["transfer"])), tuple(map(tuple, p["compute"]))
-        )
-        for p in document["schedule"]
-    )
-    known["rejected"] = tuple(Rejection(**r) for r in document.get("rejected", ()))
-    return Result(**{"method": "unknown", "status": "feasible", **known})
+    """Read a result: JSON, or a table that `write_result` wrote. It is not verified.
+
+    Only `schedule` is needed. Costs and bounds that the file does not state stay None, the
+    method is then the file's name, and the rules are those of `instance`.
+    """
+    reading = Reading()
+    file = open_source(path, reading)
+    if isinstance(file, JsonFile):
+        document = check_result(file)
+    else:
+        document = table_document(file, reading, instance)
+    stated: dict[str, Any] = {}
+    for name, convert in _CONVERTERS.items():
+        try:
+            if document.get(name) is not None and (value := convert(document[name])) is not None:
+                stated[name] = value
+        except BadValue as problem:
+            reading.problems.add(file.name, name, problem)
+    schedule = _placements(document["schedule"], file.name, reading)
+    reading.finish()
+    unstated: dict[str, Any] = {"method": Path(path).stem, "status": "feasible"}
+    if document["schedule"] is None:
+        unstated["status"] = "unknown"
+    if schedule or (unstated | stated)["status"] in ("optimal", "feasible"):
+        unstated["admitted"] = len(schedule)
+    if instance is not None:
+        unstated["preemptive"] = instance.preemptive
+        unstated["slot"] = None if "slot" in document else instance.slot
+    return Result(**unstated | stated, schedule=schedule)
 
 
 def write_result(result: Result, path: FilePath, *, instance: Instance | None = None) -> None:
-    write_text(path, format_json(result_document(result)))
+    """Write a result as JSON, or as a table if the name ends in .csv, .tsv or .xlsx.
+
+    With `instance`, a table also has each job's costs, and dates if the instance has a calendar.
+    An existing file is replaced whole or not at all.
+    """
+    suffix = Path(path).suffix.lower()
+    if suffix == ".xlsx":
+        from asco.io.workbooks import write_sheet
+
+        write_sheet(path, "schedule", result_rows(result, instance))
+    elif suffix in (".csv", ".tsv"):
+        write_delimited(path, result_rows(result, instance), "," if suffix == ".csv" else "\t")
+    else:
+        write_text(path, format_json(result_document(result)))
 
 
 def result_document(result: Result) -> dict[str, Any]:
     """A result as the JSON document that files hold and `--json` prints."""
     document: dict[str, Any] = {"format": RESULT_FORMAT}
-    for field in fields(result):
+    for field in fields(Result):
         value = getattr(result, field.name)
         is_unbounded = isinstance(value, float) and not math.isfinite(value)
         document[field.name] = None if is_unbounded else value
@@ -56,3 +108,117 @@ def schedule_document(schedule: Iterable[Placement]) -> list[dict[str, Any]]:
         }
         for placement in schedule
     ]
+
+
+def check_result(file: JsonFile) -> dict[str, Any]:
+    """The fields of a result document. A bare list is a schedule."""
+    document = {"schedule": file.document} if isinstance(file.document, list) else file.document
+    if not isinstance(document, dict):
+        raise InputError(f"{file.name}: must be an object with a schedule, not {shown(document)}")
+    check_format(document, RESULT_FORMAT, file.name)
+    if "schedule" in document:
+        return document
+    if document.get("status") in ("infeasible", "unknown"):
+        return document | {"schedule": None}
+    if "jobs" in document and "sites" in document:
+        fix = "this is an instance; check the order of the arguments"
+    else:
+        fix = 'add "schedule": [{"job": ..., "site": ..., "transfer": [], "compute": [[0, 2]]}]'
+    raise InputError(f"{file.name}: schedule: is missing; {fix}")
+
+
+def _placements(entries: object, source: str, reading: Reading) -> tuple[Placement, ...]:
+    if not isinstance(entries, list | None):
+        raise InputError(
+            f"{source}: schedule: must be a list with one object a job, not {shown(entries)}"
+        )
+    records = item_records(entries or [], source, _PLACEMENT, reading, quiet=True)
+    converters = {"job": to_name, "site": to_name, "transfer": _to_pieces, "compute": _to_pieces}
+    rows = (records.converted(index, converters) for index in range(len(records.rows)))
+    return tuple(Placement(**values) for values, is_good in rows if is_good)
+
+
+def _to_pieces(value: object) -> tuple[tuple[float, float], ...]:
+    if not isinstance(value, list):
+        raise BadValue(f"must be a list of pieces such as [[0, 2]], not {shown(value)}")
+    is_one_piece = bool(value) and not isinstance(value[0], list | dict)
+    pieces = []
+    for piece in [value] if is_one_piece else value:
+        if isinstance(piece, dict) and piece.keys() == {"start", "end"}:
+            piece = [piece["start"], piece["end"]]
+        if not isinstance(piece, list) or len(piece) != 2:
+            raise BadValue(f"each piece must be [start, end], not {shown(piece)}")
+        pieces.append((_number(piece[0]), _number(piece[1])))
+    return tuple(pieces)
+
+
+def _to_rejections(value: object) -> tuple[Rejection, ...]:
+    if not isinstance(value, list):
+        raise BadValue(f"must be a list of objects with job and reason, not {shown(value)}")
+    if len(value) > MAX_JOBS:
+        raise BadValue(f"has more than the limit of {MAX_JOBS:,} jobs")
+    entries = (entry if isinstance(entry, dict) else {"job": entry} for entry in value)
+    return tuple(Rejection(to_name(e.get("job")), _to_text(e.get("reason")) or "") for e in entries)
+
+
+def _to_count(value: object) -> int:
+    number = _number(value)
+    if number < 0 or not number.is_integer():
+        raise BadValue(f"must be a whole number from 0, not {shown(value)}")
+    return int(number)
+
+
+def _to_cost(value: object) -> float:
+    if not math.isfinite(cost := _number.unbounded(value)):
+        raise BadValue(f"must be a finite number, not {shown(value)}; use null if there is none")
+    return cost
+
+
+def _to_bound(value: object) -> float | None:
+    """Solvers write an infinite bound where they have none."""
+    return bound if math.isfinite(bound := _number.unbounded(value)) else None
+
+
+def _to_choice(choices: Any, value: object) -> str | None:
+    """Other programs have words of their own, which claim nothing here."""
+    word = value.strip().lower() if isinstance(value, str) else None
+    return word if word in get_args(choices) else None
+
+
+def _to_text(value: object) -> str | None:
+    """Notes on a result's origin affect no check, so those of another shape are dropped."""
+    return value.encode(errors="replace").decode() if isinstance(value, str) else None
+
+
+def _to_whole(value: object) -> int | None:
+    return value if type(value) is int else None
+
+
+def _to_versions(value: object) -> dict[str, str] | None:
+    if not isinstance(value, dict):
+        return None
+    return {name: version for name, version in value.items() if isinstance(version, str)}
+
+
+_CONVERTERS: Mapping[str, Callable[[Any], Any]] = {
+    "method": _to_text,
+    "objective": partial(_to_choice, Objective),
+    "admit_at_least": _to_count,
+    "fixed_sites": to_flag,
+    "slot": to_slot,
+    "preemptive": to_flag,
+    "status": partial(_to_choice, Status),
+    "stop_reason": partial(_to_choice, StopReason),
+    "admitted": _to_count,
+    "cost": _to_cost,
+    "energy_cost": _to_cost,
+    "network_cost": _to_cost,
+    "admitted_bound": _to_count,
+    "cost_bound": _to_bound,
+    "seconds": _number,
+    "solver": _to_text,
+    "versions": _to_versions,
+    "seed": _to_whole,
+    "threads": _to_whole,
+    "rejected": _to_rejections,
+}
