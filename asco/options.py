@@ -47,6 +47,8 @@ class OptionTable:
     transfer: Ints
     compute: Ints
     cost: Floats
+    fixed_sites: bool = False
+    """Whether the question gives each job's site."""
 
     def __len__(self) -> int:
         return len(self.job)
@@ -129,10 +131,21 @@ def build_options(instance: Instance, assignment: Mapping[str, str] | None = Non
         works &= transfer + compute <= window
         job, site = np.nonzero(works)
         blocks.append((job + start, site, transfer[works], compute[works], cost[works]))
-    columns = [np.concatenate(parts) for parts in zip(*blocks, strict=True)]
-    homes = _homes(instance, instance.jobs)
-    sites = len(instance.sites)
-    return OptionTable(clock, instance.preemptive, sites, release, due, homes, *columns)
+    job, site, transfer, compute, cost = map(np.concatenate, zip(*blocks, strict=True))
+    return OptionTable(
+        clock=clock,
+        preemptive=instance.preemptive,
+        site_count=len(instance.sites),
+        release=release,
+        due=due,
+        home=_homes(instance, instance.jobs),
+        job=job,
+        site=site,
+        transfer=transfer,
+        compute=compute,
+        cost=cost,
+        fixed_sites=assignment is not None,
+    )
 
 
 def site_figures(instance: Instance, jobs: Sequence[Job]) -> tuple[Floats, Floats, Floats]:
@@ -155,7 +168,8 @@ def site_figures(instance: Instance, jobs: Sequence[Job]) -> tuple[Floats, Float
 def _fits_alone(times: Floats, arrival: Floats, deadline: Floats) -> Mask:
     """In continuous time, and in floats: in ticks, a very short job would fit any window."""
     noise = 2 * np.spacing(np.maximum(np.abs(arrival), np.abs(deadline)))
-    return np.less_equal(times, ((deadline - arrival) * (1 + _WINDOW_NOISE) + noise)[:, None])
+    window: Floats = (deadline - arrival) * (1 + _WINDOW_NOISE) + noise
+    return times <= window[:, None]
 
 
 def _check_resolution(jobs: Sequence[Job], takes_time: Mask, window: Ints) -> None:

@@ -41,6 +41,7 @@ def test_the_options_are_those_that_work_alone(continuous):
         instance = tiny_instance(seed, continuous=continuous)
         assignment = some_assignment(instance, seed) if seed % 3 == 0 else None
         table = build_options(instance, assignment)
+        assert table.fixed_sites == (assignment is not None)
         for index, job in enumerate(instance.jobs):
             for place, site in enumerate(instance.sites):
                 cost = oracle.least_cost_of(instance, [job.name], {job.name: site.name})
