@@ -4,7 +4,7 @@ import io
 import os
 import stat
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
@@ -46,8 +46,8 @@ def check_bytes(path: FilePath, size: int) -> None:
         )
 
 
-def check_writable(path: FilePath) -> None:
-    """Raise InputError now if writing this file would fail later. Nothing is created."""
+def check_writable(path: FilePath, *, inputs: Iterable[FilePath] = ()) -> None:
+    """Raise InputError now if writing this file would fail, or would replace one of `inputs`."""
     target = Path(os.path.realpath(path))
     try:
         if target.is_dir():
@@ -56,6 +56,8 @@ def check_writable(path: FilePath) -> None:
             problem = "it is read-only; choose another name"
         elif _is_stream(path):
             return
+        elif any(target == Path(os.path.realpath(other)) for other in inputs):
+            problem = "it is also an input; choose another name"
         elif not target.parent.is_dir():
             problem = f"there is no folder {Path(path).parent}; create it first"
         elif not os.access(target.parent, os.W_OK | os.X_OK):

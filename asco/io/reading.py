@@ -38,9 +38,9 @@ class TableOptions(TypedDict, total=False):
 class Reading:
     """Checked options, the problems found so far, and the options that found no use yet."""
 
-    def __init__(self, options: TableOptions | None = None) -> None:
+    def __init__(self, options: TableOptions | None = None, allowed: type = TableOptions) -> None:
         options = options or {}
-        known = TableOptions.__annotations__
+        known = allowed.__annotations__
         for name in options.keys() - known:
             raise TypeError(f"unexpected keyword argument {name!r}; {suggest(name, known)}")
         self.problems = Problems()

@@ -1,0 +1,91 @@
+"""`asco import`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+import click
+
+from asco.cli.common import FILE, json_flag, print_json
+from asco.cli.reading import InstanceReader, instance_flags
+from asco.io.trace_defaults import DEFAULT_DATA, DEFAULT_SLACK, TRACE_FORMATS
+
+if TYPE_CHECKING:
+    from asco.io.traces.importing import ImportOptions
+
+
+def _spread(_: click.Context, __: click.Parameter, text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    low, is_range, high = text.partition(":")
+    try:
+        return float(low), float(high if is_range else low)
+    except ValueError:
+        raise click.BadParameter(f"write a number or a range such as 1.5:3, not {text!r}") from None
+
+
+@click.command("import")
+@click.argument("trace", type=FILE)
+@click.option("-o", "--output", type=FILE, required=True, help="The instance to write, as JSON.")
+@click.option("--format", type=click.Choice(TRACE_FORMATS), help="Default: told from the content.")
+@click.option(
+    "--from", "start", metavar="TIME", help="Keep arrivals from then: 3600, 1h, or a date."
+)
+@click.option("--until", "end", metavar="TIME", help="Keep arrivals before then.")
+@click.option("--max-jobs", type=click.IntRange(1), metavar="N", help="Keep the first N jobs.")
+@click.option(
+    "--slack",
+    default="{:g}:{:g}".format(*DEFAULT_SLACK),
+    callback=_spread,
+    show_default=True,
+    metavar="X|LOW:HIGH",
+    help="A missing deadline is arrival + grace + slack x compute time at home.",
+)
+@click.option("--grace", type=float, metavar="TIME", help="See --slack. Default: a minute.")
+@click.option(
+    "--data",
+    default=f"{DEFAULT_DATA:g}",
+    callback=_spread,
+    show_default=True,
+    metavar="X|LOW:HIGH",
+    help="Data size where the trace has none.",
+)
+@click.option(
+    "--workload", callback=_spread, metavar="X|LOW:HIGH", help="Workload where the trace has none."
+)
+@click.option(
+    "--homes",
+    default="trace",
+    show_default=True,
+    metavar="trace|random|SITE",
+    help="trace: jobs of one partition share a site; jobs of none get a random one.",
+)
+@click.option("--workload-scale", default=1.0, metavar="X", help="Multiply the trace's workloads.")
+@click.option("--data-scale", default=1.0, metavar="X", help="Multiply the trace's data sizes.")
+@click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="Random seed.")
+@instance_flags
+@json_flag
+def command(
+    trace: Path, output: Path, reader: InstanceReader, as_json: bool, **choices: Any
+) -> None:
+    """Turn a workload trace into an instance.
+
+    TRACE is in the Standard Workload Format, SWIM's format or that of `sacct --parsable2`, plain
+    or gzipped; or it is any table, with --column arrival=HEADER and the like. --sites is needed.
+    """
+    from asco.io.files import check_writable
+    from asco.io.instances import check_instance_name, write
+    from asco.io.traces.importing import convert_trace
+
+    if reader.sites is None:
+        raise click.UsageError("give the sites with --sites TABLE, or --sites INSTANCE")
+    check_instance_name(output)
+    check_writable(output, inputs=(trace, reader.sites))
+    rules = {"slot": reader.slot, "preemptive": reader.preemptive is not False}
+    options = cast("ImportOptions", {**reader.options, **choices, **rules})
+    instance, account = convert_trace(trace, reader.sites, options)
+    write(instance, output)
+    if as_json:
+        print_json({"output": str(output), **asdict(account)})
+    else:
+        click.echo("\n".join([*account.lines(), f"Wrote {output}"]))

@@ -1,0 +1,52 @@
+"""JSON Schemas of the files that asco writes, generated from the classes that they hold."""
+
+import json
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, TypeAdapter
+
+from asco.instance import MAX_JOBS, MAX_SITES, Job, Rate, Site
+from asco.io.results import RESULT_FORMAT
+from asco.io.writing import INSTANCE_FORMAT
+from asco.result import Result
+
+
+@dataclass
+class Calendar:
+    """Time t is t units after the origin, an ISO 8601 date. Dates are shown in the IANA zone."""
+
+    origin: str
+    unit: Literal["seconds", "minutes", "hours", "days"]
+    zone: str = "UTC"
+
+
+@dataclass
+class InstanceFile:
+    """Sites, jobs and the rules that every schedule obeys. A slot of null is continuous time."""
+
+    sites: Annotated[list[Site], Field(max_length=MAX_SITES)]
+    jobs: Annotated[list[Job], Field(max_length=MAX_JOBS)]
+    slot: Rate | None = None
+    preemptive: bool = True
+    calendar: Calendar | None = None
+
+
+def schema(kind: str) -> dict[str, Any]:
+    """The schema of an `instance` or a `result` file."""
+    if kind == "instance":
+        body, format_name = TypeAdapter(InstanceFile).json_schema(), INSTANCE_FORMAT
+        del body["$defs"]["Calendar"]["properties"]["zone"]["default"]
+        body["properties"]["$schema"] = {"type": "string"}
+        body["additionalProperties"] = False
+    else:
+        body, format_name = TypeAdapter(Result).json_schema(), RESULT_FORMAT
+        # Other programs may write no more than a schedule, and may add fields of their own.
+        body["required"] = ["schedule"]
+    body["properties"] = {"format": {"const": format_name}, **body["properties"]}
+    head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": format_name}
+    return head | {key: value for key, value in body.items() if key != "title"}
+
+
+def schema_text(kind: str) -> str:
+    return json.dumps(schema(kind), indent=2) + "\n"

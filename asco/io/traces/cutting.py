@@ -1,0 +1,66 @@
+"""Cuts a range of time out of a trace."""
+
+import math
+import re
+from collections import Counter
+from datetime import date
+from typing import TypeAlias
+
+from asco.dates import UNIT_SECONDS, time_unit
+from asco.errors import InputError
+from asco.io.moments import MomentReader
+from asco.io.numbers import NumberReader, is_number
+from asco.io.problems import BadValue
+from asco.io.reading import Reading
+from asco.io.traces.trace import Trace, TraceJob
+
+Moment: TypeAlias = float | str | date
+
+_WITH_UNIT = re.compile(r"(\d+(?:\.\d+)?) ?([a-z]+)")
+
+
+def cut(
+    trace: Trace, start: Moment | None, end: Moment | None, most: int | None, reading: Reading
+) -> list[TraceJob]:
+    """The first `most` jobs that arrive from `start` and before `end`, in order of arrival."""
+    jobs = sorted(trace.jobs, key=lambda job: job.arrival)
+    first, last = jobs[0].arrival, jobs[-1].arrival
+    low = -math.inf if start is None else _time("--from", start, trace, first, reading)
+    high = math.inf if end is None else _time("--until", end, trace, first, reading)
+    inside = [job for job in jobs if low <= job.arrival < high]
+    if not inside:
+        show = trace.calendar.show if trace.calendar else "{:.15g}".format
+        raise InputError(
+            f"--from, --until: no job arrives in that range; the arrivals run from {show(first)} "
+            f"to {show(last)}"
+        )
+    if most is not None and most < 1:
+        raise InputError(f"--max-jobs: must be 1 or more, not {most}")
+    kept = inside[:most]
+    trace.skipped += Counter(
+        {
+            "outside the time range": len(jobs) - len(inside),
+            "beyond --max-jobs": len(inside) - len(kept),
+        }
+    )
+    return kept
+
+
+def _time(flag: str, moment: Moment, trace: Trace, first: float, reading: Reading) -> float:
+    """A moment in the trace's own times. A trace of dates counts from its first arrival."""
+    zero = first if trace.is_dated else 0.0
+    numbers = NumberReader(decimal=reading.decimal)
+    try:
+        if isinstance(moment, str) and (parts := _WITH_UNIT.fullmatch(moment.strip().lower())):
+            if not trace.in_seconds and reading.time_unit is None:
+                raise BadValue("the unit of the trace's times is unknown; give --time-unit")
+            own = 1 if trace.in_seconds else UNIT_SECONDS[reading.time_unit or ""]
+            return zero + float(parts[1]) * UNIT_SECONDS[time_unit(parts[2])] / own
+        if isinstance(moment, date) or (isinstance(moment, str) and not is_number(moment)):
+            if trace.calendar is None:
+                raise BadValue("the trace has no dates; give a number, or a time such as 2h")
+            return MomentReader([moment], numbers, reading, trace.calendar)(moment)
+        unit = reading.time_unit if trace.in_seconds else None
+        return zero + numbers(moment) * UNIT_SECONDS[unit or "seconds"]
+    except (BadValue, InputError) as problem:
+        raise InputError(f"{flag}: {problem}") from None
