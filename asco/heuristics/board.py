@@ -7,7 +7,7 @@ the other, and a task must end by minus the end of its partner.
 
 import random
 from bisect import insort
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence, Set
 
 from asco.heuristics.overload import Demand, Overload, worst_overload
 from asco.heuristics.timeline import Edges, earliest, toggle
@@ -15,7 +15,9 @@ from asco.options import OptionTable
 from asco.plan import Piece, Plan, Run
 
 NOT_ADMITTED = -1
-_MOST_LIFTED = 250
+_MOST_LIFTED = 150
+_NEVER = 10**30
+_PUSH, _RELAX = 3.0, 0.25
 
 
 class Board:
@@ -97,6 +99,24 @@ class Board:
     def plan(self) -> Plan:
         return {job: self.run(job) for job, option in enumerate(self.option) if option >= 0}
 
+    def busy_around(self, jobs: Set[int], options: Iterable[int]) -> dict[int, list[int]]:
+        """The time that all but these jobs hold, where and when these options could want it."""
+        wanted: dict[int, tuple[int, int]] = {}
+        for option in options:
+            for resource, (release, due, _, _) in self.needs(option):
+                start, end = wanted.get(resource, (release, due))
+                wanted[resource] = min(start, release), max(end, due)
+        busy: dict[int, list[int]] = {}
+        for resource, (start, end) in wanted.items():
+            busy[resource] = []
+            for release, due, _, job in self.demands[resource]:
+                if release < end and due > start and job not in jobs:
+                    run = self.run(job)
+                    for piece in run.compute if resource < self.table.site_count else run.transfer:
+                        if piece[0] < end and piece[1] > start:
+                            toggle(busy[resource], piece)
+        return busy
+
     def adopt(self, plan: Plan) -> None:
         """Put these runs in place of their jobs' present ones. They must fit beside the rest."""
         for job in plan:
@@ -138,34 +158,66 @@ class Board:
                 toggle(self._busy[resource], (*before, *edges))
 
     def _make_room(self, job: int, tries: int) -> bool:
-        """Lift tasks and lay them again by urgency. Each failure lifts more or reorders them."""
-        lifted = {task for task in (2 * job, 2 * job + 1) if self._length[task]}
+        """Lift tasks and lay them again in order of urgency, until no job's two phases overlap.
+
+        A job whose phases do overlap gets more urgent and lifts the tasks in its way. The others
+        relax towards the time that their partner leaves them.
+        """
+        if self._book_in_free_time(job):
+            return True
         urgency: dict[int, float] = {}
-        for tries_left in reversed(range(tries)):
-            stuck = self._lay(lifted, urgency)
-            if stuck is None:
+        free: dict[int, list[int]] = {}
+        laid: dict[int, Edges] = {}
+        late, draw, length = [job], self.random.random, self._length
+        most = _MOST_LIFTED + 4 * tries
+        for _ in range(tries - 1):
+            for task in (task for job in late for task in (2 * job, 2 * job + 1) if length[task]):
+                if len(urgency) < most:
+                    limit = self._limit(task, laid)
+                    for other in (task, *self._holders(task, limit, urgency)):
+                        self._lift(other, urgency, free)
+            laid, busy = self._lay(urgency, free)
+            late = []
+            for task, edges in laid.items():
+                limit = self._limit(task, laid)
+                if (excess := edges[-1] - limit) > 0:
+                    late.append(task >> 1)
+                    size = excess + length[task] + length[task ^ 1]
+                    urgency[task] -= _PUSH * draw() * draw() * size
+                else:
+                    urgency[task] += _RELAX * draw() * (limit - urgency[task])
+            if not late:
+                self._keep(laid, busy)
                 return True
-            if not tries_left:
-                break
-            task, limit = stuck
-            partner, opens = task ^ 1, self._opens[task]
-            slack = -self._opens[partner] - self._length[partner] - limit
-            if blockers := self._holders(task, limit, lifted):
-                lifted.update(blockers)
-            elif slack > 0 and self.random.random() < 0.5:
-                lifted.add(partner)
-                lifted.update(self._holders(partner, -limit, lifted))
-                urgency[partner] = -limit - self.random.random() * slack
-            else:
-                before = min(urgency.get(task, limit), limit)
-                urgency[task] = before - self.random.random() * max(before - opens, limit - before)
-            if len(lifted) > _MOST_LIFTED:
-                break
         return False
 
-    def _holders(self, task: int, limit: int, lifted: set[int]) -> list[int]:
+    def _book_in_free_time(self, job: int) -> bool:
+        laid: dict[int, Edges] = {}
+        self.work += 2
+        for task in (2 * job + 1, 2 * job):
+            if length := self._length[task]:
+                first, *second = (self._busy[resource] for resource in self._uses[task])
+                window = self._opens[task], self._limit(task, laid)
+                edges = earliest(
+                    first, second[0] if second else (), *window, length, self.table.preemptive
+                )
+                if edges is None:
+                    return False
+                laid[task] = edges
+        for task, edges in laid.items():
+            self._book(task, edges)
+        return True
+
+    def _limit(self, task: int, laid: Mapping[int, Edges]) -> int:
+        """When the task must end, given where its partner lies or else could lie at best."""
+        partner = task ^ 1
+        edges = laid.get(partner) or self._edges[partner]
+        return -edges[-1] if edges else -self._opens[partner] - self._length[partner]
+
+    def _holders(self, task: int, limit: int, lifted: Container[int]) -> list[int]:
         """The tasks in place that hold this task's resources within its window."""
         opens, phase, holders = self._opens[task], task & 1, []
+        limit = max(limit, opens + self._length[task])
         for resource in self._uses[task]:
             self.work += len(self.demands[resource]) // 15
             for demand in self.demands[resource]:
@@ -175,52 +227,48 @@ class Board:
                     holders.append(other)
         return holders
 
-    def _lay(self, lifted: set[int], urgency: dict[int, float]) -> tuple[int, int] | None:
-        """Book the lifted tasks anew, or change nothing and give the stuck one and its limit."""
+    def _lift(self, task: int, urgency: dict[int, float], free: dict[int, list[int]]) -> None:
+        """Take the task off the copies of its timelines in `free`."""
+        if task in urgency:
+            return
+        edges, limit = self._edges[task], self._limit(task, {})
+        end = edges[-1] if edges else self._opens[task] + self._length[task]
+        urgency[task] = (end + limit) / 2 if self._length[task ^ 1] else limit
+        for resource in self._uses[task]:
+            if resource not in free:
+                free[resource] = self._busy[resource].copy()
+            toggle(free[resource], edges)
+
+    def _lay(
+        self, urgency: Mapping[int, float], free: Mapping[int, list[int]]
+    ) -> tuple[dict[int, Edges], dict[int, list[int]]]:
+        """Each lifted task at its earliest, however late, and the timelines that result."""
         opens, length, uses, in_pieces = (
             self._opens,
             self._length,
             self._uses,
             self.table.preemptive,
         )
-        busy = self._busy_without(lifted)
+        busy = {resource: timeline.copy() for resource, timeline in free.items()}
         laid: dict[int, Edges] = {}
-        self.work += len(lifted)
+        self.work += len(urgency)
+        for task in sorted(urgency, key=urgency.__getitem__):
+            first = busy[uses[task][0]]
+            second = [] if task & 1 else busy[uses[task][1]]
+            edges = earliest(first, second, opens[task], _NEVER, length[task], in_pieces) or ()
+            laid[task] = edges
+            toggle(first, edges)
+            if not task & 1:
+                toggle(second, edges)
+        return laid, busy
 
-        def limit_of(task: int) -> int:
-            partner = task ^ 1
-            edges = laid.get(partner) if partner in lifted else self._edges[partner]
-            return -edges[-1] if edges else -opens[partner] - length[partner]
-
-        for phase in (1, 0):
-            limits = [(limit_of(task), task) for task in lifted if task & 1 == phase]
-            limits.sort(key=lambda pair: (urgency.get(pair[1], pair[0]), opens[pair[1]]))
-            for limit, task in limits:
-                first = busy[uses[task][0]]
-                second = [] if phase else busy[uses[task][1]]
-                edges = earliest(first, second, opens[task], limit, length[task], in_pieces)
-                if edges is None:
-                    return task, limit
-                laid[task] = edges
-                toggle(first, edges)
-                if not phase:
-                    toggle(second, edges)
+    def _keep(self, laid: Mapping[int, Edges], busy: Mapping[int, list[int]]) -> None:
         for task, edges in laid.items():
             if edges != self._edges[task]:
                 self._journal.append((task, self._edges[task]))
                 self._edges[task] = edges
         for resource, timeline in busy.items():
             self._busy[resource] = timeline
-        return None
-
-    def _busy_without(self, tasks: Iterable[int]) -> dict[int, list[int]]:
-        busy: dict[int, list[int]] = {}
-        for task in tasks:
-            for resource in self._uses[task]:
-                if resource not in busy:
-                    busy[resource] = self._busy[resource].copy()
-                toggle(busy[resource], self._edges[task])
-        return busy
 
 
 def _pieces(edges: Sequence[int]) -> list[Piece]:

@@ -36,6 +36,13 @@ class LocalSearch:
             self.board.commit()
         return self.board.admitted > before
 
+    def admit_cheaply(self, jobs: Iterable[int]) -> None:
+        """Try to admit each job at its cheapest site with room, and else by moving another."""
+        for job in jobs:
+            if self.stop():
+                break
+            self._place(job, self._ranked(job)[0], math.inf, 1, frozenset())
+
     def cheapen(self, depth: int) -> bool:
         """Try a cheaper site for each job, moving up to `depth` others. Says whether any won."""
         board, before = self.board, self.board.cost
