@@ -6,6 +6,7 @@ Use `for seed in seeds(20): tiny_instance(seed)`, or `@given(instances())` with 
 import math
 import os
 import random
+from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal
 
@@ -22,6 +23,16 @@ _SLOTS = ("1", "1", "1", "0.1", "0.25", "2", "60")
 
 def seeds(count):
     return range(FIRST_SEED, FIRST_SEED + count * EFFORT)
+
+
+@contextmanager
+def noting(*case):
+    """Name the failing case of a loop."""
+    try:
+        yield
+    except Exception as error:
+        error.add_note(f"case: {case}")
+        raise
 
 
 def instances(**rules):

@@ -1,0 +1,1 @@
+"""The parts of `asco.check`: whether a set of jobs fits, why not, and what would help."""

@@ -1,0 +1,76 @@
+"""An obstacle in the user's terms."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from asco.analysis.fit.fitter import Fitter
+from asco.analysis.fit.obstacle import Obstacle, Shortage
+from asco.rejections import fits_nowhere, told_apart
+from asco.resources import resources_of
+
+_MOST_NAMES = 3
+
+
+def explain(fitter: Fitter, obstacle: Obstacle) -> str:
+    if obstacle.evidence == "fits nowhere":
+        return _fits_nowhere(fitter, obstacle.jobs[0])
+    these = f"these {len(obstacle.jobs)} jobs"
+    if obstacle.shortage is not None:
+        return f"{these} {_need_too_much(fitter, obstacle.shortage)}"
+    jobs, table = list(obstacle.jobs), fitter.table
+    when = _between(fitter, table.release[jobs].min(), table.due[jobs].max())
+    if obstacle.evidence == "packing":
+        sites = np.unique(table.site[np.isin(table.job, jobs)]).tolist()
+        return (
+            f"{these} cannot be packed onto {_resources(fitter, 'processor', sites)} {when}, "
+            "since each runs whole at one site"
+        )
+    rule = "" if table.preemptive else " with each phase in one piece"
+    return (
+        f"{these} compete for {_contended(fitter, jobs)} {when}, "
+        f"and exact search proves that no schedule fits them all{rule}"
+    )
+
+
+def _fits_nowhere(fitter: Fitter, index: int) -> str:
+    job = fitter.instance.jobs[index]
+    reason = fits_nowhere(fitter.instance, fitter.table, job, fitter.assignment)
+    others = len(fitter.jobs) - len(fitter.table.placeable) - 1
+    also = {0: "", 1: "; nor can 1 other job"}.get(others, f"; nor can {others} other jobs")
+    return f"job {job.name!r} cannot run even alone ({reason.removeprefix('fits nowhere: ')}){also}"
+
+
+def _need_too_much(fitter: Fitter, shortage: Shortage) -> str:
+    need, supply = told_apart(shortage.need, shortage.supply)
+    where = _resources(fitter, shortage.kind, shortage.sites)
+    when = _between(fitter, shortage.start, shortage.end)
+    rounding = "" if fitter.instance.slot is None else " (in whole slots)"
+    return f"need {need} {shortage.unit} on {where} {when}, but only {supply} fit there{rounding}"
+
+
+def _contended(fitter: Fitter, jobs: list[int]) -> str:
+    table = fitter.table.select(np.isin(fitter.table.job, jobs))
+    sites = defaultdict(list)
+    for resource in resources_of(table):
+        if len(np.unique(table.job[resource.option])) > 1:
+            sites[resource.kind].append(resource.site)
+    *others, last = (_resources(fitter, kind, own) for kind, own in sites.items())
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _resources(fitter: Fitter, kind: str, sites: Sequence[int]) -> str:
+    *others, last = (fitter.instance.sites[site].name for site in sites)
+    if not others:
+        return f"{last}'s {kind}"
+    if len(sites) > _MOST_NAMES:
+        return f"the {kind}s of {len(sites)} sites"
+    return f"the {kind}s of {', '.join(others)} and {last}"
+
+
+def _between(fitter: Fitter, start: int, end: int) -> str:
+    first, last = fitter.table.clock.moment(start), fitter.table.clock.moment(end)
+    if (calendar := fitter.instance.calendar) is not None:
+        return f"between {calendar.show(first)} and {calendar.show(last)}"
+    return f"between {first:.13g} and {last:.13g}"

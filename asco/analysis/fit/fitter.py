@@ -1,0 +1,172 @@
+"""Decides whether a set of jobs fits: by cheap arguments, then a heuristic, then exact search."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from asco.analysis.fit.flow import overloaded_sites
+from asco.analysis.fit.obstacle import Obstacle
+from asco.analysis.fit.overloads import overloaded_interval
+from asco.analysis.fit.packing import Packer, is_packing
+from asco.errors import InvalidScheduleError
+from asco.heuristics import greedy
+from asco.heuristics.board import Board
+from asco.heuristics.local_search import LocalSearch
+from asco.instance import Instance
+from asco.options import OptionTable, build_options
+from asco.plan import Plan, to_schedule
+from asco.search import Search, Settings
+from asco.verifier import verify
+
+_PACKING_PARTS = 4
+
+Verdict = Plan | Obstacle | None
+"""They fit, they do not, or it is not known."""
+
+
+class Fitter:
+    """Jobs are positions in the instance, and deadlines are moments on `time.monotonic`.
+
+    Ctrl-C is raised as KeyboardInterrupt, also where a solver had caught it.
+    """
+
+    def __init__(
+        self, instance: Instance, assignment: Mapping[str, str] | None, settings: Settings
+    ) -> None:
+        self.instance = instance
+        self.assignment = assignment
+        self.settings = settings
+        table = build_options(instance, assignment)
+        self.table = replace(table, cost=np.zeros(len(table)))
+        self.jobs = list(range(table.job_count))
+        self._witness: Plan = {}
+        self._packer: tuple[Packer, Search] | None = None
+
+    def fit(self, jobs: Sequence[int], deadline: float) -> Verdict:
+        jobs = sorted(jobs)
+        verdict = self._amend_witness(jobs, deadline) or self.refute(jobs, deadline)
+        if verdict is None:
+            verdict = self._search(jobs, deadline)
+        if isinstance(verdict, dict):
+            self._witness = self.verified(verdict)
+        return verdict
+
+    def refute(self, jobs: Sequence[int], deadline: float) -> Obstacle | None:
+        """The cheap arguments alone."""
+        jobs = sorted(jobs)
+        for job in jobs:
+            if not self.table.options_of(job):
+                return Obstacle((job,), "fits nowhere")
+        table = _only(self.table, jobs)
+        obstacle = overloaded_interval(table)
+        if obstacle is None and jobs and time.monotonic() < deadline:
+            obstacle = overloaded_sites(self.instance, table)
+        return obstacle and obstacle.renumbered(jobs)
+
+    def new_search(self, jobs: list[int], required: int | None, deadline: float) -> Search:
+        """A search in which job i is `jobs[i]` and nothing costs anything."""
+        instance = replace(self.instance, jobs=[self.instance.jobs[job] for job in jobs])
+        settings = replace(self.settings, deadline=deadline)
+        search = Search(instance, _only(self.table, jobs), required, settings)
+        search.proves = True
+        return search
+
+    def verified(self, plan: Plan) -> Plan:
+        """Answers rest on plans that the user never sees, so these are verified too."""
+        if violations := verify(self.instance, to_schedule(self.instance, self.table, plan)):
+            raise InvalidScheduleError(f"check made an invalid schedule: {violations[0].message}")
+        return plan
+
+    def _amend_witness(self, jobs: list[int], deadline: float) -> Plan | None:
+        """While a conflict shrinks, each set differs little from the last one that fitted."""
+        kept = {job: self._witness[job] for job in jobs if job in self._witness}
+        if not kept or not all(map(self.table.options_of, jobs)):
+            return None
+        board = Board(self.table, self.settings.seed)
+        board.adopt(kept)
+        moves = LocalSearch(board, stop=lambda: time.monotonic() >= deadline)
+        for job in jobs:
+            if job not in kept and not moves.admit([job], depth=1):
+                return None
+        return board.plan()
+
+    def _search(self, jobs: list[int], deadline: float) -> Verdict:
+        plan = self._run(greedy.run, jobs, deadline)[0]
+        stuck = [group for group in self._periods(jobs) if not plan.keys() >= set(group)]
+        for group in sorted(stuck, key=len):
+            verdict = self._pack(group, deadline) or self._search_exactly(group, deadline)
+            if not isinstance(verdict, dict):
+                return verdict
+            plan |= verdict
+        return plan
+
+    def _search_exactly(self, jobs: list[int], deadline: float) -> Verdict:
+        from asco.exact import auto
+
+        plan, is_impossible = self._run(auto.run, jobs, deadline)
+        if is_impossible:
+            return Obstacle(tuple(jobs), "search")
+        return plan if len(plan) == len(jobs) else None
+
+    def _run(
+        self, method: Callable[[Search], None], jobs: list[int], deadline: float
+    ) -> tuple[Plan, bool]:
+        """The fullest plan that the method finds, and whether it proves that not all fit."""
+        search = self.new_search(jobs, len(jobs), deadline)
+        if not search.done:
+            method(search)
+        if search.interrupted:
+            raise KeyboardInterrupt
+        return {
+            jobs[job]: run for job, run in search.fullest.items()
+        }, search.status == "infeasible"
+
+    def _pack(self, jobs: list[int], deadline: float) -> Verdict:
+        if not is_packing(self.table, jobs):
+            return None
+        if self._packer is None or not self._packer[0].covers(jobs):
+            search = Search(self.instance, self.table, None, self.settings)
+            self._packer = Packer(search, jobs), search
+        packer, search = self._packer
+        sites = packer.pack(jobs, share_of(deadline, _PACKING_PARTS))
+        if search.interrupted:
+            raise KeyboardInterrupt
+        if not isinstance(sites, dict):
+            return sites
+        board = Board(self.table, self.settings.seed)
+        options = self.table.rows_of(list(sites), list(sites.values())).tolist()
+        return board.plan() if all(board.insert(option, tries=5) for option in options) else None
+
+    def _periods(self, jobs: list[int]) -> Iterator[list[int]]:
+        """The jobs in groups whose windows never meet those of another group."""
+        release, due = self.table.release, self.table.due
+        group: list[int] = []
+        end = 0
+        for job in sorted(jobs, key=release.item):
+            if group and release[job] >= end:
+                yield sorted(group)
+                group = []
+            group.append(job)
+            end = max(end, due.item(job))
+        if group:
+            yield sorted(group)
+
+
+def share_of(deadline: float, parts: int) -> float:
+    """The moment at which one of so many equal parts of the remaining time is over."""
+    now = time.monotonic()
+    return now + (deadline - now) / parts
+
+
+def _only(table: OptionTable, jobs: list[int]) -> OptionTable:
+    """The table of these jobs, given ascending, numbered anew from 0."""
+    part = table.select(np.isin(table.job, jobs))
+    return replace(
+        part,
+        release=table.release[jobs],
+        due=table.due[jobs],
+        home=table.home[jobs],
+        job=np.searchsorted(jobs, part.job),
+    )
