@@ -9,7 +9,7 @@ hold only where preemption is off.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -24,7 +24,7 @@ _OPTIONS_PER_CHECK = 256
 
 def fits(table: OptionTable) -> bool:
     """Whether the ticks are few enough for CP-SAT, which adds up all ranges in 64 bits."""
-    return 2 * (table.due - table.release)[table.job].sum(dtype=np.float64) < _LARGEST_SUM
+    return 2 * float((table.due - table.release)[table.job].sum(dtype=np.float64)) < _LARGEST_SUM
 
 
 class Intervals:
@@ -32,6 +32,9 @@ class Intervals:
 
     Every job in `required` must be admitted. If `stop` comes true while the model is built,
     `is_complete` is false and the model must not be solved.
+
+    `busy` is time that other jobs hold, as ascending edges (start, end, start, end), by resource:
+    the sites' processors are numbered first, then their uplinks, then their downlinks.
     """
 
     def __init__(
@@ -39,6 +42,8 @@ class Intervals:
         table: OptionTable,
         required: Iterable[int] = (),
         stop: Callable[[], bool] = lambda: False,
+        *,
+        busy: Mapping[int, Sequence[int]] | None = None,
     ) -> None:
         self.table = table
         self.model = cp_model.CpModel()
@@ -49,7 +54,7 @@ class Intervals:
         self._slack = table.due[table.job] - release - table.transfer - table.compute
         # The position of each phase's delay among the variables; 0 for a phase of no length.
         self._delay = np.zeros_like(self._lengths)
-        self.is_complete = self._add_phases(stop)
+        self.is_complete = self._add_phases(busy or {}, stop)
         for job in table.placeable.tolist():
             self.model.add_at_most_one(self.choices(job))
         self.require(required)
@@ -93,16 +98,16 @@ class Intervals:
             for option in np.flatnonzero(values[: len(table)]).tolist()
         }
 
-    def _add_phases(self, stop: Callable[[], bool]) -> bool:
+    def _add_phases(self, busy: Mapping[int, Sequence[int]], stop: Callable[[], bool]) -> bool:
         table, model = self.table, self.model
-        users: dict[tuple[str, int], list[cp_model.IntervalVar]] = defaultdict(list)
+        users: dict[int, list[cp_model.IntervalVar]] = defaultdict(list)
         homes, sites = table.home[table.job].tolist(), table.site.tolist()
         for option, slack in enumerate(self._slack.tolist()):
             if option % _OPTIONS_PER_CHECK == 0 and stop():
                 return False
-            ports = (("uplink", homes[option]), ("downlink", sites[option]))
+            ports = (table.site_count + homes[option], 2 * table.site_count + sites[option])
             delays = []
-            for phase, resources in enumerate((ports, (("processor", sites[option]),))):
+            for phase, resources in enumerate((ports, (sites[option],))):
                 if length := int(self._lengths[option, phase]):
                     delays.append(delay := model.new_int_var(0, slack, ""))
                     self._delay[option, phase] = delay.index
@@ -113,6 +118,9 @@ class Intervals:
                         users[resource].append(interval)
             if len(delays) == 2:
                 model.add(delays[0] <= delays[1]).only_enforce_if(self.chosen[option])
-        for intervals in users.values():
+        for resource, intervals in users.items():
+            edges = busy.get(resource, ())
+            for start, end in zip(edges[::2], edges[1::2], strict=True):
+                intervals.append(model.new_fixed_size_interval_var(start, end - start, ""))
             model.add_no_overlap(intervals)
         return True
