@@ -1,6 +1,7 @@
 """Progress of a running solve, on standard error."""
 
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -35,9 +36,8 @@ def live_progress(show: bool | None = None) -> Iterator[Callable[[Progress], Non
         with Live(line, console=error_console(), transient=True, redirect_stdout=False):
             yield line.update
     else:
-        log = _Log()
-        yield log.update
-        log.flush()
+        with _Log() as update:
+            yield update
 
 
 def describe(state: Progress) -> str:
@@ -73,18 +73,31 @@ class _Line:
 
 
 class _Log:
-    """At most a line a second, and the last state."""
+    """Once a second, and at the end, writes the state if it has changed."""
 
     def __init__(self) -> None:
-        self.next_line = 0.0
-        self.pending: Progress | None = None
+        self.state: Progress | None = None
+        self.written: Progress | None = None
+        self.ended = threading.Event()
+        self.writer = threading.Thread(target=self._write_until_ended, daemon=True)
+
+    def __enter__(self) -> Callable[[Progress], None]:
+        self.writer.start()
+        return self.update
+
+    def __exit__(self, *_: object) -> None:
+        self.ended.set()
+        self.writer.join()
+        self._write()
 
     def update(self, state: Progress) -> None:
-        self.pending = state
-        if time.monotonic() >= self.next_line:
-            self.flush()
+        self.state = state
 
-    def flush(self) -> None:
-        if self.pending is not None:
-            click.echo(f"{self.pending.seconds:6.1f} s  {describe(self.pending)}", err=True)
-            self.pending, self.next_line = None, time.monotonic() + _LOG_INTERVAL_SECONDS
+    def _write_until_ended(self) -> None:
+        while not self.ended.wait(_LOG_INTERVAL_SECONDS):
+            self._write()
+
+    def _write(self) -> None:
+        if (state := self.state) is not None and state is not self.written:
+            self.written = state
+            click.echo(f"{state.seconds:6.1f} s  {describe(state)}", err=True)

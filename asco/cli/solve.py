@@ -82,7 +82,7 @@ def command(
     from asco.io.results import read_result
     from asco.solving import solve
 
-    check_outputs(output, figure, inputs=[path])
+    check_outputs(output, figure, inputs=[path, reader.sites])
     instance = reader.read(path)
     settings["assignment"] = load_assignment(assignment, instance)
     settings["start"] = None if start is None else read_result(start, instance=instance)
@@ -100,24 +100,29 @@ def deliver(
     figure: Path | None = None,
     as_json: bool = False,
 ) -> None:
-    """Write and show a result. If one of the two fails, the other still happens."""
+    """Write the files and show the result, which is shown even if a file cannot be written."""
     from asco.io.results import result_document, write_result
 
     try:
         if output is not None:
             with _ignoring_ctrl_c():
                 write_result(result, output, instance=instance)
+        if figure is not None:
+            _write_gantt(instance, result, figure)
     finally:
         if as_json:
             print_json(result_document(result))
         else:
             _print_with_advice(instance, result)
-    if figure is not None and result.admitted is None:
-        click.echo(f"{figure}: not written, because there is no schedule to draw", err=True)
-    elif figure is not None:
-        from asco.report.figures import plot_gantt
 
-        write_figure(lambda: plot_gantt(instance, result), figure)
+
+def _write_gantt(instance: "Instance", result: "Result", path: Path) -> None:
+    if result.admitted is None:
+        click.echo(f"{path}: not written, because there is no schedule to draw", err=True)
+        return
+    from asco.report.figures import plot_gantt
+
+    write_figure(lambda: plot_gantt(instance, result), path)
 
 
 def _print_with_advice(instance: "Instance", result: "Result") -> None:

@@ -1,8 +1,9 @@
 """Terminal output. Text is never read as markup, and control characters are spelt out."""
 
 import io
+import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, TextIO
 
 from rich import box
@@ -13,7 +14,7 @@ from rich.text import Text
 from asco.instance import Instance
 from asco.report import wording
 from asco.report.usage import SiteUsage, site_usage, time_span
-from asco.report.wording import count, number, percent, plain
+from asco.report.wording import count, plain
 from asco.result import Result
 
 MOST_SITES = 20
@@ -31,6 +32,11 @@ _STATUS_STYLES = {
 class _PlainConsole(Console):
     def render_str(self, text: str, **options: Any) -> Text:
         return super().render_str("\n".join(map(plain, text.split("\n"))), **options)
+
+    def on_broken_pipe(self) -> None:
+        """`| head` has seen enough. Rich would exit with 1, which here means a proved no."""
+        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+        self.quiet = True
 
 
 def console() -> Console:
@@ -59,40 +65,20 @@ def print_result(instance: Instance, result: Result) -> None:
     facts = Table.grid(padding=(0, 2))
     facts.add_column(style="dim", no_wrap=True)
     facts.add_column(overflow="fold")
-    for fact in _facts(instance, result):
-        facts.add_row(*fact)
+    for label, text in wording.facts(instance, result).items():
+        if text:
+            facts.add_row(label, text)
+    if result.schedule:
+        span = time_span(instance, [result])
+        facts.add_row("Period", " to ".join(wording.moment(instance, time) for time in span))
     out.print()
-    out.print(facts)
+    _print_grid(out, facts)
     if result.schedule:
         out.print()
         out.print(_site_table(instance, result))
     if result.rejected:
         out.print()
         _print_rejections(out, result)
-
-
-def _facts(instance: Instance, result: Result) -> Iterator[tuple[str, str]]:
-    jobs = count(len(instance.jobs), "job")
-    if result.admitted is not None:
-        bound = ""
-        if result.admission_gap is not None:
-            bound = f" (upper bound {result.admitted_bound}, gap {percent(result.admission_gap)})"
-        yield "Admitted", f"{result.admitted} of {jobs}{bound}"
-    elif result.admitted_bound is not None:
-        yield "Admitted", f"no schedule admits more than {result.admitted_bound} of {jobs}"
-    if result.cost is not None:
-        bound = ""
-        if result.cost_bound is not None and result.cost_gap is not None:
-            bound = f" (lower bound {number(result.cost_bound)}, gap {percent(result.cost_gap)})"
-        yield "Cost", number(result.cost) + bound
-    elif result.cost_bound is not None:
-        yield "Cost", f"no schedule costs less than {number(result.cost_bound)}"
-    for label, share in (("  energy", result.energy_cost), ("  network", result.network_cost)):
-        if share is not None:
-            yield label, number(share)
-    yield "Question", wording.question(result)
-    yield "Rules", wording.rules(result.slot, result.preemptive)
-    yield "Method", f"{wording.method(result)}, {result.seconds:.2f} s"
 
 
 def _site_table(instance: Instance, result: Result) -> Table:
@@ -134,6 +120,14 @@ def _print_rejections(out: Console, result: Result) -> None:
     table.add_column(overflow="fold")
     for rejection in result.rejected[:MOST_REJECTIONS]:
         table.add_row(plain(rejection.job, _NAME_WIDTH), plain(rejection.reason))
-    out.print(table)
+    _print_grid(out, table)
     if (more := len(result.rejected) - MOST_REJECTIONS) > 0:
         out.print(f"  ... and {more} more; -o FILE or --json lists them all", style="dim")
+
+
+def _print_grid(out: Console, grid: Table) -> None:
+    """Without the spaces that Rich pads lines with, which spoil pasting and wrap on resizing."""
+    for segments in out.render_lines(grid):
+        line = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
+        line.rstrip()
+        out.print(line)

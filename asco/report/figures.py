@@ -122,7 +122,8 @@ def plot_gaps(rows: Iterable["GapRow"], *, ax: Axes | None = None) -> Axes:
     labels = [_method_label(method, group) for method, group in by_method.items()]
     ax.set_yticks(range(len(labels)), labels, **_LITERAL)
     ax.set_ylim(max(1, len(labels)) - 0.5, -0.5)
-    ax.set_xlim(0, max(0.01, 1.15 * ax.dataLim.xmax))
+    ax.margins(x=0.15)
+    ax.set_xlim(left=0)
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     scored = [row for group in by_method.values() for row in group if row.outcome == "scored"]
     hollow = "" if all(row.proved for row in scored) else "; hollow: an upper limit"
@@ -222,7 +223,7 @@ def _label_bars(ax: Axes, bars: Sequence[tuple[Booking, float, float, int]]) -> 
     for booking, left, right, row in bars:
         name = plain(booking.job, style.NAME_WIDTH)
         if (right - left) / (end - start) * width >= 0.62 * _LABEL_POINTS * len(name) + 2:
-            colour = style.bar_kind(booking).text_colour
+            colour = "white" if style.bar_kind(booking).is_dark else style.INK
             text = ax.text((left + right) / 2, row, name, color=colour, clip_on=True, **_LITERAL)
             text.set(size=_LABEL_POINTS, ha="center", va="center_baseline", in_layout=False)
 

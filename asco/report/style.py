@@ -17,12 +17,12 @@ NAME_WIDTH = 24
 class BarKind(NamedTuple):
     label: str
     colour: str
-    text_colour: str
+    is_dark: bool = False
 
 
-AT_HOME = BarKind("computes at home", DARK, "#ffffff")
-AWAY = BarKind("computes away from home", MIDDLE, INK)
-TRANSFER = BarKind("moves its data", LIGHT, INK)
+AT_HOME = BarKind("computes at home", DARK, is_dark=True)
+AWAY = BarKind("computes away from home", MIDDLE)
+TRANSFER = BarKind("moves its data", LIGHT)
 BAR_KINDS = (AT_HOME, AWAY, TRANSFER)
 
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
+from asco.instance import Instance
 from asco.result import Result
 
 # Control characters, overrides of the writing direction, and what UTF-8 or XML cannot hold.
@@ -46,23 +47,21 @@ def percent(share: float) -> str:
     return "<0.0001%" if 0 < share < 1e-6 else f"{number(100 * share, 3)}%"
 
 
+def moment(instance: Instance, time: float) -> str:
+    """A date if the instance has a calendar, or else the number."""
+    return number(time, 12) if instance.calendar is None else instance.calendar.show(time)
+
+
 def count(amount: int, noun: str) -> str:
     return f"{amount} {noun}{'' if amount == 1 else 's'}"
 
 
-def time_rule(slot: float | None) -> str:
-    return "continuous time" if slot is None else f"slot {slot:.15g}"
-
-
-def preemption_rule(preemptive: bool) -> str:
-    return "preemptive" if preemptive else "not preemptive"
-
-
 def rules(slot: float | None, preemptive: bool) -> str:
-    return f"{time_rule(slot)}, {preemption_rule(preemptive)}"
+    time = "continuous time" if slot is None else f"slot {slot:.15g}"
+    return f"{time}, {'preemptive' if preemptive else 'not preemptive'}"
 
 
-def question(result: Result) -> str:
+def _question(result: Result) -> str:
     if result.admit_at_least is not None:
         asked = f"least cost with at least {count(result.admit_at_least, 'job')}"
     elif result.objective == "cost":
@@ -75,16 +74,45 @@ def question(result: Result) -> str:
 def verdict(result: Result) -> str:
     """What the status means for this question."""
     stop = _STOPS.get(result.stop_reason)
+    proved = f"proved that no schedule {'at the given sites ' if result.fixed_sites else ''}admits"
     if result.status == "optimal":
         if result.objective == "admit" and result.admit_at_least is None:
-            return "proved that no schedule admits more jobs, or as many for less"
-        return "proved that no schedule admits the jobs asked for at less cost"
+            return f"{proved} more jobs, or as many for less"
+        return f"{proved} the jobs asked for at less cost"
     if result.status == "infeasible":
-        return "proved that no schedule admits the jobs asked for"
+        return f"{proved} the jobs asked for"
     if result.status == "unknown":
         return f"{stop or 'ended'} with neither a schedule nor a proof"
     return f"a valid schedule, not proved best{f'; {stop}' if stop else ''}"
 
 
-def method(result: Result) -> str:
-    return plain(result.method + (f" ({result.solver})" if result.solver else ""))
+def facts(instance: Instance, result: Result) -> dict[str, str]:
+    """The figures under the verdict, by label. A text is empty where the result has no value."""
+    solver = f" ({result.solver})" if result.solver else ""
+    seconds = f", {result.seconds:.2f} s" if result.seconds else ""
+    return {
+        "Admitted": _admitted(result, count(len(instance.jobs), "job")),
+        "Cost": _cost(result),
+        "Energy": "" if result.energy_cost is None else number(result.energy_cost),
+        "Network": "" if result.network_cost is None else number(result.network_cost),
+        "Question": _question(result),
+        "Rules": rules(result.slot, result.preemptive),
+        "Method": plain(result.method + solver + seconds),
+    }
+
+
+def _admitted(result: Result, jobs: str) -> str:
+    bound, gap = result.admitted_bound, result.admission_gap
+    if result.admitted is None:
+        return "" if bound is None else f"no schedule admits more than {bound} of {jobs}"
+    proof = "" if gap is None else f" (upper bound {bound}, gap {percent(gap)})"
+    return f"{result.admitted} of {jobs}{proof}"
+
+
+def _cost(result: Result) -> str:
+    bound = None if result.cost_bound is None else number(result.cost_bound)
+    if result.cost is None:
+        return "" if bound is None else f"no schedule costs less than {bound}"
+    gap = result.cost_gap
+    proof = "" if gap is None else f" (lower bound {bound}, gap {percent(gap)})"
+    return number(result.cost) + proof

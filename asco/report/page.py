@@ -1,0 +1,143 @@
+"""The report: one HTML file that needs nothing else."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+from plotly.offline import get_plotlyjs
+
+from asco import __version__
+from asco.errors import InputError
+from asco.instance import Instance
+from asco.io.files import FilePath, check_writable, write_text
+from asco.report import charts, style, wording
+from asco.report.gantt import gantt_data
+from asco.report.rules import is_looser, require_valid
+from asco.report.usage import Route, SiteUsage, routes, site_usage, time_span
+from asco.report.wording import number, plain
+from asco.result import Rejection, Result
+from asco.verifier import schedule_costs
+
+MOST_TABLE_ROWS = 10_000
+
+
+@dataclass(frozen=True)
+class _Column:
+    """One result, and all that the page shows of it."""
+
+    name: str
+    result: Result
+    facts: Mapping[str, str]
+    sites: Sequence[SiteUsage]
+    routes: Sequence[Route]
+
+
+def write_report(
+    instance: Instance,
+    results: Result | Iterable[Result] | Mapping[str, Result],
+    path: FilePath,
+    *,
+    title: str = "Schedule",
+) -> None:
+    """Write charts and tables of one result, or of several side by side, as an HTML file.
+
+    The keys of a mapping head the columns; otherwise the methods' names do. Each schedule is
+    verified under the rules that its result records, and an invalid one raises InputError.
+    """
+    check_writable(path)
+    columns = [_column(instance, name, result) for name, result in _named(results).items()]
+    if not columns:
+        raise InputError("results: there is nothing to report; give at least one result")
+    span = time_span(instance, (column.result for column in columns))
+    assets = files("asco.report") / "assets"
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {"plain": plain, "number": number, "counted": wording.count}
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    page = environment.from_string((assets / "page.html").read_text("utf-8")).render(
+        title=title,
+        version=__version__,
+        instance=instance,
+        rules=wording.rules(instance.slot, instance.preemptive),
+        columns=columns,
+        facts=[fact for fact in columns[0].facts if any(c.facts[fact] for c in columns)],
+        span=span,
+        moment=lambda time: wording.moment(instance, time),
+        verdict=wording.verdict,
+        decimals=wording.decimals,
+        most_rows=MOST_TABLE_ROWS,
+        kinds=style.BAR_KINDS,
+        data={
+            "colours": {"ink": style.INK, "grid": style.GRID},
+            "gantt": gantt_data(instance, [column.result for column in columns], span),
+            "charts": _charts(instance, columns, span[1] - span[0]),
+        },
+        css=(assets / "page.css").read_text("utf-8"),
+        script=(assets / "page.js").read_text("utf-8"),
+        plotly=get_plotlyjs(),
+    )
+    write_text(path, page)
+
+
+def _named(results: Result | Iterable[Result] | Mapping[str, Result]) -> Mapping[str, Result]:
+    if isinstance(results, Mapping):
+        return results
+    listed = [results] if isinstance(results, Result) else list(results)
+    uses = Counter(result.method for result in listed)
+    return {
+        result.method if uses[result.method] == 1 else f"{result.method} #{position}": result
+        for position, result in enumerate(listed, 1)
+    }
+
+
+def _column(instance: Instance, name: str, result: Result) -> _Column:
+    checked = require_valid(instance, result, name)
+    if (checked.slot, checked.preemptive) != (result.slot, result.preemptive):
+        # Its status and bounds speak of rules that its schedule does not keep.
+        result = replace(result, slot=checked.slot, preemptive=checked.preemptive)
+        result = replace(result, status="feasible", admitted_bound=None, cost_bound=None)
+    if result.schedule or result.status in ("optimal", "feasible"):
+        result = _completed(instance, result)
+    facts = wording.facts(instance, result)
+    if is_looser(instance, result):
+        facts["Rules"] += " (these allow what the instance's rules forbid)"
+    facts["Versions"] = plain(", ".join(map(" ".join, result.versions.items())))
+    return _Column(name, result, facts, site_usage(instance, result), routes(instance, result))
+
+
+def _completed(instance: Instance, result: Result) -> Result:
+    """With the figures and the rejected jobs that another program's result may leave out."""
+    energy, network = schedule_costs(instance, result.schedule)
+    reasons = {entry.job: entry.reason for entry in result.rejected}
+    scheduled = result.assignment
+    return replace(
+        result,
+        admitted=len(result.schedule),
+        cost=energy + network if result.cost is None else result.cost,
+        energy_cost=energy,
+        network_cost=network,
+        rejected=tuple(
+            Rejection(job.name, reasons.get(job.name) or "the result gives no reason")
+            for job in instance.jobs
+            if job.name not in scheduled
+        ),
+    )
+
+
+def _charts(instance: Instance, columns: Sequence[_Column], span: float) -> dict[str, Any]:
+    """By the id of their element. Charts of one kind share their scale."""
+    limits = charts.cost_limits([site for column in columns for site in column.sites])
+    most_data = max((route.data for column in columns for route in column.routes), default=0.0)
+    site_names = list(instance.site_index)
+    figures = {}
+    for index, column in enumerate(columns):
+        if column.result.schedule:
+            figures[f"cost-{index}"] = charts.cost_chart(column.sites, limits)
+            figures[f"utilisation-{index}"] = charts.utilisation_chart(column.sites, span)
+        if any(route.data for route in column.routes):
+            figures[f"routes-{index}"] = charts.routes_chart(column.routes, site_names, most_data)
+    return figures

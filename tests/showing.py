@@ -1,0 +1,37 @@
+"""What the tests of commands, figures and the report share."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta, timezone
+
+from click.testing import CliRunner
+
+from asco.cli.main import main
+from asco.dates import Calendar
+from asco.examples import night_batch
+from asco.instance import Instance
+
+# Each of these means something to HTML, Plotly, Matplotlib, Rich, Jinja or a terminal.
+ODD_SITES = ["<b>$x$</b>", "007", "[red]Köln\x1b[31m", "</script><i>"]
+ODD_JOBS = [
+    *("$a_b$", "%{x}", "<br>", "&amp;", "a\nb", "_u"),
+    *(":smile:", "=1+1", "\\$", "[/b]", "\"q'", "{{ x }}"),
+]
+EVENING = Calendar(datetime(2026, 3, 4, 20, tzinfo=timezone(timedelta(hours=1))), "hours")
+
+
+def run(*arguments, exits=0):
+    outcome = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+    assert outcome.exit_code == exits, outcome.output
+    return outcome
+
+
+def odd_instance():
+    """The bundled example with odd names, and with dates."""
+    example = night_batch()
+    names = dict(zip(example.site_index, ODD_SITES, strict=True))
+    jobs = [
+        replace(job, name=name, home=names[job.home], allowed_sites=None)
+        for job, name in zip(example.jobs, ODD_JOBS, strict=True)
+    ]
+    sites = [replace(site, name=names[site.name]) for site in example.sites]
+    return Instance(sites, jobs, slot=1, calendar=EVENING)

@@ -1,0 +1,132 @@
+"""The Matplotlib figures."""
+
+import math
+from dataclasses import replace
+from datetime import UTC, datetime
+from xml.etree import ElementTree
+
+import pytest
+from matplotlib import dates
+from matplotlib.figure import Figure
+
+import asco
+from asco.examples import night_batch
+from asco.report.wording import plain
+from tests.showing import ODD_JOBS, ODD_SITES, odd_instance
+
+SITES = [asco.Site(name, 1, 1, 1, 1, 0, 0) for name in ("a", "b")]
+JOBS = [asco.Job("stays", 0, 9, 2, 1, "a"), asco.Job("moves", 0, 9, 3, 1, "a")]
+INSTANCE = asco.Instance(SITES, JOBS, slot=1)
+SCHEDULE = (
+    asco.Placement("stays", "a", (), ((0, 2),)),
+    asco.Placement("moves", "b", ((1, 2),), ((2, 5),)),
+)
+RESULT = asco.Result(method="m", status="feasible", slot=1, cost=5, schedule=SCHEDULE)
+
+
+@pytest.fixture
+def ax():
+    return Figure(figsize=(12, 5)).add_subplot()
+
+
+def bars(ax):
+    """For each kind of bar, its (lane, start, end)."""
+    boxes = [[path.get_extents() for path in kind.get_paths()] for kind in ax.collections]
+    return [[(round(box.y0 + 0.4), box.x0, box.x1) for box in kind] for kind in boxes]
+
+
+def texts(ax, tmp_path):
+    asco.save_figure(ax, tmp_path / "figure.svg")
+    found = ElementTree.parse(tmp_path / "figure.svg").iter("{http://www.w3.org/2000/svg}text")
+    return {"".join(text.itertext()) for text in found}
+
+
+def test_a_transfer_holds_the_uplink_at_home_and_the_downlink_away(ax):
+    assert asco.plot_gantt(INSTANCE, RESULT, ax=ax) is ax
+    assert bars(ax) == [[(0, 0, 2)], [(3, 2, 5)], [(1, 1, 2), (5, 1, 2)]]
+
+
+def test_sites_can_be_chosen(ax):
+    assert bars(asco.plot_gantt(INSTANCE, RESULT, sites=["b"], ax=ax)) == [
+        [],
+        [(0, 2, 5)],
+        [(2, 1, 2)],
+    ]
+    with pytest.raises(asco.InputError, match="no site 'c'"):
+        asco.plot_gantt(INSTANCE, RESULT, sites=["c"], ax=ax)
+
+
+def test_an_invalid_schedule_is_not_drawn(ax):
+    with pytest.raises(asco.InputError, match="not a valid schedule"):
+        asco.plot_gantt(night_batch(), RESULT, ax=ax)
+
+
+def test_names_stay_text_and_the_axis_has_dates(ax, tmp_path):
+    instance = odd_instance()
+    result = asco.solve(instance, "greedy")
+    shown = texts(asco.plot_gantt(instance, result, ax=ax), tmp_path)
+    names = ODD_SITES + [name for name in ODD_JOBS if name in result.assignment]
+    assert {*map(plain, names), "Time (UTC+01:00)", "22:00"} <= shown
+    first = min(start for kind in bars(ax) for _, start, _ in kind)
+    assert dates.num2date(first) == datetime(2026, 3, 4, 20, tzinfo=UTC)
+
+
+def test_times_beyond_all_dates_are_shown_as_numbers(ax):
+    late = asco.Job("late", 1e9, 1e9 + 9, 2, 1, "a")
+    instance = replace(INSTANCE, jobs=[late], calendar=odd_instance().calendar)
+    asco.plot_gantt(instance, asco.solve(instance, "fcfs"), ax=ax)
+    assert bars(ax)[0] == [(0, 1e9, 1e9 + 2)]
+
+
+def test_the_frontier_shows_bounds_only_where_proof_is_missing(ax, tmp_path):
+    proved = asco.FrontierPoint(admitted=1, cost=2, cost_bound=2, proved=True)
+    open_point = asco.FrontierPoint(admitted=2, cost=None, cost_bound=4, proved=False)
+    assert len(asco.plot_frontier([proved], ax=Figure().add_subplot()).lines) == 1
+    asco.plot_frontier([open_point, proved], [replace(RESULT, method="_$m$")], ax=ax)
+    best, bound, heuristic = (line.get_xydata().tolist() for line in ax.lines)
+    assert (best[0], bound, heuristic) == ([1, 2], [[1, 2], [2, 4]], [[2, 5]])
+    assert {"best found", "lower bound", "_$m$"} <= texts(ax, tmp_path)
+
+
+def test_gaps_show_means_and_hide_nothing(ax, tmp_path):
+    row = asco.GapRow(instance="i", method="$m$", admission_gap=0.1, cost_gap=0.2, proved=True)
+    rows = [
+        row,
+        replace(row, admission_gap=0.3, cost_gap=math.inf, proved=False),
+        asco.GapRow(instance="i", method="$m$", outcome="failed"),
+    ]
+    asco.plot_gaps(rows, ax=ax)
+    assert [bar.get_width() for bar in ax.patches] == pytest.approx([0.2, 0.2])
+    notes = {"$m$", "(1 of 3 not scored)", "≤ 20.0%", "20.0%; 1 infinite, not drawn"}
+    assert notes <= texts(ax, tmp_path)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_empty_figures_keep_their_axes(tmp_path):
+    nothing = asco.Instance([], [])
+    for draw, label in (
+        (lambda ax: asco.plot_gantt(nothing, asco.solve(nothing, "fcfs"), ax=ax), "Time"),
+        (lambda ax: asco.plot_frontier([], ax=ax), "Cost"),
+        (lambda ax: asco.plot_gaps([], ax=ax), "cost gap"),
+    ):
+        assert label in texts(draw(Figure().add_subplot()), tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "magic"), [("png", b"\x89PNG"), ("SVG", b"<?xml"), ("pdf", b"%PDF")]
+)
+def test_the_same_figure_is_the_same_file(suffix, magic, ax, tmp_path):
+    first, second = tmp_path / f"1.{suffix}", tmp_path / f"2.{suffix}"
+    asco.save_figure(asco.plot_gantt(INSTANCE, RESULT, ax=ax), first)
+    asco.save_figure(ax.figure, second)
+    assert first.read_bytes().startswith(magic)
+    assert first.read_bytes() == second.read_bytes()
+
+
+def test_a_failure_leaves_the_old_file_whole(ax, tmp_path):
+    path = tmp_path / "figure.svg"
+    path.write_text("earlier")
+    ax.set_title(r"$\nonsense$")
+    with pytest.raises(ValueError, match="nonsense"):
+        asco.save_figure(ax, path)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
