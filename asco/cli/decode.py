@@ -51,13 +51,12 @@ def command(
     within the time limit; the exit code is 1 if that is proved impossible.
     """
     from asco.cli.choice import choice_document
+    from asco.cli.outputs import check_outputs
     from asco.cli.progress import live_progress
     from asco.exchange.decoding import decode
-    from asco.io.files import check_writable
     from asco.io.results import result_document, write_result
 
-    if output is not None:
-        check_writable(output)
+    check_outputs(output, inputs=[instance_path, model, solution])
     instance = _under_model_rules(reader, reader.read(instance_path), model)
     with live_progress() as progress:
         result = decode(

@@ -1,5 +1,6 @@
 """`asco export`: a model for any MILP solver."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -79,7 +80,7 @@ def command(
     )
     solve = solve_command(solver, model.path, model.file_format)
     files = map(as_argument, (str(instance_path), model.path, solution_path(model.path)))
-    decode = shell_line("asco", "decode", *files, *_reading_flags())
+    decode = shell_line("asco", "decode", *files, *_reading_flags(reader))
     if as_json:
         print_json(asdict(model) | {"solve_command": solve, "decode_command": decode})
         return
@@ -97,15 +98,14 @@ def command(
         out.print(f"  {line}", soft_wrap=True)
 
 
-def _reading_flags() -> list[str]:
-    """The flags, as given, that say how to read the instance. The model keeps its own rules."""
-    context = click.get_current_context()
-    reading = click.command()(instance_flags(lambda: None)).params
-    words = []
-    for flag in reading:
-        value = context.params.get(flag.name or "")
-        if flag.name in ("slot", "continuous", "preemptive") or value in (None, False):
-            continue
-        for each in value if flag.multiple else [value]:
-            words += [flag.opts[-1]] if each is True else [flag.opts[-1], str(each)]
-    return words
+def _reading_flags(reader: InstanceReader) -> Iterator[str]:
+    """The flags that say how to read the instance. The model keeps its own rules."""
+    given: dict[str | None, object] = {"sites": reader.sites}
+    given.update(reader.options.items())
+    for flag in click.get_current_context().command.params:
+        value = given.get(flag.name)
+        if isinstance(value, dict):
+            value = tuple(f"{key}={entry}" for key, entry in value.items())
+        for each in value if isinstance(value, tuple) else [value]:
+            if each is not None:
+                yield from (flag.opts[0], str(each))

@@ -88,7 +88,7 @@ def _print(comparison: "P1Comparison") -> None:
 
     from asco.cli.choice import choice_verdict
     from asco.cli.terminal import console
-    from asco.report.wording import number, question, rules
+    from asco.report.wording import number
 
     table = Table("", "Status", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for header in ("Jobs", "Cost"):
@@ -107,7 +107,6 @@ def _print(comparison: "P1Comparison") -> None:
     label = "True optimum" if optimum.status == "optimal" else "True problem"
     add(label, optimum.status, optimum.admitted, optimum.cost)
     out = console()
-    out.print(f"Question: {question(optimum)} ({rules(optimum.slot, optimum.preemptive)})\n")
     out.print(table)
     if choice is not None:
         out.print(f"\n{choice_verdict('P1', choice)}")

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from xml.etree import ElementTree
 
 from asco.errors import InputError
@@ -85,7 +86,8 @@ def _cbc(text: str) -> Solution:
     if re.search(r"infeasible|unbounded|no integer solution", status, re.IGNORECASE):
         return Solution("cbc", status, None, None)
     # With `printingOptions all` the rows come first, and the numbering starts again after them.
-    first = max((at for at, line in enumerate(lines) if line.split()[:1] == ["0"]), default=0)
+    steps = pairwise(int(line.split()[0]) for line in lines)
+    first = max((at for at, (a, b) in enumerate(steps, start=1) if b <= a), default=0)
     return Solution("cbc", status, float(objective), _by_name(lines[first:], name=1, value=2))
 
 
@@ -104,11 +106,11 @@ def _scip(text: str) -> Solution:
 
 
 def _glpk_raw(text: str) -> Solution:
-    _needed(r"^e o f$", text)
     _, kind, _, columns, state, *_, objective = _needed(r"^s .*", text)[0].split()
     status = _found(r"^c Status: +(.*)", text)
     if state not in ("o", "f"):
         return Solution("glpk", status, None, None)
+    _needed(r"^e o f$", text)
     field = 3 if kind == "bas" else 2
     values = [_number(line.split()[field]) for line in text.split("\n") if line.startswith("j ")]
     if len(values) != int(columns):
