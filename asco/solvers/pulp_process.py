@@ -25,6 +25,8 @@ _POLL_SECONDS = 0.02
 # Some solvers hand over a solution only if their own time limit is what stops them.
 _OVERTIME_SECONDS = 0.3
 _GRACE_SECONDS = 0.7
+# A solver whose last report settled the matter is about to end by itself.
+_LAST_WORD_SECONDS = 0.1
 # After a model with more non-zeros, the process is ended to give its memory back.
 _LARGEST_KEPT = 500_000
 
@@ -59,7 +61,9 @@ def _supervise(
     give_up_at = None
     while give_up_at is None or time.monotonic() < give_up_at:
         try:
-            if give_up_at is None and (search.interrupted or stop() or time.monotonic() > deadline):
+            if search.interrupted or stop():
+                deadline = min(deadline, time.monotonic() + _LAST_WORD_SECONDS)
+            if give_up_at is None and time.monotonic() > deadline:
                 give_up_at = time.monotonic() + _GRACE_SECONDS
                 process.interrupt()
             report = process.reports.get(timeout=_POLL_SECONDS)

@@ -33,6 +33,8 @@ _RELATIVE_SLACK = 1e-9
 _CLOSED_GAP = 1e-7
 _DEFAULT_GAP = 1e-4
 _NO_GAP_BY_DEFAULT = ("GLPK_CMD", "PYGLPK", "CPSAT", "CHOCO_CMD")
+# Some, such as GLPK, overlook costs that are this small beside the largest one.
+_COST_RESOLUTION = 1e-9
 # A run that took more than this share of its time limit may have been cut short.
 _TRUSTED_SHARE = 0.95
 
@@ -75,7 +77,8 @@ class Attempt:
         self, task: Task, report: Callable[[Report], None], stopping: threading.Event, folder: Path
     ) -> None:
         self._task, self._report, self._stopping, self._folder = task, report, stopping, folder
-        excess = max(1.0, float(np.abs(task.objective).max(initial=0)) / _LARGEST_COEFFICIENT)
+        self._largest_cost = float(np.abs(task.objective).max(initial=0))
+        excess = max(1.0, self._largest_cost / _LARGEST_COEFFICIENT)
         self._unit = max(10.0 ** -math.ceil(math.log10(excess)), _SMALLEST_UNIT)
         self._bound = -math.inf
         self._problem: Any = pulp.LpProblem("asco", pulp.LpMinimize)
@@ -231,7 +234,8 @@ class Attempt:
         if not ran_freely:
             return
         if is_optimal and value is not None:
-            self._prove((value - gap * abs(value)) * self._unit)
+            doubt = gap * abs(value) + _COST_RESOLUTION * self._largest_cost
+            self._prove((value - doubt) * self._unit)
         elif status == -1 and value is None and self._task.start is None:
             self._report(Report(bound=math.inf))
         elif is_optimal or value is None:

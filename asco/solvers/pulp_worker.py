@@ -18,7 +18,11 @@ from asco.solvers.pulp_task import Report, Task
 
 def main(folder: Path) -> None:
     stopping, sending = threading.Event(), threading.Lock()
-    signal.signal(signal.SIGINT, lambda *_: stopping.set())
+
+    def catch_interrupts() -> None:
+        signal.signal(signal.SIGINT, lambda *_: stopping.set())
+
+    catch_interrupts()
     # Solvers print, so reports get a channel of their own.
     channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
@@ -38,6 +42,7 @@ def main(folder: Path) -> None:
             Attempt(task, report, stopping, folder).run()
         except Exception as error:
             failure = str(error) or type(error).__name__
+        catch_interrupts()  # Some solvers leave the default handler behind.
         report(Report(is_last=True, failure=failure))
 
 
