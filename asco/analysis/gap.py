@@ -1,5 +1,120 @@
 """How far a heuristic is from the best possible."""
 
-from asco.analysis.gap_row import GapRow
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
-__all__ = ["GapRow"]
+from asco.analysis.cost_curve import Prover
+from asco.analysis.entries import (
+    Entry,
+    Plugin,
+    Schedule,
+    check_methods,
+    given_entry,
+    method_entry,
+    plugin_entry,
+)
+from asco.analysis.gap_row import GapRow
+from asco.analysis.references import References, Subject
+from asco.errors import InputError
+from asco.instance import Instance
+from asco.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
+from asco.options import build_options
+from asco.solving import Assignment, given_sites
+
+__all__ = ["GapRow", "gap"]
+
+HEURISTICS = tuple(method for method in METHODS if method not in EXACT_METHODS)
+
+
+def gap(
+    instance: Instance,
+    methods: str | Iterable[str] | None = None,
+    *,
+    results: Mapping[str, Schedule] | None = None,
+    plugins: Mapping[str, Plugin] | None = None,
+    assignment: Assignment | None = None,
+    name: str = "instance",
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    threads: int | None = None,
+    seed: int = 0,
+    reference: str = "auto",
+) -> list[GapRow]:
+    """Measure schedules against the optimum, under the instance's rules: one row each.
+
+    Args:
+        methods: Built-in methods. By default the four heuristics, unless `results` or `plugins`
+            are given.
+        results: Finished schedules by name, each a result or a list of placements.
+        plugins: Functions by name, each from an instance to such a schedule. One that raises
+            gets a row with the error.
+        assignment: Fix each job's site, for the schedules and the optimum alike.
+        name: What the rows call the instance.
+        time_limit: Seconds for all the optima together. Heuristics run to their end.
+        reference: The exact method that finds the optima.
+    """
+    for argument, value in (("results", results), ("plugins", plugins)):
+        if value is not None and not isinstance(value, Mapping):
+            raise InputError(f"{argument}: give them by name, as in {argument}={{'mine': ...}}")
+    results, plugins = results or {}, plugins or {}
+    methods = choose_methods(methods, [*results, *plugins])
+    prover = Prover(reference, time_limit, threads, seed)
+    instance = with_sites(instance, assignment)
+    references = References(instance, prover)
+    entries = [
+        *(method_entry(instance, method, prover) for method in methods),
+        *(given_entry(instance, label, result) for label, result in results.items()),
+        *(plugin_entry(instance, label, plugin) for label, plugin in plugins.items()),
+    ]
+    subjects: dict[str, Subject] = {}
+    for position, entry in enumerate(entries):
+        if entry.error is None:
+            entries[position] = entry = references.checked(entry)
+        if entry.error is None:
+            subjects[entry.method] = references.enter(entry, is_built_in=entry.method in methods)
+    references.solve()
+    rows = [unscored_row(instance, name, entry) for entry in entries]
+    return [
+        references.score(row, subjects[row.method]) if row.method in subjects else row
+        for row in rows
+    ]
+
+
+def choose_methods(methods: str | Iterable[str] | None, others: list[str]) -> list[str]:
+    """The built-in methods to run beside the other entries, checked."""
+    if methods is None:
+        methods = () if others else HEURISTICS
+    chosen = list(dict.fromkeys([methods] if isinstance(methods, str) else methods))
+    check_methods(chosen)
+    for label, uses in Counter([*chosen, *others]).items():
+        if uses > 1:
+            raise InputError(f"{label!r} names {uses} of the schedules; give each its own name")
+    return chosen
+
+
+def with_sites(instance: Instance, assignment: Assignment | None) -> Instance:
+    """The instance with an assignment as its allowed sites, so that plug-ins see it too."""
+    if (sites := given_sites(instance, assignment)) is None:
+        return instance
+    build_options(instance, sites)  # Refuses unknown names.
+    jobs = []
+    for job in instance.jobs:
+        site = sites.get(job.name)
+        is_allowed = job.allowed_sites is None or site in job.allowed_sites
+        jobs.append(replace(job, allowed_sites=(site,) if site and is_allowed else ()))
+    return replace(instance, jobs=jobs)
+
+
+def unscored_row(instance: Instance, name: str, entry: Entry) -> GapRow:
+    return GapRow(
+        instance=name,
+        method=entry.method,
+        outcome="invalid" if entry.violations else "failed" if entry.error else "scored",
+        sites=len(instance.sites),
+        jobs=len(instance.jobs),
+        slot=instance.slot,
+        preemptive=instance.preemptive,
+        seconds=entry.seconds,
+        error=entry.error,
+        violations=entry.violations,
+    )

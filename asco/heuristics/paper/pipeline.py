@@ -6,7 +6,7 @@ from asco.heuristics.paper.flows import Flow, normalised_flows
 from asco.heuristics.paper.mcf_edf import mcf_edf
 from asco.heuristics.paper.pruning import prune
 from asco.heuristics.paper.reverse_srtf import Computation, reverse_srtf
-from asco.heuristics.paper.selection import chosen_options, select_sites
+from asco.heuristics.paper.selection import at_sites, select_sites
 from asco.options import OptionTable
 from asco.plan import Piece, Plan, Run
 from asco.search import Search
@@ -47,7 +47,7 @@ class _Pipeline:
         instance, table = self.search.instance, self.search.table
         if getattr(table, "fixed_sites", False):
             return table
-        chosen = chosen_options(table, select_sites(instance, table, self.seed))
+        chosen = table.select(at_sites(table, select_sites(instance, table, self.seed)))
         for job in set(table.placeable.tolist()) - set(chosen.job.tolist()):
             self.reasons[job] = (
                 f"site selection: no site that is fast enough is cheaper than its home "

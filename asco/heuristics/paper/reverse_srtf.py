@@ -29,10 +29,10 @@ def reverse_srtf(computations: Iterable[Computation], preemptive: bool) -> dict[
     ahead = [computation for computation in ahead if computation.length]
     pieces: dict[int, list[Piece]] = defaultdict(list)
     waiting: list[tuple[int, int, int]] = []
-    now = 0
+    now = ahead[-1].due if ahead else 0
     while ahead or waiting:
         if not waiting:
-            now = min(now, ahead[-1].due) if pieces else ahead[-1].due
+            now = min(now, ahead[-1].due)
         while ahead and ahead[-1].due >= now:
             job, earliest, _, length = ahead.pop()
             heappush(waiting, (length, job, earliest))

@@ -5,7 +5,7 @@ import random
 import numpy as np
 
 from asco.instance import Instance, Job
-from asco.options import OptionTable, build_options
+from asco.options import Mask, OptionTable, build_options
 
 
 def screen_sites(instance: Instance, table: OptionTable) -> OptionTable:
@@ -41,11 +41,11 @@ def paper_assignment(instance: Instance, *, seed: int | None = None) -> dict[str
     return {instance.jobs[job].name: instance.sites[site].name for job, site in sites.items()}
 
 
-def chosen_options(table: OptionTable, sites: dict[int, int]) -> OptionTable:
-    """The table with each job at its given site only."""
+def at_sites(table: OptionTable, sites: dict[int, int]) -> Mask:
+    """The rows in which a job is at its given site."""
     site_of = np.full(table.job_count, -1)
     site_of[list(sites)] = list(sites.values())
-    return table.select(table.site == site_of[table.job])
+    return np.asarray(table.site == site_of[table.job])
 
 
 def _may_stay(job: Job) -> bool:

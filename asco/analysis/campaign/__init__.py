@@ -1,0 +1,1 @@
+"""Gaps over many instances: in parallel, saved as they finish, and resumable."""

@@ -1,0 +1,161 @@
+"""The optima against which one instance's schedules are measured, each solved only once."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from asco.analysis.cost_curve import CANCELLATION_NOISE, CostCurve, Prover
+from asco.analysis.entries import Entry
+from asco.analysis.gap_row import GapRow
+from asco.analysis.optimum import Optimum
+from asco.heuristics.paper.selection import at_sites, select_sites
+from asco.instance import Instance
+from asco.options import Mask, build_options
+from asco.plan import Plan, Run, options_in
+from asco.result import relative_gap
+from asco.start import starting_plan
+from asco.verifier import verify
+
+Question = tuple[CostCurve, int | None]
+"""A curve's least cost of at least this many jobs, or with None its most admissible."""
+
+
+@dataclass(frozen=True)
+class Subject:
+    """One valid schedule, and the curves that its gaps refer to besides the instance's own."""
+
+    admitted: int
+    cost: float
+    noise: float
+    same_jobs: CostCurve
+    same_sites: CostCurve | None
+
+
+class References:
+    """Enter every schedule, then solve, then score each."""
+
+    def __init__(self, instance: Instance, prover: Prover) -> None:
+        self.instance = instance
+        self.prover = prover
+        self.table = build_options(instance)
+        self.curve = CostCurve(instance, self.table)
+        self._parts: dict[bytes, CostCurve] = {}
+        self._questions: list[Question] = []
+
+    def checked(self, entry: Entry) -> Entry:
+        """The entry, as invalid if a job fits its site only by the verifier's tolerance."""
+        jobs, sites = self.instance.job_index, self.instance.site_index
+        violations = tuple(
+            f"deadline: job {p.job!r}: its phases at {p.site!r} are a hair longer than its window"
+            for p in entry.schedule
+            if self.table.find(jobs[p.job], sites[p.site]) is None
+        )
+        if not violations:
+            return entry
+        return Entry(entry.method, (), entry.seconds, "the schedule is not valid", violations)
+
+    def enter(self, entry: Entry, *, is_built_in: bool) -> Subject:
+        instance, table = self.instance, self.table
+        plan: Plan = {
+            instance.job_index[placement.job]: Run(instance.site_index[placement.site], (), ())
+            for placement in entry.schedule
+        }
+        costs = table.cost[options_in(table, plan)].tolist()
+        subject = Subject(
+            admitted=len(plan),
+            cost=math.fsum(costs),
+            noise=CANCELLATION_NOISE * math.fsum(map(abs, costs)),
+            same_jobs=self._part(np.isin(table.job, list(plan))),
+            same_sites=self._paper_sites(entry.method) if is_built_in else None,
+        )
+        curves = [curve for curve in (subject.same_sites, subject.same_jobs) if curve]
+        # A schedule on coarser slots is scored too, but its phases are too long for a plan.
+        if is_built_in or not verify(instance, entry.schedule):
+            plan = starting_plan(instance, table, entry.schedule)
+            for curve in curves:
+                curve.add(plan)
+        if subject.same_sites:
+            self._questions.append((subject.same_sites, None))
+        self._questions += [(curve, subject.admitted) for curve in (*curves, self.curve)]
+        return subject
+
+    def solve(self) -> None:
+        """Share out the time limit. What easy questions leave over goes to the hard ones."""
+        if not self._questions:
+            return
+        deadline = time.monotonic() + self.prover.time_limit
+        most: Question = (self.curve, None)
+        # Counts go from large to small, since a schedule also serves every smaller count.
+        rest = sorted(self._questions, key=lambda q: (q[0] is self.curve, -(q[1] or math.inf)))
+        had = dict.fromkeys([most, *rest], 0.0)
+        while waiting := [question for question in had if _is_open(question)]:
+            had_before = dict(had)
+            for position, question in enumerate(waiting):
+                sharers = sum(map(_is_open, waiting[position:]))
+                if question == most:  # Every row needs this one.
+                    sharers = min(sharers, 2)
+                seconds = (deadline - time.monotonic()) / max(sharers, 1)
+                if _is_open(question) and seconds > 1.5 * had[question]:
+                    ran_out = question[0].solve(question[1], self.prover, seconds)
+                    had[question] = seconds if ran_out else math.inf
+            if had == had_before:
+                return
+
+    def score(self, row: GapRow, subject: Subject) -> GapRow:
+        curve, count, cost = self.curve, subject.admitted, subject.cost
+        most = max(curve.admitted_bound, count)
+        least, placed = _optimum(curve, subject), _optimum(subject.same_jobs, subject)
+        row = replace(
+            row,
+            admitted=count,
+            cost=cost,
+            admission_gap=relative_gap(most - count, most),
+            cost_gap=least.share(cost - least.value),
+            placement_gap=placed.share(cost - placed.value),
+            proved=curve.is_proved(None)
+            and curve.most_found == most
+            and least.proved
+            and placed.proved,
+            admitted_bound=most,
+            cost_bound=least.bound,
+            placement_bound=placed.bound,
+        )
+        if (given := subject.same_sites) is None:
+            return row
+        scheduled = _optimum(given, subject)
+        between = min(max(scheduled.bound, least.value), cost)
+        return replace(
+            row,
+            selection_admission_gap=relative_gap(most - given.admitted_bound, most),
+            scheduling_admission_gap=relative_gap(given.admitted_bound - count, most),
+            selection_cost_gap=least.share(between - least.value),
+            scheduling_cost_gap=least.share(cost - between),
+            split_proved=all(
+                (curve.is_proved(None), given.is_proved(None), least.proved, scheduled.proved)
+            ),
+        )
+
+    def _paper_sites(self, method: str) -> CostCurve | None:
+        if method not in ("paper", "paper-random"):
+            return None
+        seed = self.prover.settings.seed if method == "paper-random" else None
+        return self._part(at_sites(self.table, select_sites(self.instance, self.table, seed)))
+
+    def _part(self, rows: Mask) -> CostCurve:
+        key = np.packbits(rows).tobytes()
+        if key not in self._parts:
+            self._parts[key] = self.curve.within(rows)
+        return self._parts[key]
+
+
+def _is_open(question: Question) -> bool:
+    curve, count = question
+    return (count or 0) <= curve.admitted_bound and not curve.is_proved(count)
+
+
+def _optimum(curve: CostCurve, subject: Subject) -> Optimum:
+    count = subject.admitted
+    known = curve.bound(count), curve.cost(count), curve.is_proved(count)
+    return Optimum.of(subject.cost, subject.noise, *known)

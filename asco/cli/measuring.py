@@ -1,0 +1,109 @@
+"""What `asco gap` and `asco frontier` share: flags, tables and the progress bar."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import astuple, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from asco.cli.common import FILE, F, together
+from asco.cli.outputs import check_outputs
+from asco.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS
+
+if TYPE_CHECKING:
+    from rich.table import Table
+
+figure_flag = click.option("--figure", type=FILE, help="Draw the answer as .png, .svg or .pdf.")
+
+
+def methods_flag(help: str) -> Callable[[F], F]:
+    return click.option("--methods", metavar="A,B", callback=_names, help=help)
+
+
+def _names(_: click.Context, __: click.Parameter, text: str | None) -> list[str] | None:
+    if text is None:
+        return None
+    if not (names := [name.strip() for name in text.split(",") if name.strip()]):
+        raise click.BadParameter("give names with commas between, as in greedy,paper")
+    return names
+
+
+def proving_flags(time_limit_help: str) -> Callable[[F], F]:
+    return together(
+        click.option(
+            "--time-limit",
+            type=click.FloatRange(0),
+            default=DEFAULT_TIME_LIMIT,
+            show_default=True,
+            metavar="SECONDS",
+            help=f"{time_limit_help}; inf for no limit.",
+        ),
+        click.option(
+            "--reference",
+            type=click.Choice(EXACT_METHODS),
+            default="auto",
+            show_default=True,
+            help="The exact method that finds the optima.",
+        ),
+        click.option(
+            "--seed", type=click.IntRange(0), default=0, metavar="N", help="The methods' seed."
+        ),
+        click.option("--threads", type=click.IntRange(1), metavar="N", help="Threads a solve."),
+    )
+
+
+def check_table_path(path: Path | None, inputs: Iterable[Path | None]) -> None:
+    from asco.analysis.campaign.rows_file import is_csv
+
+    if path is not None:
+        is_csv(path)
+        check_outputs(path, inputs=inputs)
+
+
+def write_table(path: Path, kind: type[Any], records: Sequence[Any]) -> None:
+    """Dataclasses of one kind, as CSV or as a JSON list."""
+    from asco.analysis.campaign.rows_file import csv_text, document, is_csv
+    from asco.io.files import write_text
+
+    if is_csv(path):
+        write_text(path, csv_text([[field.name for field in fields(kind)], *map(astuple, records)]))
+    else:
+        write_text(path, json.dumps(list(map(document, records)), indent=1) + "\n")
+
+
+def new_table(names: Sequence[str], figures: Sequence[str]) -> "Table":
+    """Columns of names on the left, and of figures on the right."""
+    from rich import box
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for header in names:
+        table.add_column(header, overflow="fold")
+    for header in figures:
+        table.add_column(header, justify="right", overflow="fold")
+    return table
+
+
+@contextmanager
+def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
+    """A callback that takes how many are done, and of how many. Only a terminal shows it."""
+    from rich import progress
+
+    from asco.cli.terminal import error_console
+
+    with progress.Progress(
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TextColumn(unit),
+        progress.TimeElapsedColumn(),
+        console=error_console(),
+        transient=True,
+        redirect_stdout=False,
+        disable=not sys.stderr.isatty(),
+    ) as bar:
+        task = bar.add_task(unit, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
