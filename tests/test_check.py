@@ -174,6 +174,12 @@ def test_a_no_is_explained(instance, evidence, explanation):
     assert_agrees(instance, answer)
 
 
+def test_a_small_conflict_is_found_among_many_jobs():
+    crowd = [Job(f"j{index}", 0, 500, 1, 1, "ABXY"[index % 4]) for index in range(200)]
+    answer = asco.check(replace(THREE_FLOWS, jobs=[*crowd, *THREE_FLOWS.jobs]), threads=1)
+    assert (answer.conflict, answer.minimal) == (("A-X", "A-Y", "B-X"), True)
+
+
 def test_downlinks_are_pooled_too():
     sites = [site(name) for name in "abcxy"]
     jobs = [Job(home, 0, 4, 0, 3, home, allowed_sites=("x", "y")) for home in "abc"]

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -20,7 +21,10 @@ from asco.plan import Plan, to_schedule
 from asco.search import Search, Settings
 from asco.verifier import verify
 
-_PACKING_PARTS = 4
+_SHORT_CUT_PARTS = 4
+_NEIGHBOURS = (12, 48, 192)
+_MOST_CENTRES = 6
+_SECONDS_NEARBY = 2.0
 
 Verdict = Plan | Obstacle | None
 """They fit, they do not, or it is not known."""
@@ -82,7 +86,7 @@ class Fitter:
     def _amend_witness(self, jobs: list[int], deadline: float) -> Plan | None:
         """While a conflict shrinks, each set differs little from the last one that fitted."""
         kept = {job: self._witness[job] for job in jobs if job in self._witness}
-        if not kept or not all(map(self.table.options_of, jobs)):
+        if len(jobs) == len(self.jobs) or not all(map(self.table.options_of, jobs)):
             return None
         board = Board(self.table, self.settings.seed)
         board.adopt(kept)
@@ -93,14 +97,34 @@ class Fitter:
         return board.plan()
 
     def _search(self, jobs: list[int], deadline: float) -> Verdict:
-        plan = self._run(greedy.run, jobs, deadline)[0]
+        plan = self._run(_heuristic, jobs, deadline)[0]
         stuck = [group for group in self._periods(jobs) if not plan.keys() >= set(group)]
         for group in sorted(stuck, key=len):
-            verdict = self._pack(group, deadline) or self._search_exactly(group, deadline)
+            left_out = [job for job in group if job not in plan]
+            verdict = (
+                self._pack(group, deadline)
+                or self._refute_nearby(group, left_out, share_of(deadline, _SHORT_CUT_PARTS))
+                or self._search_exactly(group, deadline)
+            )
             if not isinstance(verdict, dict):
                 return verdict
             plan |= verdict
         return plan
+
+    def _refute_nearby(
+        self, group: list[int], left_out: list[int], deadline: float
+    ) -> Obstacle | None:
+        """A conflict mostly lies around a job that the heuristic left out, and is small."""
+        centres = left_out[:: -(-len(left_out) // _MOST_CENTRES)]
+        for size, centre in product(_NEIGHBOURS, centres):
+            if 3 * size > len(group) or time.monotonic() >= deadline:
+                break
+            jobs = sorted(_nearest_first(self.table, centre, group)[:size])
+            until = min(deadline, time.monotonic() + _SECONDS_NEARBY)
+            verdict = self.refute(jobs, until) or self._search_exactly(jobs, until)
+            if isinstance(verdict, Obstacle):
+                return verdict
+        return None
 
     def _search_exactly(self, jobs: list[int], deadline: float) -> Verdict:
         from asco.exact import auto
@@ -130,7 +154,7 @@ class Fitter:
             search = Search(self.instance, self.table, None, self.settings)
             self._packer = Packer(search, jobs), search
         packer, search = self._packer
-        sites = packer.pack(jobs, share_of(deadline, _PACKING_PARTS))
+        sites = packer.pack(jobs, share_of(deadline, _SHORT_CUT_PARTS))
         if search.interrupted:
             raise KeyboardInterrupt
         if not isinstance(sites, dict):
@@ -158,6 +182,29 @@ def share_of(deadline: float, parts: int) -> float:
     """The moment at which one of so many equal parts of the remaining time is over."""
     now = time.monotonic()
     return now + (deadline - now) / parts
+
+
+def _heuristic(search: Search) -> None:
+    """If `greedy` fails with no costs to guide it, it tries again with the ports' time as cost."""
+    greedy.run(search)
+    if not search.done:
+        table = replace(search.table, cost=search.table.transfer.astype(np.float64))
+        guided = Search(search.instance, table, None, search.settings)
+        greedy.run(guided)
+        search.offer(guided.fullest)
+
+
+def _nearest_first(table: OptionTable, centre: int, group: list[int]) -> list[int]:
+    """Jobs are near if their windows stick out little, and they have few ways to stay clear."""
+    jobs = np.array(group)
+    start, end = table.release[centre], table.due[centre]
+    release, due = table.release[jobs], table.due[jobs]
+    outside = (np.maximum(start - release, 0) + np.maximum(due - end, 0)) / max(1, end - start)
+    shares_site = np.isin(table.site, table.site[table.options_of(centre)])
+    elsewhere = np.bincount(table.job[~shares_site], minlength=table.job_count)[jobs]
+    elsewhere[table.home[jobs] == table.home[centre]] = 0
+    distance = (1 + outside) * (1 + elsewhere)
+    return list(jobs[np.lexsort((jobs != centre, distance))].tolist())
 
 
 def _only(table: OptionTable, jobs: list[int]) -> OptionTable:
