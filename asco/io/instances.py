@@ -151,7 +151,9 @@ def _fields(file: JsonFile, bare_list: str, reading: Reading) -> dict[str, Any]:
     for key in (keys[position] for position in match.extras[:100]):
         if meant := _DOCUMENT.resembled(key):
             fix = f"Rename it, or pass over it with --ignore {shown(key)}"
-            reading.problems.add(file.name, key, f"is not a field; did you mean {meant!r}? {fix}")
+            reading.problems.add(
+                file.name, shown(key)[1:-1], f"is not a field; did you mean {meant!r}? {fix}"
+            )
         else:
             note(f"{file.name}: ignored the field {shown(key)}")
     return {name: document[keys[position]] for name, position in match.positions.items()}

@@ -19,8 +19,9 @@ _FORMS = {
     )
     for mark, other in _OTHER.items()
 }
+# Minus signs, thin spaces, and the full-width forms of East Asian keyboards.
 _TYPOGRAPHY = str.maketrans(
-    {"\u2212": "-", "\u2013": "-", "\u2019": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "}
+    "\u2212\u2013\uff0d\uff0b\uff0e\uff0c\u2019\xa0\u202f\u2009", "---+.,'   "
 )
 _CURRENCY = re.compile(r"^([+-]?)([$€£¥]) ?| ?([$€£¥])$")
 _LONGEST_TEXT = 400

@@ -215,7 +215,9 @@ def _matched(header: Sequence[str], records: Records) -> tuple[Match, list[str]]
         is_absent = meant in layout.required and meant not in match.positions
         if meant in layout.lookalikes or (is_absent and meant not in reading.fill):
             fix = f"Rename it, or pass over it with --ignore {shown(text)}"
-            match.faults.append((text[:60], f"is not a field; did you mean {meant!r}? {fix}"))
+            match.faults.append(
+                (shown(text)[1:-1], f"is not a field; did you mean {meant!r}? {fix}")
+            )
         else:
             ignored.append(text)
     return match, ignored

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from asco.errors import InputError, suggest
 from asco.instance import LARGEST_NUMBER, Job, Site
-from asco.io.problems import Problems
+from asco.io.problems import Problems, counted
 from asco.io.traces.trace import TraceJob
 from asco.io.values import Names
 
@@ -91,7 +91,11 @@ class Completer:
             "random": "home drawn evenly from the sites (--homes)",
             "given": f"home {choices.homes!r} (--homes)",
         }
-        return [f"{text}: {n:,} jobs" for key, text in texts.items() if (n := self.assumed[key])]
+        return [
+            f"{text}: {counted(n, 'job')}"
+            for key, text in texts.items()
+            if (n := self.assumed[key])
+        ]
 
     def _home(self, label: str | None, share: float) -> str:
         homes = self.choices.homes

@@ -11,7 +11,7 @@ from asco.errors import InputError, suggest
 from asco.instance import LARGEST_NUMBER, MAX_JOBS, Instance, Site, check_size
 from asco.io.files import FilePath
 from asco.io.instances import read_sites
-from asco.io.problems import note
+from asco.io.problems import counted, note
 from asco.io.reading import Reading, TableOptions
 from asco.io.sources import JsonFile, TextFile, open_source
 from asco.io.trace_defaults import DEFAULT_DATA, DEFAULT_GRACE_SECONDS, DEFAULT_SLACK, TRACE_FORMATS
@@ -40,13 +40,15 @@ class Account:
 
     def lines(self) -> Iterator[str]:
         unit = self.time_unit or "the trace's own unit"
-        sizes = f"{self.jobs:,} jobs for {self.sites:,} sites"
+        sizes = f"{counted(self.jobs, 'job')} for {counted(self.sites, 'site')}"
         yield f"Imported {sizes} ({self.format}); time is in {unit}."
         yield "Read from the trace:"
         yield from (f"  {name}: {origin}" for name, origin in self.read.items())
         yield f"Assumed, with seed {self.seed}:" if self.assumed else "Assumed nothing."
         yield from (f"  {statement}" for statement in self.assumed)
-        yield f"Skipped {sum(self.skipped.values()):,} rows" + (":" if self.skipped else ".")
+        yield f"Skipped {counted(sum(self.skipped.values()), 'row')}" + (
+            ":" if self.skipped else "."
+        )
         for reason, count in self.skipped.items():
             row = self.first_skipped_row.get(reason)
             yield f"  {count:,}: {reason}" + (f" (first in row {row})" if row else "")
@@ -107,7 +109,7 @@ def convert_trace(
     if not site_list:
         raise InputError("--sites: the table lists no site; add one")
     if not trace.jobs:
-        reasons = "".join(f"; {n:,} rows: {reason}" for reason, n in trace.skipped.items())
+        reasons = "".join(f"; {counted(n, 'row')}: {reason}" for reason, n in trace.skipped.items())
         raise InputError(f"{path}: no job was found ({trace.format}){reasons}. Check --format")
     renamed = _make_names_unique(trace)
     logged = cut(trace, options.get("start"), options.get("end"), options.get("max_jobs"), reading)
@@ -123,7 +125,7 @@ def convert_trace(
     instance = Instance(site_list, jobs, choices.slot, options.get("preemptive", True), calendar)
     assumed = completer.statements()
     if renamed:
-        assumed.append(f"a repeated name is another job, and gets #2, #3, ...: {renamed:,} jobs")
+        assumed.append(f"a repeated name is another job, marked #2, #3: {counted(renamed, 'job')}")
     return instance, Account(
         format=trace.format,
         jobs=len(jobs),

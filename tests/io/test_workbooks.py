@@ -1,0 +1,59 @@
+import zipfile
+from datetime import date, datetime
+
+import pytest
+
+import asco
+from asco.io import files
+from tests.io.samples import EXPECTED, JOBS, SITES, cells, error_of, save, saved, workbook
+
+
+def test_sheets_are_found_by_their_headers():
+    jobs = [["Plan"], [], *([None, *row] for row in cells(JOBS))]
+    book = workbook(Notes=[["name", "Ann"]], Tabelle2=cells(SITES), Tabelle3=jobs)
+    assert asco.read(saved(book)) == EXPECTED
+
+
+def test_a_workbook_of_jobs_goes_with_a_csv_of_sites():
+    assert asco.read(saved(workbook(a=cells(JOBS))), sites=save("s.csv", SITES)) == EXPECTED
+
+
+def test_two_sheets_of_jobs_need_a_choice():
+    path = saved(workbook(May=cells(JOBS)[:2], June=cells(JOBS), Sites=cells(SITES)))
+    assert "'May', 'June' all hold jobs; choose with --sheet" in error_of(asco.read, path)
+    assert asco.read(path, sheets=["june"]) == EXPECTED
+    assert "did you mean 'June'" in error_of(asco.read, path, sheets=["Jume"])
+
+
+def test_cells_of_dates_and_numbered_names():
+    jobs = [cells(JOBS)[0], [17, datetime(2026, 3, 4, 6), date(2026, 3, 5), 1, 1, "oslo"]]
+    instance = asco.read(saved(workbook(jobs=jobs, sites=cells(SITES))), time_unit="days")
+    assert instance.jobs == (asco.Job("17", 0.25, 1, 1, 1, "oslo"),)
+
+
+def test_a_merged_cell_holds_for_each_of_its_rows():
+    book = workbook(jobs=cells(JOBS), sites=cells(SITES))
+    book["jobs"]["G1"], book["jobs"]["G2"] = "allowed_sites", "oslo"
+    book["jobs"].merge_cells("G2:G3")
+    assert [job.allowed_sites for job in asco.read(saved(book)).jobs] == [("oslo",)] * 2
+
+
+def test_an_uncalculated_formula_is_not_an_empty_cell():
+    book = workbook(jobs=cells(JOBS), sites=cells(SITES))
+    book["jobs"]["G1"], book["jobs"]["G3"] = "allowed_sites", "=F2"
+    message = error_of(asco.read, saved(book))
+    assert message.startswith("book.xlsx, sheet 'jobs': row 3, column G: job 'café'")
+    assert "never calculated" in message
+
+
+@pytest.mark.parametrize("keep", [4, 2000])
+def test_a_damaged_workbook(keep):
+    with open(saved(workbook(jobs=cells(JOBS))), "rb") as file:
+        assert "not a readable .xlsx" in error_of(asco.read, save("cut.xlsx", file.read(keep)))
+
+
+def test_the_size_limit_holds_after_unpacking(monkeypatch):
+    monkeypatch.setattr(files, "MAX_BYTES", 2**20)
+    with zipfile.ZipFile(saved(workbook(jobs=cells(JOBS))), "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/padding.xml", b" " * 2**21)
+    assert "limit of 1 MB" in error_of(asco.read, "book.xlsx")
