@@ -17,6 +17,7 @@ import pytest
 from click.testing import CliRunner
 
 from asco import GapRow, InputError
+from asco.analysis.campaign.plugins import load_plugin, plugin_digest
 from asco.analysis.campaign.rows_file import RowsFile, Saved, read_rows
 from asco.analysis.campaign.summary import student_quantile, summarise
 from asco.analysis.campaign.workers import share_cores
@@ -200,6 +201,19 @@ def test_a_plugin_that_cannot_be_found_is_refused_before_any_work(spec, message)
     done = gap(f"{SWEEP} --plugin {spec} -o rows.csv")
     assert (done.exit_code, Path("rows.csv").exists()) == (2, False)
     assert message in done.stderr
+
+
+def test_a_worker_never_runs_a_stale_plugin(monkeypatch):
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    file = Path("edited.py").resolve()
+    spec = f"{file}:answer"
+    file.write_text("def answer(instance): return 1")
+    before = plugin_digest(spec)
+    file.write_text("def answer(instance): return 22")
+    assert load_plugin(spec, before)(None) == 1
+    assert load_plugin(spec, plugin_digest(spec))(None) == 22
+    with pytest.raises(InputError, match="changed during the campaign"):
+        load_plugin(spec, before)
 
 
 @posix_only

@@ -60,6 +60,7 @@ class _Task:
     name: str
     instance: Instance
     labels: list[str]
+    plugin_digests: Mapping[str, str]
     is_last_try: bool = False
 
 
@@ -81,7 +82,8 @@ def run_campaign(
         file = stack.enter_context(closing(RowsFile(output, restart=restart))) if output else None
         pool, threads = _open_workers(campaign, len(cases), workers, scheduler)
         stack.callback(pool.close)
-        fingerprints = _fingerprints(campaign, cases, pool)
+        code = {spec: _plugin_digest(spec, pool) for spec in campaign.plugins}
+        fingerprints = _fingerprints(campaign, cases, code)
         rows = _reusable(file, fingerprints) if file else {}
         todo = {
             case: missing
@@ -92,7 +94,9 @@ def run_campaign(
             file.start()
         progress(list(rows.values()))
         campaign = replace(campaign, threads=threads)
-        tasks = (_Task(campaign, case.name, case.load(), labels) for case, labels in todo.items())
+        tasks = (
+            _Task(campaign, case.name, case.load(), labels, code) for case, labels in todo.items()
+        )
         for batch in _run(tasks, pool):
             if file:
                 file.append([Saved(row, fingerprints[row.instance, row.method]) for row in batch])
@@ -112,14 +116,19 @@ def _open_workers(
     return ThisProcess() if is_simple else Processes(workers, threads), threads
 
 
-def _fingerprints(campaign: Campaign, cases: Sequence[Case], pool: Workers) -> dict[Key, str]:
+def _plugin_digest(spec: str, pool: Workers) -> str:
+    try:
+        return pool.result(pool.submit(plugin_digest, spec))
+    except WorkerLostError as error:
+        raise InputError(f"plugin {spec!r}: cannot be imported: {error}") from None
+
+
+def _fingerprints(
+    campaign: Campaign, cases: Sequence[Case], code: Mapping[str, str]
+) -> dict[Key, str]:
     sources: dict[str, object] = dict.fromkeys(campaign.methods)
     sources |= {label: schedule_document(r.schedule) for label, r in campaign.results.items()}
-    for spec in campaign.plugins:
-        try:
-            sources[spec] = pool.result(pool.submit(plugin_digest, spec))
-        except WorkerLostError as error:
-            raise InputError(f"plugin {spec!r}: cannot be imported: {error}") from None
+    sources |= code
     return {
         (case.name, label): digest(case.digest, campaign.seed, source)
         for case in cases
@@ -176,15 +185,13 @@ def _run(tasks: Iterator[_Task], pool: Workers) -> Iterator[list[GapRow]]:
 
 def _score(task: _Task) -> list[GapRow] | str:
     """The task's rows, or what went wrong."""
-    campaign, labels = task.campaign, task.labels
+    campaign, labels, code = task.campaign, task.labels, task.plugin_digests
     try:
         return gap(
             task.instance,
             [method for method in campaign.methods if method in labels],
             results={name: result for name, result in campaign.results.items() if name in labels},
-            plugins={
-                name: load_plugin(name).function for name in campaign.plugins if name in labels
-            },
+            plugins={name: load_plugin(name, code[name]) for name in code if name in labels},
             name=task.name,
             time_limit=campaign.time_limit,
             threads=campaign.threads,
