@@ -97,7 +97,7 @@ def test_gaps_show_means_and_hide_nothing(ax, tmp_path):
     ]
     asco.plot_gaps(rows, ax=ax)
     assert [bar.get_width() for bar in ax.patches] == pytest.approx([0.2, 0.2])
-    notes = {"$m$", "(1 of 3 not scored)", "≤ 20.0%", "20.0%; 1 infinite, not drawn"}
+    notes = {"$m$", "(1 of 3 not scored)", "mean ≤ 20%", "mean 20%; 1 infinite, not drawn"}
     assert notes <= texts(ax, tmp_path)
 
 

@@ -144,7 +144,8 @@ def _advice(result: "Result") -> str | None:
     if result.method not in EXACT_METHODS:
         return "A heuristic proves nothing. `asco gap` measures it; --method auto finds the best."
     if result.stop_reason == "finished":
-        return "The method can prove no more under these rules. With --slot it may."
+        other = "a --slot" if result.slot is None else "another --method"
+        return f"More time would not help: the method has proved all it can. Try {other}."
     if result.status == "unknown":
         return "Allow more time with --time-limit."
     return "To go further, raise --time-limit; --start RESULT goes on from a saved schedule."

@@ -111,7 +111,7 @@ def _notes(
     recorded = rules(result.slot, result.preemptive)
     if (found.slot, found.preemptive) != (instance.slot, instance.preemptive):
         own = rules(instance.slot, instance.preemptive)
-        yield f"The result tightens the instance's rules ({own}); its bounds hold only for its own."
+        yield f"These are the result's rules, which are tighter than the instance's ({own})."
     if is_looser(instance, result):
         yield (
             f"The result records rules ({recorded}) that allow what the instance's forbid, so "
@@ -120,7 +120,7 @@ def _notes(
     elif (found.slot, found.preemptive) != (result.slot, result.preemptive):
         yield f"The schedule does not keep the rules that its result records ({recorded})."
     if not found.violations and (result.status == "optimal" or result.cost_bound is not None):
-        yield "Optimality and bounds are not checked; `asco gap --result` does that."
+        yield f"Its status and bounds are claims about its rules ({recorded}), and are not checked."
 
 
 def _flags_for(instance: "Instance", result: "Result") -> str:

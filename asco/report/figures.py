@@ -21,7 +21,7 @@ from asco.report import style
 from asco.report.figure_files import save_figure
 from asco.report.rules import require_valid
 from asco.report.usage import LANES, Booking, bookings, time_span
-from asco.report.wording import plain
+from asco.report.wording import percent, plain
 from asco.result import Result
 
 if TYPE_CHECKING:
@@ -95,9 +95,10 @@ def plot_frontier(
         ax.fill_between(counts, bounds, costs, color=style.LIGHT)
         labels.append("lower bound")
     scheduled = (result for result in results if result.cost is not None)
-    for result, marker in zip(scheduled, cycle("s^DvPX*")):
+    for result, marker in zip(scheduled, cycle("s^Dvx+o")):
         at = [len(result.schedule)], [result.cost or 0.0]
-        handles += ax.plot(*at, marker, color=style.MIDDLE, markeredgecolor=style.INK, ms=7)
+        # Hollow, because results often lie on top of each other.
+        handles += ax.plot(*at, marker, color=style.INK, fillstyle="none", markersize=8)
         labels.append(plain(result.method, style.NAME_WIDTH))
     # Labels are set afterwards, because a legend may drop one that begins with an underscore.
     legend = ax.legend(handles, ["-"] * len(handles), frameon=False)
@@ -122,7 +123,7 @@ def plot_gaps(rows: Iterable["GapRow"], *, ax: Axes | None = None) -> Axes:
     labels = [_method_label(method, group) for method, group in by_method.items()]
     ax.set_yticks(range(len(labels)), labels, **_LITERAL)
     ax.set_ylim(max(1, len(labels)) - 0.5, -0.5)
-    ax.margins(x=0.15)
+    ax.margins(x=0.25)
     ax.set_xlim(left=0)
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     scored = [row for group in by_method.values() for row in group if row.outcome == "scored"]
@@ -140,7 +141,9 @@ def _gap_bar(ax: Axes, position: float, gaps: Sequence[tuple[float, bool]], colo
     notes = [f"{len(gaps) - len(finite)} infinite, not drawn"] if len(finite) < len(gaps) else []
     if values:
         mean = math.fsum(values) / len(values)
-        notes.insert(0, f"{'' if all(proved for _, proved in finite) else '≤ '}{mean:.1%}")
+        notes.insert(
+            0, f"mean {'' if all(proved for _, proved in finite) else '≤ '}{percent(mean)}"
+        )
         ax.barh(position, mean, 0.24, color=colour, edgecolor=style.INK, linewidth=0.4)
         faces = [style.INK if proved else "white" for _, proved in finite]
         dots = ax.scatter(values, [position] * len(values), 12, faces, zorder=3, clip_on=False)

@@ -43,9 +43,9 @@ class DateAxis:
 
     @staticmethod
     def of(instance: Instance, start: float, end: float) -> "DateAxis | None":
-        """None if the instance has no calendar, or if these times lie beyond all dates."""
+        """None without a calendar, or if these times are too close or too far off for dates."""
         calendar = instance.calendar
-        if calendar is None:
+        if calendar is None or (end - start) * UNIT_SECONDS[calendar.unit] < 1:
             return None
         first = calendar.date(start)
         # Charts add margins, which must be dates too.

@@ -141,7 +141,7 @@ function ganttLayout(margin, dragmode) {
     gantt.lanes.map((lane, index) => (index ? lane : `<b>${asText(gantt.sites[site])}</b>  ${lane}`)));
   return {
     ...commonLayout,
-    height: margin.t + margin.b + rows * (rows <= 24 ? 24 : 16),
+    height: margin.t + margin.b + rows * Math.max(16, Math.min(32, Math.floor(400 / rows))),
     margin,
     dragmode,
     barmode: "overlay",
@@ -185,7 +185,8 @@ function show(change) {
   Object.assign(view, change);
   element("job").value = view.job === null ? "" : gantt.jobs[view.job].name;
   element("job").setCustomValidity("");
-  element("sites").selectedIndex = choices.findIndex((choice) => choice.sites === view.sites);
+  const chosen = choices.findIndex((choice) => choice.sites === view.sites);
+  element("sites").selectedIndex = chosen < 0 ? choices.length : chosen;
   return drawGantts();
 }
 
@@ -210,6 +211,7 @@ function findJob(name) {
 
 function listen() {
   element("sites").append(...choices.map((choice) => new Option(choice.label)));
+  element("sites").append(Object.assign(new Option("of the job"), { hidden: true, disabled: true }));
   element("sites").onchange = (event) => show({ sites: choices[event.target.selectedIndex].sites });
   element("job").oninput = (event) => event.target.setCustomValidity("");
   element("reset").onclick = () => show({ sites: choices[0].sites, range: wholeRange, job: null });
