@@ -60,6 +60,12 @@ def test_ctrl_c_keeps_what_is_known(monkeypatch):
     assert_true_bounds(points, [0, 1, 5])
 
 
+def test_without_a_time_limit_a_method_that_gives_up_is_not_asked_for_ever(monkeypatch):
+    monkeypatch.setattr(Prover, "run", lambda prover, search: None)
+    assert_true_bounds(asco.frontier(two_sites(), time_limit=None), [0, 1, 5])
+    assert not asco.gap(two_sites(), "fcfs", time_limit=None)[0].proved
+
+
 def test_the_command_places_the_heuristics(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     asco.write(two_sites(near=1, far=0.5, jobs="abcd"), "two.json")

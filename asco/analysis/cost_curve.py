@@ -146,7 +146,7 @@ class CostCurve:
         self._learn(search, prover.method)
         if search.interrupted:
             raise KeyboardInterrupt
-        return not self.is_proved(count) and search.remaining() <= seconds / 2
+        return not self.is_proved(count) and search.remaining() < seconds / 2
 
     def _learn(self, search: Search, method: str) -> None:
         self._admitted_bound = min(self._admitted_bound, search.admitted_bound)

@@ -45,7 +45,7 @@ class _Pipeline:
 
     def _select(self) -> OptionTable:
         instance, table = self.search.instance, self.search.table
-        if getattr(table, "fixed_sites", False):
+        if table.fixed_sites:
             return table
         chosen = table.select(at_sites(table, select_sites(instance, table, self.seed)))
         for job in set(table.placeable.tolist()) - set(chosen.job.tolist()):
