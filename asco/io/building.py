@@ -1,6 +1,5 @@
 """From records to sites and jobs, with every fault reported."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any, TypeVar
@@ -12,15 +11,13 @@ from asco.errors import InputError
 from asco.instance import MAX_SITES, Job, Site, check_size
 from asco.io.headers import SITES
 from asco.io.moments import MomentReader
-from asco.io.problems import note, shown
+from asco.io.problems import shown
 from asco.io.records import Converters, Records, check_rows
+from asco.io.spreadsheets import check_undated, drop_trimmings
 from asco.io.values import Names, is_nothing, to_name, to_site_values, to_sites
 
 T = TypeVar("T")
 
-_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt|totale|totaal):?")
-_NO_NAME = re.compile(r"(?i)|-|units?:?|[(\[].*[)\]]")
-_DAY_2010, _DAY_2050 = 40_179, 54_789
 _FIXES = {
     "greater_than": "must be above 0, not {value}",
     "greater_than_equal": "must be 0 or more, not {value}",
@@ -30,7 +27,7 @@ _FIXES = {
 
 def build_sites(records: Records) -> tuple[list[Site], Names]:
     """The good sites, and the names of all, so that a bad site does not also fail its jobs."""
-    _drop_trimmings(records)
+    drop_trimmings(records)
     check_rows(records, len(records.rows), MAX_SITES)
     figures = SITES.required[1:]
     converters: Converters = {"name": to_name, **dict.fromkeys(figures, records.numbers(*figures))}
@@ -45,7 +42,7 @@ def build_sites(records: Records) -> tuple[list[Site], Names]:
 def build_jobs(records: Records, calendar: Calendar | None) -> tuple[list[Job], Calendar | None]:
     """The good jobs, and the calendar of their dates. `records.sites` is None if unreadable."""
     sites = records.sites
-    _drop_trimmings(records)
+    drop_trimmings(records)
     try:
         check_size(len(sites.names) if sites else 0, len(records.rows))
     except InputError as error:
@@ -77,43 +74,9 @@ def build_jobs(records: Records, calendar: Calendar | None) -> tuple[list[Job], 
             records.fault(index, "deadline", f"{deadline} is before the arrival {arrival}; {fix}")
         if job := _validated(Job, records, index, values, is_good):
             jobs.append(job)
-    if records.row_numbers and jobs and moment.calendar is None:
-        _check_not_day_numbers(records, jobs)
+    if jobs and moment.calendar is None:
+        check_undated(records, jobs)
     return jobs, moment.calendar
-
-
-def _drop_trimmings(records: Records) -> None:
-    """A row of units under the header, and a row of totals at the end, describe no record."""
-
-    def drop(index: int, what: str) -> None:
-        note(f"{records.source}: ignored {records.position(index)}, which holds {what}")
-        del records.rows[index], records.row_numbers[index]
-
-    if not records.row_numbers:
-        return
-    last = records.rows[-1]
-    is_partial = any(last.get(name) is None for name in records.layout.required)
-    if is_partial and _TOTAL.fullmatch(str(last.get("name"))) and not last.get("home"):
-        drop(-1, "totals")
-    first = {name: cell for name, cell in records.rows[0].items() if cell} if records.rows else {}
-    figures = [cell for name, cell in first.items() if name != "name"]
-    is_wordy = all(isinstance(cell, str) and not re.search(r"\d", cell) for cell in figures)
-    has_no_name = _NO_NAME.fullmatch(str(first.get("name", "")))
-    if len(records.rows) > 1 and figures and is_wordy and has_no_name:
-        drop(0, "units")
-
-
-def _check_not_day_numbers(records: Records, jobs: list[Job]) -> None:
-    """A date that has lost its format in a spreadsheet shows as its count of days since 1900."""
-    if all(_DAY_2010 <= job.arrival <= job.deadline <= _DAY_2050 for job in jobs):
-        problem = (
-            f"{jobs[0].arrival:.15g} and the other times look like a spreadsheet's day numbers; "
-            "if they are dates, format the cells as dates"
-        )
-        if records.reading.time_unit in (None, "days"):
-            note(f"{records.source}: {problem}")
-        else:
-            records.fault(0, "arrival", f"{problem}; if not, leave out --time-unit")
 
 
 def _rows(records: Records, converters: Converters) -> Iterator[tuple[int, dict[str, Any], bool]]:

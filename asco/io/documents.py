@@ -7,13 +7,17 @@ from collections.abc import Mapping
 from typing import Any
 
 from asco.errors import InputError
+from asco.instance import MAX_JOBS
 from asco.io.problems import shown
+
+MAX_BRACKETS = 20_000_000
 
 _JSON_START = re.compile(r'\s*(\{|\[\s*[\[{\]"]|//|/\*)')
 _SYNTAX_FIXES = (
     (r",\s*[\]}]|[\]}]", "remove the comma before the closing bracket, or add the missing value"),
     (r"//|/\*|#", "remove the comment; JSON has none"),
     (r"['\u2018\u2019\u201c\u201d]", 'use straight double quotes (")'),
+    (r"```", "remove the Markdown fence around it"),
     (r"True|False|None", "write true, false or null"),
     (r"\s*\Z", "the file ends too soon; save or copy it again"),
 )
@@ -27,6 +31,14 @@ def is_json(text: str, source: str) -> bool:
 def parse_json(text: str, source: str) -> Any:
     if not text or text.isspace():
         raise InputError(f"{source}: the file is empty; save or copy it again")
+
+    # Counting is quick; parsing such a file would take long, and gigabytes.
+    if text.count('"arrival":') > MAX_JOBS:
+        raise InputError(f"{source}: has more than the limit of {MAX_JOBS:,} jobs; split it")
+    if text.count("[") + text.count("{") > MAX_BRACKETS:
+        raise InputError(
+            f"{source}: has more than the limit of {MAX_BRACKETS:,} lists and objects; split it"
+        )
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         record = dict(pairs)

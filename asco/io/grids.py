@@ -50,7 +50,7 @@ def text_grid(text: str, source: str, layout: Layout, reading: Reading) -> Grid:
     fields, number, header = found[delimiter]
     if fields < layout.least_fields:
         firsts = [rows[0][1] for mark, rows in heads.items() if rows and mark != " "]
-        raise _no_header(source, layout, reading, max(firsts, key=len, default=()))
+        raise _no_header(source, layout, reading, max(firsts, key=len, default=head.split()[:1]))
     return Grid(source, header, number, _strict_rows(text, delimiter, source, number), delimiter)
 
 
@@ -108,9 +108,11 @@ def _no_header(source: str, layout: Layout, reading: Reading, first: Row) -> Inp
     cells = [str(cell) for cell in first if cell is not None]
     reading.seen["header"] |= dict.fromkeys(cells)
     listed = ", ".join(map(shown, cells[:30])) + (", ..." if len(cells) > 30 else "")
+    elsewhere = "; or name another file with --sites" if layout.kind == "site" else ""
     return InputError(
         f"{source}: found no table of {layout.kind}s, which needs the columns {needed}; the first "
         f"row has {listed}. Add or rename the headers, or map them with --column FIELD=HEADER"
+        f"{elsewhere}"
     )
 
 

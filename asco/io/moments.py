@@ -5,9 +5,9 @@ Here a whole table has one order, and nothing is filled in.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from asco.dates import UNIT_SECONDS, Calendar
 from asco.io.numbers import NumberReader, is_number
@@ -31,7 +31,9 @@ _DATE = re.compile(
     )?""",
     re.VERBOSE,
 )
+_DAY = ("first", "second", "third")
 _ISO = re.compile(r"\d{4}-?\d\d-?\d\d[T ]\d\d:?\d\d(:?\d\d(\.\d+)?)?(Z|[+-]\d\d(:?\d\d)?)?")
+_TWO_FIGURES = re.compile(r"\D*\d+\D+\d")
 _FIRST_DAY, _LAST_DAY = date(1, 1, 4), date(9999, 12, 28)
 _EXAMPLE = "write a number, or a date such as 2026-03-04 08:30"
 _UNIT_FIX = (
@@ -62,9 +64,9 @@ class MomentReader:
         self._cells = [cell for cell in given if _is_date(cell)]
         self._stated = calendar is not None
         # Where both occur, the rarer kind is the mistake.
-        plain = (cell for cell in given if not isinstance(cell, str) or is_number(cell))
+        others = (cell for cell in given if not _is_date(cell))
         self._has_dates = bool(self._cells) and len(self._cells) >= sum(
-            not isinstance(cell, date | time) for cell in plain
+            not isinstance(cell, str) or is_number(cell) for cell in others
         )
         self._zone = reading.time_zone or (calendar.origin.tzinfo if calendar else None)
         self.calendar = calendar or (self._new_calendar() if self._has_dates else None)
@@ -145,7 +147,7 @@ class MomentReader:
             raise BadValue(f"{shown(text)} is not a real date ({error}); correct it") from None
 
     def _day(self, parts: re.Match[str], text: str) -> date:
-        days = _readings(parts)
+        days = _readings(*parts.group(*_DAY))
         if not days:
             raise ValueError("there is no such day")
         if not _needs_order(parts):
@@ -173,7 +175,11 @@ class MomentReader:
         """The orders of day, month and year in which every date of the table can be read."""
         orders, all_dotted = list(DATE_ORDERS), True
         for text in {cell for cell in self._cells if isinstance(cell, str)}:
-            if (parts := _parts(text)) and _needs_order(parts) and (days := _readings(parts)):
+            if (
+                (parts := _parts(text))
+                and _needs_order(parts)
+                and (days := _readings(*parts.group(*_DAY)))
+            ):
                 orders = [order for order in orders if order in days]
                 all_dotted &= parts["mark"] == "." and len(parts["third"]) == 4
         # No country that writes 03.04.2026 puts the month first.
@@ -183,7 +189,7 @@ class MomentReader:
 def _is_date(value: object) -> bool:
     """Whether a value is meant as a date, be it a good one or not."""
     if isinstance(value, str):
-        return not is_number(value) and len(re.findall(r"\d+", value[:100])) > 1
+        return bool(_TWO_FIGURES.match(value)) and (":" in value or not is_number(value))
     return isinstance(value, date | time)
 
 
@@ -203,22 +209,28 @@ def _needs_order(parts: re.Match[str]) -> bool:
     return (parts["first"] + parts["second"]).isdigit() and len(parts["first"]) < 3
 
 
-def _readings(parts: re.Match[str]) -> dict[str, date]:
-    """The day that the text stands for in each order that gives a real one."""
+@lru_cache(maxsize=4096)
+def _readings(*parts: str) -> Mapping[str, date]:
+    """The day that three parts stand for, in each order that gives a real one."""
     days = {}
     for order in DATE_ORDERS:
-        words = dict(zip(order, parts.group("first", "second", "third"), strict=True))
+        words = dict(zip(order, parts, strict=True))
         if len(words["y"]) not in (2, 4) or len(words["d"]) > 2:
             continue
         try:
             year = int(words["y"])
             if len(words["y"]) == 2:
                 year += 2000 if year < 69 else 1900
-            named = (n for n, name in enumerate(_MONTHS, 1) if name.startswith(words["m"]))
-            days[order] = date(year, next(named, 0) or int(words["m"]), int(words["d"]))
+            days[order] = date(year, _month(words["m"]), int(words["d"]))
         except ValueError:
             continue
     return days
+
+
+def _month(word: str) -> int:
+    if word.isdigit():
+        return int(word)
+    return next((number for number, name in enumerate(_MONTHS, 1) if name.startswith(word)), 0)
 
 
 def _with_time(day: date, parts: re.Match[str]) -> datetime:

@@ -23,7 +23,7 @@ _FORMS = {
 _TYPOGRAPHY = str.maketrans(
     "\u2212\u2013\uff0d\uff0b\uff0e\uff0c\u2019\xa0\u202f\u2009", "---+.,'   "
 )
-_CURRENCY = re.compile(r"^([+-]?)([$€£¥]) ?| ?([$€£¥])$")
+_CURRENCY = re.compile(r"^([+-]?)[$€£¥] ?| ?[$€£¥]$")
 _LONGEST_TEXT = 400
 
 
@@ -45,6 +45,8 @@ class NumberReader:
         self._currency: str | None = None
 
     def __call__(self, value: object) -> float:
+        if (type(value) is float or type(value) is int) and abs(value) <= LARGEST_NUMBER:
+            return float(value)
         number = self.unbounded(value)
         if -LARGEST_NUMBER <= number <= LARGEST_NUMBER:
             return number
@@ -66,8 +68,8 @@ class NumberReader:
 
     def _from_text(self, value: str) -> float:
         text = _tidy(value)
-        if sign := _CURRENCY.search(value.strip()):
-            currency = sign[2] or sign[3]
+        if sign := re.search("[$€£¥]", value):
+            currency = sign[0]
             if (self._currency or currency) != currency:
                 raise BadValue(f"{shown(value)} is not in {self._currency}; use one currency")
             self._currency = currency
@@ -115,7 +117,13 @@ def is_number(text: str) -> bool:
 
 
 def _tidy(text: str) -> str:
-    return _CURRENCY.sub(r"\1", text.translate(_TYPOGRAPHY).strip().removeprefix("'"))
+    text = text.translate(_TYPOGRAPHY).strip().removeprefix("'")
+    # Accountants write a negative number as (1.5) or 1.5-.
+    if text.startswith("(") and text.endswith(")"):
+        text = f"-{text[1:-1]}"
+    elif text.endswith("-"):
+        text = f"-{text[:-1]}"
+    return _CURRENCY.sub(r"\1", text)
 
 
 def _decimal_mark(text: str) -> str:

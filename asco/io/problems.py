@@ -1,10 +1,12 @@
 """Faults in input, gathered so that one message lists them all."""
 
+import sys
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import islice
+from itertools import islice, takewhile
+from traceback import walk_stack
 
 from asco.errors import InputError, suggest
 
@@ -76,7 +78,12 @@ class Problems:
 
 
 def note(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
+    """Warn, at the line of the first caller outside asco."""
+    frames = (frame for frame, _ in walk_stack(sys._getframe()))
+    inside = takewhile(
+        lambda frame: frame.f_globals.get("__name__", "").startswith("asco."), frames
+    )
+    warnings.warn(message, InputWarning, stacklevel=1 + len(list(inside)))
 
 
 def counted(count: int, noun: str) -> str:

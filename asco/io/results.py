@@ -153,6 +153,8 @@ def _to_pieces(value: object) -> tuple[tuple[float, float], ...]:
 
 
 def _to_rejections(value: object) -> tuple[Rejection, ...]:
+    if isinstance(value, dict):
+        value = [{"job": job, "reason": reason} for job, reason in value.items()]
     if not isinstance(value, list):
         raise BadValue(f"must be a list of objects with job and reason, not {shown(value)}")
     if len(value) > MAX_JOBS:

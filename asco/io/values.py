@@ -13,6 +13,7 @@ from asco.io.problems import BadValue, Problems, shown
 LONGEST_NAME = 1_000
 
 _NOTHING = frozenset({"-", "\u2013", "\u2014", "na", "n/a", "nan", "null", "none"})
+_TOTALS = frozenset({"total", "totals", "grand total", "summe", "gesamt", "totale", "totaal"})
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _QUOTES = "'\"\u2018\u2019\u201c\u201d"
 
@@ -78,6 +79,11 @@ def to_slot(value: object) -> float:
 def is_nothing(value: object) -> bool:
     """Whether a cell holds one of the usual marks for no value."""
     return isinstance(value, str) and value.strip().lower() in _NOTHING
+
+
+def is_total(name: object) -> bool:
+    """Whether a row's name says that it sums up the others."""
+    return isinstance(name, str) and name.lower().removesuffix(":") in _TOTALS
 
 
 def to_sites(value: object, sites: Names) -> tuple[str, ...] | None:

@@ -55,6 +55,7 @@ def test_day_and_month_are_not_guessed():
         (("2026-02-30", "2026-03-05"), {}, "not a real date"),
         (("2026-03-04", "12"), {}, "'12' is not a date"),
         (("08:30", "09:30"), {}, "neither a number nor a date"),
+        (("20260304", "20260305"), {}, "format the cells as dates"),
         (("46085.5", "46090"), {}, "format the cells as dates"),
         (("2026-10-25 02:30", "2026-10-26"), {"time_zone": "Europe/Oslo"}, "clocks change"),
         (("1", "2"), {"time_zone": "Oslo"}, "such as Europe/Oslo"),

@@ -37,8 +37,9 @@ def test_json_in_any_encoding_and_under_any_name(encoding):
 
 
 def test_unrelated_fields_are_noted():
-    with pytest.warns(InputWarning, match="ignored the job fields 'owner'"):
+    with pytest.warns(InputWarning, match="ignored the job fields 'owner'") as notes:
         assert read_json(TEXT.replace('"data"', '"owner": "x", "data"')) == EXPECTED
+    assert notes[0].filename == __file__
 
 
 @pytest.mark.parametrize(
@@ -86,6 +87,10 @@ def test_an_instance_is_not_written_under_a_tables_name():
 @pytest.mark.parametrize(("sites", "jobs"), [(1001, 1), (1, 1_000_001), (1000, 100_001)])
 def test_sizes_beyond_the_limits(sites, jobs):
     assert "over the limit" in error_of(check_size, sites, jobs)
+
+
+def test_too_many_jobs_are_refused_before_they_are_parsed():
+    assert "limit of 1,000,000 jobs" in error_of(read_json, "{" + '"arrival":' * 1_000_001)
 
 
 def test_lists_of_dicts_and_of_objects():

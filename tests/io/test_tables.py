@@ -36,6 +36,8 @@ FORMS = {
     "typographic": lambda text: text.replace("-0", "\u22120").replace("2400", "2\u202f400"),
     "full width": lambda text: text.replace("8.5", "\uff18\uff0e\uff15"),
     "currency": lambda text: text.replace("6.25", "$6.25").replace("-0.75", "-$0.75"),
+    "accounting": lambda text: text.replace("-0.75", "(0.75)"),
+    "full total row": lambda text: text + ("Total,1,1,1,1,1,1" if "capacity" in text else ""),
     "sep line": lambda text: "sep=;\n" + text.replace(",", ";"),
     "title": lambda text: 'Plan, "week" 3; data and name\n\nname,Ann\n' + text,
     "empty rows": lambda text: text.replace("\n", "\n\n,,,\n  \n"),

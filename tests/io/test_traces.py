@@ -72,8 +72,16 @@ def test_swf(content):
     assert account.first_skipped_row["no run time"] == 6
 
 
-def test_swim():
-    instance, _ = imported(SWIM)
+@pytest.mark.parametrize(
+    "text",
+    [
+        SWIM,
+        SWIM + "Total\t1\t1\t1\t1\t1\n",
+        SWIM.replace("\t", ";").replace("2000000000", "2.000.000.000"),
+    ],
+)
+def test_swim(text):
+    instance, _ = imported(text)
     assert facts(instance) == [("job0", 49, 2.5), ("input", 60, 1)]
     assert [job.data for job in instance.jobs] == [2, 0]
 

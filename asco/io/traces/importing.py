@@ -151,7 +151,7 @@ def _read(path: FilePath, format: str | None, reading: Reading) -> Trace:
         case "swf":
             return read_swf(file.text, reading.time_zone)
         case "swim":
-            return read_swim(file.text)
+            return read_swim(file, reading)
         case "sacct":
             return read_sacct(file, reading)
     return read_mapped(file, reading)

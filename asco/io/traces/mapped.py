@@ -10,7 +10,7 @@ from asco.io.records import grid_records
 from asco.io.sources import TextFile, WorkbookFile
 from asco.io.traces.cells import amount, cell, optional_cell, row_or_skip
 from asco.io.traces.trace import MAX_TRACE_ROWS, Skip, Trace, TraceJob, duration_seconds
-from asco.io.values import to_name
+from asco.io.values import is_total, to_name
 
 _LAYOUT = Layout(
     "job",
@@ -40,6 +40,8 @@ def read_mapped(file: TextFile | WorkbookFile, reading: Reading) -> Trace:
         return duration_seconds(value) if _is_duration(value) else number(value)
 
     def job(row: Mapping[str, Any], row_number: int) -> TraceJob:
+        if is_total(row.get("name")):
+            raise Skip("a row of totals")
         row = reading.fill | {name: value for name, value in row.items() if value is not None}
         arrival, deadline = cell(row, "arrival", moments), optional_cell(row, "deadline", moments)
         if deadline is not None and deadline < arrival:

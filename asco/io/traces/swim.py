@@ -4,51 +4,56 @@ A line holds the name, submit time, gap to the previous job, and input, shuffle 
 Paths may follow.
 """
 
+import unicodedata
 from collections.abc import Sequence
 
-from asco.io.numbers import NumberReader
-from asco.io.problems import BadValue
+from asco.io.numbers import NumberReader, is_number
+from asco.io.problems import BadValue, Unsettled
+from asco.io.reading import Reading
+from asco.io.sources import TextFile
+from asco.io.traces.cells import amount
 from asco.io.traces.trace import Trace, TraceJob
+from asco.io.values import is_total
 
+_FIELDS = 6
 _BYTES_PER_GB = 1e9
-_number = NumberReader(decimal=".")
 
 
 def is_swim(head: Sequence[str]) -> bool:
     """Whether the first lines of a file look like this format, which has no header."""
-    first = next((line for line in head if sum(map(bool, _fields(line))) >= 6), "")
-    return _job(first) is not None
+    first = next((row for row in map(_fields, head) if sum(map(bool, row)) >= _FIELDS), None)
+    return first is not None and all(map(is_number, first[1:_FIELDS]))
 
 
-def read_swim(text: str) -> Trace:
+def read_swim(file: TextFile, reading: Reading) -> Trace:
     trace = Trace("SWIM", work_is_time=False)
     trace.read_as = {
         "arrival": "submit time",
         "workload": "input + shuffle + output in GB, as the trace has no compute time",
         "data": "input in GB",
     }
-    for number, line in enumerate(text.splitlines(), 1):
-        if job := _job(line):
-            trace.jobs.append(job)
-        elif _fields(line):
-            trace.skip("not a name and five numbers from 0", number)
+    rows = list(map(_fields, unicodedata.normalize("NFC", file.text).splitlines()))
+    numbers = NumberReader(
+        lambda: (cell for row in rows for cell in row[1:_FIELDS]), decimal=reading.decimal
+    )
+    for row_number, row in enumerate(rows, 1):
+        if not any(row):
+            continue
+        try:
+            if len(row) < _FIELDS or not row[0] or is_total(row[0]):
+                raise BadValue
+            submit, _, *sizes = map(amount(numbers), row[1:_FIELDS])
+        except Unsettled as problem:
+            reading.problems.add(f"{file.name}: row {row_number}", "", problem)
+        except BadValue:
+            trace.skip("not a job's name and five numbers from 0", row_number)
+        else:
+            workload, data = sum(sizes) / _BYTES_PER_GB, sizes[0] / _BYTES_PER_GB
+            trace.jobs.append(TraceJob(row[0], submit, workload, data))
     return trace
 
 
 def _fields(line: str) -> list[str]:
     """Split at tabs, or at what a spreadsheet put in their place."""
-    delimiter = next((mark for mark in "\t;|," if line.count(mark) >= 5), None)
-    fields = [field.strip().strip('"') for field in line.split(delimiter)]
-    return fields if any(fields) else []
-
-
-def _job(line: str) -> TraceJob | None:
-    fields = _fields(line)
-    try:
-        numbers = [_number(text) for text in fields[1:6]]
-    except BadValue:
-        return None
-    if len(numbers) < 5 or min(numbers) < 0 or not fields[0]:
-        return None
-    submit, _, *sizes = numbers
-    return TraceJob(fields[0], submit, sum(sizes) / _BYTES_PER_GB, sizes[0] / _BYTES_PER_GB)
+    delimiter = next((mark for mark in "\t;|," if line.count(mark) >= _FIELDS - 1), None)
+    return [field.strip().strip('"') for field in line.split(delimiter)]
