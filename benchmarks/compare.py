@@ -165,6 +165,7 @@ def plot(runs: Sequence[Run], path: Path) -> None:
         ax.set(xlabel="seconds, whole process", ylabel=f"instances proved, of {count}")
         ax.set_ylim(-0.04 * count, 1.04 * count)
         ax.xaxis.set_major_formatter("{x:g}")
+        ax.tick_params(which="minor", labelbottom=False)
         ax.yaxis.set_major_locator(MaxNLocator(integer=True))
         ax.grid(alpha=0.3)
     figure.legend(lines.values(), lines, loc="outside right upper", frameon=False)

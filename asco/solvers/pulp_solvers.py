@@ -12,9 +12,11 @@ import threading
 import time
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import highspy
 import numpy as np
 import pulp
 
@@ -37,6 +39,15 @@ _NO_GAP_BY_DEFAULT = ("GLPK_CMD", "PYGLPK", "CPSAT", "CHOCO_CMD")
 _COST_RESOLUTION = 1e-9
 # A run that took more than this share of its time limit may have been cut short.
 _TRUSTED_SHARE = 0.95
+
+# On time-indexed models these take longer than the search that they are meant to shorten.
+_PROBING, _ENUMERATION = 1 << 15, 1 << 16
+_HIGHS_OPTIONS = {
+    "presolve_rule_off": _PROBING | _ENUMERATION,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
 
 _ROWS_PER_CHECK = 1024
 _LOG_POLL_SECONDS = 0.2
@@ -124,9 +135,16 @@ class Attempt:
         return True
 
     def _run_highs(self) -> None:
-        import highspy
+        task = self._task
+        solver = pulp.HiGHS(msg=False, gapRel=0, threads=task.threads, random_seed=task.seed)
+        solver.callSolver = lambda problem, **_: self._watch_highs(problem.solverModel)
+        # The number of threads is fixed by the first run of a process, unless this is called.
+        highspy.Highs.resetGlobalScheduler(True)
+        with suppress(_Answered):
+            self._problem.solve(solver)
 
-        task, attempt = self._task, self
+    def _watch_highs(self, highs: highspy.Highs) -> None:
+        """Run the model that PuLP has loaded, with a start and callbacks in any PuLP release."""
 
         def on_interrupt(event: Any) -> None:
             self._prove(event.data_out.mip_dual_bound)
@@ -135,33 +153,20 @@ class Attempt:
         def on_solution(event: Any) -> None:
             self._offer(np.array(event.data_out.mip_solution))
 
-        class Watched(pulp.HiGHS):  # type: ignore[misc]
-            def callSolver(self, lp: Any, **_: Any) -> None:
-                highs = lp.solverModel
-                highs.setOptionValue("time_limit", attempt._seconds() or math.inf)
-                if task.start is not None:
-                    start = highspy.HighsSolution()
-                    start.col_value = np.resize(task.start, highs.getNumCol()).astype(float)
-                    highs.setSolution(start)
-                highs.cbMipInterrupt.subscribe(on_interrupt)
-                highs.cbMipImprovingSolution.subscribe(on_solution)
-                highs.run()
+        for name, value in _HIGHS_OPTIONS.items():
+            highs.setOptionValue(name, value)
+        highs.setOptionValue("time_limit", self._seconds() or math.inf)
+        if self._task.start is not None:
+            start, values = highspy.HighsSolution(), self._task.start.tolist()
+            start.col_value = values + [0] * (highs.getNumCol() - len(values))
+            highs.setSolution(start)
+        highs.cbMipInterrupt.subscribe(on_interrupt)
+        highs.cbMipImprovingSolution.subscribe(on_solution)
+        highs.run()
+        self._read_highs(highs)
+        raise _Answered
 
-            def findSolutionValues(self, lp: Any, *_: Any, **__: Any) -> Any:
-                attempt._read_highs(lp.solverModel)
-                raise _Answered
-
-        # The number of threads is fixed by the first run of a process, unless this is called.
-        highspy.Highs.resetGlobalScheduler(True)
-        solver = Watched(msg=False, gapRel=0, threads=task.threads, random_seed=task.seed)
-        try:
-            self._problem.solve(solver)
-        except _Answered:
-            return
-
-    def _read_highs(self, highs: Any) -> None:
-        import highspy
-
+    def _read_highs(self, highs: highspy.Highs) -> None:
         status, known = highs.getModelStatus(), highspy.HighsModelStatus
         if status == known.kInfeasible:
             self._report(Report(bound=math.inf))

@@ -1,0 +1,42 @@
+"""The rows of known.csv that take moments. `benchmarks/known.py` runs the whole table."""
+
+import csv
+import re
+from dataclasses import replace
+
+import pytest
+
+import asco
+from tests.shared import SHARED, needs_shared
+from tests.solvers import AUTO, CBC, CPSAT, HIGHS
+
+INSTANCES = SHARED / "instances"
+QUICK = (
+    (HIGHS, r"tiny|cheapnet-4x20|small-3x60-[13]"),
+    (CBC, r"tiny|cheapnet-4x20|small-3x60-[13]"),
+    (CPSAT, r"tiny|cheapnet-4x20|small|scip-c10j2|ta4x4"),
+    (AUTO, r"tiny|cheapnet-4x20|small|scip|ta4x4|gap1-"),
+)
+
+
+def quick_rows():
+    if not INSTANCES.is_dir():
+        return
+    with (INSTANCES / "known.csv").open(newline="") as file:
+        rows = list(csv.DictReader(file))
+    for method, pattern in QUICK:
+        for row in rows:
+            if re.search(pattern, row["file"]):
+                name = f"{method.id}-{row['file']}-{row['preemptive']}"
+                yield pytest.param(*method.values, row, id=name, marks=method.marks)
+
+
+@needs_shared
+@pytest.mark.parametrize(("method", "row"), list(quick_rows()))
+def test_known_answer(method, row):
+    instance = replace(asco.read(INSTANCES / row["file"]), preemptive=row["preemptive"] == "true")
+    result = asco.solve(instance, objective=row["objective"], time_limit=None, **method)
+    assert result.status == row["status"]
+    if row["status"] == "optimal":
+        assert result.admitted == int(row["admitted"])
+        assert result.cost == pytest.approx(float(row["cost"]), rel=1e-6, abs=1e-4)
