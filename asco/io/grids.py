@@ -50,7 +50,7 @@ def text_grid(text: str, source: str, layout: Layout, reading: Reading) -> Grid:
     fields, number, header = found[delimiter]
     if fields < layout.least_fields:
         firsts = [rows[0][1] for mark, rows in heads.items() if rows and mark != " "]
-        raise _no_header(source, layout, reading, max(firsts, key=len, default=head.split()[:1]))
+        raise _no_header(source, layout, max(firsts, key=len, default=head.split()[:1]))
     return Grid(source, header, number, _strict_rows(text, delimiter, source, number), delimiter)
 
 
@@ -61,7 +61,7 @@ def sheet_grid(sheets: Sequence[Sheet], source: str, layout: Layout, reading: Re
     fitting = [sheet for sheet in sheets if found[sheet.name][0] >= layout.least_fields]
     if not fitting:
         first = next((sheet.rows[0][1] for sheet in sheets if sheet.rows), ())
-        raise _no_header(source, layout, reading, first)
+        raise _no_header(source, layout, first)
     asked = {name.casefold(): name for name in reading.sheets}
     named = [sheet for sheet in fitting if sheet.name.casefold() in asked]
     titled = [s for s in fitting if header_key(s.name).removesuffix("s") == layout.kind]
@@ -101,12 +101,11 @@ def _best_header(
     return best
 
 
-def _no_header(source: str, layout: Layout, reading: Reading, first: Row) -> InputError:
+def _no_header(source: str, layout: Layout, first: Row) -> InputError:
     needed = ", ".join(layout.required)
     if not first:
         return InputError(f"{source}: the file is empty; it needs a header with {needed}")
     cells = [str(cell) for cell in first if cell is not None]
-    reading.seen["header"] |= dict.fromkeys(cells)
     listed = ", ".join(map(shown, cells[:30])) + (", ..." if len(cells) > 30 else "")
     elsewhere = "; or name another file with --sites" if layout.kind == "site" else ""
     return InputError(

@@ -37,6 +37,7 @@ class Problems:
         self._listed: list[str] = []
         self._counted: Counter[str] = Counter()
         self._asked_for: set[str] = set()
+        self.cut_short = False
 
     def __len__(self) -> int:
         return len(self._listed) + self._counted.total()
@@ -74,6 +75,7 @@ class Problems:
         try:
             yield
         except InputError as error:
+            self.cut_short = True
             self.add("", "", error)
 
 

@@ -64,7 +64,8 @@ class Reading:
     def finish(self) -> None:
         """Raise every problem. An option that matched nothing is one: it is likely misspelt."""
         for flag, fields in (("--column", self.columns), ("--fill", self.fill)):
-            for field in fields:
+            # A file that could not be read may have held the match.
+            for field in () if self.problems.cut_short else fields:
                 if field not in self.seen["field"]:
                     self._unmatched(flag, "field", field)
                 elif flag == "--column" and ("column", field) not in self.used:

@@ -35,20 +35,24 @@ def drop_trimmings(records: Records) -> None:
 def check_undated(records: Records, jobs: Sequence[Job]) -> None:
     """Say so if plain times look like dates that lost their format, or if dates were expected."""
     unit = records.reading.time_unit
-    if records.row_numbers and any(
-        all(low <= job.arrival <= job.deadline <= high for job in jobs)
-        for low, high in _DATES_AS_NUMBERS
-    ):
-        problem = (
-            f"{jobs[0].arrival:.15g} and the other times could be dates that lost their format; "
-            "if so, format the cells as dates, such as 2026-03-04"
-        )
+    first, last = min(job.arrival for job in jobs), max(job.deadline for job in jobs)
+    if records.row_numbers and (problem := lost_dates(first, last)):
         if unit is None:
             note(f"{records.source}: {problem}")
         else:
             records.fault(0, "arrival", f"{problem}; if not, leave out --time-unit")
     elif unit is not None and not any(map(_is_duration, records.cells("arrival", "deadline"))):
         note(f"{records.source}: the times are numbers, so --time-unit converts nothing")
+
+
+def lost_dates(first: float, last: float) -> str | None:
+    """A warning, if times that run from `first` to `last` look like dates written as numbers."""
+    if not any(low <= first <= last <= high for low, high in _DATES_AS_NUMBERS):
+        return None
+    return (
+        f"{first:.15g} and the other times could be dates that lost their format; "
+        "if so, format the cells as dates, such as 2026-03-04"
+    )
 
 
 def _is_duration(cell: object) -> bool:

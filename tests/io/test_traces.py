@@ -86,7 +86,11 @@ def test_swim(text):
     assert [job.data for job in instance.jobs] == [2, 0]
 
 
-@pytest.mark.parametrize("text", [SACCT, SACCT.replace("\n", "|\n")], ids=["-P", "-p"])
+@pytest.mark.parametrize(
+    "text",
+    [SACCT, SACCT.replace("\n", "|\n"), SACCT.replace('"a|b', "a").replace("|", ";")],
+    ids=["parsable2", "parsable", "delimiter"],
+)
 def test_sacct(text):
     instance, account = imported(text)
     assert facts(instance) == [("12_1", 28800, 1200), ("11", 30600, 374400), ("12_1#2", 36000, 10)]
@@ -175,6 +179,15 @@ def test_another_time_unit_changes_times_and_workloads_alike():
 )
 def test_an_import_that_cannot_work_names_its_fix(text, options, expected):
     assert expected in error_of(imported, text, **options)
+
+
+def test_dates_that_became_day_numbers_are_noted():
+    with pytest.warns(InputWarning, match="lost their format"):
+        imported("arrival,workload\n46085.35,1\n")
+
+
+def test_an_unreadable_trace_is_not_blamed_on_the_options():
+    assert "--column" not in error_of(imported, b"\0\1\2", columns={"arrival": "Created"})
 
 
 def test_the_command_and_the_function_agree_and_both_tell_what_they_assumed():

@@ -14,6 +14,7 @@ from asco.io.instances import read_sites
 from asco.io.problems import counted, note
 from asco.io.reading import Reading, TableOptions
 from asco.io.sources import JsonFile, TextFile, open_source
+from asco.io.spreadsheets import lost_dates
 from asco.io.trace_defaults import DEFAULT_DATA, DEFAULT_GRACE_SECONDS, DEFAULT_SLACK, TRACE_FORMATS
 from asco.io.traces.assumptions import Assumptions, Completer, Spread
 from asco.io.traces.cutting import Moment, cut
@@ -111,6 +112,9 @@ def convert_trace(
     if not trace.jobs:
         reasons = "".join(f"; {counted(n, 'row')}: {reason}" for reason, n in trace.skipped.items())
         raise InputError(f"{path}: no job was found ({trace.format}){reasons}. Check --format")
+    arrivals = [job.arrival for job in trace.jobs]
+    if trace.calendar is None and (doubt := lost_dates(min(arrivals), max(arrivals))):
+        note(f"{path}: {doubt}")
     renamed = _make_names_unique(trace)
     logged = cut(trace, options.get("start"), options.get("end"), options.get("max_jobs"), reading)
     if len(logged) > MAX_JOBS:
@@ -160,7 +164,7 @@ def _read(path: FilePath, format: str | None, reading: Reading) -> Trace:
 def _recognised(file: TextFile, reading: Reading) -> str:
     if file.name.lower().endswith((".swf", ".swf.gz")):
         return "swf"
-    if "workload" in reading.columns:
+    if reading.columns.keys() & {"workload", "data", "deadline"}:
         return "csv"
     head = file.text[:200_000].splitlines()[:2000]
     tests = {"swf": is_swf(head), "sacct": is_sacct(head[:100]), "swim": is_swim(head)}

@@ -1,5 +1,6 @@
 """Slurm's accounting log, as `sacct --parsable2` or `--parsable` prints it."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -37,8 +38,8 @@ Workload = Callable[[Mapping[str, Any]], float]
 
 
 def is_sacct(head: Sequence[str]) -> bool:
-    """Whether the first lines hold sacct's header, in its parsable or its aligned form."""
-    return any(_is_header(line.split("|")) or _is_header(line.split()) for line in head)
+    """Whether the first lines hold sacct's header, whatever stands between its fields."""
+    return any(_is_header(re.split(r"[|,;\s]", line)) for line in head)
 
 
 def read_sacct(file: TextFile, reading: Reading) -> Trace:
@@ -67,15 +68,16 @@ def read_sacct(file: TextFile, reading: Reading) -> Trace:
 def _is_header(cells: Sequence[str]) -> bool:
     keys = set(map(header_key, cells))
     others = {"submit", "start", "elapsed", "elapsedraw", "alloccpus", "ncpus", "cputimeraw"}
-    return bool(keys & {"jobid", "jobidraw"} and keys & others)
+    is_own_table = keys & {"arrival", "workload"}
+    return bool(keys & {"jobid", "jobidraw"} and keys & others and not is_own_table)
 
 
 def _grid(file: TextFile, reading: Reading, trace: Trace) -> Grid:
     """sacct quotes nothing, so a CSV reader would trip over a quote in a job's name."""
     lines = file.text.splitlines()
     top = next((n for n, line in enumerate(lines[:100]) if _is_header(line.split("|"))), None)
-    if top is None:
-        if any(line.startswith("-----") for line in lines[:100]) or "|" in file.text[:200]:
+    if top is None or '"' in lines[top]:
+        if any(line.startswith("-----") for line in lines[:100]) or not is_sacct(lines[:100]):
             raise InputError(
                 f"{file.name}: needs a header and `|` between fields; use `{_COMMAND}`"
             )
