@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
+from asco.clock import Floats
 from asco.heuristics.board import NOT_ADMITTED, Board
 from asco.heuristics.overload import Overload
 
@@ -20,11 +21,17 @@ class LocalSearch:
 
     def __init__(self, board: Board, stop: Callable[[], bool]) -> None:
         self.board = board
-        self.table = table = board.table
+        self.table = board.table
         self.stop = stop
-        self._least_cost = table.least_per_job(table.cost).tolist()
-        self._noise = 1e-12 * math.fsum(abs(self._least_cost[job]) for job in table.placeable)
         self._ranked = lru_cache(maxsize=10_000)(self._rank)
+
+    @cached_property
+    def _least_cost(self) -> Floats:
+        return self.table.least_per_job(self.table.cost)
+
+    @cached_property
+    def _noise(self) -> float:
+        return 1e-12 * float(np.abs(self._least_cost[self.table.placeable]).sum())
 
     def admit(self, jobs: Iterable[int], depth: int) -> bool:
         """Try to admit each job, moving up to `depth` others. Says whether any got in."""

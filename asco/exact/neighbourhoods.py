@@ -1,0 +1,137 @@
+"""Improves a choice by solving the load model for a few jobs, with the rest held in place.
+
+The model of one crowded home is solved in hundredths of a second, and that of ten together in
+seconds. So this finds schedules, and the rows that matter, long before the whole model does.
+"""
+
+import time
+from collections.abc import Iterable
+
+import numpy as np
+
+from asco.clock import Floats, Ints
+from asco.exact.master import Core, Master
+from asco.exact.relaxation import Prices
+from asco.exact.scheduler import Scheduler
+from asco.formulations.load import Row
+from asco.options import Mask
+
+_FIRST_SIZE, _LEAST_SIZE, _MOST_SIZE = 80.0, 25.0, 600.0
+_AIMED_SECONDS = 0.15
+_MOST_SECONDS = 1.0
+_ROUNDS = 6
+_OPTIONS_PER_JOB = (3, 10)
+_NOISE = 1e-8
+_TOTAL_COST = 1e5
+
+
+class Neighbourhoods:
+    def __init__(self, scheduler: Scheduler) -> None:
+        self._scheduler, self._search = scheduler, scheduler.search
+        self._table = scheduler.board.table
+        self._random = np.random.default_rng(self._search.settings.seed)
+        self._size = _FIRST_SIZE
+
+    def improve(self, prices: Prices) -> None:
+        """Try one neighbourhood of the best schedule, where the prices say that it loses most."""
+        table, best = self._table, self._scheduler.best_options()
+        loss = prices.refusal.copy()
+        loss[table.job[best]] = prices.regret[best]
+        weight = np.sqrt(loss[table.placeable])
+        weight += 0.3 * (weight.mean() or 1.0)
+        seeds = self._random.choice(table.placeable, 20, p=weight / weight.sum())
+        free = np.zeros(table.job_count, dtype=bool)
+        for seed in seeds.tolist():
+            free[self._around(seed, best, prices)] = True
+            if np.count_nonzero(free) >= 0.7 * self._size:
+                break
+        self._descend(best, free, prices)
+
+    def repair(self, choice: Ints, stuck: Iterable[int], prices: Prices) -> None:
+        """Look for a schedule near a choice whose `stuck` options found no time."""
+        self._descend(choice, self._around_options(stuck, choice, prices), prices)
+
+    def _descend(self, centre: Ints, free: Mask, prices: Prices) -> None:
+        search, scheduler, table = self._search, self._scheduler, self._table
+        guesses: list[Row] = []
+        per_job = int(self._random.integers(*_OPTIONS_PER_JOB))
+        for round_ in range(_ROUNDS):
+            best = scheduler.best_options()
+            core = self._core(centre, best, free, prices, per_job)
+            value = self._value(core.options, best)
+            began, least = time.monotonic(), len(best) if search.plan is None else search.target
+            choice = Master(scheduler.model, core, least, guesses).solve(
+                search,
+                value,
+                _NOISE * _TOTAL_COST,
+                min(_MOST_SECONDS, search.remaining()),
+                start=best if np.isin(best, core.options).all() else None,
+            )
+            if not round_:
+                is_quick = time.monotonic() - began < _AIMED_SECONDS
+                self._size = np.clip(self._size * (1.1 if is_quick else 0.85), _LEAST_SIZE, _MOST_SIZE)
+            from asco.exact.auto import log
+            if choice.options is None or value[choice.options].sum() >= value[best].sum() - _NOISE * _TOTAL_COST:
+                log(search,'    lns none',free.sum(),round_,level=2)
+                return
+            attempt = scheduler.try_choice(choice.options, 0.0 if table.preemptive else 0.3)
+            log(search,'    lns',free.sum(),round_,attempt.verdict,len(attempt.stuck),len(choice.options),table.cost[choice.options].sum(),level=2)
+            if attempt.verdict == "scheduled" or search.done:
+                return
+            if attempt.verdict == "unknown":
+                suspects = np.array(attempt.suspects)
+                guesses.append(Row(suspects, np.ones_like(suspects), len(suspects) - 1))
+            held = [option for option in attempt.stuck if not free[table.job[option]]]
+            free = free | self._around_options(held, centre, prices)
+
+    def _around_options(self, options: Iterable[int], centre: Ints, prices: Prices) -> Mask:
+        table, free = self._table, np.zeros(self._table.job_count, dtype=bool)
+        for option in options:
+            job = int(table.job[option])
+            free[self._nearest(job, np.flatnonzero(table.home == table.home[job]))] = True
+            guests = centre[(table.site[centre] == table.site[option]) & (table.transfer[centre] > 0)]
+            free[self._nearest(job, table.job[guests])] = free[job] = True
+        return free
+
+    def _around(self, job: int, centre: Ints, prices: Prices) -> Ints:
+        """The jobs that share this one's home, or those at a site where it would like to run."""
+        table, own = self._table, self._table.options_of(job)
+        rivals = np.flatnonzero(table.home == table.home[job])
+        if self._random.random() < 0.35:
+            liked = own.start + np.argsort(prices.regret[own.start : own.stop])[:3]
+            there = centre[table.site[centre] == table.site[self._random.choice(liked)]]
+            guests = there[table.transfer[there] > 0]
+            rivals = table.job[guests if len(guests) > 2 and self._random.random() < 0.7 else there]
+        return np.append(self._nearest(job, rivals), job)
+
+    def _nearest(self, job: int, rivals: Ints) -> Ints:
+        """As many as a neighbourhood holds: the long and the close in time before the others."""
+        if len(rivals) <= self._size:
+            return rivals
+        release, due = self._table.release, self._table.due
+        moment = self._random.uniform(release[job], due[job])
+        window = (due - release)[rivals] + 1.0
+        away = np.maximum(np.maximum(release[rivals] - moment, moment - due[rivals]), 0)
+        distance = (away + window.min()) / window * self._random.exponential(size=len(rivals))
+        return rivals[np.argsort(distance)[: int(self._size)]]
+
+    def _core(self, centre: Ints, best: Ints, free: Mask, prices: Prices, per_job: int) -> Core:
+        table = self._table
+        options = np.flatnonzero(free[table.job])
+        options = options[np.lexsort((prices.regret[options], table.job[options]))]
+        jobs = table.job[options]
+        rank = np.arange(len(options)) - np.searchsorted(jobs, jobs)
+        options = options[(rank < per_job) | (table.transfer[options] == 0)]
+        must = np.zeros(table.job_count, dtype=bool)
+        must[table.job[centre]] = True
+        known = np.concatenate([centre, best[free[table.job[best]]]])
+        return Core(np.union1d(options, known), must & ~free)
+
+    def _value(self, options: Ints, best: Ints) -> Floats:
+        """Cost, less a bonus for each job where more jobs are wanted."""
+        search, cost = self._search, self._table.cost
+        size = np.abs(cost[best]).sum() or np.abs(cost[options]).max(initial=0.0) or 1.0
+        value: Floats = np.clip(cost / size, -10, 10) * _TOTAL_COST
+        if search.plan is None or (search.required is None and len(best) < search.admitted_bound):
+            value -= 10 * np.abs(value[options]).max(initial=1.0)
+        return value

@@ -1,0 +1,98 @@
+"""Finds the intervals in which a choice of options, whole or fractional, overloads a resource."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from asco.clock import Floats, Ints
+from asco.resources import Resource
+
+Interval = tuple[int, int]
+
+_TOLERANCE = 1e-6
+_SMALL_GROUP = 150
+_MOST_ENDPOINTS = 1200
+_MOST_PARTIAL_CELLS = 2_000_000
+_INTERVALS_PER_GROUP = 8
+_SIMILAR = 0.7
+
+
+def forced_work(
+    release: Ints, due: Ints, length: Ints, start: Ints | int, end: Ints | int, preemptive: bool
+) -> Ints:
+    """The part of each demand that must fall between `start` and `end`."""
+    room_before, room_after = np.maximum(start - release, 0), np.maximum(due - end, 0)
+    if preemptive:
+        return np.maximum(length - room_before - room_after, 0)
+    return np.maximum(np.minimum(length - np.maximum(room_before, room_after), end - start), 0)
+
+
+def crowded_intervals(
+    resource: Resource, share: Floats, preemptive: bool, above: float = 1.0
+) -> Iterator[Interval]:
+    """Some intervals, unlike each other, that are filled to more than `above` of their length.
+
+    `share` is how much of each of the resource's options is chosen.
+    """
+    used = np.flatnonzero(share > _TOLERANCE)
+    used = used[np.argsort(resource.release[used], kind="stable")]
+    release, due, length = resource.release[used], resource.due[used], resource.length[used]
+    share = share[used] / above
+    # A whole preemptive demand that sticks out of an overloaded interval overloads a wider one.
+    sticks_out = (share * above < 1 - _TOLERANCE) | (not preemptive)
+    for group in _busy_periods(release, length * share):
+        if (length[group] * share[group]).sum() > length[group].min():
+            demands = release[group], due[group], length[group], share[group], sticks_out[group]
+            yield from _worst_unlike(*_loads(*demands, preemptive))
+
+
+def _busy_periods(release: Ints, work: Floats) -> Iterator[slice]:
+    """Runs of demands, cut only where the resource falls idle. An overload lies within one."""
+    done = np.cumsum(work)
+    finish = done + np.maximum.accumulate(release - done + work)
+    first = 0
+    for idle_before in (np.flatnonzero(release[1:] >= finish[:-1]) + 1).tolist():
+        if idle_before - first >= _SMALL_GROUP:
+            yield slice(first, idle_before)
+            first = idle_before
+    if first < len(release):
+        yield slice(first, len(release))
+
+
+def _loads(
+    release: Ints, due: Ints, length: Ints, share: Floats, sticks_out: Ints, preemptive: bool
+) -> tuple[Ints, Ints, Floats]:
+    """Starts, ends, and the work forced between each start and each end."""
+    starts, ends = _thinned(np.unique(release)), _thinned(np.unique(due)[::-1])[::-1]
+    partial = np.flatnonzero(sticks_out)
+    partial = partial[np.argsort(-length[partial])]
+    partial = partial[: _MOST_PARTIAL_CELLS // (len(starts) * len(ends))]
+    work = length * share
+    work[partial] = 0
+    cell = (np.searchsorted(starts, release, "right") - 1) * len(ends) + np.searchsorted(ends, due)
+    load = np.bincount(cell, work, len(starts) * len(ends)).reshape(len(starts), len(ends))
+    load = load[::-1].cumsum(axis=0)[::-1].cumsum(axis=1)
+    if len(partial):
+        demands = (column[partial, None, None] for column in (release, due, length))
+        forced = forced_work(*demands, starts[:, None], ends, preemptive)  # type: ignore[call-arg]
+        load += np.einsum("j,jse->se", share[partial], forced)
+    return starts, ends, load
+
+
+def _thinned(points: Ints) -> Ints:
+    return points[:: 1 + len(points) // _MOST_ENDPOINTS]
+
+
+def _worst_unlike(starts: Ints, ends: Ints, load: Floats) -> Iterator[Interval]:
+    span = ends - starts[:, None]
+    row, column = np.nonzero((span > 0) & (load > span * (1 + _TOLERANCE)))
+    start, end, span = starts[row], ends[column], span[row, column]
+    score = (load[row, column] - span) / np.sqrt(span)
+    for _ in range(_INTERVALS_PER_GROUP):
+        if not len(score):
+            return
+        best = score.argmax()
+        yield int(start[best]), int(end[best])
+        common = np.minimum(end, end[best]) - np.maximum(start, start[best])
+        unlike = common < _SIMILAR * np.maximum(end - start, end[best] - start[best])
+        start, end, score = start[unlike], end[unlike], score[unlike]

@@ -1,0 +1,123 @@
+"""The load model: one binary for each option, and no time variables.
+
+    each job takes at most one option
+    for a resource and an interval:  sum of forced_work[o] * x[o]  <=  the interval's length
+
+The rows hold for every schedule, so any subset of them gives a true bound. They are added only
+when a choice breaks them.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from asco.clock import Floats, Ints
+from asco.formulations.crowding import Interval, crowded_intervals, forced_work
+from asco.heuristics.overload import worst_overload
+from asco.options import OptionTable
+from asco.resources import Resource, resources_of
+
+_LARGEST_LIMIT = 2_000_000
+
+
+class Row(NamedTuple):
+    """The chosen among these options weigh at most `limit` together. Weights are above 0."""
+
+    option: Ints
+    weight: Ints
+    limit: int
+
+
+class LoadModel:
+    """The rows found so far, over the whole option table."""
+
+    def __init__(self, table: OptionTable) -> None:
+        self.table = table
+        self.resources = resources_of(table)
+        self.rows: list[Row] = []
+        self._known: set[tuple[Resource, Interval]] = set()
+
+    def separate(self, share: Floats, above: float = 1.0) -> int:
+        """Add rows that this choice fills to more than `above`, and say how many."""
+        before = len(self.rows)
+        for resource in self.resources:
+            self._separate_on(resource, share[resource.option], above)
+        return len(self.rows) - before
+
+    def _separate_on(self, resource: Resource, share: Floats, above: float) -> None:
+        if np.count_nonzero(share) > 1:
+            for interval in crowded_intervals(resource, share, self.table.preemptive, above):
+                self._add_interval(resource, interval)
+
+    def admits(self, choice: Ints, changed: Ints) -> bool:
+        """Whether these options break no row, known or new.
+
+        Only the resources of the `changed` options are searched for new rows.
+        """
+        share, is_changed = np.zeros(len(self.table)), np.zeros(len(self.table), dtype=bool)
+        share[choice], is_changed[changed] = 1.0, True
+        touched = [resource for resource in self.resources if is_changed[resource.option].any()]
+        for resource in touched:
+            self._separate_on(resource, share[resource.option], 1.0)
+        if any(share[row.option] @ row.weight > row.limit for row in self.rows):
+            return False
+        # Rows are rounded, so the last word is with exact arithmetic.
+        return sum(not self._fits_exactly(resource, share) for resource in touched) == 0
+
+    def forbid(self, options: Iterable[int], most: int) -> None:
+        """Record that no schedule has more than `most` of these options."""
+        members = np.array(sorted(options), dtype=np.int64)
+        self.rows.append(Row(members, np.ones_like(members), most))
+
+    def prices(self, duals: Floats) -> tuple[Floats, float]:
+        """With each row priced at its dual: what each option pays, and what the limits earn."""
+        paid, earned = np.zeros(len(self.table)), 0.0
+        for index in np.flatnonzero(duals).tolist():
+            row = self.rows[index]
+            paid[row.option] += duals[index] * row.weight
+            earned += duals[index] * row.limit
+        return paid, earned
+
+    def _add_interval(self, resource: Resource, interval: Interval) -> None:
+        if (resource, interval) not in self._known:
+            self._known.add((resource, interval))
+            start, end = interval
+            demands = resource.release, resource.due, resource.length
+            work = forced_work(*demands, start, end, self.table.preemptive)
+            self.rows.append(rounded_row(resource.option, work, end - start))
+
+    def _fits_exactly(self, resource: Resource, share: Floats) -> bool:
+        used = np.flatnonzero(share[resource.option])
+        columns = resource.release, resource.due, resource.length, resource.option
+        demands = sorted(zip(*(column[used].tolist() for column in columns), strict=True))
+        if (overload := worst_overload(demands)) is None:
+            return True
+        start, end = overload.demands[0][0], max(demand[1] for demand in overload.demands)
+        self._add_interval(resource, (start, end))
+        cover, excess = sorted(overload.demands, key=lambda d: -d[2]), overload.excess
+        while cover[-1][2] < excess:
+            excess -= cover.pop()[2]
+        self.forbid((demand[3] for demand in cover), len(cover) - 1)
+        return False
+
+
+def rounded_row(option: Ints, weight: Ints, limit: int) -> Row:
+    """The row in small whole numbers. Rounding both sides down keeps it true for binaries."""
+    unit = 1
+    while limit // unit > _LARGEST_LIMIT:
+        unit *= 10
+    counts = weight >= unit
+    weight = weight[counts] // unit
+    common = max(1, int(np.gcd.reduce(weight)))
+    return Row(option[counts], weight // common, limit // unit // common)
+
+
+def restricted(rows: Sequence[Row], position: Ints) -> list[Row]:
+    """The rows over the options that have a position (0 or more), renumbered to it."""
+    kept = []
+    for row in rows:
+        columns = position[row.option]
+        present = columns >= 0
+        kept.append(Row(columns[present], row.weight[present], row.limit))
+    return kept

@@ -1,0 +1,165 @@
+"""HiGHS, called directly: a linear program that grows, and an integer program solved once."""
+
+import math
+import threading
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from asco.clock import Floats, Ints
+from asco.formulations.linear import LinearModel
+from asco.search import Search
+from asco.solvers.worker import run_supervised
+
+_Status = highspy.HighsModelStatus
+_STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
+# These cost more than they gain on small models that are solved many times.
+_LEAN = {"mip_heuristic_run_feasibility_jump": False, "mip_find_analytic_centre": False}
+
+Vector = tuple[Ints, Floats]
+"""A row or a column: its positions and its values."""
+
+
+class Outcome(NamedTuple):
+    """The best solution found, if any, and a lower bound: infinite when there is no solution."""
+
+    values: Floats | None
+    bound: float
+    finished: bool
+
+
+_NOTHING = Outcome(None, -math.inf, False)
+
+
+class LinearProgram:
+    """A minimisation that keeps its basis while rows, columns and costs change."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._highs, self._stop = _new_highs(search), _Stop()
+        self._highs.cbSimplexInterrupt.subscribe(self._stop.check)
+
+    def add_rows(self, rows: Sequence[Vector], lower: Floats, upper: Floats) -> None:
+        self._highs.addRows(len(rows), lower, upper, *_packed(rows))
+
+    def add_columns(self, columns: Sequence[Vector], cost: Floats) -> None:
+        lower, upper = np.zeros(len(columns)), np.full(len(columns), math.inf)
+        self._highs.addCols(len(columns), cost, lower, upper, *_packed(columns))
+
+    def set_costs(self, cost: Floats) -> None:
+        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+
+    def set_row(self, row: int, lower: float, upper: float) -> None:
+        self._highs.changeRowBounds(row, lower, upper)
+
+    def solve(self, seconds: float) -> tuple[Floats, Floats] | None:
+        """The columns' values and the rows' duals at the optimum, if it was reached."""
+        highs = self._highs
+        # The limit counts the time of earlier runs too.
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+        if run_supervised(self._search, highs.run, self._stop.set) is None:
+            return None
+        if highs.getModelStatus() != _Status.kOptimal:
+            return None
+        solution = highs.getSolution()
+        return np.array(solution.col_value), np.array(solution.row_dual)
+
+
+def solve_integer(
+    search: Search,
+    model: LinearModel,
+    cost: Floats,
+    seconds: float,
+    *,
+    gap: float = 0.0,
+    start: Floats | None = None,
+    on_solution: Callable[[Floats], object] | None = None,
+    meanwhile: Callable[[], object] | None = None,
+    options: Mapping[str, float | bool] | None = None,
+) -> Outcome:
+    """Minimise to within the absolute `gap`. `options` are HiGHS's own.
+
+    While the solver works, the calling thread gives `on_solution` the newest solution, and
+    otherwise calls `meanwhile` again and again.
+    """
+    if seconds <= 0:
+        return _NOTHING
+    limits = {"time_limit": seconds, "mip_rel_gap": 0.0, "mip_abs_gap": gap}
+    highs = _new_highs(search, **_LEAN, **limits, **(options or {}))
+    _load(highs, model, cost)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    stop, found = _Stop(), deque[Floats](maxlen=1)
+    highs.cbMipInterrupt.subscribe(stop.check)
+    if on_solution is not None:
+        highs.cbMipImprovingSolution.subscribe(
+            lambda event: found.append(np.array(event.data_out.mip_solution))
+        )
+    ended = threading.Event()
+
+    def work() -> highspy.HighsStatus:
+        status = highs.run()
+        ended.set()
+        return status
+
+    def poll() -> None:
+        if ended.is_set() or search.done:
+            return
+        if found and on_solution is not None:
+            on_solution(found.pop())
+        elif meanwhile is not None:
+            meanwhile()
+
+    if run_supervised(search, work, stop.set, poll) is None:
+        return _NOTHING
+    return _outcome(highs, is_integer=bool(model.integer.any()))
+
+
+def _outcome(highs: highspy.Highs, is_integer: bool) -> Outcome:
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status == _Status.kInfeasible:
+        return Outcome(None, math.inf, True)
+    if status != _Status.kOptimal and status not in _STOPPED:
+        return _NOTHING
+    solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    values = np.array(highs.getSolution().col_value) if solved else None
+    bound = info.mip_dual_bound if is_integer and info.mip_dual_bound < math.inf else -math.inf
+    return Outcome(values, bound, status == _Status.kOptimal)
+
+
+class _Stop:
+    def __init__(self) -> None:
+        self._asked = False
+
+    def set(self) -> None:
+        self._asked = True
+
+    def check(self, event: highspy.HighsCallbackEvent) -> None:
+        event.interrupt(self._asked)
+
+
+def _new_highs(search: Search, **options: float | bool) -> highspy.Highs:
+    highs = highspy.Highs()
+    defaults = {"output_flag": False, "threads": 1, "random_seed": search.settings.seed}
+    for name, value in (defaults | options).items():
+        highs.setOptionValue(name, value)
+    return highs
+
+
+def _load(highs: highspy.Highs, model: LinearModel, cost: Floats) -> None:
+    none, count = np.empty(0, np.int32), len(cost)
+    highs.addCols(count, cost, np.zeros(count), model.upper, 0, none, none, np.empty(0))
+    starts, columns = model.row_start[:-1].astype(np.int32), model.column.astype(np.int32)
+    bounds = model.row_lower, model.row_upper
+    highs.addRows(len(starts), *bounds, len(columns), starts, columns, model.value)
+    highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), model.integer.astype(np.uint8))
+
+
+def _packed(vectors: Sequence[Vector]) -> tuple[int, Ints, Ints, Floats]:
+    starts = np.cumsum([0, *(len(positions) for positions, _ in vectors)])
+    positions = np.concatenate([np.empty(0, np.int64), *(vector[0] for vector in vectors)])
+    values = np.concatenate([np.empty(0), *(vector[1] for vector in vectors)])
+    return int(starts[-1]), starts[:-1].astype(np.int32), positions.astype(np.int32), values
