@@ -240,10 +240,18 @@ def test_an_undecided_subset_is_not_taken_for_one_that_fits(monkeypatch):
 
 
 def test_ctrl_c_keeps_what_was_proved(monkeypatch):
-    monkeypatch.setattr("asco.heuristics.greedy.run", lambda s: setattr(s, "interrupted", True))
+    def press(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Fitter, "verified", press)
     answer = asco.check(UPLINK)
     assert (answer.feasible, answer.minimal, answer.stop_reason) == (False, False, "interrupted")
-    assert asco.check(THREE_FLOWS).feasible is None
+
+
+def test_ctrl_c_that_a_solver_caught_ends_the_check(monkeypatch):
+    monkeypatch.setattr("asco.exact.auto.run", lambda search: setattr(search, "interrupted", True))
+    answer = asco.check(THREE_FLOWS)
+    assert (answer.feasible, answer.stop_reason) == (None, "interrupted")
 
 
 def test_bad_limits_are_refused():
