@@ -5,6 +5,7 @@ import json
 import math
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -238,6 +239,16 @@ def test_a_dask_campaign_survives_the_death_of_a_worker():
     assert [row | {"seconds": 0} for row in rows] == [row | {"seconds": 0} for row in local]
 
 
+def test_a_scheduler_that_does_not_answer_is_refused(monkeypatch):
+    pytest.importorskip("distributed", reason="needs the cluster extra")
+    monkeypatch.setattr("asco.analysis.campaign.cluster._CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        done = gap(f"{SWEEP} -o rows.csv --scheduler tcp://127.0.0.1:{deaf.getsockname()[1]}")
+    assert (done.exit_code, Path("rows.csv").exists()) == (2, False)
+    assert "cannot reach" in done.stderr
+
+
 @pytest.mark.parametrize(
     ("cores", "tasks", "workers", "threads", "expected"),
     [
@@ -262,7 +273,7 @@ def test_student_quantiles(freedom, tabled):
 
 def test_the_summary_by_hand():
     row = GapRow(instance="i", method="m", cost_gap=math.inf, placement_gap=0, proved=True)
-    rows = [replace(row, admission_gap=gap, proved=gap < 0.6) for gap in (0.4, 0.5, 0.6)]
+    rows = [replace(row, admission_gap=gap, admission_proved=gap < 0.6) for gap in (0.4, 0.5, 0.6)]
     admission, cost, _ = summarise([*rows, GapRow(instance="j", method="m", outcome="failed")])
     assert (admission.rows, admission.scored, admission.worst) == (4, 3, 0.6)
     margin = 4.303 * 0.1 / math.sqrt(3)

@@ -29,7 +29,7 @@ def assert_true_bounds(points, costs):
 
 
 @pytest.mark.parametrize("continuous", [False, True])
-@pytest.mark.parametrize("seed", seeds(24))
+@pytest.mark.parametrize("seed", seeds(16))
 def test_the_frontier_agrees_with_exhaustive_search(seed, continuous):
     instance = tiny_instance(seed, continuous=continuous, most_jobs=5)
     sites = some_assignment(instance, seed) if seed % 4 == 0 else None

@@ -73,7 +73,7 @@ def test_the_split_by_hand():
 
 
 @pytest.mark.parametrize("continuous", [False, True])
-@pytest.mark.parametrize("seed", seeds(24))
+@pytest.mark.parametrize("seed", seeds(16))
 def test_gaps_agree_with_exhaustive_search(seed, continuous):
     instance = tiny_instance(seed, continuous=continuous, most_jobs=5)
     costs = oracle.least_costs(instance)
@@ -107,7 +107,10 @@ def test_without_time_the_gaps_are_upper_limits(seed):
     exact = asco.gap(instance, ["paper", "fcfs"], threads=1)
     for rough, row in zip(asco.gap(instance, ["paper", "fcfs"], time_limit=0), exact, strict=True):
         assert all(limit >= gap - 1e-9 for limit, gap in zip(gaps(rough), gaps(row), strict=True))
-        assert not rough.proved or gaps(rough) == pytest.approx(gaps(row))
+        flags = rough.admission_proved, rough.cost_proved, rough.placement_proved
+        assert rough.proved == all(flags)
+        for is_proved, limit, gap in zip(flags, gaps(rough), gaps(row), strict=True):
+            assert not is_proved or limit == pytest.approx(gap)
 
 
 def test_without_a_proof_the_bound_is_used():

@@ -24,6 +24,10 @@ class GapRow:
     cost_gap: float | None = None
     placement_gap: float | None = None
     proved: bool = False
+    """Whether all three gaps are exact. The next three say it of each."""
+    admission_proved: bool = False
+    cost_proved: bool = False
+    placement_proved: bool = False
     admitted_bound: int | None = None
     """No schedule admits more."""
     cost_bound: float | None = None

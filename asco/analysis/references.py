@@ -106,6 +106,7 @@ class References:
     def score(self, row: GapRow, subject: Subject) -> GapRow:
         curve, count, cost = self.curve, subject.admitted, subject.cost
         most = max(curve.admitted_bound, count)
+        is_most = curve.is_proved(None) and curve.most_found == most
         least, placed = _optimum(curve, subject), _optimum(subject.same_jobs, subject)
         row = replace(
             row,
@@ -114,10 +115,10 @@ class References:
             admission_gap=relative_gap(most - count, most),
             cost_gap=least.share(cost - least.value),
             placement_gap=placed.share(cost - placed.value),
-            proved=curve.is_proved(None)
-            and curve.most_found == most
-            and least.proved
-            and placed.proved,
+            proved=is_most and least.proved and placed.proved,
+            admission_proved=is_most,
+            cost_proved=least.proved,
+            placement_proved=placed.proved,
             admitted_bound=most,
             cost_bound=least.bound,
             placement_bound=placed.bound,
@@ -132,9 +133,7 @@ class References:
             scheduling_admission_gap=relative_gap(given.admitted_bound - count, most),
             selection_cost_gap=least.share(between - least.value),
             scheduling_cost_gap=least.share(cost - between),
-            split_proved=all(
-                (curve.is_proved(None), given.is_proved(None), least.proved, scheduled.proved)
-            ),
+            split_proved=all((is_most, given.is_proved(None), least.proved, scheduled.proved)),
         )
 
     def _paper_sites(self, method: str) -> CostCurve | None:

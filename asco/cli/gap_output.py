@@ -104,7 +104,9 @@ def _print_instance(rows: Sequence[GapRow]) -> None:
             table.add_row(plain(row.method), row.outcome)
             continue
         shares = (
-            share(g, row.proved) for g in (row.admission_gap, row.cost_gap, row.placement_gap)
+            share(row.admission_gap, row.admission_proved),
+            share(row.cost_gap, row.cost_proved),
+            share(row.placement_gap, row.placement_proved),
         )
         figures = str(row.admitted), number(row.cost, 7), *shares, "yes" if row.proved else "no"
         table.add_row(plain(row.method), *figures)

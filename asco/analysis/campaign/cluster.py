@@ -1,7 +1,9 @@
 """A Dask cluster as a campaign's workers."""
 
+import logging
+import threading
 from collections.abc import Callable
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import Future
 from importlib import import_module
 
 from asco.analysis.campaign.workers import A, R, WorkerLostError
@@ -22,41 +24,43 @@ class Cluster:
                 "scheduler: Dask is not installed; install asco with its `cluster` extra"
             ) from None
         self._address = address
+        # A failure is reported once, below. Dask would add tracebacks: in its log, and from the
+        # finaliser of a client that never connected.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+        client = type("Client", (self._dask.Client,), {"__del__": lambda _: None})
         try:
-            self._client = self._dask.Client(
-                address, timeout=_CONNECT_SECONDS, set_as_default=False
-            )
+            self._client = client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(
                 f"scheduler: cannot reach {address}: {error}; "
                 "give the address that `dask scheduler` prints"
             ) from None
-        self._executor = self._client.get_executor(pure=False)
         # More than the cluster runs at once, so that workers that join later find work.
-        self.slots = max(_LEAST_SLOTS, 4 * sum(self._client.nthreads().values()))
+        self.slots = max(_LEAST_SLOTS, 2 * sum(self._client.nthreads().values()))
 
     def submit(self, function: Callable[[A], R], argument: A) -> Future[R]:
-        try:
-            future: Future[R] = self._executor.submit(function, argument)
-        except Exception as error:  # A closed client raises a bare Exception.
-            raise self._failure(error) from error
-        return future
+        """Dask's own executor can leave a future pending for ever when the scheduler is lost."""
+        future: Future[R] = Future()
 
-    def result(self, future: Future[R]) -> R:
-        try:
-            return future.result()
-        except InputError:
-            raise
-        except self._dask.KilledWorker:
-            raise WorkerLostError("every worker that ran it died") from None
-        except (Exception, CancelledError) as error:
-            raise self._failure(error) from error
+        def call() -> None:
+            try:
+                future.set_result(self._client.submit(function, argument, pure=False).result())
+            except InputError as error:
+                future.set_exception(error)
+            except self._dask.KilledWorker:
+                future.set_exception(WorkerLostError("every worker that ran it died"))
+            except BaseException as error:
+                future.set_exception(self._failure(error))
+
+        threading.Thread(target=call, daemon=True).start()
+        return future
 
     def close(self) -> None:
         self._client.close()
 
     def _failure(self, error: BaseException) -> InputError:
+        cause = str(error).partition("\n")[0].rstrip(".") or type(error).__name__
         return InputError(
-            f"scheduler: the cluster at {self._address} failed: {error!r}; check that it is up "
+            f"scheduler: the cluster at {self._address} failed: {cause}; check that it is up "
             "and that its workers have this version of asco, then run the command again"
         )

@@ -118,7 +118,7 @@ def _open_workers(
 
 def _plugin_digest(spec: str, pool: Workers) -> str:
     try:
-        return pool.result(pool.submit(plugin_digest, spec))
+        return pool.submit(plugin_digest, spec).result()
     except WorkerLostError as error:
         raise InputError(f"plugin {spec!r}: cannot be imported: {error}") from None
 
@@ -172,7 +172,7 @@ def _run(tasks: Iterator[_Task], pool: Workers) -> Iterator[list[GapRow]]:
         for future in wait(running, return_when=FIRST_COMPLETED).done:
             task = running.pop(future)
             try:
-                outcome = pool.result(future)
+                outcome = future.result()
             except WorkerLostError as error:
                 outcome = str(error)
             if not isinstance(outcome, str):

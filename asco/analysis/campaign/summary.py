@@ -52,7 +52,8 @@ def _summaries(method: str, rows: list[GapRow]) -> Iterator[Summary]:
         if scored := [row for row in rows if getattr(row, gap) is not None]:
             values = [getattr(row, gap) for row in scored]
             mean, margin = statistics.fmean(values), margin_of_mean(values)
-            proved = [row.split_proved if is_split else row.proved for row in scored]
+            flag = "split_proved" if is_split else gap.replace("_gap", "_proved")
+            proved = [getattr(row, flag) for row in scored]
             yield Summary(
                 method=method,
                 gap=gap,

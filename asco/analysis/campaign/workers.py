@@ -31,10 +31,8 @@ class Workers(Protocol):
     slots: int
     """How many tasks to keep submitted."""
 
-    def submit(self, function: Callable[[A], R], argument: A) -> Future[R]: ...
-
-    def result(self, future: Future[R]) -> R:
-        """Raises what the task raised, or WorkerLostError."""
+    def submit(self, function: Callable[[A], R], argument: A) -> Future[R]:
+        """The future raises the task's InputError, or WorkerLostError."""
 
     def close(self) -> None:
         """Stop, without waiting for running tasks."""
@@ -56,9 +54,6 @@ class ThisProcess:
         future.set_result(function(argument))
         return future
 
-    def result(self, future: Future[R]) -> R:
-        return future.result()
-
     def close(self) -> None:
         pass
 
@@ -77,9 +72,6 @@ class Processes:
 
     def submit(self, function: Callable[[A], R], argument: A) -> Future[R]:
         return self._feeders.submit(self._call, function, argument)
-
-    def result(self, future: Future[R]) -> R:
-        return future.result()
 
     def close(self) -> None:
         with self._lock:
