@@ -52,8 +52,8 @@ class Job:
     data: Amount
     home: Name
     allowed_sites: tuple[Name, ...] | None = None
-    runtimes: Mapping[Name, Amount] | None = None
-    energy_costs: Mapping[Name, Number] | None = None
+    runtimes: Mapping[str, Amount] | None = None
+    energy_costs: Mapping[str, Number] | None = None
 
 
 @dataclass(frozen=True)

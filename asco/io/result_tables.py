@@ -16,7 +16,7 @@ from asco.io.problems import BadValue, shown
 from asco.io.reading import Reading
 from asco.io.records import Converters, grid_records
 from asco.io.sources import TextFile, WorkbookFile
-from asco.io.values import Names, to_flag, to_name
+from asco.io.values import Names, is_total, to_flag, to_name
 from asco.result import Placement, Result
 from asco.verifier import placement_costs
 
@@ -86,6 +86,9 @@ def table_document(
     }
     document: dict[str, Any] = {"schedule": [], "rejected": []}
     for index in range(len(records.rows)):
+        row = records.rows[index]
+        if is_total(row.get("job")) and not row.get("site") and not row.get("reason"):
+            continue
         values, is_good = records.converted(index, converters)
         if not is_good:
             continue

@@ -1,5 +1,6 @@
 """JSON Schemas of the files that asco writes, generated from the classes that they hold."""
 
+import inspect
 import json
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
@@ -9,7 +10,7 @@ from pydantic import Field, TypeAdapter
 from asco.instance import MAX_JOBS, MAX_SITES, Job, Rate, Site
 from asco.io.results import RESULT_FORMAT
 from asco.io.writing import INSTANCE_FORMAT
-from asco.result import Result
+from asco.result import Placement, Rejection, Result
 
 
 @dataclass
@@ -43,6 +44,11 @@ def schema(kind: str) -> dict[str, Any]:
         body, format_name = TypeAdapter(Result).json_schema(), RESULT_FORMAT
         # Other programs may write no more than a schedule, and may add fields of their own.
         body["required"] = ["schedule"]
+    # Only some releases of pydantic take a plain dataclass's docstring.
+    parts = body["$defs"] | {body["title"]: body}
+    for described in (InstanceFile, Calendar, Site, Job, Result, Placement, Rejection):
+        if described.__name__ in parts:
+            parts[described.__name__]["description"] = inspect.getdoc(described)
     body["properties"] = {"format": {"const": format_name}, **body["properties"]}
     head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": format_name}
     return head | {key: value for key, value in body.items() if key != "title"}

@@ -73,6 +73,12 @@ def test_a_table_shows_dates_and_costs_and_no_formula():
     assert openpyxl.load_workbook("r.xlsx").active["A2"].data_type == "s"
 
 
+def test_a_table_may_gain_a_row_of_totals():
+    text = 'job,site,energy_cost,compute,slot\nindex,oslo,5,"[[0, 3]]",1\nTotal,,5,,\n'
+    result = asco.read_result(save("r.csv", text))
+    assert (result.assignment, result.rejected, result.slot) == ({"index": "oslo"}, (), 1)
+
+
 def test_commands_read_back_a_csv_result():
     asco.write(INSTANCE, "i.json")
     assert run("solve", "i.json", "--method", "greedy", "--slot", 1, "-o", "r.csv").exit_code == 0

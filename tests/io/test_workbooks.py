@@ -1,3 +1,4 @@
+import re
 import zipfile
 from datetime import date, datetime
 
@@ -44,6 +45,22 @@ def test_an_uncalculated_formula_is_not_an_empty_cell():
     message = error_of(asco.read, saved(book))
     assert message.startswith("book.xlsx, sheet 'jobs': row 3, column G: job 'café'")
     assert "never calculated" in message
+
+
+def test_calculated_formulas_give_their_saved_values():
+    book = workbook(jobs=cells(JOBS), sites=cells(SITES))
+    book["jobs"]["D2"], book["jobs"]["G1"], book["jobs"]["G2"] = "=17/2", "allowed_sites", '=""'
+    as_excel_saves = {
+        rb'<c r="D2">.*?</c>': b'<c r="D2"><f>17/2</f><v>8.5</v></c>',
+        rb'<c r="G2">.*?</c>': b'<c r="G2" t="str"><f>""</f><v></v></c>',
+    }
+    with zipfile.ZipFile(saved(book)) as old, zipfile.ZipFile("excel.xlsx", "w") as new:
+        for name in old.namelist():
+            content = old.read(name)
+            for cell, calculated in as_excel_saves.items() if "sheet1" in name else ():
+                content = re.sub(cell, calculated, content)
+            new.writestr(name, content)
+    assert asco.read("excel.xlsx") == EXPECTED
 
 
 @pytest.mark.parametrize("keep", [4, 2000])
