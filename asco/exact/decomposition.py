@@ -40,6 +40,8 @@ class Decomposition:
         self._neighbourhoods = Neighbourhoods(self._scheduler)
         self._master_slice = self._timing_slice = self._full_slice = _FIRST_SLICE
         self._setbacks = 0
+        if search.settings.threads > 1:
+            self._master_slice *= 4
 
     def pursue(self, goal: Goal, deadline: float) -> None:
         """Work on the goal until it is settled or the deadline has passed."""

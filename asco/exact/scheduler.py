@@ -16,7 +16,7 @@ from asco.search import Search
 
 Verdict = Literal["scheduled", "cut off", "unknown"]
 
-_TRIES, _PATIENT_TRIES = 30, 600
+_TRIES, _PATIENT_TRIES = 30, 400
 _SHRINKING_SHARE = 3
 _MOST_PRICED = 400
 _REPAIR_STEPS = 5_000
@@ -66,12 +66,16 @@ class Scheduler:
         for job in table.job[np.setdiff1d(best, choice)].tolist():
             board.remove(job)
         hardest_first = new[np.lexsort((-table.compute[new], -table.transfer[new]))].tolist()
-        stuck = [o for o in hardest_first if self.search.done or not board.insert(o, _TRIES)]
+        stuck = [o for o in hardest_first if self.search.done or not self._insert(o, _TRIES)]
         attempt = Attempt("cut off" if stuck else "scheduled", stuck, [])
         if stuck and fits_load and not self.search.done:
             attempt = self._settle(stuck, seconds)
         self._keep_if_better(table.job[stuck].tolist())
         return attempt
+
+    def _insert(self, option: int, tries: int) -> bool:
+        board = self.board
+        return board.insert(option) or (not board.overload(option) and board.insert(option, tries))
 
     def _keep_if_better(self, left_out: Iterable[int]) -> None:
         board, search = self.board, self.search
@@ -143,15 +147,11 @@ class Scheduler:
 
     def _rivals(self, options: set[int], resources: set[int]) -> set[int]:
         """These options and those in place whose windows meet theirs on these resources."""
-        spans: dict[int, tuple[int, int]] = {}
-        for option in options:
-            for resource, (release, due, _, _) in self.board.needs(option):
-                if resource in resources:
-                    start, end = spans.get(resource, (release, due))
-                    spans[resource] = min(start, release), max(end, due)
+        reach = self.board.reach(options)
         return options | {
             self.board.option[job]
-            for resource, (start, end) in spans.items()
+            for resource, (start, end) in reach.items()
+            if resource in resources
             for release, due, _, job in self.board.demands[resource]
             if release < end and due > start
         }

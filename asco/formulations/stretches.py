@@ -17,14 +17,13 @@ for every schedule. With a stretch more than hand-overs in each period, the stri
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 
 import numpy as np
 
 from asco.clock import Floats
 from asco.formulations.linear import LinearModel
 from asco.formulations.matching import lay_out
-from asco.heuristics.timeline import Edges, earliest, toggle
+from asco.heuristics.timeline import Edges, earliest, pieces_of, toggle
 from asco.options import OptionTable
 from asco.plan import Piece, Plan, Run, merged
 
@@ -245,4 +244,4 @@ def _book(timelines: Sequence[list[int]], start: int, limit: int, length: int) -
         return None
     for timeline in timelines:
         toggle(timeline, edges)
-    return list(pairwise(edges))[::2]
+    return pieces_of(edges)

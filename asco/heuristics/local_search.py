@@ -8,9 +8,9 @@ import numpy as np
 
 from asco.clock import Floats
 from asco.heuristics.board import NOT_ADMITTED, Board
-from asco.heuristics.overload import Overload
 
-_TRIES = 5
+import os
+_TRIES = int(os.environ.get("TR",3))
 _SHIFTED_OPTIONS = 3
 _EJECTING_OPTIONS = 2
 _VICTIMS = 4
@@ -71,12 +71,12 @@ class LocalSearch:
         for job in self.rejected():
             if self.stop():
                 break
-            for option in self._worth_ejecting_for(self._ranked(job)[1]):
+            for option in self._ranked(job)[1][:_EJECTING_OPTIONS]:
                 victims = sorted(self._victims(option), key=lambda j: -measure(board.option[j]))
                 if victims and measure(board.option[victims[0]]) > measure(option):
                     mark = board.mark()
                     board.remove(victims[0])
-                    if self._overload(option) is None and board.insert(option, _TRIES):
+                    if board.overload(option) is None and board.insert(option, _TRIES):
                         break
                     board.undo(mark)
             board.commit()
@@ -112,14 +112,14 @@ class LocalSearch:
         if depth == 0:
             return False
         moved |= {job}
-        for option in self._worth_ejecting_for(options):
+        for option in options[:_EJECTING_OPTIONS]:
             victims = [victim for victim in self._victims(option) if victim not in moved]
             room = ceiling - board.cost - cost.item(option)
             victims = sorted((v for v in victims if self._loss(v) < room), key=self._loss)
             for victim in victims[:_VICTIMS]:
                 mark, was = board.mark(), board.option[victim]
                 board.remove(victim)
-                if self._overload(option) is None and board.insert(option, _TRIES):
+                if board.overload(option) is None and board.insert(option, _TRIES):
                     ranked = self._ranked(victim)[ceiling == math.inf]
                     others = [other for other in ranked if other != was]
                     if self._place(victim, others, ceiling, depth - 1, moved):
@@ -138,31 +138,22 @@ class LocalSearch:
                 continue
             if board.insert(option):
                 return True
-            for position, (resource, demand) in enumerate(board.needs(option)):
-                if overload := board.overload(resource, demand):
-                    if position == 0 and times[0]:
-                        last_due = max(other[1] for other in overload.demands)
-                        too_much.append((times[0], max(0, demand[1] + times[1] - last_due)))
-                    break
+            if blocked := board.overload(option):
+                first_resource, demand = board.needs(option)[0]
+                if times[0] and blocked[0] == first_resource:
+                    last_due = max(other[1] for other in blocked[1].demands)
+                    too_much.append((times[0], max(0, demand[1] + times[1] - last_due)))
             else:
                 if shifted < _SHIFTED_OPTIONS and board.insert(option, _TRIES):
                     return True
                 shifted += 1
         return False
 
-    def _worth_ejecting_for(self, options: list[int]) -> list[int]:
-        return options[:_EJECTING_OPTIONS]
-
-    def _overload(self, option: int) -> Overload | None:
-        for resource, demand in self.board.needs(option):
-            if overload := self.board.overload(resource, demand):
-                return overload
-        return None
-
     def _victims(self, option: int) -> list[int]:
         """The jobs whose removal may make room for the option."""
         job = self.table.job.item(option)
-        if overload := self._overload(option):
+        if blocked := self.board.overload(option):
+            overload = blocked[1]
             return [j for _, _, size, j in overload.demands if size >= overload.excess and j != job]
         rivals = (
             rival

@@ -43,3 +43,7 @@ def earliest(
             length -= end - start
         start = end
     return None
+
+
+def pieces_of(edges: Edges) -> list[tuple[int, int]]:
+    return list(zip(edges[::2], edges[1::2], strict=True))
