@@ -133,10 +133,12 @@ class Search:
                     del costs[job]
         cost = math.fsum(costs.values())
         admits_more = self.required is None and len(plan) > self.target
-        improved = admits_more or cost < self.cost or (cost == self.cost and not self.plan)
+        improved = (
+            admits_more or cost < self.cost or (cost == self.cost and not self.plan and bool(costs))
+        )
         if improved:
-            self.plan = {job: plan[job] for job in costs}
-            self.cost = cost
+            # One statement, so that Ctrl-C cannot part a plan from its cost.
+            self.plan, self.cost = {job: plan[job] for job in costs}, cost
             self.reasons = reasons or {}
             self._cost_noise = _CANCELLATION_NOISE * math.fsum(map(abs, costs.values()))
         return self._check_proofs(improved)
@@ -149,7 +151,9 @@ class Search:
 
     def prove_cost(self, at_least: int, bound: float) -> None:
         """Record that no schedule of `at_least` jobs or more costs less than `bound`."""
-        if bound > self.cost_bound_at(at_least):
+        if bound == math.inf:
+            self.prove_admitted(at_least - 1)
+        elif bound > self.cost_bound_at(at_least):
             self._cost_bounds[at_least] = bound
             self._check_proofs(improved=True)
 

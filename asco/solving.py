@@ -7,10 +7,12 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from importlib import import_module
 from importlib.metadata import version
+from numbers import Integral
 from typing import Literal
 
 from asco import __version__
 from asco.errors import InputError, InvalidScheduleError, suggest
+from asco.heuristics.tidying import tidied
 from asco.instance import Instance
 from asco.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
 from asco.options import build_options
@@ -22,6 +24,8 @@ from asco.start import starting_plan
 from asco.verifier import schedule_costs, verify
 
 Assignment = Mapping[str, str] | Result | Literal["paper"]
+
+_OWN_METHODS = (*EXACT_METHODS, "greedy")
 
 
 def solve(
@@ -59,15 +63,15 @@ def solve(
     """
     started = time.monotonic()
     _check_method(method, solver, has_start=start is not None)
-    _check_limits(time_limit, gap_limit, threads, seed)
+    check_limits(time_limit, gap_limit, threads, seed)
     required = required_jobs(instance, objective, admit_at_least)
     sites = given_sites(instance, assignment)
     settings = Settings(
         started=started,
         deadline=math.inf if time_limit is None else started + time_limit,
         gap_limit=gap_limit,
-        threads=threads or min(available_cores(), 8),
-        seed=seed,
+        threads=int(threads or min(available_cores(), 8)),
+        seed=int(seed),
         solver=solver,
         max_model_size=max_model_size,
         progress=progress,
@@ -81,6 +85,8 @@ def solve(
         getattr(import_module(module), function)(search)
     except KeyboardInterrupt:
         search.interrupted = True
+    if search.plan and method in _OWN_METHODS:
+        search.plan = tidied(search.table, search.plan)
     return replace(verified_result(search, method, sites), admit_at_least=admit_at_least)
 
 
@@ -90,7 +96,7 @@ def required_jobs(instance: Instance, objective: str, admit_at_least: int | None
         raise InputError(f"objective: {objective!r} is unknown; use 'admit' or 'cost'")
     if admit_at_least is None:
         return len(instance.jobs) if objective == "cost" else None
-    if admit_at_least < 0 or admit_at_least != int(admit_at_least):
+    if not 0 <= admit_at_least < math.inf or admit_at_least % 1:
         raise InputError(f"admit_at_least: give a whole number from 0, not {admit_at_least}")
     return int(admit_at_least)
 
@@ -162,13 +168,17 @@ def _check_method(method: str, solver: str | None, has_start: bool) -> None:
         raise InputError(f"method: {method!r} is unknown; {suggest(method, METHODS)}")
     if solver is not None and method != "milp":
         raise InputError(f"solver: only the method milp takes one, not {method}; choose milp")
-    if has_start and method not in (*EXACT_METHODS, "greedy"):
+    if has_start and method not in _OWN_METHODS:
         raise InputError(f"start: {method} cannot use a starting schedule; leave it out")
 
 
-def _check_limits(
+def check_limits(
     time_limit: float | None, gap_limit: float, threads: int | None, seed: int
 ) -> None:
+    """Refuse limits that are out of range."""
+    for name, whole in (("threads", threads), ("seed", seed)):
+        if whole is not None and not isinstance(whole, Integral):
+            raise InputError(f"{name}: must be a whole number, not {whole!r}")
     for name, value, least, most in (
         ("time_limit", time_limit, 0, math.inf),
         ("gap_limit", gap_limit, 0, math.inf),

@@ -15,7 +15,7 @@ from asco.methods import DEFAULT_TIME_LIMIT
 from asco.plan import to_schedule
 from asco.result import Placement, StopReason
 from asco.search import Settings
-from asco.solving import Assignment, _check_limits, available_cores, given_sites
+from asco.solving import Assignment, available_cores, check_limits, given_sites
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +74,7 @@ def check(
             answer is what has been proved so far.
     """
     started = time.monotonic()
-    _check_limits(time_limit, 0.0, threads, seed)
+    check_limits(time_limit, 0.0, threads, seed)
     settings = Settings(
         started=started,
         deadline=math.inf if time_limit is None else started + time_limit,

@@ -1,5 +1,7 @@
 """The command group. Each subcommand lives in its own module, loaded when it is used."""
 
+import os
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -8,6 +10,9 @@ import click
 from asco import __version__
 from asco.cli.common import BadInput
 from asco.errors import InputError
+from asco.solvers import stragglers
+
+_EXIT_FAULT, _EXIT_INTERRUPTED, _EXIT_CLOSED_PIPE = 4, 130, 141
 
 _COMMANDS = {
     "solve": "solve",
@@ -37,10 +42,34 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        """Python and click would exit with 1 on any failure, which here means a proved no."""
         try:
             return super().invoke(ctx)
         except InputError as error:
             raise BadInput(str(error)) from error
+        except (KeyboardInterrupt, click.Abort):
+            click.echo("Interrupted.", err=True)
+            ctx.exit(_EXIT_INTERRUPTED)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(_EXIT_CLOSED_PIPE)
+        except (click.ClickException, click.exceptions.Exit):
+            raise
+        except Exception:
+            import traceback
+
+            click.echo(f"{traceback.format_exc()}\nThis is a fault in asco.", err=True)
+            ctx.exit(_EXIT_FAULT)
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        try:
+            return super().__call__(*args, **kwargs)
+        except SystemExit as leaving:
+            if stragglers.any_running() and isinstance(leaving.code, int):
+                sys.stdout.flush()
+                sys.stderr.flush()
+                os._exit(leaving.code)
+            raise
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

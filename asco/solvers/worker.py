@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from asco.search import Search
+from asco.solvers.stragglers import left_behind
 
 T = TypeVar("T")
 
@@ -37,7 +38,8 @@ def run_supervised(
         finally:
             finished.set()
 
-    threading.Thread(target=guarded, daemon=True).start()
+    worker = threading.Thread(target=guarded, daemon=True)
+    worker.start()
     give_up_at = None
     try:
         while give_up_at is None or time.monotonic() < give_up_at:
@@ -54,6 +56,7 @@ def run_supervised(
     finally:
         if not finished.is_set():
             cancel()
+            left_behind.append(worker)
     if failure:
         raise failure[0]
     if poll is not None:

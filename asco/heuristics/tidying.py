@@ -1,0 +1,56 @@
+"""Starts each phase as early as it can, in few pieces. Sites, and so the cost, stay as they are."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from asco.heuristics.timeline import earliest, pieces_of, toggle
+from asco.options import OptionTable
+from asco.plan import Piece, Plan, Run
+
+
+def tidied(table: OptionTable, plan: Plan) -> Plan:
+    """A valid plan with the same sites."""
+    release, due, home = table.release.tolist(), table.due.tolist(), table.home.tolist()
+    transfers = _laid_again(
+        {job: run.transfer for job, run in plan.items()},
+        {job: (home[job], ~run.site) for job, run in plan.items()},
+        {
+            job: (release[job], run.compute[0][0] if run.compute else due[job])
+            for job, run in plan.items()
+        },
+        table.preemptive,
+    )
+    computes = _laid_again(
+        {job: run.compute for job, run in plan.items()},
+        {job: (run.site,) for job, run in plan.items()},
+        {
+            job: (transfers[job][-1][1] if transfers[job] else release[job], due[job])
+            for job in plan
+        },
+        table.preemptive,
+    )
+    return {job: Run(run.site, transfers[job], computes[job]) for job, run in plan.items()}
+
+
+def _laid_again(
+    phases: dict[int, Sequence[Piece]],
+    resources: dict[int, tuple[int, ...]],
+    windows: dict[int, Piece],
+    in_pieces: bool,
+) -> dict[int, Sequence[Piece]]:
+    """The phases at their earliest, in the order in which they end; unchanged if one is late.
+
+    On a single resource, and in one piece, none can be.
+    """
+    busy: dict[int, list[int]] = defaultdict(list)
+    laid = dict(phases)
+    for job in sorted((job for job in phases if phases[job]), key=lambda job: phases[job][-1][1]):
+        timelines = [busy[resource] for resource in resources[job]]
+        length = sum(end - start for start, end in phases[job])
+        edges = earliest(timelines[0], timelines[-1], *windows[job], length, in_pieces)
+        if edges is None:
+            return phases
+        for timeline in timelines:
+            toggle(timeline, edges)
+        laid[job] = pieces_of(edges)
+    return laid
