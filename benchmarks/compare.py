@@ -212,7 +212,7 @@ def main() -> int:
         }
         wanted = {key: wanted[key] for key in wanted if not (options.resume and key in runs)}
         minutes = len(wanted) * options.time_limit / 60
-        print(f"{len(wanted)} runs, up to {minutes:.0f} minutes", file=sys.stderr)
+        print(f"{len(wanted)} runs, up to {minutes:.1f} minutes", file=sys.stderr)
         try:
             for key, (case, solver) in wanted.items():
                 runs[key] = run(case, solver, options.time_limit, options.threads)

@@ -1,5 +1,7 @@
 """The method `cpsat`: time-indexed under preemptive rules, intervals under one-piece rules."""
 
+from typing import Any
+
 import numpy as np
 from ortools.sat.python.cp_model import CpModel
 
@@ -59,4 +61,19 @@ def _solve_stage(
         on_solution=lambda values: search.offer(formulation.plan(values)),
         on_bound=stage.prove,
         stop=stage.is_settled,
+        **(_time_indexed_parameters(search.settings.threads) if search.table.preemptive else {}),
     )
+
+
+def _time_indexed_parameters(threads: int) -> dict[str, Any]:
+    """The model's strength is its whole LP. By default few threads neither load nor finish it."""
+    whole_lp = {"linearization_level": 2} if threads == 1 else {"extra_subsolvers": ["max_lp"]}
+    return {
+        **whole_lp,
+        "root_lp_iterations": 1_000_000,
+        # A full presolve takes longer than the search that it is meant to shorten.
+        "max_presolve_iterations": 1,
+        "cp_model_probing_level": 0,
+        "symmetry_level": 0,
+        "find_big_linear_overlap": False,
+    }

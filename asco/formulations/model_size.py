@@ -11,8 +11,8 @@ from asco.errors import InputError
 from asco.formulations.time_indexed import TimeIndexed
 from asco.options import OptionTable
 
-DEFAULT_MAX_MODEL_SIZE = 5_000_000
-"""Non-zeros. A solver needs a few gigabytes for so many."""
+DEFAULT_MAX_MODEL_SIZE = 10_000_000
+"""Non-zeros. A solver needs several gigabytes for so many."""
 
 _SLOTS_PER_PHASE = 4
 

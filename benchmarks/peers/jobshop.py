@@ -32,6 +32,7 @@ def solve(table: OptionTable, deadline: float, threads: int) -> Answer:
         time_limit=max(deadline - time.monotonic(), 0.01),
         num_workers=threads,
         absolute_gap_limit=tolerance / unit / 2,
+        catch_sigint_signal=False,  # It would not give Python its handler back.
     )
     if result.status not in (SolveStatus.OPTIMAL, SolveStatus.FEASIBLE):
         return Answer()
