@@ -213,13 +213,13 @@ def test_a_solver_that_hangs_is_ended_at_the_limit(fake_cbc, tmp_path):
 @needs_shell
 @pytest.mark.usefixtures("no_greedy")
 def test_infeasible_said_at_the_time_limit_is_not_believed(fake_cbc):
-    fake_cbc("trap '' INT; sleep 1; echo 'Integer infeasible - objective value 0' > $solution")
+    fake_cbc("trap '' INT; sleep 0.7; echo 'Integer infeasible - objective value 0' > $solution")
     result = asco.solve(CROWDED, "milp", solver="cbc", admit_at_least=5, time_limit=1)
     assert result.status == "unknown"
 
 
 @needs_shell
-@pytest.mark.parametrize("script", ["exit 1", "echo 'Optimal - objective value 0' > $solution"])
+@pytest.mark.parametrize("script", ["exit 1", "echo 'Infeasible - objective value 0' > $solution"])
 def test_a_broken_solver_costs_neither_the_schedule_nor_the_truth(fake_cbc, script, optimum):
     fake_cbc(script)
     with pytest.warns(RuntimeWarning, match="cbc failed"):

@@ -39,6 +39,8 @@ _NO_GAP_BY_DEFAULT = ("GLPK_CMD", "PYGLPK", "CPSAT", "CHOCO_CMD")
 _COST_RESOLUTION = 1e-9
 # A run that took more than this share of its time limit may have been cut short.
 _TRUSTED_SHARE = 0.95
+# CBC counts its preprocessing twice, so its limit can strike from half time on.
+_CBC_TRUSTED_SHARE = 0.5
 
 # On time-indexed models these take longer than the search that they are meant to shorten.
 _PROBING, _ENUMERATION = 1 << 15, 1 << 16
@@ -191,10 +193,15 @@ class Attempt:
             warmStart=task.start is not None,
             logPath=str(log),
         )
+
+        def trusted_share() -> float:
+            completed = "Cbc0001I Search completed" in log.read_text(errors="replace")
+            return _TRUSTED_SHARE if completed else _CBC_TRUSTED_SHARE
+
         reader = threading.Thread(target=self._follow_cbc, args=(log, ended))
         reader.start()
         try:
-            self._solve_to_the_end(solver, _CLOSED_GAP)
+            self._solve_to_the_end(solver, _CLOSED_GAP, trusted_share)
         finally:
             ended.set()
             reader.join()
@@ -223,28 +230,41 @@ class Attempt:
         }
         granted = {key: value for key, value in wishes.items() if key in accepted}
         gap = _CLOSED_GAP if "gapRel" in granted or name in _NO_GAP_BY_DEFAULT else _DEFAULT_GAP
-        self._solve_to_the_end(pulp.getSolver(name, msg=False, **granted), gap)
+        self._solve_to_the_end(
+            pulp.getSolver(name, msg=False, **granted), gap, lambda: _TRUSTED_SHARE
+        )
 
-    def _solve_to_the_end(self, solver: Any, gap: float) -> None:
+    def _solve_to_the_end(
+        self, solver: Any, gap: float, trusted_share: Callable[[], float]
+    ) -> None:
         """Run a solver that reports only at its end. Its verdict counts if nothing cut it short."""
         solver.tmpDir = str(self._folder)
-        trusted_until = time.monotonic() + _TRUSTED_SHARE * (self._seconds() or math.inf)
-        answer = self._problem.solve(solver)
-        ran_freely = time.monotonic() < trusted_until and not self._stopping.is_set()
+        started, limit = time.monotonic(), self._seconds() or math.inf
+
+        def was_cut_short() -> bool:
+            return self._stopping.is_set() or time.monotonic() - started > trusted_share() * limit
+
+        try:
+            answer = self._problem.solve(solver)
+        except pulp.PulpSolverError:
+            if was_cut_short():  # CBC can crash when time runs out in its preprocessing.
+                return
+            raise
+        is_trusted = not was_cut_short()
         values = np.array([column.varValue or 0.0 for column in self._columns])
         value = self._offer(values)
         # PuLP 3 returns a status, and tells a stop from an optimum only in `sol_status`.
         status = int(getattr(answer, "status", answer))
         is_optimal = status == getattr(self._problem, "sol_status", 1) == 1
-        if not ran_freely:
+        if not is_trusted:
             return
         if is_optimal and value is not None:
             doubt = gap * abs(value) + _COST_RESOLUTION * self._largest_cost
             self._prove((value - doubt) * self._unit)
         elif status == -1 and value is None and self._task.start is None:
             self._report(Report(bound=math.inf))
-        elif is_optimal or value is None:
-            raise RuntimeError("it gave neither a schedule nor a proof that there is none")
+        else:
+            raise RuntimeError("it ended early, without a sound proof")
 
     def _seconds(self) -> float | None:
         seconds = self._task.deadline - time.monotonic()
