@@ -51,6 +51,9 @@ _HIGHS_OPTIONS = {
     "mip_heuristic_run_feasibility_jump": False,
 }
 
+# PuLP's statuses, whose names differ between releases. The last is new in PuLP 4.
+_OPTIMAL, _INFEASIBLE, _WITHIN_GAP = 1, -1, -7
+
 _ROWS_PER_CHECK = 1024
 _LOG_POLL_SECONDS = 0.2
 _NUMBER = r"(-?[\d.]+(?:e[+-]?\d+)?)"
@@ -255,13 +258,14 @@ class Attempt:
         value = self._offer(values)
         # PuLP 3 returns a status, and tells a stop from an optimum only in `sol_status`.
         status = int(getattr(answer, "status", answer))
-        is_optimal = status == getattr(self._problem, "sol_status", 1) == 1
+        ended_at_gap = status in (_OPTIMAL, _WITHIN_GAP)
+        is_optimal = ended_at_gap and getattr(self._problem, "sol_status", _OPTIMAL) == _OPTIMAL
         if not is_trusted:
             return
         if is_optimal and value is not None:
             doubt = gap * abs(value) + _COST_RESOLUTION * self._largest_cost
             self._prove((value - doubt) * self._unit)
-        elif status == -1 and value is None and self._task.start is None:
+        elif status == _INFEASIBLE and value is None and self._task.start is None:
             self._report(Report(bound=math.inf))
         else:
             raise RuntimeError("it ended early, without a sound proof")
