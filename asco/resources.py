@@ -1,7 +1,7 @@
 """What each option asks of each processor, uplink and downlink."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -25,6 +25,14 @@ class Resource:
     release: Ints
     due: Ints
     length: Ints
+
+    def number(self, site_count: int) -> int:
+        """Processors are numbered first, then uplinks, then downlinks."""
+        return get_args(Kind).index(self.kind) * site_count + self.site
+
+    def select(self, positions: Ints) -> "Resource":
+        columns = self.option, self.release, self.due, self.length
+        return Resource(self.kind, self.site, *(column[positions] for column in columns))
 
 
 def resources_of(table: OptionTable) -> list[Resource]:

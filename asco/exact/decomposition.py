@@ -7,7 +7,6 @@ import numpy as np
 from asco.clock import Ints
 from asco.exact.full_model import can_solve_in_full, solve_in_full
 from asco.exact.goal import Goal
-from asco.exact.handover import add_handover_cuts
 from asco.exact.master import Core, Master, core_by_regret
 from asco.exact.neighbourhoods import Neighbourhoods
 from asco.exact.relaxation import Prices, Relaxation
@@ -72,9 +71,7 @@ class Decomposition:
             goal.prove_line(prices.base, prices.per_job)
             bound = prices.bound(goal.least)
             is_rising, before = bound - before > _ROOT_GAIN * (goal.cutoff() - bound), bound
-            if not (is_rising and self._scheduler.handover_cuts and self._left()):
-                break
-            if not add_handover_cuts(search, self._model, relaxation.share, self._left() / 10):
+            if not (is_rising and self._scheduler.cuts.tighten(relaxation.share, self._left() / 10)):
                 break
         self._model.separate(relaxation.share, _NEARLY_FULL)
         log(search,type(goal).__name__,'lp rows',len(self._model.rows))
@@ -126,7 +123,7 @@ class Decomposition:
             return
         conflicts = scheduler.conflicts
         attempt = scheduler.try_choice(choice, seconds)
-        log(self._search,'  try',attempt.verdict,len(attempt.stuck),len(choice),self._search.table.cost[choice].sum(),scheduler.handover_cuts,scheduler.conflicts)
+        log(self._search,'  try',attempt.verdict,len(attempt.stuck),len(choice),self._search.table.cost[choice].sum(),len(self._model.rows),scheduler.conflicts)
         if seconds and attempt.verdict == "unknown":
             self._timing_slice *= 2
         if seconds and (attempt.verdict == "unknown" or scheduler.conflicts > conflicts):

@@ -18,15 +18,13 @@ import numpy as np
 
 from asco.clock import Floats, Ints
 from asco.formulations.crowding import crowded_intervals, forced_work
-from asco.formulations.load import LoadModel, Row, rounded_row
+from asco.formulations.load import LoadModel, Row, priced_row, whole_prices
 from asco.options import OptionTable
 from asco.resources import Kind, Resource, resources_of
 from asco.search import Search
 from asco.solvers.highs import LinearProgram, Vector
 
 _TOLERANCE = 1e-6
-_WHOLE_PRICE = 840  # Has many divisors, so the simple ratios that duals form stay exact.
-_LIMIT = 1e6
 
 
 class Span(NamedTuple):
@@ -43,23 +41,19 @@ def add_handover_cuts(search: Search, model: LoadModel, share: Floats, seconds: 
     used = np.flatnonzero(share > _TOLERANCE)
     table = model.table.select(used)
     prices = _HandoverProgram(search, table, share[used]).solve(seconds)
-    rows = [priced_row(model.table, group) for group in _independent(table, prices)]
-    broken = [row for row in rows if share[row.option] @ row.weight > row.limit * (1 + _TOLERANCE)]
-    model.rows += broken
-    return len(broken)
+    groups = _independent(table, prices)
+    return sum(model.add_if_broken(handover_row(model.table, group), share) for group in groups)
 
 
-def priced_row(table: OptionTable, prices: Mapping[Span, float]) -> Row:
+def handover_row(table: OptionTable, prices: Mapping[Span, float]) -> Row:
     """The row that these prices, each for one tick of its interval, make."""
     if not table.clock.continuous:
-        top = max(prices.values())
-        prices = {span: round(_WHOLE_PRICE * price / top) for span, price in prices.items()}
+        whole = whole_prices(np.array(list(prices.values())))
+        prices = dict(zip(prices, whole.tolist(), strict=True))
     options = np.flatnonzero(np.any([_uses(table, span) for span in prices], axis=0))
     paid = _cheapest_handover(table.select(options), prices)[1]
     worth = math.fsum(price * (span.end - span.start) for span, price in prices.items())
-    if table.clock.continuous or worth > 2**50:
-        paid, worth = paid * (_LIMIT / worth * (1 - 1e-12)), _LIMIT
-    return rounded_row(options, np.minimum(paid, worth + 1).astype(np.int64), int(worth))
+    return priced_row(options, paid, worth, table.clock.continuous)
 
 
 def _uses(table: OptionTable, span: Span) -> Ints:

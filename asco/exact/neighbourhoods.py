@@ -74,7 +74,7 @@ class Neighbourhoods:
             if choice.options is None or value[choice.options].sum() >= value[best].sum() - _NOISE * _TOTAL_COST:
                 log(search,'    lns none',free.sum(),round_,level=2)
                 return
-            attempt = scheduler.try_choice(choice.options, 0.0 if table.preemptive else 0.3)
+            attempt = scheduler.try_choice(choice.options, 0.0)
             log(search,'    lns',free.sum(),round_,attempt.verdict,len(attempt.stuck),len(choice.options),table.cost[choice.options].sum(),level=2)
             if attempt.verdict == "scheduled" or search.done:
                 return

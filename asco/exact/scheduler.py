@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from asco.clock import Ints
-from asco.exact.handover import add_handover_cuts
+from asco.exact.conflicts import circles, shrunk
+from asco.exact.cuts import Cuts
 from asco.exact.timing import Timing, find_timing
 from asco.formulations.load import LoadModel
 from asco.heuristics.board import NOT_ADMITTED, Board
@@ -18,7 +19,6 @@ Verdict = Literal["scheduled", "cut off", "unknown"]
 
 _TRIES, _PATIENT_TRIES = 30, 400
 _SHRINKING_SHARE = 3
-_MOST_PRICED = 400
 _REPAIR_STEPS = 5_000
 
 
@@ -35,7 +35,8 @@ class Scheduler:
 
     def __init__(self, search: Search, model: LoadModel, board: Board) -> None:
         self.search, self.model, self.board = search, model, board
-        self.handover_cuts = self.conflicts = 0
+        self.cuts = Cuts(search, model)
+        self.conflicts = 0
         self.follow_search()
 
     def best_options(self) -> Ints:
@@ -66,7 +67,8 @@ class Scheduler:
         for job in table.job[np.setdiff1d(best, choice)].tolist():
             board.remove(job)
         hardest_first = new[np.lexsort((-table.compute[new], -table.transfer[new]))].tolist()
-        stuck = [o for o in hardest_first if self.search.done or not self._insert(o, _TRIES)]
+        tries = min(_TRIES, len(choice))
+        stuck = [o for o in hardest_first if self.search.done or not self._insert(o, tries)]
         attempt = Attempt("cut off" if stuck else "scheduled", stuck, [])
         if stuck and fits_load and not self.search.done:
             attempt = self._settle(stuck, seconds)
@@ -90,26 +92,22 @@ class Scheduler:
             board.undo(0)
 
     def _settle(self, stuck: list[int], seconds: float) -> Attempt:
-        board, share = self.board, np.zeros(len(self.board.table))
-        for option in stuck:
-            circles = list(self._circles(option))
-            share[([c for c in circles if len(c) <= _MOST_PRICED] or circles[:1])[-1]] = 1.0
-        if cuts := add_handover_cuts(self.search, self.model, share, self.search.remaining()):
-            self.handover_cuts += cuts
+        board = self.board
+        if self.cuts.explain(board, stuck):
             return Attempt("cut off", stuck, [])
         deadline = time.monotonic() + seconds
-        tries = _PATIENT_TRIES if board.table.preemptive else _TRIES
+        tries = min(_PATIENT_TRIES if seconds > 0 else 2 * _TRIES, 2 * board.admitted)
         for at, option in enumerate(stuck):
-            if not board.insert(option, tries if seconds > 0 else tries // 4):
+            if not self._insert(option, tries):
                 verdict = self._make_room(option, deadline)
                 if verdict != "scheduled":
-                    return Attempt(verdict, stuck[at:], next(self._circles(option)))
+                    return Attempt(verdict, stuck[at:], next(circles(board, option)))
         return Attempt("scheduled", [], [])
 
     def _make_room(self, option: int, deadline: float) -> Verdict:
         """Time ever more jobs around the option anew: among the rest, then on their own."""
         board = self.board
-        for options in self._circles(option):
+        for options in circles(board, option):
             if self.search.done or time.monotonic() >= deadline:
                 break
             busy = board.busy_around(set(board.table.job[options].tolist()), options)
@@ -123,54 +121,20 @@ class Scheduler:
                 timing = self._timing(options, {}, (deadline - time.monotonic()) / 2)
             if timing == "impossible":
                 effort = _SHRINKING_SHARE * (time.monotonic() - began) + 0.1
-                conflict = self._shrunk(options, option, min(deadline, time.monotonic() + effort))
-                self.model.forbid(conflict, len(conflict) - 1)
-                self.conflicts += 1
+                self._forbid(options, min(deadline, time.monotonic() + effort))
                 return "cut off"
         return "unknown"
 
-    def _circles(self, option: int) -> Iterator[list[int]]:
-        """Growing sets of options that compete with this one, up to all that are linked to it."""
-        board, circle = self.board, {option}
-        resources = {resource for resource, _ in board.needs(option)}
-        yield sorted(circle := self._rivals(circle, resources))
-        while True:
-            wider = circle
-            while len(wider) < len(wider := self._rivals(wider, resources)):
-                pass
-            if len(wider) > len(circle):
-                yield sorted(circle := wider)
-            reached = {resource for member in circle for resource, _ in board.needs(member)}
-            if reached == resources:
-                return
-            resources = reached
-
-    def _rivals(self, options: set[int], resources: set[int]) -> set[int]:
-        """These options and those in place whose windows meet theirs on these resources."""
-        reach = self.board.reach(options)
-        return options | {
-            self.board.option[job]
-            for resource, (start, end) in reach.items()
-            if resource in resources
-            for release, due, _, job in self.board.demands[resource]
-            if release < end and due > start
-        }
+    def _forbid(self, conflict: list[int], deadline: float) -> None:
+        table = self.board.table
+        conflict = shrunk(
+            sorted(conflict, key=lambda option: table.transfer[option] + table.compute[option]),
+            lambda options, seconds: self._timing(options, {}, seconds) == "impossible",
+            deadline,
+        )
+        self.model.forbid(conflict, len(conflict) - 1)
+        self.conflicts += 1
 
     def _timing(self, options: Sequence[int], busy: dict[int, list[int]], seconds: float) -> Timing:
         table = self.board.table.select(np.array(sorted(options), dtype=np.int64))
         return find_timing(self.search, table, busy, seconds)
-
-    def _shrunk(self, conflict: list[int], stuck: int, deadline: float) -> list[int]:
-        """Drop options, many at a time and then fewer, while the rest stay impossible."""
-        table = self.board.table
-        others = sorted(set(conflict) - {stuck}, key=lambda o: table.transfer[o] + table.compute[o])
-        step = len(others)
-        while (step := step // 2) > 0:
-            at = 0
-            while at < len(others) and (left := deadline - time.monotonic()) > 0:
-                rest = others[:at] + others[at + step :]
-                if self._timing([stuck, *rest], {}, left) == "impossible":
-                    others = rest
-                else:
-                    at += step
-        return [stuck, *others]

@@ -19,6 +19,9 @@ from asco.options import OptionTable
 from asco.resources import Resource, resources_of
 
 _LARGEST_LIMIT = 2_000_000
+_TOLERANCE = 1e-6
+_WHOLE_PRICE = 840  # Has many divisors, so the simple ratios that duals form stay exact.
+_EXACT_FLOATS = 2**50
 
 
 class Row(NamedTuple):
@@ -70,6 +73,11 @@ class LoadModel:
         members = np.array(sorted(options), dtype=np.int64)
         self.rows.append(Row(members, np.ones_like(members), most))
 
+    def add_if_broken(self, row: Row, share: Floats) -> bool:
+        if is_broken := bool(share[row.option] @ row.weight > row.limit * (1 + _TOLERANCE)):
+            self.rows.append(row)
+        return is_broken
+
     def prices(self, duals: Floats) -> tuple[Floats, float]:
         """With each row priced at its dual: what each option pays, and what the limits earn."""
         paid, earned = np.zeros(len(self.table)), 0.0
@@ -111,6 +119,20 @@ def rounded_row(option: Ints, weight: Ints, limit: int) -> Row:
     weight = weight[counts] // unit
     common = max(1, int(np.gcd.reduce(weight)))
     return Row(option[counts], weight // common, limit // unit // common)
+
+
+def whole_prices(prices: Floats) -> Floats:
+    """About the same ratios, in whole numbers. Any prices make a true row."""
+    whole: Floats = np.rint(_WHOLE_PRICE * prices / prices.max())
+    return whole
+
+
+def priced_row(option: Ints, paid: Floats, worth: float, continuous: bool) -> Row:
+    """No schedule pays more than `worth`. In slotted time the prices must have been whole."""
+    if continuous or worth > _EXACT_FLOATS:
+        # Taking off a little covers the rounding of floats.
+        paid, worth = paid * (_LARGEST_LIMIT / worth) - 1e-3, _LARGEST_LIMIT
+    return rounded_row(option, np.minimum(paid, worth + 1).astype(np.int64), int(worth))
 
 
 def restricted(rows: Sequence[Row], position: Ints) -> list[Row]:

@@ -28,7 +28,7 @@ from asco.options import OptionTable
 from asco.plan import Piece, Plan, Run, merged
 
 _MOST_WHOLE_TICKS = 100_000
-_SHORTFALL = 1e-10  # Of a window in continuous time: a tenth of what the verifier forgives.
+_SHORTFALL = 2e-11  # Of a window in continuous time: far less than the verifier forgives.
 
 Busy = Mapping[int, Edges]
 """The time that other jobs hold on each resource: processors, then uplinks, then downlinks."""
@@ -122,7 +122,7 @@ class Stretches:
         for option in np.argsort(table.due[table.job], kind="stable").tolist():
             job, (processor, *ports) = int(table.job[option]), self._resources(option)
             release, due, pieces = int(table.release[job]), int(table.due[job]), transfers[option]
-            spare = int(_SHORTFALL * (due - release)) + 2 if table.clock.continuous else 0
+            spare = self._spare(option)
             missing = int(table.transfer[option]) - sum(end - start for start, end in pieces)
             rest = [] if missing <= spare else _book([busy[p] for p in ports], release, due, missing)
             if rest is None:
@@ -141,9 +141,10 @@ class Stretches:
         table, periods = self.periods.table, self.periods
         flows: dict[int, dict[int, int]] = defaultdict(dict)
         for option, amounts in enumerate(self._transfers):
-            left = int(table.transfer[option])
+            # A crumb of rounding that lay late would hold up the job's compute.
+            left, crumb = int(table.transfer[option]), self._spare(option) // 10
             for stretch, (column, unit) in amounts.items():
-                if (ticks := min(left, round(values[column] * unit))) > 0:
+                if (ticks := min(left, round(values[column] * unit))) > crumb:
                     flows[stretch][option], left = ticks, left - ticks
         pieces: list[list[Piece]] = [[] for _ in self._transfers]
         end = int(periods.points[0]) if len(periods.points) else 0
@@ -156,6 +157,12 @@ class Stretches:
             for option, piece in lay_out(flows[stretch], ends, start, end):
                 pieces[option].append(piece)
         return [merged(own) for own in pieces]
+
+    def _spare(self, option: int) -> int:
+        """By how many ticks a phase may fall short."""
+        table = self.periods.table
+        window = int(table.due[table.job[option]] - table.release[table.job[option]])
+        return int(_SHORTFALL * window) + 20 if table.clock.continuous else 0
 
     def _resources(self, option: int) -> tuple[int, int, int]:
         table = self.periods.table

@@ -45,6 +45,13 @@ class LinearProgram:
     def add_rows(self, rows: Sequence[Vector], lower: Floats, upper: Floats) -> None:
         self._highs.addRows(len(rows), lower, upper, *_packed(rows))
 
+    def add_entries(self, row: Ints, column: Ints, value: Floats, lower: Floats, upper: Floats) -> None:
+        """Add rows from their entries, in any order. `row` counts from the first new one."""
+        order = np.argsort(row, kind="stable")
+        starts = np.searchsorted(row[order], np.arange(len(lower))).astype(np.int32)
+        entries = starts, column[order].astype(np.int32), value[order]
+        self._highs.addRows(len(lower), lower, upper, len(row), *entries)
+
     def add_columns(self, columns: Sequence[Vector], cost: Floats) -> None:
         lower, upper = np.zeros(len(columns)), np.full(len(columns), math.inf)
         self._highs.addCols(len(columns), cost, lower, upper, *_packed(columns))

@@ -1,0 +1,56 @@
+"""Finds the options that compete with one that has no room, and the few that are to blame."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+
+from asco.heuristics.board import Board
+
+
+def circles(board: Board, option: int) -> Iterator[list[int]]:
+    """Growing sets of options around this one, up to all on the board that are linked to it."""
+    resources = set(board.reach([option]))
+    yield sorted(circle := rivals(board, {option}, resources))
+    while True:
+        wider = linked(board, circle, resources)
+        if len(wider) > len(circle):
+            yield sorted(circle := wider)
+        if (reached := set(board.reach(circle))) == resources:
+            return
+        resources = reached
+
+
+def rivals(board: Board, options: set[int], resources: set[int]) -> set[int]:
+    """These options, and those on the board whose windows meet theirs on these resources."""
+    return options | {
+        board.option[job]
+        for resource, (start, end) in board.reach(options).items()
+        if resource in resources
+        for release, due, _, job in board.demands[resource]
+        if release < end and due > start
+    }
+
+
+def linked(board: Board, options: set[int], resources: set[int]) -> set[int]:
+    """Their rivals, the rivals of those, and so on."""
+    while len(wider := rivals(board, options, resources)) > len(options):
+        options = wider
+    return options
+
+
+def shrunk(
+    conflict: Sequence[int], is_impossible: Callable[[list[int], float], bool], deadline: float
+) -> list[int]:
+    """Drop members from the front, many at a time and then fewer, while the rest stay impossible.
+
+    `is_impossible` takes members and the seconds that it may use.
+    """
+    members, step = list(conflict), len(conflict)
+    while (step := step // 2) > 0:
+        at = 0
+        while at < len(members) and (left := deadline - time.monotonic()) > 0:
+            rest = members[:at] + members[at + step :]
+            if rest and is_impossible(rest, left):
+                members = rest
+            else:
+                at += step
+    return members

@@ -1,0 +1,98 @@
+"""Looks for rows that explain why some options of a choice found no time."""
+
+import time
+from collections.abc import Sequence
+
+import numpy as np
+
+from asco.clock import Floats, Ints
+from asco.exact.conflicts import circles, linked, rivals, shrunk
+from asco.exact.handover import add_handover_cuts
+from asco.exact.packing import add_packing_cut, alone, no_easier
+from asco.exact.timing import find_timing
+from asco.formulations.load import LoadModel
+from asco.heuristics.board import Board
+from asco.resources import Resource
+from asco.search import Search
+
+_MOST_HANDOVER_OPTIONS = 400
+_MOST_PACKED_OPTIONS = 150
+_SEQUENCING_SECONDS = 0.3
+
+
+class Cuts:
+    """Remembers which kinds have been of use, and tries only those on the relaxation."""
+
+    def __init__(self, search: Search, model: LoadModel) -> None:
+        self._search, self._model = search, model
+        self._by_number = {r.number(model.table.site_count): r for r in model.resources}
+        self._packed: dict[Resource, None] = {}
+        self._handover_helps = False
+
+    def tighten(self, share: Floats, seconds: float) -> bool:
+        """Whether rows were added that the relaxation's solution breaks."""
+        search, model, deadline = self._search, self._model, time.monotonic() + seconds
+        found = 0
+        for resource in self._packed:
+            is_small = np.count_nonzero(share[resource.option]) <= _MOST_PACKED_OPTIONS
+            if is_small and time.monotonic() < deadline:
+                found += add_packing_cut(search, model, resource, share)
+        if self._handover_helps and not found:
+            found += add_handover_cuts(search, model, share, deadline - time.monotonic())
+        return found > 0
+
+    def explain(self, board: Board, stuck: Sequence[int]) -> bool:
+        """Whether rows were added that the board's options and the stuck ones together break."""
+        if not board.table.preemptive and self._explain_by_packing(board, stuck):
+            return True
+        near: set[int] = set()
+        for option in stuck:
+            widest: list[int] = []
+            for circle in circles(board, option):
+                if widest and len(circle) > _MOST_HANDOVER_OPTIONS:
+                    break
+                widest = circle
+            near.update(widest)
+        search = self._search
+        found = add_handover_cuts(search, self._model, self._whole(near), search.remaining()) > 0
+        self._handover_helps |= found
+        return found
+
+    def _explain_by_packing(self, board: Board, stuck: Sequence[int]) -> bool:
+        waiting: dict[int, set[int]] = {}
+        for option in stuck:
+            for number, _ in board.needs(option):
+                waiting.setdefault(number, set()).add(option)
+        found = False
+        for number, options in waiting.items():
+            resource, near = self._by_number[number], linked(board, options, {number})
+            if len(near) > _MOST_PACKED_OPTIONS:
+                near = rivals(board, options, {number})
+            if len(near) > _MOST_PACKED_OPTIONS or self._search.done:
+                continue
+            demands = resource.select(np.searchsorted(resource.option, sorted(near)))
+            everyone = np.argsort(demands.length, kind="stable").tolist()
+            if self._is_impossible(demands, everyone, _SEQUENCING_SECONDS):
+                found = True
+                if add_packing_cut(self._search, self._model, resource, self._whole(near)):
+                    self._packed[resource] = None
+                else:
+                    self._forbid(resource, demands, everyone)
+        return found
+
+    def _forbid(self, resource: Resource, demands: Resource, members: list[int]) -> None:
+        def is_impossible(rest: list[int], seconds: float) -> bool:
+            return self._is_impossible(demands, rest, seconds)
+
+        members = shrunk(members, is_impossible, time.monotonic() + _SEQUENCING_SECONDS)
+        conflict = demands.select(np.array(members))
+        self._model.forbid(no_easier(self._model.table, resource, conflict), len(members) - 1)
+
+    def _is_impossible(self, demands: Resource, members: list[int], seconds: float) -> bool:
+        table = alone(self._model.table, demands.select(np.array(members)))
+        return find_timing(self._search, table, {}, seconds) == "impossible"
+
+    def _whole(self, options: set[int]) -> Floats:
+        share = np.zeros(len(self._model.table))
+        share[list(options)] = 1.0
+        return share

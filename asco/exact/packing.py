@@ -1,0 +1,123 @@
+"""Cuts for one resource whose demands must each run in one piece.
+
+Whole pieces leave gaps that nothing fits, which the load rows do not see. A linear program mixes
+start times to fit the demands. Where it cannot, its duals put a price on time. Each option pays at
+least the price of its cheapest start, and no schedule pays more than all the time is worth.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from asco.clock import Floats, Ints
+from asco.formulations.load import LoadModel, Row, priced_row, whole_prices
+from asco.formulations.rows import spread
+from asco.options import OptionTable
+from asco.resources import Resource
+from asco.search import Search
+from asco.solvers.highs import LinearProgram
+
+_TOLERANCE = 1e-6
+_MOST_POINTS = 130
+_CELLS_PER_BLOCK = 2_000_000
+
+
+def add_packing_cut(search: Search, model: LoadModel, resource: Resource, share: Floats) -> bool:
+    """Add a row that this choice breaks on the resource, if one is found."""
+    used = np.flatnonzero(share[resource.option] > _TOLERANCE)
+    if len(used) < 2:
+        return False
+    demands = resource.select(used)
+    points = _grid(demands, model.table.clock.continuous)
+    prices = _prices(search, demands, share[demands.option], points)
+    return prices is not None and model.add_if_broken(
+        packing_row(resource, points, prices, model.table.clock.continuous), share
+    )
+
+
+def packing_row(resource: Resource, points: Ints, prices: Floats, continuous: bool) -> Row:
+    """The row that these prices make, each for one tick from a point to the next."""
+    prices = prices if continuous else whole_prices(prices)
+    worth = np.concatenate([[0.0], np.cumsum(prices * np.diff(points))])
+    paid = np.full(len(resource.option), math.inf)
+    block = max(1, _CELLS_PER_BLOCK // len(points))
+    for first in range(0, len(paid), block):
+        part = resource.select(np.arange(first, min(first + block, len(paid))))
+        demand, start = _starts(part, points)
+        ends = (np.interp(moment, points, worth) for moment in (start + part.length[demand], start))
+        np.minimum.at(paid, first + demand, np.subtract(*ends))
+    return priced_row(resource.option, paid, float(worth[-1]), continuous)
+
+
+def alone(table: OptionTable, demands: Resource) -> OptionTable:
+    """The demands as jobs that only compute, all at one site."""
+    zeros = np.zeros(len(demands.option), dtype=np.int64)
+    return replace(
+        table,
+        release=demands.release,
+        due=demands.due,
+        home=zeros,
+        job=np.arange(len(zeros)),
+        site=zeros,
+        transfer=zeros,
+        compute=demands.length,
+        cost=np.zeros(len(zeros)),
+    )
+
+
+def no_easier(table: OptionTable, resource: Resource, conflict: Resource) -> list[int]:
+    """The options of the conflict's jobs that ask at least as much of the resource."""
+    harder = []
+    jobs = table.job[resource.option]
+    for at, job in enumerate(table.job[conflict.option].tolist()):
+        inside = (resource.release >= conflict.release[at]) & (resource.due <= conflict.due[at])
+        harder += resource.option[(jobs == job) & inside & (resource.length >= conflict.length[at])].tolist()
+    return harder
+
+
+def _grid(demands: Resource, continuous: bool) -> Ints:
+    first, last = int(demands.release.min()), int(demands.due.max())
+    if not continuous and last - first < _MOST_POINTS:
+        return np.arange(first, last + 1)
+    edges = demands.release, demands.due, demands.release + demands.length, demands.due - demands.length
+    points = np.unique(np.concatenate(edges))
+    return points[np.unique(np.linspace(0, len(points) - 1, _MOST_POINTS).astype(np.int64))]
+
+
+def _starts(demands: Resource, points: Ints) -> tuple[Ints, Ints]:
+    """The starts between which a price is linear: where either end meets a point or the window."""
+    latest, own = demands.due - demands.length, np.arange(len(demands.option))
+    demand, start = [own, own], [demands.release, latest]
+    for shift in (0 * demands.length, demands.length):
+        first = np.searchsorted(points, demands.release + shift)
+        owner, step = spread(np.searchsorted(points, latest + shift) - first)
+        demand.append(owner)
+        start.append(points[first[owner] + step] - shift[owner])
+    return np.concatenate(demand), np.concatenate(start)
+
+
+def _prices(search: Search, demands: Resource, share: Floats, points: Ints) -> Floats | None:
+    """The duals of the least overload, as prices per tick; None if nothing is overloaded."""
+    demand, start = np.unique(np.stack(_starts(demands, points)), axis=1)
+    end, spans = start + demands.length[demand], np.diff(points)
+    first = np.searchsorted(points, start, "right") - 1
+    column, step = spread(np.searchsorted(points, end) - first)
+    period = first[column] + step
+    inside = np.minimum(end[column], points[period + 1]) - np.maximum(start[column], points[period])
+    overload, periods = len(start), np.arange(len(spans))
+    program = LinearProgram(search)
+    program.add_columns([(periods[:0], np.empty(0))] * (overload + 1), np.append(0.0 * start, 1.0))
+    program.add_entries(demand, np.arange(overload), np.ones(overload), share, share)
+    program.add_entries(
+        np.append(period, periods),
+        np.append(column, np.full(len(spans), overload)),
+        np.append(inside / spans[period], np.full(len(spans), -1.0)),
+        np.full(len(spans), -math.inf),
+        np.ones(len(spans)),
+    )
+    solved = program.solve(search.remaining())
+    if solved is None or solved[0][overload] < _TOLERANCE:
+        return None
+    prices: Floats = np.maximum(-solved[1][len(share) :], 0) / spans
+    return prices
