@@ -16,7 +16,7 @@ from asco.dates import Calendar
 from asco.search import Settings
 from tests import oracle
 from tests.shared import SHARED, needs_shared
-from tests.strategies import noting, restated, seeds, some_assignment, tiny_instance
+from tests.strategies import EFFORT, noting, restated, seeds, some_assignment, tiny_instance
 
 all_rules = pytest.mark.parametrize(
     ("preemptive", "continuous"), [(True, False), (False, False), (True, True), (False, True)]
@@ -101,10 +101,13 @@ def test_remedies_agree_with_the_oracle(preemptive, continuous):
         if answer.extension is None:
             assert any(job.allowed_sites == () for job in instance.jobs), seed
             continue
-        assert answer.extension_bound == pytest.approx(answer.extension, rel=2e-6), seed
+        tolerance = 1e-5 * max(
+            job.deadline - job.arrival + answer.extension for job in instance.jobs
+        )
+        assert 0 <= answer.extension - answer.extension_bound <= tolerance * continuous, seed
         assert oracle.fits(extended(instance, answer.extension)), seed
         if not answer.feasible:
-            assert not oracle.fits(extended(instance, answer.extension * (1 - 2e-6))), seed
+            assert not oracle.fits(extended(instance, answer.extension_bound * (1 - 1e-9))), seed
 
 
 @pytest.mark.parametrize("continuous", [False, True])
@@ -212,6 +215,13 @@ def test_the_extension_follows_the_unit_of_time(units, slot):
     assert (answer.extension, answer.extension_proved) == (4 * units.get("time", 1), True)
 
 
+def test_a_small_extension_is_proved_without_splitting_hairs():
+    sites = [site("a"), site("b")]
+    jobs = [Job("x", 0, 0.75, 0.3, 0.125, "a", ("b",)), Job("y", 0, 0.5, 0.25, 0.25, "a", ("b",))]
+    answer = asco.check(Instance(sites, jobs), extend=True)
+    assert (answer.extension, answer.extension_proved) == (0.05, True)
+
+
 def test_the_extension_need_only_reach_the_end_of_a_slot():
     assert asco.check(bins(1, 4.75, [3, 2]), extend=True).extension == 0.25
 
@@ -279,9 +289,10 @@ def test_published_pairs(enough, too_little):
     assert (len(schedule), asco.verify(fits, schedule)) == (len(fits.jobs), [])
     answer = asco.check(tight)
     assert (answer.feasible, answer.minimal) == (False, True)
-    for name in answer.conflict[:: len(answer.conflict) // 2]:
+    for name in random.Random(0).sample(answer.conflict, min(len(answer.conflict), 2 * EFFORT)):
         rest = only(tight, set(answer.conflict) - {name})
-        assert asco.verify(rest, asco.check(rest).schedule) == []
+        schedule = asco.check(rest).schedule
+        assert (len(schedule), asco.verify(rest, schedule)) == (len(rest.jobs), [])
 
 
 @needs_shared

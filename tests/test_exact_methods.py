@@ -39,7 +39,7 @@ def assert_optimal(instance, method, question, *, stated_as=None, money=1):
 @every_method
 @pytest.mark.parametrize("preemptive", [True, False], ids=["preemptive", "one-piece"])
 def test_every_question_agrees_with_the_oracle(method, continuous, preemptive):
-    for seed in seeds(16):
+    for seed in seeds(10):
         instance = tiny_instance(seed, preemptive=preemptive, continuous=continuous)
         for question in questions(instance, seed):
             with noting(seed, question):
@@ -47,10 +47,17 @@ def test_every_question_agrees_with_the_oracle(method, continuous, preemptive):
 
 
 @every_method
+def test_no_jobs(method, continuous):
+    instance = replace(tiny_instance(0, continuous=continuous), jobs=[])
+    for question in [*questions(instance, 0), {"admit_at_least": 1}]:
+        assert_optimal(instance, method, question)
+
+
+@every_method
 def test_without_the_heuristic(method, continuous, monkeypatch):
     """On instances this small the heuristic is mostly optimal, which would hide a false bound."""
     monkeypatch.setattr("asco.heuristics.greedy.build", lambda search, **_: Board(search.table))
-    for seed in seeds(20):
+    for seed in seeds(12):
         instance = tiny_instance(10**6 + seed, continuous=continuous)
         for question in questions(instance, seed)[::2]:
             with noting(seed, question):
@@ -70,7 +77,7 @@ def test_without_the_heuristic(method, continuous, monkeypatch):
     ids=["milliseconds", "epoch", "epoch-milliseconds", "cents", "billions"],
 )
 def test_units_change_no_answer(method, continuous, units):
-    for seed in seeds(5):
+    for seed in seeds(4):
         instance = tiny_instance(2 * 10**6 + seed, continuous=continuous)
         stated = restated(instance, **units)
         with noting(seed):

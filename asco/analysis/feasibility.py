@@ -32,7 +32,7 @@ class Feasibility:
         extension: A time that, added to every deadline, makes all fit. Nothing less than
             `extension_bound` would do; that is infinite if no extension helps.
         extension_proved: Whether `extension` is the least; in continuous time, to within 1e-6
-            of its value.
+            of its value or of the longest job's time, whichever is greater.
     """
 
     feasible: bool | None

@@ -137,7 +137,8 @@ class _Continuous:
     def between(self, low: float, high: float) -> float | None:
         if high == math.inf:
             return _rounded(max(2 * low, self._guess), 1) if low < LARGEST_NUMBER else None
-        if high - low <= max(OPTIMALITY_TOLERANCE * high, self._noise):
+        # A miss far smaller than the jobs themselves is below what a solver can prove.
+        if high - low <= max(OPTIMALITY_TOLERANCE * max(high, self._guess), self._noise):
             return None
         middle, reach = (low + high) / 2, (high - low) / 2.5
         values = (_rounded(middle, digits) for digits in range(1, 18))
