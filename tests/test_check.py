@@ -101,9 +101,8 @@ def test_remedies_agree_with_the_oracle(preemptive, continuous):
         if answer.extension is None:
             assert any(job.allowed_sites == () for job in instance.jobs), seed
             continue
-        tolerance = 1e-5 * max(
-            job.deadline - job.arrival + answer.extension for job in instance.jobs
-        )
+        windows = [job.deadline - job.arrival for job in instance.jobs]
+        tolerance = 1e-5 * (max(windows, default=0) + answer.extension)
         assert 0 <= answer.extension - answer.extension_bound <= tolerance * continuous, seed
         assert oracle.fits(extended(instance, answer.extension)), seed
         if not answer.feasible:

@@ -70,8 +70,9 @@ def test_times_are_kept_and_old_prices_do_not_matter():
     instance = Instance(SITES[:1], [Job("x", 0, 9, 2, 0, "a")], slot=1)
     schedule = (Placement("x", "a", compute=((3, 4), (6, 7))),)
     old = asco.Result(method="mine", status="feasible", cost=99, schedule=schedule)
+    assert exact_plan(instance, old)[0].compute == [(3, 4), (6, 7)]
     result = asco.solve(instance, "greedy", start=old, time_limit=0)
-    assert (result.schedule, result.cost) == (schedule, 2)
+    assert (result.admitted, result.cost) == (1, 2)
 
 
 def test_a_job_at_another_site_than_the_given_one_is_left_out():
