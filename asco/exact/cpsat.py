@@ -15,6 +15,16 @@ from asco.options import OptionTable
 from asco.search import Search
 from asco.solvers import cpsat
 
+# On a model this large the root LP needs more than the default 2,000 iterations, and a full
+# presolve takes longer than the search that it is meant to shorten.
+_TIME_INDEXED_PARAMETERS = {
+    "root_lp_iterations": 1_000_000,
+    "max_presolve_iterations": 1,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "find_big_linear_overlap": False,
+}
+
 
 def run(search: Search) -> None:
     search.uses("cp-sat", "ortools")
@@ -61,19 +71,12 @@ def _solve_stage(
         on_solution=lambda values: search.offer(formulation.plan(values)),
         on_bound=stage.prove,
         stop=stage.is_settled,
-        **(_time_indexed_parameters(search.settings.threads) if search.table.preemptive else {}),
+        **_parameters(search),
     )
 
 
-def _time_indexed_parameters(threads: int) -> dict[str, Any]:
-    """The model's strength is its whole LP. By default few threads neither load nor finish it."""
-    whole_lp = {"linearization_level": 2} if threads == 1 else {"extra_subsolvers": ["max_lp"]}
-    return {
-        **whole_lp,
-        "root_lp_iterations": 1_000_000,
-        # A full presolve takes longer than the search that it is meant to shorten.
-        "max_presolve_iterations": 1,
-        "cp_model_probing_level": 0,
-        "symmetry_level": 0,
-        "find_big_linear_overlap": False,
-    }
+def _parameters(search: Search) -> dict[str, Any]:
+    """Bounds come from the whole LP, which by default no worker loads when threads are few."""
+    is_alone = search.settings.threads == 1
+    whole_lp = {"linearization_level": 2} if is_alone else {"extra_subsolvers": ["max_lp"]}
+    return {**whole_lp, **(_TIME_INDEXED_PARAMETERS if search.table.preemptive else {})}
