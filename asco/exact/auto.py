@@ -1,32 +1,41 @@
 """The method `auto`: the heuristic first, then the decomposition on one goal after the other."""
 
 import time
-import os,sys
 
 from asco.exact.decomposition import Decomposition
 from asco.exact.goal import LeastCost, MostJobs
+from asco.exact.patterns import Packer, is_packing
 from asco.heuristics import greedy
 from asco.search import Search
 
-# While the count is open it gets this share of the time left, so that the cost gets a bound too.
-_ADMISSION_SHARE = 0.5
+# An open count gets only this share of the time left, so that the cost gets a bound too.
+_ADMISSION_SHARE = 0.6
+_PACKING_SECONDS = 5.0
 
-def log(search,*a,level=1):
-    if int(os.environ.get("ALOG",0))>=level:
-        s=search.snapshot(); print(f"{s.seconds:6.2f} {time.process_time():6.2f} {s.admitted}/{s.admitted_bound} {s.cost or 0:.2f}/{s.cost_bound or 0:.2f}",*a,file=sys.stderr,flush=True)
 
 def run(search: Search) -> None:
     search.uses("highs", "highspy")
     if search.done:
         return
     board = greedy.build(search)
+    _refute_by_patterns(search)
     if search.done:
         return
-    log(search,'greedy')
     decomposition = Decomposition(search, board)
-    while not search.done:
+    for share in (1.0 if search.plan is None else _ADMISSION_SHARE, 1.0):
         if (most_jobs := MostJobs(search)).is_open():
-            share = 1.0 if search.plan is None else _ADMISSION_SHARE
             decomposition.pursue(most_jobs, time.monotonic() + share * search.remaining())
+        # A better schedule may change the count or the scale of costs, and with them the goal.
         while search.plan is not None and (least_cost := LeastCost(search)).is_open():
             decomposition.pursue(least_cost, search.settings.deadline)
+            if least_cost.is_open():
+                break
+
+
+def _refute_by_patterns(search: Search) -> None:
+    """Where all jobs share one window, see whether bin packing rules out admitting them all."""
+    jobs = search.table.placeable.tolist()
+    if not search.done and len(search.fullest) < len(jobs) and is_packing(search.table, jobs):
+        deadline = time.monotonic() + min(_PACKING_SECONDS, search.remaining() / 4)
+        if Packer(search, jobs).refutes(deadline):
+            search.prove_admitted(len(jobs) - 1)

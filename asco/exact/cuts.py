@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from asco.clock import Floats, Ints
+from asco.clock import Floats
 from asco.exact.conflicts import circles, linked, rivals, shrunk
 from asco.exact.handover import add_handover_cuts
 from asco.exact.packing import add_packing_cut, alone, no_easier

@@ -22,16 +22,20 @@ class Goal(ABC):
     least: int
     gap: float
     """A difference in value that is too small to matter."""
-    margin: float
-    """How far above the cutoff the core reaches, so that it holds the best schedule."""
+    step: float
+    """Values may be rounded down to multiples of this, with no harm to the proof."""
 
+    @abstractmethod
     def jobs_to_improve(self) -> int:
         """How many jobs a schedule needs in order to improve on the best."""
-        return self.least
 
     @abstractmethod
     def cutoff(self) -> float:
         """Only a value below this improves on the best schedule."""
+
+    @abstractmethod
+    def ceiling(self) -> float:
+        """A search may leave out all that has a value above this."""
 
     @abstractmethod
     def prove(self, bound: float) -> None:
@@ -47,30 +51,30 @@ class Goal(ABC):
 
 
 class MostJobs(Goal):
-    """Each job earns one unit. Cost and transfer time break ties, by a sliver of a unit in all.
+    """Each job earns one step. Cost and transfer time break ties, by a sliver of a step in all.
 
-    Without that the many equally full choices would each call for new rows.
+    Without that, the many equally full choices would each call for new rows.
     """
 
     def __init__(self, search: Search) -> None:
         self._search, table = search, search.table
-        self.unit = len(table.placeable) / _TIE_BREAK
+        self.step = len(table.placeable) / _TIE_BREAK
         burden = (1 + _squashed(table.cost) + _squashed(table.transfer.astype(np.float64))) / 3
-        self.value, self.least = burden - self.unit, 0
-        self.gap, self.margin = (1 - 2 * _TIE_BREAK) * self.unit, 0.0
-
-    def unit_for_whole_values(self) -> float:
-        return self.unit
+        self.value, self.least = burden - self.step, 0
+        self.gap = (1 - 2 * _TIE_BREAK) * self.step
 
     def jobs_to_improve(self) -> int:
         return len(self._search.fullest) + 1
 
     def cutoff(self) -> float:
-        return -(len(self._search.fullest) + 1 - 1.5 * _TIE_BREAK) * self.unit
+        return -(self.jobs_to_improve() - 1.5 * _TIE_BREAK) * self.step
+
+    def ceiling(self) -> float:
+        return self.cutoff()
 
     def prove(self, bound: float) -> None:
-        if math.isfinite(bound):
-            self._search.prove_admitted(math.floor(-bound / self.unit + 1.25 * _TIE_BREAK))
+        if bound > -math.inf:
+            self._search.prove_admitted(math.floor(-bound / self.step + 1.25 * _TIE_BREAK))
 
     def prove_line(self, base: float, per_job: float) -> None:
         self.prove(base)
@@ -88,42 +92,40 @@ class LeastCost(Goal):
 
     def __init__(self, search: Search) -> None:
         self._search, table = search, search.table
-        paid = np.abs(table.cost[options_in(table, search.plan or {})]).sum()
-        gains = -np.minimum(table.least_per_job(table.cost), 0).sum()
+        paid = float(np.abs(table.cost[options_in(table, search.plan or {})]).sum())
+        gains = -float(np.minimum(table.least_per_job(table.cost), 0).sum())
+        self._least_size = _CANCELLATION * (paid + gains) or 1.0
         self._size = self._size_of_best()
-        self.scale = _TOTAL_COST / self._size
+        self._scale = _TOTAL_COST / self._size
         # An option too dear for any better schedule stays so at a price that wastes no digits.
-        self.value = np.minimum(table.cost, 2 * (paid + gains + self._size)) * self.scale
+        self.value = np.minimum(table.cost, 2 * (paid + gains + self._size)) * self._scale
         self.least = search.target
-        self.gap = _TOTAL_COST * OPTIMALITY_TOLERANCE / 10
-        self.margin = 2 * self.gap
+        self.gap = _TOTAL_COST * OPTIMALITY_TOLERANCE / 20
+        self.step = self.gap / max(1, len(table.placeable))
 
-    def unit_for_whole_values(self) -> float:
-        return self.gap / len(self._search.table.placeable)
+    def jobs_to_improve(self) -> int:
+        return self.least
 
     def cutoff(self) -> float:
-        return self._search.cost * self.scale - self.gap
+        return self._search.cost * self._scale - self.gap
+
+    def ceiling(self) -> float:
+        return self._search.cost * self._scale + self.gap
 
     def prove(self, bound: float) -> None:
-        self._search.prove_cost(self.least, bound / self.scale)
+        self._search.prove_cost(self.least, bound / self._scale)
 
     def prove_line(self, base: float, per_job: float) -> None:
-        self._search.prove_cost_line(base / self.scale, per_job / self.scale)
+        self._search.prove_cost_line(base / self._scale, per_job / self._scale)
 
     def is_open(self) -> bool:
-        search = self._search
+        search, bound = self._search, self._search.cost_bound
         is_current = search.target == self.least and self._size_of_best() > self._size / 3
-        return is_current and not cost_is_settled(search) and not search.done
+        limit = max(search.settings.gap_limit, OPTIMALITY_TOLERANCE / 2)
+        return is_current and relative_gap(search.cost - bound, bound) > limit and not search.done
 
     def _size_of_best(self) -> float:
-        table = self._search.table
-        paid = np.abs(table.cost[options_in(table, self._search.plan or {})]).sum()
-        return float(max(abs(self._search.cost), _CANCELLATION * paid) or abs(self._search.cost_bound) or 1.0)
-
-
-def cost_is_settled(search: Search) -> bool:
-    limit, bound = max(search.settings.gap_limit, OPTIMALITY_TOLERANCE / 2), search.cost_bound
-    return search.plan is None or relative_gap(search.cost - bound, bound) <= limit
+        return max(abs(self._search.cost), self._least_size)
 
 
 def _squashed(values: Floats) -> Floats:

@@ -167,7 +167,9 @@ class _HandoverProgram:
         known, spans = set(self._spans), []
         for resource in resources_of(self._table.select(self._option[used])):
             share, handover = shares[used][resource.option], self._moment[used][resource.option]
-            for interval in crowded_intervals(_cut_at(resource, handover), share, self._table.preemptive):
+            for interval in crowded_intervals(
+                _cut_at(resource, handover), share, self._table.preemptive
+            ):
                 spans.append(Span(resource.kind, resource.site, *interval))
         return [span for span in spans if span not in known]
 
@@ -191,7 +193,10 @@ class _HandoverProgram:
             rows, values = zip((own_row, 1.0), *entries[column], strict=True)
             columns.append((np.array(rows), np.array(values)))
         self._program.add_columns(columns, np.zeros(len(columns)))
-        self._option, self._moment = np.append(self._option, option), np.append(self._moment, moment)
+        self._option, self._moment = (
+            np.append(self._option, option),
+            np.append(self._moment, moment),
+        )
 
     def _fills(self, span: Span, option: Ints, moment: Ints) -> Vector:
         """Which of these columns take part of the span, and what part."""

@@ -1,7 +1,8 @@
 """Solves the load model in whole numbers, over a core of the options."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,7 +14,9 @@ from asco.formulations.linear import LinearModel
 from asco.formulations.load import LoadModel, Row, restricted
 from asco.options import Mask, OptionTable
 from asco.search import Search
-from asco.solvers.highs import solve_integer
+from asco.solvers.highs import Watcher, solve_integer
+
+_SUB_SEARCHES = [f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,16 +62,17 @@ def core_by_regret(
 class Master:
     """The integer program of a core. Jobs that have no choice there are taken out beforehand."""
 
-    def __init__(self, model: LoadModel, core: Core, least: int, extra: Sequence[Row] = (), *, keep_fixed: bool = False) -> None:
+    def __init__(self, model: LoadModel, core: Core, least: int, extra: Sequence[Row] = ()) -> None:
         table = model.table
         jobs = table.job[core.options]
         is_fixed = core.must[jobs] & (np.bincount(jobs, minlength=table.job_count)[jobs] == 1)
-        is_fixed &= not keep_fixed
         self._fixed, self._free = core.options[is_fixed], core.options[~is_fixed]
-        rows = binding_rows(table, [*model.rows, *extra], self._free, self._fixed)
-        self._is_empty = any(row.limit < 0 for row in rows) or len(np.unique(jobs)) < least
-        still_needed = least - len(self._fixed)
-        self.linear = _linear_model(table.job[self._free], core.must, rows, still_needed)
+        rows = _binding_rows(table, [*model.rows, *extra], self._free, self._fixed)
+        self._is_impossible = any(row.limit < 0 for row in rows) or len(np.unique(jobs)) < least
+        self._least = least
+        self._linear = _linear_model(
+            table.job[self._free], core.must, rows, least - len(self._fixed)
+        )
 
     def solve(
         self,
@@ -77,35 +81,56 @@ class Master:
         gap: float,
         seconds: float,
         *,
-        start: Ints | None = None,
-        on_choice: Callable[[Ints], object] | None = None,
-        meanwhile: Callable[[], object] | None = None,
-        options: Mapping[str, float | bool] | None = None,
+        start: Ints,
+        watcher: Watcher[Ints] | None = None,
+        sub_searches: bool = True,
     ) -> Choice:
+        """`sub_searches` are the solver's heuristics, which only slow a proof from a good start."""
         offset = math.fsum(value[self._fixed].tolist())
-        if self._is_empty:
+        if self._is_impossible:
             return Choice(None, math.inf, True)
         if not len(self._free):
             return Choice(self._fixed, offset, True)
         outcome = solve_integer(
             search,
-            self.linear,
+            self._linear,
             value[self._free],
             seconds,
             gap=gap,
-            start=None if start is None else np.isin(self._free, start).astype(np.float64),
-            on_solution=None if on_choice is None else lambda x: on_choice(self._chosen(x)),
-            meanwhile=meanwhile,
-            options=options,
+            start=self._values(start),
+            watcher=watcher and self._in_columns(watcher, offset),
+            options=dict.fromkeys(_SUB_SEARCHES, sub_searches)
+            | eval(os.environ.get("HO", "{}") if watcher else "{}"),
         )
         best = None if outcome.values is None else self._chosen(outcome.values)
         return Choice(best, outcome.bound + offset, outcome.finished)
+
+    def _in_columns(self, watcher: Watcher[Ints], offset: float) -> Watcher[Floats]:
+        return Watcher(
+            solution=lambda values: watcher.solution(self._chosen(values)),
+            bound=lambda bound: watcher.bound(bound + offset),
+            stop=watcher.stop,
+            meanwhile=lambda: self._values(watcher.meanwhile()),
+        )
+
+    def _values(self, options: Ints | None) -> Floats | None:
+        """The options as a solution, if they lie in the core and are enough."""
+        if options is None or len(options) < self._least:
+            return None
+        values = np.isin(self._free, options).astype(np.float64)
+        return values if np.array_equal(self._chosen(values), options) else None
 
     def _chosen(self, values: Floats) -> Ints:
         return np.sort(np.concatenate([self._fixed, self._free[values > 0.5]]))
 
 
-def binding_rows(table: OptionTable, rows: Sequence[Row], free: Ints, fixed: Ints) -> list[Row]:
+def choice_model(model: LoadModel, core: Core, least: int) -> LinearModel:
+    """The load model with a column for each option of the core."""
+    rows = _binding_rows(model.table, model.rows, core.options, core.options[:0])
+    return _linear_model(model.table.job[core.options], core.must, rows, least)
+
+
+def _binding_rows(table: OptionTable, rows: Sequence[Row], free: Ints, fixed: Ints) -> list[Row]:
     """The rows that can still bind, over the positions in `free`, once `fixed` are taken."""
     position, is_fixed = np.full(len(table), -1), np.zeros(len(table), dtype=bool)
     position[free], is_fixed[fixed] = np.arange(len(free)), True

@@ -4,6 +4,7 @@ The model of one crowded home is solved in hundredths of a second, and that of t
 seconds. So this finds schedules, and the rows that matter, long before the whole model does.
 """
 
+import logging
 import time
 from collections.abc import Iterable
 
@@ -16,10 +17,13 @@ from asco.exact.scheduler import Scheduler
 from asco.formulations.load import Row
 from asco.options import Mask
 
-_FIRST_SIZE, _LEAST_SIZE, _MOST_SIZE = 80.0, 25.0, 600.0
-_AIMED_SECONDS = 0.15
+_log = logging.getLogger(__name__)
+
+_FIRST_SIZE, _LEAST_SIZE, _MOST_SIZE = 60.0, 12.0, 600.0
+_AIMED_SECONDS = 0.25
 _MOST_SECONDS = 1.0
-_ROUNDS = 6
+_ROUNDS, _GUESSES = 5, 1
+_LEFT_OUT = 3
 _OPTIONS_PER_JOB = (3, 10)
 _NOISE = 1e-8
 _TOTAL_COST = 1e5
@@ -45,51 +49,52 @@ class Neighbourhoods:
             free[self._around(seed, best, prices)] = True
             if np.count_nonzero(free) >= 0.7 * self._size:
                 break
-        self._descend(best, free, prices)
+        left_out = np.setdiff1d(table.placeable, table.job[best])
+        free[self._random.permutation(left_out)[:_LEFT_OUT]] = True
+        began = time.monotonic()
+        is_easy = self._descend(best, free, prices) and time.monotonic() - began < _AIMED_SECONDS
+        self._size = min(
+            max(self._size * (1.1 if is_easy else 0.85), _LEAST_SIZE), _MOST_SIZE, table.job_count
+        )
 
     def repair(self, choice: Ints, stuck: Iterable[int], prices: Prices) -> None:
         """Look for a schedule near a choice whose `stuck` options found no time."""
-        self._descend(choice, self._around_options(stuck, choice, prices), prices)
+        self._descend(choice, self._around_options(stuck, choice), prices)
 
-    def _descend(self, centre: Ints, free: Mask, prices: Prices) -> None:
+    def _descend(self, centre: Ints, free: Mask, prices: Prices) -> bool:
+        """Whether the neighbourhood was settled, with a better schedule or without."""
         search, scheduler, table = self._search, self._scheduler, self._table
         guesses: list[Row] = []
         per_job = int(self._random.integers(*_OPTIONS_PER_JOB))
-        for round_ in range(_ROUNDS):
+        for _ in range(_ROUNDS):
             best = scheduler.best_options()
             core = self._core(centre, best, free, prices, per_job)
-            value = self._value(core.options, best)
-            began, least = time.monotonic(), len(best) if search.plan is None else search.target
-            choice = Master(scheduler.model, core, least, guesses).solve(
-                search,
-                value,
-                _NOISE * _TOTAL_COST,
-                min(_MOST_SECONDS, search.remaining()),
-                start=best if np.isin(best, core.options).all() else None,
-            )
-            if not round_:
-                is_quick = time.monotonic() - began < _AIMED_SECONDS
-                self._size = np.clip(self._size * (1.1 if is_quick else 0.85), _LEAST_SIZE, _MOST_SIZE)
-            from asco.exact.auto import log
-            if choice.options is None or value[choice.options].sum() >= value[best].sum() - _NOISE * _TOTAL_COST:
-                log(search,'    lns none',free.sum(),round_,level=2)
-                return
-            attempt = scheduler.try_choice(choice.options, 0.0)
-            log(search,'    lns',free.sum(),round_,attempt.verdict,len(attempt.stuck),len(choice.options),table.cost[choice.options].sum(),level=2)
+            value, gap = self._value(core.options, best), _NOISE * _TOTAL_COST
+            least = len(best) if search.plan is None else search.target
+            master = Master(scheduler.model, core, least, guesses)
+            seconds = min(_MOST_SECONDS, search.remaining())
+            choice = master.solve(search, value, gap, seconds, start=best).options
+            if choice is None or value[choice].sum() >= value[best].sum() - gap:
+                return True
+            attempt = scheduler.try_choice(choice, 0.0)
+            _log.debug("%d free jobs: %s", np.count_nonzero(free), attempt.verdict)
             if attempt.verdict == "scheduled" or search.done:
-                return
+                return True
             if attempt.verdict == "unknown":
+                if len(guesses) == _GUESSES:
+                    break
                 suspects = np.array(attempt.suspects)
                 guesses.append(Row(suspects, np.ones_like(suspects), len(suspects) - 1))
-            held = [option for option in attempt.stuck if not free[table.job[option]]]
-            free = free | self._around_options(held, centre, prices)
+        return False
 
-    def _around_options(self, options: Iterable[int], centre: Ints, prices: Prices) -> Mask:
+    def _around_options(self, options: Iterable[int], centre: Ints) -> Mask:
         table, free = self._table, np.zeros(self._table.job_count, dtype=bool)
         for option in options:
             job = int(table.job[option])
             free[self._nearest(job, np.flatnonzero(table.home == table.home[job]))] = True
-            guests = centre[(table.site[centre] == table.site[option]) & (table.transfer[centre] > 0)]
+            guests = centre[
+                (table.site[centre] == table.site[option]) & (table.transfer[centre] > 0)
+            ]
             free[self._nearest(job, table.job[guests])] = free[job] = True
         return free
 

@@ -72,7 +72,9 @@ def no_easier(table: OptionTable, resource: Resource, conflict: Resource) -> lis
     jobs = table.job[resource.option]
     for at, job in enumerate(table.job[conflict.option].tolist()):
         inside = (resource.release >= conflict.release[at]) & (resource.due <= conflict.due[at])
-        harder += resource.option[(jobs == job) & inside & (resource.length >= conflict.length[at])].tolist()
+        harder += resource.option[
+            (jobs == job) & inside & (resource.length >= conflict.length[at])
+        ].tolist()
     return harder
 
 
@@ -80,7 +82,12 @@ def _grid(demands: Resource, continuous: bool) -> Ints:
     first, last = int(demands.release.min()), int(demands.due.max())
     if not continuous and last - first < _MOST_POINTS:
         return np.arange(first, last + 1)
-    edges = demands.release, demands.due, demands.release + demands.length, demands.due - demands.length
+    edges = (
+        demands.release,
+        demands.due,
+        demands.release + demands.length,
+        demands.due - demands.length,
+    )
     points = np.unique(np.concatenate(edges))
     return points[np.unique(np.linspace(0, len(points) - 1, _MOST_POINTS).astype(np.int64))]
 

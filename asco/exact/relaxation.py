@@ -16,6 +16,7 @@ from asco.search import Search
 from asco.solvers.highs import LinearProgram
 
 _WORTH_ADDING = 1e-7
+_PENALTY = 1e7
 _ROUNDING = 1e-13
 
 
@@ -62,15 +63,13 @@ class Relaxation:
         self._program.add_rows(empty, np.full(len(empty), -math.inf), np.ones(len(empty)))
         self._program.add_columns([(np.zeros(1, np.int64), np.ones(1))], np.zeros(1))
 
-    def solve(
-        self, cost: Floats, count: int, penalty: float, seed: Ints, seconds: float
-    ) -> Prices:
+    def solve(self, cost: Floats, count: int, seed: Ints, seconds: float) -> Prices:
         """The best prices found for admitting `count` jobs. `seed` are options to start with."""
         model, program, table = self._model, self._program, self._model.table
         deadline = time.monotonic() + seconds
         best = lagrangian(model, cost, np.empty(0), 0.0)
         program.set_row(0, count, math.inf)
-        program.set_costs(np.concatenate([[penalty], cost[self._options]]))
+        program.set_costs(np.concatenate([[_PENALTY], cost[self._options]]))
         entering = np.unique(seed[self._column[seed] < 0])
         while (left := deadline - time.monotonic()) > 0 and not self._search.done:
             self._add_columns(entering, cost)
@@ -108,7 +107,9 @@ class Relaxation:
         position[options] = own
         rows = restricted(self._model.rows[: len(self._scales)], position)
         row_of = np.repeat(np.arange(len(rows)), [len(row.option) for row in rows])
-        weights = np.concatenate([np.empty(0), *(row.weight for row in rows)]) * self._scales[row_of]
+        weights = (
+            np.concatenate([np.empty(0), *(row.weight for row in rows)]) * self._scales[row_of]
+        )
         column = np.concatenate([own, own, *(row.option for row in rows)])
         row = np.concatenate([0 * own, 1 + table.job[options], 1 + table.job_count + row_of])
         value = np.concatenate([np.ones(2 * len(options)), weights])

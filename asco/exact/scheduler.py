@@ -1,7 +1,7 @@
 """Turns a choice of options into a schedule, or into rows that rule the choice out."""
 
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -15,7 +15,8 @@ from asco.heuristics.board import NOT_ADMITTED, Board
 from asco.heuristics.local_search import LocalSearch
 from asco.search import Search
 
-Verdict = Literal["scheduled", "cut off", "unknown"]
+Verdict = Literal["scheduled", "cut off", "conflict", "unknown"]
+"""A conflict is cut off too, but by a row that rules out little else."""
 
 _TRIES, _PATIENT_TRIES = 30, 400
 _SHRINKING_SHARE = 3
@@ -36,7 +37,6 @@ class Scheduler:
     def __init__(self, search: Search, model: LoadModel, board: Board) -> None:
         self.search, self.model, self.board = search, model, board
         self.cuts = Cuts(search, model)
-        self.conflicts = 0
         self.follow_search()
 
     def best_options(self) -> Ints:
@@ -85,7 +85,9 @@ class Scheduler:
         moves = LocalSearch(board, stop=lambda: board.work > last_step or search.remaining() <= 0)
         moves.admit_cheaply(job for job in left_out if board.option[job] == NOT_ADMITTED)
         best = search.fullest if search.plan is None else search.plan
-        if board.admitted > len(best) or (board.admitted >= search.target and board.cost < search.cost):
+        if board.admitted > len(best) or (
+            board.admitted >= search.target and board.cost < search.cost
+        ):
             search.offer(board.plan())
             self.follow_search()
         else:
@@ -122,7 +124,7 @@ class Scheduler:
             if timing == "impossible":
                 effort = _SHRINKING_SHARE * (time.monotonic() - began) + 0.1
                 self._forbid(options, min(deadline, time.monotonic() + effort))
-                return "cut off"
+                return "conflict"
         return "unknown"
 
     def _forbid(self, conflict: list[int], deadline: float) -> None:
@@ -133,7 +135,6 @@ class Scheduler:
             deadline,
         )
         self.model.forbid(conflict, len(conflict) - 1)
-        self.conflicts += 1
 
     def _timing(self, options: Sequence[int], busy: dict[int, list[int]], seconds: float) -> Timing:
         table = self.board.table.select(np.array(sorted(options), dtype=np.int64))

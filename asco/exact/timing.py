@@ -19,6 +19,7 @@ Timing = Plan | Literal["impossible", "unknown"]
 
 _MOST_COLUMNS = 300_000
 _WORTH_THREADS = 2.0
+_FINE = {"primal_feasibility_tolerance": 1e-10, "small_matrix_value": 1e-12}
 
 
 def find_timing(search: Search, table: OptionTable, busy: Busy, seconds: float) -> Timing:
@@ -37,7 +38,15 @@ def _in_one_piece(search: Search, table: OptionTable, busy: Busy, seconds: float
     search.uses("highs, cp-sat", "ortools")
     intervals = Intervals(table, table.placeable.tolist(), busy=busy)
     threads = 1 if seconds < _WORTH_THREADS else None
-    outcome = cpsat.solve(search, intervals.model, seconds=seconds, threads=threads, linearization_level=0, cp_model_probing_level=0, symmetry_level=0)
+    outcome = cpsat.solve(
+        search,
+        intervals.model,
+        seconds=seconds,
+        threads=threads,
+        linearization_level=0,
+        cp_model_probing_level=0,
+        symmetry_level=0,
+    )
     if outcome.values is not None:
         return intervals.plan(outcome.values)
     return "impossible" if outcome.infeasible else "unknown"
@@ -51,7 +60,9 @@ def _in_pieces(search: Search, periods: Periods, deadline: float) -> Timing:
         model = stretches.model
         nothing = np.zeros(len(model.upper))
         # The linear relaxation refutes most conflicts, and ten times sooner.
-        outcome = solve_integer(search, replace(model, integer=nothing > 0), nothing, left)
+        outcome = solve_integer(
+            search, replace(model, integer=nothing > 0), nothing, left, options=_FINE
+        )
         if outcome.values is not None:
             outcome = solve_integer(search, model, nothing, deadline - time.monotonic())
         if outcome.values is None:
@@ -61,7 +72,9 @@ def _in_pieces(search: Search, periods: Periods, deadline: float) -> Timing:
                 return "impossible"
             strict = False
             continue
-        values = outcome.values if periods.is_whole else _polished(search, model, outcome.values, left)
+        values = (
+            outcome.values if periods.is_whole else _polished(search, model, outcome.values, left)
+        )
         if (plan := stretches.plan(values)) is not None:
             return plan
         stretches_before = periods.parts.sum()
@@ -75,15 +88,10 @@ def _in_pieces(search: Search, periods: Periods, deadline: float) -> Timing:
 def _polished(search: Search, model: LinearModel, values: Floats, seconds: float) -> Floats:
     """The amounts again, with the binaries exactly whole and tighter tolerances."""
     binary = np.flatnonzero(model.integer)
-    fixed = replace(
-        model,
-        integer=np.zeros_like(model.integer),
-        row_lower=np.append(model.row_lower, np.rint(values[binary])),
-        row_upper=np.append(model.row_upper, np.rint(values[binary])),
-        row_start=np.append(model.row_start, model.row_start[-1] + 1 + np.arange(len(binary))),
-        column=np.append(model.column, binary),
-        value=np.append(model.value, np.ones(len(binary))),
+    whole, count = np.rint(values[binary]), len(binary)
+    pins = LinearModel(
+        model.upper, model.integer, whole, whole, np.arange(count + 1), binary, np.ones(count)
     )
-    options = {"primal_feasibility_tolerance": 1e-10, "small_matrix_value": 1e-12}
-    outcome = solve_integer(search, fixed, np.zeros(len(values)), seconds, options=options)
+    fixed = replace(model.with_rows(pins), integer=np.zeros_like(model.integer))
+    outcome = solve_integer(search, fixed, np.zeros(len(values)), seconds, options=_FINE)
     return values if outcome.values is None else outcome.values

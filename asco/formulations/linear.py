@@ -1,6 +1,8 @@
 """A mixed-integer linear model as arrays, free of any solver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from asco.clock import Floats, Ints
 from asco.options import Mask
@@ -22,3 +24,14 @@ class LinearModel:
     row_start: Ints
     column: Ints
     value: Floats
+
+    def with_rows(self, other: "LinearModel") -> "LinearModel":
+        """This model with the rows of another, whose columns are the first of this one."""
+        return replace(
+            self,
+            row_lower=np.append(self.row_lower, other.row_lower),
+            row_upper=np.append(self.row_upper, other.row_upper),
+            row_start=np.append(self.row_start, self.row_start[-1] + other.row_start[1:]),
+            column=np.append(self.column, other.column),
+            value=np.append(self.value, other.value),
+        )

@@ -42,21 +42,29 @@ class Periods:
         release, due = table.release[table.job], table.due[table.job]
         self.ready, self.latest = release + table.transfer, due - table.compute
         taken = [edge for edges in busy.values() for edge in edges]
-        self.points = np.unique(np.concatenate([release, due, self.ready, self.latest, taken]).astype(np.int64))
+        self.points = np.unique(
+            np.concatenate([release, due, self.ready, self.latest, taken]).astype(np.int64)
+        )
         self.lengths = np.diff(self.points)
         self.parts = np.ones(len(self.lengths), dtype=np.int64)
         both = (table.transfer > 0) & (table.compute > 0)
         opens, closes = (np.sort(times[both]) for times in (self.ready, self.latest))
         starts = self.points[:-1]
-        handovers = np.searchsorted(opens, starts, "right") - np.searchsorted(closes, starts, "right")
+        handovers = np.searchsorted(opens, starts, "right") - np.searchsorted(
+            closes, starts, "right"
+        )
         self.enough = np.minimum(handovers + 1, self.lengths)
-        self.is_whole = not table.clock.continuous and self.lengths.max(initial=0) <= _MOST_WHOLE_TICKS
+        self.is_whole = (
+            not table.clock.continuous and self.lengths.max(initial=0) <= _MOST_WHOLE_TICKS
+        )
 
     @property
     def size(self) -> int:
         """About how many columns the model has."""
         table, first = self.table, np.concatenate([[0], np.cumsum(self.parts)])
-        start, end = (first[np.searchsorted(self.points, t[table.job])] for t in (table.release, table.due))
+        start, end = (
+            first[np.searchsorted(self.points, t[table.job])] for t in (table.release, table.due)
+        )
         return int(((end - start) * np.where(table.transfer > 0, 3, 1)).sum())
 
     def refine(self, mixed: Sequence[int]) -> None:
@@ -124,7 +132,9 @@ class Stretches:
             release, due, pieces = int(table.release[job]), int(table.due[job]), transfers[option]
             spare = self._spare(option)
             missing = int(table.transfer[option]) - sum(end - start for start, end in pieces)
-            rest = [] if missing <= spare else _book([busy[p] for p in ports], release, due, missing)
+            rest = (
+                [] if missing <= spare else _book([busy[p] for p in ports], release, due, missing)
+            )
             if rest is None:
                 return None
             pieces = merged([*pieces, *rest])
@@ -225,25 +235,36 @@ class Stretches:
                 self._rows.append((-math.inf, most, {column: 1, before: most}))
             if stretch in computes:
                 most = self._upper[column := computes[stretch][0]]
-                self._rows.append((-math.inf, 0, {column: 1, before if is_strict else after: -most}))
+                self._rows.append(
+                    (-math.inf, 0, {column: 1, before if is_strict else after: -most})
+                )
             if not is_strict and stretch in transfers and stretch in computes:
                 self._add_capacity(stretch, [transfers[stretch], computes[stretch]])
             before = after
 
-    def _add_phase(self, length: int, stretches: range, resources: Sequence[int]) -> dict[int, tuple[int, int]]:
+    def _add_phase(
+        self, length: int, stretches: range, resources: Sequence[int]
+    ) -> dict[int, tuple[int, int]]:
         amounts: dict[int, tuple[int, int]] = {}
         if length:
             starts = self.periods.points[self._period[stretches.start : stretches.stop]]
-            taken = sum(np.searchsorted(self.periods.busy.get(r, ()), starts, "right") & 1 for r in resources)
+            taken = sum(
+                np.searchsorted(self.periods.busy.get(r, ()), starts, "right") & 1
+                for r in resources
+            )
             for stretch in (stretches.start + np.flatnonzero(taken == 0)).tolist():
-                amounts[stretch] = self._amount(min(length, self._room[stretch]), len(resources) > 1)
+                amounts[stretch] = self._amount(
+                    min(length, self._room[stretch]), len(resources) > 1
+                )
                 for resource in resources:
                     self._users[resource, stretch].append(amounts[stretch])
             self._add_total(amounts, length)
         return amounts
 
 
-def _book(timelines: Sequence[list[int]], start: int, limit: int, length: int) -> list[Piece] | None:
+def _book(
+    timelines: Sequence[list[int]], start: int, limit: int, length: int
+) -> list[Piece] | None:
     if length <= 0:
         return []
     edges = earliest(timelines[0], timelines[-1], start, limit, length, in_pieces=True)

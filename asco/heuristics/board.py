@@ -13,8 +13,9 @@ from asco.options import OptionTable
 from asco.plan import Plan, Run
 
 NOT_ADMITTED = -1
-import os
-_ROUNDS,_EJECTIONS_PER_TRY,_RESTART=eval(os.environ.get("BP","2,20,100"))
+_ROUNDS = 2
+_EJECTIONS_PER_TRY = 20
+_TRIES_PER_START = 100
 
 
 class Board:
@@ -168,7 +169,9 @@ class Board:
         for task in tasks.of(job):
             first, *second = (tasks.busy[resource] for resource in tasks.uses[task])
             window = tasks.opens[task], tasks.limit(task, laid.get(task ^ 1, ()))
-            edges = earliest(first, second[0] if second else (), *window, tasks.length[task], tasks.in_pieces)
+            edges = earliest(
+                first, second[0] if second else (), *window, tasks.length[task], tasks.in_pieces
+            )
             if edges is None:
                 return None
             laid[task] = edges
@@ -176,8 +179,8 @@ class Board:
 
     def _with_others_moved(self, job: int, tries: int) -> Mapping[int, Edges] | None:
         """Negotiation is quick and leaves few pieces; ejection finds room where it cannot."""
-        for left in range(tries, 0, -_RESTART):
-            share = min(left, _RESTART)
+        for left in range(tries, 0, -_TRIES_PER_START):
+            share = min(left, _TRIES_PER_START)
             rounds = _ROUNDS if self.table.preemptive else _ROUNDS + share // 4
             for way, steps in ((Negotiation, rounds), (Ejection, share * _EJECTIONS_PER_TRY)):
                 attempt = way(self._tasks, self._draw)

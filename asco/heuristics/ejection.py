@@ -80,7 +80,10 @@ class Ejection:
             if first <= start <= last:
                 cost = objection[task ^ 1] if start > limit else 0.0
                 for begins, ends, sums in lanes:
-                    cost += sums[bisect_left(begins, start + length)] - sums[bisect_left(ends, start + 1)]
+                    cost += (
+                        sums[bisect_left(begins, start + length)]
+                        - sums[bisect_left(ends, start + 1)]
+                    )
                 if cost < least and (cost := cost + self._draw()) < least:
                     best, least = start, cost
         self.work += 2 + len(starts) // 6

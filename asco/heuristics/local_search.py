@@ -9,8 +9,7 @@ import numpy as np
 from asco.clock import Floats
 from asco.heuristics.board import NOT_ADMITTED, Board
 
-import os
-_TRIES = int(os.environ.get("TR",3))
+_TRIES = 3
 _SHIFTED_OPTIONS = 3
 _EJECTING_OPTIONS = 2
 _VICTIMS = 4

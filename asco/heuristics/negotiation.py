@@ -66,7 +66,9 @@ class Negotiation:
         for task in sorted(self._urgency, key=self._urgency.__getitem__):
             first = busy[uses[task][0]]
             second = [] if task & 1 else busy[uses[task][1]]
-            edges = earliest(first, second, opens[task], _NEVER, length[task], self._tasks.in_pieces)
+            edges = earliest(
+                first, second, opens[task], _NEVER, length[task], self._tasks.in_pieces
+            )
             self.moved[task] = edges = edges or ()
             toggle(first, edges)
             if not task & 1:
@@ -79,7 +81,9 @@ class Negotiation:
             limit = self._limit(task)
             if (excess := edges[-1] - limit) > 0:
                 late.append(task >> 1)
-                urgency[task] -= _PUSH * draw() * draw() * (excess + length[task] + length[task ^ 1])
+                urgency[task] -= (
+                    _PUSH * draw() * draw() * (excess + length[task] + length[task ^ 1])
+                )
             else:
                 urgency[task] += _RELAX * draw() * (limit - urgency[task])
         return late

@@ -42,21 +42,29 @@ class Outcome:
 def load(linear: LinearModel, stop: Callable[[], bool] = lambda: False) -> cp_model.CpModel | None:
     """A model of whole numbers as a CP-SAT model, or None if `stop` came true meanwhile."""
     model = cp_model.CpModel()
-    variables, constraints = model.proto.variables, model.proto.constraints
+    variables = model.proto.variables
     for index, upper in enumerate(_whole(linear.upper)):
         if index % _STEPS_PER_CHECK == 0 and stop():
             return None
         variables.add().domain.extend((0, upper))
+    return model if add_rows(model, linear, stop) else None
+
+
+def add_rows(
+    model: cp_model.CpModel, linear: LinearModel, stop: Callable[[], bool] = lambda: False
+) -> bool:
+    """Add rows over the model's first variables, and say whether all were added before `stop`."""
+    constraints = model.proto.constraints
     starts, columns, values = linear.row_start.tolist(), linear.column, linear.value.astype(int)
     limits = zip(_whole(linear.row_lower), _whole(linear.row_upper), strict=True)
     for index, domain in enumerate(limits):
         if index % _STEPS_PER_CHECK == 0 and stop():
-            return None
+            return False
         row, entries = constraints.add().linear, slice(starts[index], starts[index + 1])
         row.vars.extend(columns[entries].tolist())
         row.coeffs.extend(values[entries].tolist())
         row.domain.extend(domain)
-    return model
+    return True
 
 
 def limit_sum(model: cp_model.CpModel, variables: Ints, least: int, most: int) -> None:

@@ -1,10 +1,10 @@
 """HiGHS, called directly: a linear program that grows, and an integer program solved once."""
 
 import math
-import threading
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, TypeVar
 
 import highspy
 import numpy as np
@@ -19,6 +19,7 @@ _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
 # These cost more than they gain on small models that are solved many times.
 _LEAN = {"mip_heuristic_run_feasibility_jump": False, "mip_find_analytic_centre": False}
 
+Solution = TypeVar("Solution")
 Vector = tuple[Ints, Floats]
 """A row or a column: its positions and its values."""
 
@@ -45,7 +46,9 @@ class LinearProgram:
     def add_rows(self, rows: Sequence[Vector], lower: Floats, upper: Floats) -> None:
         self._highs.addRows(len(rows), lower, upper, *_packed(rows))
 
-    def add_entries(self, row: Ints, column: Ints, value: Floats, lower: Floats, upper: Floats) -> None:
+    def add_entries(
+        self, row: Ints, column: Ints, value: Floats, lower: Floats, upper: Floats
+    ) -> None:
         """Add rows from their entries, in any order. `row` counts from the first new one."""
         order = np.argsort(row, kind="stable")
         starts = np.searchsorted(row[order], np.arange(len(lower))).astype(np.int32)
@@ -75,6 +78,18 @@ class LinearProgram:
         return np.array(solution.col_value), np.array(solution.row_dual)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Watcher(Generic[Solution]):
+    """What the calling thread does while the solver works."""
+
+    solution: Callable[[Solution], object] = lambda values: None
+    """Is given the newest solution, though not always the last."""
+    bound: Callable[[float], object] = lambda bound: None
+    stop: Callable[[], bool] = lambda: False
+    meanwhile: Callable[[], Solution | None] = lambda: None
+    """Runs again and again, and may return a solution for the solver."""
+
+
 def solve_integer(
     search: Search,
     model: LinearModel,
@@ -83,15 +98,10 @@ def solve_integer(
     *,
     gap: float = 0.0,
     start: Floats | None = None,
-    on_solution: Callable[[Floats], object] | None = None,
-    meanwhile: Callable[[], object] | None = None,
+    watcher: Watcher[Floats] | None = None,
     options: Mapping[str, float | bool] | None = None,
 ) -> Outcome:
-    """Minimise to within the absolute `gap`. `options` are HiGHS's own.
-
-    While the solver works, the calling thread gives `on_solution` the newest solution, and
-    otherwise calls `meanwhile` again and again.
-    """
+    """Minimise to within the absolute `gap`. `options` are HiGHS's own."""
     if seconds <= 0:
         return _NOTHING
     limits = {"time_limit": seconds, "mip_rel_gap": 0.0, "mip_abs_gap": gap}
@@ -99,30 +109,53 @@ def solve_integer(
     _load(highs, model, cost)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    stop, found = _Stop(), deque[Floats](maxlen=1)
-    highs.cbMipInterrupt.subscribe(stop.check)
-    if on_solution is not None:
-        highs.cbMipImprovingSolution.subscribe(
-            lambda event: found.append(np.array(event.data_out.mip_solution))
-        )
-    ended = threading.Event()
-
-    def work() -> highspy.HighsStatus:
-        status = highs.run()
-        ended.set()
-        return status
-
-    def poll() -> None:
-        if ended.is_set() or search.done:
-            return
-        if found and on_solution is not None:
-            on_solution(found.pop())
-        elif meanwhile is not None:
-            meanwhile()
-
-    if run_supervised(search, work, stop.set, poll) is None:
+    run = _IntegerRun(highs, watcher)
+    if run_supervised(search, run.work, run.stop.set, lambda: search.done or run.poll()) is None:
         return _NOTHING
     return _outcome(highs, is_integer=bool(model.integer.any()))
+
+
+class _IntegerRun:
+    """Carries solutions and bounds between the solver's thread and the calling one."""
+
+    def __init__(self, highs: highspy.Highs, watcher: Watcher[Floats] | None) -> None:
+        self._highs, self._watcher, self._has_ended = highs, watcher, False
+        self._found, self._given = deque[Floats](maxlen=1), deque[Floats](maxlen=1)
+        self._bound = -math.inf
+        self.stop = _Stop()
+        highs.cbMipInterrupt.subscribe(self.stop.check)
+        if watcher is not None:
+            highs.cbMipInterrupt.subscribe(self._note_bound)
+            highs.cbMipImprovingSolution.subscribe(self._note_solution)
+            highs.cbMipUserSolution.subscribe(self._give_solution)
+
+    def work(self) -> highspy.HighsStatus:
+        status = self._highs.run()
+        self._has_ended = True
+        self._highs.clearCallbacks()
+        return status
+
+    def poll(self) -> None:
+        if (watcher := self._watcher) is None or self._has_ended:
+            return
+        watcher.bound(self._bound)
+        if watcher.stop():
+            self.stop.set()
+        elif self._found:
+            watcher.solution(self._found.pop())
+        elif (solution := watcher.meanwhile()) is not None:
+            self._given.append(solution)
+
+    def _note_bound(self, event: highspy.HighsCallbackEvent) -> None:
+        if event.data_out.mip_dual_bound < math.inf:
+            self._bound = event.data_out.mip_dual_bound
+
+    def _note_solution(self, event: highspy.HighsCallbackEvent) -> None:
+        self._found.append(np.array(event.data_out.mip_solution))
+
+    def _give_solution(self, event: highspy.HighsCallbackEvent) -> None:
+        if self._given and event.data_in is not None:
+            event.data_in.setSolution(self._given.pop())
 
 
 def _outcome(highs: highspy.Highs, is_integer: bool) -> Outcome:
@@ -162,7 +195,9 @@ def _load(highs: highspy.Highs, model: LinearModel, cost: Floats) -> None:
     starts, columns = model.row_start[:-1].astype(np.int32), model.column.astype(np.int32)
     bounds = model.row_lower, model.row_upper
     highs.addRows(len(starts), *bounds, len(columns), starts, columns, model.value)
-    highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), model.integer.astype(np.uint8))
+    highs.changeColsIntegrality(
+        count, np.arange(count, dtype=np.int32), model.integer.astype(np.uint8)
+    )
 
 
 def _packed(vectors: Sequence[Vector]) -> tuple[int, Ints, Ints, Floats]:

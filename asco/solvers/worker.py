@@ -18,7 +18,7 @@ def run_supervised(
     search: Search,
     work: Callable[[], T],
     cancel: Callable[[], object],
-    poll: Callable[[], None] | None = None,
+    poll: Callable[[], object] | None = None,
 ) -> T | None:
     """What `work` returns, or None if it ignored `cancel` and was left behind.
 

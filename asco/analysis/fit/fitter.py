@@ -10,8 +10,8 @@ import numpy as np
 from asco.analysis.fit.flow import overloaded_sites
 from asco.analysis.fit.obstacle import Obstacle
 from asco.analysis.fit.overloads import overloaded_interval
-from asco.analysis.fit.packing import Packer, is_packing
 from asco.errors import InvalidScheduleError
+from asco.exact.patterns import Overweight, Packer, is_packing
 from asco.heuristics import greedy
 from asco.heuristics.board import Board
 from asco.heuristics.local_search import LocalSearch
@@ -157,8 +157,10 @@ class Fitter:
         sites = packer.pack(jobs, share_of(deadline, _SHORT_CUT_PARTS))
         if search.interrupted:
             raise KeyboardInterrupt
-        if not isinstance(sites, dict):
-            return sites
+        if isinstance(sites, Overweight):
+            return Obstacle(sites.jobs, "packing")
+        if sites is None:
+            return None
         board = Board(self.table, self.settings.seed)
         options = self.table.rows_of(list(sites), list(sites.values())).tolist()
         return board.plan() if all(board.insert(option, tries=5) for option in options) else None

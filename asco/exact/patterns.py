@@ -14,7 +14,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asco.analysis.fit.obstacle import Obstacle
 from asco.clock import Floats, Ints
 from asco.options import OptionTable
 from asco.search import Search
@@ -25,6 +24,12 @@ _MOST_STEPS = 20_000
 _MOST_CELLS = 30_000_000  # Steps times options: the work of one round of knapsacks.
 _WEIGHT = 10**9
 _TOLERANCE = 1e-6
+
+
+class Overweight(NamedTuple):
+    """These jobs are proved not to fit together."""
+
+    jobs: tuple[int, ...]
 
 
 class _Kind(NamedTuple):
@@ -63,13 +68,18 @@ class Packer:
     def covers(self, jobs: Sequence[int]) -> bool:
         return all(job in self._row for job in jobs)
 
-    def pack(self, jobs: Sequence[int], deadline: float) -> Obstacle | dict[int, int] | None:
+    def refutes(self, deadline: float) -> bool:
+        """Whether all the jobs together are proved not to fit."""
+        counts = [len(kind.sites) for kind in self._kinds]
+        return isinstance(self._relax(set(self._row), counts, deadline), Overweight)
+
+    def pack(self, jobs: Sequence[int], deadline: float) -> Overweight | dict[int, int] | None:
         """A proof, or a site for each job (yet to be scheduled), or None if neither is found."""
         waiting, free = set(jobs), [list(kind.sites) for kind in self._kinds]
         sites: dict[int, int] = {}
         while waiting:
             shares = self._relax(waiting, [len(own) for own in free], deadline)
-            if shares is None or isinstance(shares, Obstacle):
+            if shares is None or isinstance(shares, Overweight):
                 return None if sites else shares
             # Dive: keep the most used pattern, and any that are used in full.
             for rank, ((kind, pattern), share) in enumerate(shares.most_common()):
@@ -80,7 +90,7 @@ class Packer:
 
     def _relax(
         self, jobs: set[int], counts: list[int], deadline: float
-    ) -> Obstacle | Counter[tuple[int, tuple[int, ...]]] | None:
+    ) -> Overweight | Counter[tuple[int, tuple[int, ...]]] | None:
         """A proof, or shares of patterns that cover these jobs on so many sites of each kind."""
         for job, row in self._row.items():
             self._program.set_row(row, 1 if job in jobs else -math.inf, math.inf)
@@ -98,7 +108,7 @@ class Packer:
             loads = (sum(weights[job] for job in pattern) for pattern in heaviest)
             most = sum(count * load for count, load in zip(counts, loads, strict=True))
             if sum(weights.values()) > most:
-                return Obstacle(tuple(weights), "packing")
+                return Overweight(tuple(weights))
             if not sum(self._add(kind, pattern) for kind, pattern in enumerate(heaviest)):
                 break
         return None
