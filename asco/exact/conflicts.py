@@ -3,7 +3,10 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 
-from asco.heuristics.board import Board
+from asco.heuristics.board import NOT_ADMITTED, Board
+
+WIDEST = 400
+_TRIES = 40
 
 
 def circles(board: Board, option: int) -> Iterator[list[int]]:
@@ -35,6 +38,41 @@ def linked(board: Board, options: set[int], resources: set[int]) -> set[int]:
     while len(wider := rivals(board, options, resources)) > len(options):
         options = wider
     return options
+
+
+def widest_circle(board: Board, option: int) -> list[int]:
+    """The widest circle that is still small enough to reason about, or else the first."""
+    widest: list[int] = []
+    for circle in circles(board, option):
+        if widest and len(circle) > WIDEST:
+            break
+        widest = circle
+    return widest
+
+
+def likely_culprits(board: Board, option: int, deadline: float) -> list[int]:
+    """The option and a few others beside which the heuristic finds it no room. This is no proof."""
+    table, start = board.table, board.mark()
+    others = set(widest_circle(board, option)) - {option}
+    tries = min(_TRIES, 2 * len(others))
+    for job, chosen in enumerate(board.option):
+        if chosen != NOT_ADMITTED and chosen not in others:
+            board.remove(job)
+
+    def has_no_room(kept: list[int], seconds: float) -> bool:
+        mark = board.mark()
+        for dropped in others.difference(kept):
+            board.remove(table.job.item(dropped))
+        if fits := board.insert(option, tries):
+            board.undo(mark)
+        else:
+            others.intersection_update(kept)
+        return not fits
+
+    in_order = sorted(others, key=lambda o: (table.site[o], table.release[table.job[o]]))
+    culprits = shrunk(in_order, has_no_room, deadline)
+    board.undo(start)
+    return [option, *culprits]
 
 
 def shrunk(

@@ -6,18 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from asco.clock import Floats
-from asco.exact.conflicts import circles, linked, rivals, shrunk
+from asco.exact.conflicts import WIDEST, linked, rivals, shrunk, widest_circle
 from asco.exact.handover import add_handover_cuts
 from asco.exact.packing import add_packing_cut, alone, no_easier
+from asco.exact.time_prices import add_time_price_cut
 from asco.exact.timing import find_timing
 from asco.formulations.load import LoadModel
 from asco.heuristics.board import Board
 from asco.resources import Resource
 from asco.search import Search
 
-_MOST_HANDOVER_OPTIONS = 400
-_MOST_PACKED_OPTIONS = 150
-_SEQUENCING_SECONDS = 0.3
+_MOST_AT_ONCE = 150
+_QUICK_SECONDS = 0.3
 
 
 class Cuts:
@@ -27,35 +27,42 @@ class Cuts:
         self._search, self._model = search, model
         self._by_number = {r.number(model.table.site_count): r for r in model.resources}
         self._packed: dict[Resource, None] = {}
-        self._handover_helps = False
+        self._handover_helps = self._time_prices_help = False
 
     def tighten(self, share: Floats, seconds: float) -> bool:
         """Whether rows were added that the relaxation's solution breaks."""
         search, model, deadline = self._search, self._model, time.monotonic() + seconds
         found = 0
         for resource in self._packed:
-            is_small = np.count_nonzero(share[resource.option]) <= _MOST_PACKED_OPTIONS
+            is_small = np.count_nonzero(share[resource.option]) <= _MOST_AT_ONCE
             if is_small and time.monotonic() < deadline:
                 found += add_packing_cut(search, model, resource, share)
         if self._handover_helps and not found:
             found += add_handover_cuts(search, model, share, deadline - time.monotonic())
+        is_small = np.count_nonzero(share) <= _MOST_AT_ONCE
+        if self._time_prices_help and is_small and not found:
+            found += add_time_price_cut(search, model, share, deadline - time.monotonic())
         return found > 0
 
     def explain(self, board: Board, stuck: Sequence[int]) -> bool:
         """Whether rows were added that the board's options and the stuck ones together break."""
         if not board.table.preemptive and self._explain_by_packing(board, stuck):
             return True
-        near: set[int] = set()
-        for option in stuck:
-            widest: list[int] = []
-            for circle in circles(board, option):
-                if widest and len(circle) > _MOST_HANDOVER_OPTIONS:
-                    break
-                widest = circle
-            near.update(widest)
-        search = self._search
-        found = add_handover_cuts(search, self._model, self._whole(near), search.remaining()) > 0
+        near = {other for option in stuck for other in widest_circle(board, option)}
+        search, share = self._search, self._whole(near)
+        found = add_handover_cuts(search, self._model, share, search.remaining()) > 0
         self._handover_helps |= found
+        return found
+
+    def explain_further(self, board: Board, stuck: int, seconds: float) -> bool:
+        """Like `explain`, but slower, for an option that has also failed a patient search."""
+        circle = widest_circle(board, stuck)
+        if not board.table.preemptive or len(circle) > (WIDEST if seconds else _MOST_AT_ONCE):
+            return False
+        found = add_time_price_cut(
+            self._search, self._model, self._whole(set(circle)), max(seconds, _QUICK_SECONDS)
+        )
+        self._time_prices_help |= found
         return found
 
     def _explain_by_packing(self, board: Board, stuck: Sequence[int]) -> bool:
@@ -66,13 +73,13 @@ class Cuts:
         found = False
         for number, options in waiting.items():
             resource, near = self._by_number[number], linked(board, options, {number})
-            if len(near) > _MOST_PACKED_OPTIONS:
+            if len(near) > _MOST_AT_ONCE:
                 near = rivals(board, options, {number})
-            if len(near) > _MOST_PACKED_OPTIONS or self._search.done:
+            if len(near) > _MOST_AT_ONCE or self._search.done:
                 continue
             demands = resource.select(np.searchsorted(resource.option, sorted(near)))
             everyone = np.argsort(demands.length, kind="stable").tolist()
-            if self._is_impossible(demands, everyone, _SEQUENCING_SECONDS):
+            if self._is_impossible(demands, everyone, _QUICK_SECONDS):
                 found = True
                 if add_packing_cut(self._search, self._model, resource, self._whole(near)):
                     self._packed[resource] = None
@@ -84,7 +91,7 @@ class Cuts:
         def is_impossible(rest: list[int], seconds: float) -> bool:
             return self._is_impossible(demands, rest, seconds)
 
-        members = shrunk(members, is_impossible, time.monotonic() + _SEQUENCING_SECONDS)
+        members = shrunk(members, is_impossible, time.monotonic() + _QUICK_SECONDS)
         conflict = demands.select(np.array(members))
         self._model.forbid(no_easier(self._model.table, resource, conflict), len(members) - 1)
 

@@ -45,10 +45,11 @@ class Decomposition:
         self._has_spare_thread = search.settings.threads > 1
         self._master_slice = _FIRST_SLICE * (4 if self._has_spare_thread else 1)
         self._timing_slice = self._full_slice = _FIRST_SLICE
+        self._repair_slice = _FIRST_SLICE / 4
         self._setbacks = self._dead_ends = 0
 
     def pursue(self, goal: Goal, deadline: float) -> None:
-        """Work on the goal until it is settled, the deadline has passed, or nothing is left to try."""
+        """Work on the goal until it is settled, time is up, or nothing is left to try."""
         self._goal, self._deadline, self._dead_ends = goal, deadline, 0
         self._relax()
         if self._left() and len(self._core().options) > _QUICK_CORE:
@@ -130,6 +131,8 @@ class Decomposition:
         )
         goal.prove(min(choice.bound, ceiling))
         self._note(f"master of {len(core.options)} options, finished: {choice.finished}")
+        # A repair should cost less than the master that it may save.
+        self._repair_slice = min((time.monotonic() - began) / 2, _FIRST_SLICE / 2)
         if not choice.finished:
             self._master_slice *= 2
             self._setbacks += 1
@@ -150,9 +153,7 @@ class Decomposition:
         if choice is None or not self._left() or goal.value[choice].sum() >= goal.cutoff():
             return
         attempt = scheduler.try_choice(choice, seconds)
-        self._note(
-            f"choice of {len(choice)} at {self._search.table.cost[choice].sum():.2f}: {attempt.verdict}"
-        )
+        self._note(f"choice of value {goal.value[choice].sum():.9g}: {attempt.verdict}")
         if seconds and attempt.verdict in ("unknown", "conflict"):
             self._setbacks += 1
         if attempt.verdict == "unknown" and 0 < seconds < 4 * (time.monotonic() - began):
@@ -161,7 +162,7 @@ class Decomposition:
             share = np.zeros(len(self._search.table))
             share[choice] = 1.0
             self._model.separate(share, _NEARLY_FULL)
-            self._neighbourhoods.repair(choice, attempt.stuck, self._prices)
+            self._neighbourhoods.repair(choice, attempt.stuck, self._prices, self._repair_slice)
             self._note("repaired")
 
     def _improve(self, seconds: float) -> None:

@@ -52,19 +52,23 @@ class Neighbourhoods:
         left_out = np.setdiff1d(table.placeable, table.job[best])
         free[self._random.permutation(left_out)[:_LEFT_OUT]] = True
         began = time.monotonic()
-        is_easy = self._descend(best, free, prices) and time.monotonic() - began < _AIMED_SECONDS
+        is_easy = (
+            self._descend(best, free, prices, _MOST_SECONDS)
+            and time.monotonic() - began < _AIMED_SECONDS
+        )
         self._size = min(
             max(self._size * (1.1 if is_easy else 0.85), _LEAST_SIZE), _MOST_SIZE, table.job_count
         )
 
-    def repair(self, choice: Ints, stuck: Iterable[int], prices: Prices) -> None:
+    def repair(self, choice: Ints, stuck: Iterable[int], prices: Prices, seconds: float) -> None:
         """Look for a schedule near a choice whose `stuck` options found no time."""
-        self._descend(choice, self._around_options(stuck, choice), prices)
+        self._descend(choice, self._around_options(stuck, choice), prices, seconds)
 
-    def _descend(self, centre: Ints, free: Mask, prices: Prices) -> bool:
+    def _descend(self, centre: Ints, free: Mask, prices: Prices, seconds: float) -> bool:
         """Whether the neighbourhood was settled, with a better schedule or without."""
-        search, scheduler, table = self._search, self._scheduler, self._table
+        search, scheduler = self._search, self._scheduler
         guesses: list[Row] = []
+        deadline = time.monotonic() + seconds
         per_job = int(self._random.integers(*_OPTIONS_PER_JOB))
         for _ in range(_ROUNDS):
             best = scheduler.best_options()
@@ -72,7 +76,8 @@ class Neighbourhoods:
             value, gap = self._value(core.options, best), _NOISE * _TOTAL_COST
             least = len(best) if search.plan is None else search.target
             master = Master(scheduler.model, core, least, guesses)
-            seconds = min(_MOST_SECONDS, search.remaining())
+            if (seconds := min(deadline - time.monotonic(), search.remaining())) <= 0:
+                break
             choice = master.solve(search, value, gap, seconds, start=best).options
             if choice is None or value[choice].sum() >= value[best].sum() - gap:
                 return True

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from asco.clock import Floats, Ints
+from asco.exact.time_prices import grid
 from asco.formulations.load import LoadModel, Row, priced_row, whole_prices
 from asco.formulations.rows import spread
 from asco.options import OptionTable
@@ -19,7 +20,6 @@ from asco.search import Search
 from asco.solvers.highs import LinearProgram
 
 _TOLERANCE = 1e-6
-_MOST_POINTS = 130
 _CELLS_PER_BLOCK = 2_000_000
 
 
@@ -29,7 +29,8 @@ def add_packing_cut(search: Search, model: LoadModel, resource: Resource, share:
     if len(used) < 2:
         return False
     demands = resource.select(used)
-    points = _grid(demands, model.table.clock.continuous)
+    ends, starts = demands.release + demands.length, demands.due - demands.length
+    points = grid(model.table, demands.release, demands.due, ends, starts)
     prices = _prices(search, demands, share[demands.option], points)
     return prices is not None and model.add_if_broken(
         packing_row(resource, points, prices, model.table.clock.continuous), share
@@ -78,20 +79,6 @@ def no_easier(table: OptionTable, resource: Resource, conflict: Resource) -> lis
     return harder
 
 
-def _grid(demands: Resource, continuous: bool) -> Ints:
-    first, last = int(demands.release.min()), int(demands.due.max())
-    if not continuous and last - first < _MOST_POINTS:
-        return np.arange(first, last + 1)
-    edges = (
-        demands.release,
-        demands.due,
-        demands.release + demands.length,
-        demands.due - demands.length,
-    )
-    points = np.unique(np.concatenate(edges))
-    return points[np.unique(np.linspace(0, len(points) - 1, _MOST_POINTS).astype(np.int64))]
-
-
 def _starts(demands: Resource, points: Ints) -> tuple[Ints, Ints]:
     """The starts between which a price is linear: where either end meets a point or the window."""
     latest, own = demands.due - demands.length, np.arange(len(demands.option))
@@ -114,7 +101,7 @@ def _prices(search: Search, demands: Resource, share: Floats, points: Ints) -> F
     inside = np.minimum(end[column], points[period + 1]) - np.maximum(start[column], points[period])
     overload, periods = len(start), np.arange(len(spans))
     program = LinearProgram(search)
-    program.add_columns([(periods[:0], np.empty(0))] * (overload + 1), np.append(0.0 * start, 1.0))
+    program.add_empty_columns(np.append(0.0 * start, 1.0), np.full(overload + 1, math.inf))
     program.add_entries(demand, np.arange(overload), np.ones(overload), share, share)
     program.add_entries(
         np.append(period, periods),

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from asco.clock import Ints
-from asco.exact.conflicts import circles, shrunk
+from asco.exact.conflicts import circles, likely_culprits
 from asco.exact.cuts import Cuts
 from asco.exact.timing import Timing, find_timing
 from asco.formulations.load import LoadModel
@@ -18,8 +18,8 @@ from asco.search import Search
 Verdict = Literal["scheduled", "cut off", "conflict", "unknown"]
 """A conflict is cut off too, but by a row that rules out little else."""
 
-_TRIES, _PATIENT_TRIES = 30, 400
-_SHRINKING_SHARE = 3
+_TRIES = 30
+_JOBS_PER_RETRY = 10
 _REPAIR_STEPS = 5_000
 
 
@@ -94,47 +94,46 @@ class Scheduler:
             board.undo(0)
 
     def _settle(self, stuck: list[int], seconds: float) -> Attempt:
-        board = self.board
+        board, deadline = self.board, time.monotonic() + seconds
         if self.cuts.explain(board, stuck):
             return Attempt("cut off", stuck, [])
-        deadline = time.monotonic() + seconds
-        tries = min(_PATIENT_TRIES if seconds > 0 else 2 * _TRIES, 2 * board.admitted)
+        tries = min(2 * _TRIES, 2 * board.admitted)
         for at, option in enumerate(stuck):
-            if not self._insert(option, tries):
-                verdict = self._make_room(option, deadline)
-                if verdict != "scheduled":
-                    return Attempt(verdict, stuck[at:], next(circles(board, option)))
+            if self._insert(option, tries):
+                continue
+            if self.cuts.explain_further(board, option, seconds):
+                return Attempt("cut off", stuck[at:], [])
+            if (verdict := self._decide(option, deadline)) != "scheduled":
+                return Attempt(verdict, stuck[at:], next(circles(board, option)))
         return Attempt("scheduled", [], [])
 
-    def _make_room(self, option: int, deadline: float) -> Verdict:
-        """Time ever more jobs around the option anew: among the rest, then on their own."""
-        board = self.board
+    def _decide(self, option: int, deadline: float) -> Verdict:
+        """Insist on the option; then try a few likely culprits exactly, and then ever more jobs."""
+        board, began = self.board, time.monotonic()
+        for _ in range(board.admitted // _JOBS_PER_RETRY):
+            if self.search.done or time.monotonic() > began + (deadline - began) / 10:
+                break
+            if self._insert(option, 3 * _TRIES):
+                return "scheduled"
+        if self.search.done or time.monotonic() >= deadline:
+            return "unknown"
+        culprits = likely_culprits(board, option, began + (deadline - began) / 2)
+        if self._timing(culprits, {}, (deadline - time.monotonic()) / 2) == "impossible":
+            self.model.forbid(culprits, len(culprits) - 1)
+            return "conflict"
         for options in circles(board, option):
-            if self.search.done or time.monotonic() >= deadline:
+            if self.search.done or (left := deadline - time.monotonic()) <= 0:
                 break
             busy = board.busy_around(set(board.table.job[options].tolist()), options)
-            began = time.monotonic()
             is_alone = not any(busy.values())
-            timing = self._timing(options, busy, (deadline - began) / (1 if is_alone else 3))
+            timing = self._timing(options, busy, left if is_alone else left / 4)
             if isinstance(timing, dict):
                 board.adopt(timing)
                 return "scheduled"
-            if not is_alone:
-                timing = self._timing(options, {}, (deadline - time.monotonic()) / 2)
-            if timing == "impossible":
-                effort = _SHRINKING_SHARE * (time.monotonic() - began) + 0.1
-                self._forbid(options, min(deadline, time.monotonic() + effort))
+            if is_alone and timing == "impossible":
+                self.model.forbid(options, len(options) - 1)
                 return "conflict"
         return "unknown"
-
-    def _forbid(self, conflict: list[int], deadline: float) -> None:
-        table = self.board.table
-        conflict = shrunk(
-            sorted(conflict, key=lambda option: table.transfer[option] + table.compute[option]),
-            lambda options, seconds: self._timing(options, {}, seconds) == "impossible",
-            deadline,
-        )
-        self.model.forbid(conflict, len(conflict) - 1)
 
     def _timing(self, options: Sequence[int], busy: dict[int, list[int]], seconds: float) -> Timing:
         table = self.board.table.select(np.array(sorted(options), dtype=np.int64))

@@ -59,6 +59,12 @@ class LinearProgram:
         lower, upper = np.zeros(len(columns)), np.full(len(columns), math.inf)
         self._highs.addCols(len(columns), cost, lower, upper, *_packed(columns))
 
+    def add_empty_columns(self, cost: Floats, upper: Floats) -> Ints:
+        """The numbers of new columns, for `add_entries` to fill."""
+        first = self._highs.getNumCol()
+        _add_empty_columns(self._highs, cost, upper)
+        return np.arange(first, first + len(cost))
+
     def set_costs(self, cost: Floats) -> None:
         self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
 
@@ -109,8 +115,8 @@ def solve_integer(
     _load(highs, model, cost)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    run = _IntegerRun(highs, watcher)
-    if run_supervised(search, run.work, run.stop.set, lambda: search.done or run.poll()) is None:
+    run = _IntegerRun(search, highs, watcher)
+    if run_supervised(search, run.work, run.stop.set, run.poll) is None:
         return _NOTHING
     return _outcome(highs, is_integer=bool(model.integer.any()))
 
@@ -118,7 +124,10 @@ def solve_integer(
 class _IntegerRun:
     """Carries solutions and bounds between the solver's thread and the calling one."""
 
-    def __init__(self, highs: highspy.Highs, watcher: Watcher[Floats] | None) -> None:
+    def __init__(
+        self, search: Search, highs: highspy.Highs, watcher: Watcher[Floats] | None
+    ) -> None:
+        self._search = search
         self._highs, self._watcher, self._has_ended = highs, watcher, False
         self._found, self._given = deque[Floats](maxlen=1), deque[Floats](maxlen=1)
         self._bound = -math.inf
@@ -136,7 +145,7 @@ class _IntegerRun:
         return status
 
     def poll(self) -> None:
-        if (watcher := self._watcher) is None or self._has_ended:
+        if (watcher := self._watcher) is None or self._has_ended or self._search.done:
             return
         watcher.bound(self._bound)
         if watcher.stop():
@@ -189,9 +198,14 @@ def _new_highs(search: Search, **options: float | bool) -> highspy.Highs:
     return highs
 
 
+def _add_empty_columns(highs: highspy.Highs, cost: Floats, upper: Floats) -> None:
+    none = np.empty(0, np.int32)
+    highs.addCols(len(cost), cost, np.zeros(len(cost)), upper, 0, none, none, np.empty(0))
+
+
 def _load(highs: highspy.Highs, model: LinearModel, cost: Floats) -> None:
-    none, count = np.empty(0, np.int32), len(cost)
-    highs.addCols(count, cost, np.zeros(count), model.upper, 0, none, none, np.empty(0))
+    count = len(cost)
+    _add_empty_columns(highs, cost, model.upper)
     starts, columns = model.row_start[:-1].astype(np.int32), model.column.astype(np.int32)
     bounds = model.row_lower, model.row_upper
     highs.addRows(len(starts), *bounds, len(columns), starts, columns, model.value)
