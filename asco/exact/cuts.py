@@ -21,7 +21,10 @@ _QUICK_SECONDS = 0.3
 
 
 class Cuts:
-    """Remembers which kinds have been of use, and tries only those on the relaxation."""
+    """Each `explain` says whether it added a row that the board and the stuck options break.
+
+    Only the kinds that have been of use there are tried on the relaxation.
+    """
 
     def __init__(self, search: Search, model: LoadModel) -> None:
         self._search, self._model = search, model
@@ -44,18 +47,14 @@ class Cuts:
             found += add_time_price_cut(search, model, share, deadline - time.monotonic())
         return found > 0
 
-    def explain(self, board: Board, stuck: Sequence[int]) -> bool:
-        """Whether rows were added that the board's options and the stuck ones together break."""
-        if not board.table.preemptive and self._explain_by_packing(board, stuck):
-            return True
+    def explain_by_handover(self, board: Board, stuck: Sequence[int]) -> bool:
         near = {other for option in stuck for other in widest_circle(board, option)}
         search, share = self._search, self._whole(near)
         found = add_handover_cuts(search, self._model, share, search.remaining()) > 0
         self._handover_helps |= found
         return found
 
-    def explain_further(self, board: Board, stuck: int, seconds: float) -> bool:
-        """Like `explain`, but slower, for an option that has also failed a patient search."""
+    def explain_by_time_prices(self, board: Board, stuck: int, seconds: float) -> bool:
         circle = widest_circle(board, stuck)
         if not board.table.preemptive or len(circle) > (WIDEST if seconds else _MOST_AT_ONCE):
             return False
@@ -65,7 +64,9 @@ class Cuts:
         self._time_prices_help |= found
         return found
 
-    def _explain_by_packing(self, board: Board, stuck: Sequence[int]) -> bool:
+    def explain_by_packing(self, board: Board, stuck: Sequence[int]) -> bool:
+        if board.table.preemptive:
+            return False
         waiting: dict[int, set[int]] = {}
         for option in stuck:
             for number, _ in board.needs(option):

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,14 @@ from asco.search import Search
 _TOTAL_COST = 1e5  # At this size the solver's absolute tolerances lie far below our relative one.
 _CANCELLATION = 1e-6
 _TIE_BREAK = 0.02
+_FAR, _NEAR, _NEAR_BURDEN = 0.005, 0.0015, 0.0005
+
+
+class Waypoint(NamedTuple):
+    """Exactly `jobs` jobs, if given, and a value within `gap` of the least."""
+
+    jobs: int | None
+    gap: float
 
 
 class Goal(ABC):
@@ -28,6 +37,10 @@ class Goal(ABC):
     @abstractmethod
     def jobs_to_improve(self) -> int:
         """How many jobs a schedule needs in order to improve on the best."""
+
+    @abstractmethod
+    def waypoint(self) -> Waypoint | None:
+        """An easier aim for the master, while the best schedule is far from the bound."""
 
     @abstractmethod
     def cutoff(self) -> float:
@@ -59,12 +72,20 @@ class MostJobs(Goal):
     def __init__(self, search: Search) -> None:
         self._search, table = search, search.table
         self.step = len(table.placeable) / _TIE_BREAK
-        burden = (1 + _squashed(table.cost) + _squashed(table.transfer.astype(np.float64))) / 3
+        burden = (1 + _clipped(table.cost)) * 0.45 + _clipped(table.transfer * 1.0) * 0.1
         self.value, self.least = burden - self.step, 0
         self.gap = (1 - 2 * _TIE_BREAK) * self.step
 
     def jobs_to_improve(self) -> int:
         return len(self._search.fullest) + 1
+
+    def waypoint(self) -> Waypoint | None:
+        """Halfway. Such a choice leaves room to spare, and is more likely to be scheduled."""
+        search = self._search
+        have, wanted = len(search.fullest), search.required or search.admitted_bound
+        if wanted == search.admitted_bound:
+            wanted = (have + wanted) // 2
+        return Waypoint(wanted, _NEAR_BURDEN * wanted) if have < wanted else None
 
     def cutoff(self) -> float:
         return -(self.jobs_to_improve() - 1.5 * _TIE_BREAK) * self.step
@@ -106,6 +127,10 @@ class LeastCost(Goal):
     def jobs_to_improve(self) -> int:
         return self.least
 
+    def waypoint(self) -> Waypoint | None:
+        is_far = self._search.cost - self._search.cost_bound > _FAR * self._size
+        return Waypoint(None, _NEAR * _TOTAL_COST) if is_far else None
+
     def cutoff(self) -> float:
         return self._search.cost * self._scale - self.gap
 
@@ -128,7 +153,6 @@ class LeastCost(Goal):
         return max(abs(self._search.cost), self._least_size)
 
 
-def _squashed(values: Floats) -> Floats:
-    """The values in the same order, between -1 and 1."""
-    squashed: Floats = values / (np.abs(values) + (np.abs(values).mean() or 1.0))
-    return squashed
+def _clipped(values: Floats) -> Floats:
+    """The values scaled to lie between -1 and 1, with the outliers cut down."""
+    return np.clip(values / (4 * np.abs(values).mean() or 1.0), -1, 1)

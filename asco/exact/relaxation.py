@@ -5,7 +5,6 @@ duality, over every option. So it is true for any prices, however inexact or unf
 """
 
 import math
-import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,22 +58,23 @@ class Relaxation:
         self._scales = np.empty(0)
         self.share = np.zeros(len(table))
         """How much of each option the latest solution takes."""
+        self.prices = lagrangian(model, np.zeros(len(table)), np.empty(0), 0.0)
+        """The best prices of the latest solve."""
         empty = [(np.empty(0, np.int64), np.empty(0))] * (1 + table.job_count)
         self._program.add_rows(empty, np.full(len(empty), -math.inf), np.ones(len(empty)))
         self._program.add_columns([(np.zeros(1, np.int64), np.ones(1))], np.zeros(1))
 
-    def solve(self, cost: Floats, count: int, seed: Ints, seconds: float) -> Prices:
+    def solve(self, cost: Floats, count: int, seed: Ints) -> Prices:
         """The best prices found for admitting `count` jobs. `seed` are options to start with."""
         model, program, table = self._model, self._program, self._model.table
-        deadline = time.monotonic() + seconds
         best = lagrangian(model, cost, np.empty(0), 0.0)
         program.set_row(0, count, math.inf)
         program.set_costs(np.concatenate([[_PENALTY], cost[self._options]]))
         entering = np.unique(seed[self._column[seed] < 0])
-        while (left := deadline - time.monotonic()) > 0 and not self._search.done:
+        while not self._search.done:
             self._add_columns(entering, cost)
             self._add_rows()
-            if (solution := program.solve(left)) is None:
+            if (solution := program.solve(self._search.remaining())) is None:
                 break
             values, duals = solution
             self.share = np.zeros(len(table))
@@ -89,6 +89,7 @@ class Relaxation:
             entering = entering[np.unique(table.job[entering], return_index=True)[1]]
             if not model.separate(self.share) and not len(entering):
                 break
+        self.prices = best
         return best
 
     def _add_rows(self) -> None:

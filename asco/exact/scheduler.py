@@ -10,7 +10,7 @@ from asco.clock import Ints
 from asco.exact.conflicts import circles, likely_culprits
 from asco.exact.cuts import Cuts
 from asco.exact.timing import Timing, find_timing
-from asco.formulations.load import LoadModel
+from asco.formulations.load import LoadModel, Row
 from asco.heuristics.board import NOT_ADMITTED, Board
 from asco.heuristics.local_search import LocalSearch
 from asco.search import Search
@@ -18,17 +18,20 @@ from asco.search import Search
 Verdict = Literal["scheduled", "cut off", "conflict", "unknown"]
 """A conflict is cut off too, but by a row that rules out little else."""
 
-_TRIES = 30
+_QUICK_TRIES, _TRIES = 5, 25
 _JOBS_PER_RETRY = 10
-_REPAIR_STEPS = 5_000
+_MENDING_STEPS = 3_000
 
 
 class Attempt(NamedTuple):
-    """What came of a choice: the options that found no time, and those that were in their way."""
+    """What came of a choice, and the options that found no time."""
 
     verdict: Verdict
     stuck: list[int]
-    suspects: list[int]
+
+    def guess(self) -> Row:
+        """A row against the first stuck option. It steers a search, and proves nothing."""
+        return Row(np.array(self.stuck[:1]), np.ones(1, dtype=np.int64), 0)
 
 
 class Scheduler:
@@ -59,53 +62,86 @@ class Scheduler:
         )
         board.commit()
 
-    def try_choice(self, choice: Ints, seconds: float) -> Attempt:
-        """Offer the choice's schedule, or else a repaired one. `seconds` are for exact search."""
+    def try_choice(self, choice: Ints, seconds: float, *, salvage: bool = True) -> Attempt:
+        """Offer the choice's schedule. `seconds` are for exact search.
+
+        With `salvage`, a choice that has none is mended, in case that still beats the best.
+        """
         board, table, best = self.board, self.board.table, self.best_options()
         new = np.setdiff1d(choice, best)
         fits_load = self.model.admits(choice, new)
+        if not (fits_load or salvage):
+            return Attempt("cut off", [])
         for job in table.job[np.setdiff1d(best, choice)].tolist():
             board.remove(job)
-        hardest_first = new[np.lexsort((-table.compute[new], -table.transfer[new]))].tolist()
-        tries = min(_TRIES, len(choice))
-        stuck = [o for o in hardest_first if self.search.done or not self._insert(o, tries)]
-        attempt = Attempt("cut off" if stuck else "scheduled", stuck, [])
+        stuck = self._insert_all(new, _QUICK_TRIES)
+        attempt = Attempt("cut off" if stuck else "scheduled", stuck)
         if stuck and fits_load and not self.search.done:
             attempt = self._settle(stuck, seconds)
-        self._keep_if_better(table.job[stuck].tolist())
+        if attempt.verdict != "scheduled" and (salvage or attempt.verdict == "unknown"):
+            self._mend(stuck, best)
+        self._keep_if_better()
         return attempt
 
+    def _insert_all(self, options: Ints, tries: int) -> list[int]:
+        """Inserts the hardest first, and gives those that found no room."""
+        table = self.board.table
+        options = options[np.lexsort((-table.compute[options], -table.transfer[options]))]
+        return [o for o in options.tolist() if self.search.done or not self._insert(o, tries)]
+
     def _insert(self, option: int, tries: int) -> bool:
-        board = self.board
+        board, tries = self.board, min(tries, 2 + self.board.admitted)
         return board.insert(option) or (not board.overload(option) and board.insert(option, tries))
 
-    def _keep_if_better(self, left_out: Iterable[int]) -> None:
-        board, search = self.board, self.search
-        last_step = board.work + _REPAIR_STEPS
+    def _mend(self, stuck: list[int], best: Ints) -> None:
+        """Admit the stuck jobs anywhere. Failing that, their homes go back to the best options."""
+        board, table = self.board, self.board.table
+        lost = self._admit_anywhere(stuck)
+        homes = np.unique(table.home[table.job[lost]])
+        for home in homes.tolist():
+            mark, admitted = board.mark(), board.admitted
+            now, before = (o[table.home[table.job[o]] == home] for o in (self.best_options(), best))
+            for job in table.job[np.setdiff1d(now, before)].tolist():
+                board.remove(job)
+            self._admit_anywhere(self._insert_all(np.setdiff1d(before, now), _TRIES))
+            if board.admitted <= admitted:
+                board.undo(mark)
+
+    def _admit_anywhere(self, options: list[int]) -> list[int]:
+        """Admits these options' jobs at any site, and gives the options of those still left out."""
+        board, search, lost = self.board, self.search, []
         moves = LocalSearch(board, stop=lambda: board.work > last_step or search.remaining() <= 0)
-        moves.admit_cheaply(job for job in left_out if board.option[job] == NOT_ADMITTED)
-        best = search.fullest if search.plan is None else search.plan
-        if board.admitted > len(best) or (
-            board.admitted >= search.target and board.cost < search.cost
-        ):
+        for option in options:
+            job, last_step = board.table.job.item(option), board.work + _MENDING_STEPS
+            if board.option[job] == NOT_ADMITTED and not moves.admit_cheaply(job):
+                lost.append(option)
+        return lost
+
+    def _keep_if_better(self) -> None:
+        board, search = self.board, self.search
+        is_fuller = board.admitted > len(search.fullest)
+        if is_fuller or (board.admitted >= search.target and board.cost < search.cost):
             search.offer(board.plan())
             self.follow_search()
         else:
             board.undo(0)
 
     def _settle(self, stuck: list[int], seconds: float) -> Attempt:
+        """Cheap proofs and patient searches in turn, each dearer than the last."""
         board, deadline = self.board, time.monotonic() + seconds
-        if self.cuts.explain(board, stuck):
-            return Attempt("cut off", stuck, [])
-        tries = min(2 * _TRIES, 2 * board.admitted)
+        if self.cuts.explain_by_packing(board, stuck):
+            return Attempt("cut off", stuck)
+        stuck = self._insert_all(np.array(stuck), _TRIES)
+        if stuck and self.cuts.explain_by_handover(board, stuck):
+            return Attempt("cut off", stuck)
         for at, option in enumerate(stuck):
-            if self._insert(option, tries):
+            if self._insert(option, 2 * _TRIES):
                 continue
-            if self.cuts.explain_further(board, option, seconds):
-                return Attempt("cut off", stuck[at:], [])
+            if self.cuts.explain_by_time_prices(board, option, seconds):
+                return Attempt("cut off", stuck[at:])
             if (verdict := self._decide(option, deadline)) != "scheduled":
-                return Attempt(verdict, stuck[at:], next(circles(board, option)))
-        return Attempt("scheduled", [], [])
+                return Attempt(verdict, stuck[at:])
+        return Attempt("scheduled", [])
 
     def _decide(self, option: int, deadline: float) -> Verdict:
         """Insist on the option; then try a few likely culprits exactly, and then ever more jobs."""

@@ -58,7 +58,7 @@ class Ejection:
                 if cost:
                     cost = cost * (1 + _SLIVER_PENALTY * (1 - size / amount)) + draw()
                 offers.append((cost, start, end))
-        self.work += 2 + len(offers) // 6
+        self.work += 6 + len(offers) // 3
         for _, start, end in sorted(offers):
             end = min(end, start + amount)
             self._take(task, start, end)
@@ -86,7 +86,7 @@ class Ejection:
                     )
                 if cost < least and (cost := cost + self._draw()) < least:
                     best, least = start, cost
-        self.work += 2 + len(starts) // 6
+        self.work += 6 + len(starts) // 4
         self._take(task, best, best + length, whole=True)
 
     def _segments(self, task: int, cut: int) -> Iterator[tuple[int, int, int, int]]:

@@ -42,12 +42,9 @@ class LocalSearch:
             self.board.commit()
         return self.board.admitted > before
 
-    def admit_cheaply(self, jobs: Iterable[int]) -> None:
-        """Try to admit each job at its cheapest site with room, and else by moving another."""
-        for job in jobs:
-            if self.stop():
-                break
-            self._place(job, self._ranked(job)[0], math.inf, 1, frozenset())
+    def admit_cheaply(self, job: int) -> bool:
+        """Try to admit the job at its cheapest site with room, and else by moving another."""
+        return self._place(job, self._ranked(job)[0], math.inf, 1, frozenset())
 
     def cheapen(self, depth: int) -> bool:
         """Try a cheaper site for each job, moving up to `depth` others. Says whether any won."""
@@ -112,6 +109,8 @@ class LocalSearch:
             return False
         moved |= {job}
         for option in options[:_EJECTING_OPTIONS]:
+            if self.stop():
+                break
             victims = [victim for victim in self._victims(option) if victim not in moved]
             room = ceiling - board.cost - cost.item(option)
             victims = sorted((v for v in victims if self._loss(v) < room), key=self._loss)
