@@ -72,7 +72,8 @@ class MostJobs(Goal):
     def __init__(self, search: Search) -> None:
         self._search, table = search, search.table
         self.step = len(table.placeable) / _TIE_BREAK
-        burden = (1 + _clipped(table.cost)) * 0.45 + _clipped(table.transfer * 1.0) * 0.1
+        dearness = (1 + _clipped(table.cost)) / 2
+        burden: Floats = 0.9 * dearness + 0.1 * _clipped(table.transfer.astype(np.float64))
         self.value, self.least = burden - self.step, 0
         self.gap = (1 - 2 * _TIE_BREAK) * self.step
 

@@ -19,7 +19,7 @@ import numpy as np
 from asco.clock import Floats, Ints
 from asco.formulations.crowding import crowded_intervals, forced_work
 from asco.formulations.load import LoadModel, Row, priced_row, whole_prices
-from asco.options import OptionTable
+from asco.options import Mask, OptionTable
 from asco.resources import Kind, Resource, resources_of
 from asco.search import Search
 from asco.solvers.highs import LinearProgram, Vector
@@ -56,11 +56,11 @@ def handover_row(table: OptionTable, prices: Mapping[Span, float]) -> Row:
     return priced_row(options, paid, worth, table.clock.continuous)
 
 
-def _uses(table: OptionTable, span: Span) -> Ints:
-    if span.kind == "processor":
-        return (table.site == span.site) & (table.compute > 0)
+def _uses(table: OptionTable, span: Span) -> Mask:
     site = table.home[table.job] if span.kind == "uplink" else table.site
-    return (site == span.site) & (table.transfer > 0)
+    length = table.compute if span.kind == "processor" else table.transfer
+    uses: Mask = (site == span.site) & (length > 0)
+    return uses
 
 
 def _handover_range(table: OptionTable) -> tuple[Ints, Ints]:

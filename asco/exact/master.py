@@ -1,7 +1,6 @@
 """Solves the load model in whole numbers, over a core of the options."""
 
 import math
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -98,9 +97,8 @@ class Master:
             seconds,
             gap=gap,
             start=self._values(start),
-            watcher=watcher and self._in_columns(watcher, offset),
-            options=dict.fromkeys(_SUB_SEARCHES, sub_searches)
-            | eval(os.environ.get("HO", "{}") if watcher else "{}"),
+            watcher=None if watcher is None else self._in_columns(watcher, offset),
+            options=dict.fromkeys(_SUB_SEARCHES, sub_searches),
         )
         best = None if outcome.values is None else self._chosen(outcome.values)
         return Choice(best, outcome.bound + offset, outcome.finished)

@@ -1,7 +1,7 @@
 """Turns a choice of options into a schedule, or into rows that rule the choice out."""
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -43,8 +43,7 @@ class Scheduler:
         self.follow_search()
 
     def best_options(self) -> Ints:
-        options = np.array(self.board.option, dtype=np.int64)
-        return options[options != NOT_ADMITTED]
+        return np.array([o for o in self.board.option if o != NOT_ADMITTED], dtype=np.int64)
 
     def follow_search(self) -> None:
         """Bring the board to the best schedule that the search has."""

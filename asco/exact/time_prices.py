@@ -45,7 +45,7 @@ def time_price_row(table: OptionTable, points: Ints, prices: Mapping[int, Floats
     sites, price = table.site_count, np.zeros((3 * table.site_count, len(points) - 1))
     price[list(prices)] = list(prices.values())
     price = price if table.clock.continuous else whole_prices(price)
-    is_priced = price.any(axis=1)
+    is_priced = price.sum(axis=1) > 0
     uses = np.stack([table.site, sites + table.home[table.job], 2 * sites + table.site])
     pays = is_priced[uses] & (np.stack([table.compute, table.transfer, table.transfer]) > 0)
     options = np.flatnonzero(pays.any(axis=0))
@@ -163,7 +163,10 @@ def _order_phases(
     count = np.searchsorted(points, due - table.compute) - first
     count *= (table.transfer > 0) & (table.compute > 0)
     option, step = spread(count)
-    done, offset = program.add_empty_columns(0.0 * option, share[option]), np.cumsum(count) - count
+    done, offset = (
+        program.add_empty_columns(np.zeros(len(option)), share[option]),
+        np.cumsum(count) - count,
+    )
 
     def at_most(column: Ints, other: Ints, sign: float, limit: Floats) -> None:
         rows, ones = np.arange(len(column)), np.ones(len(column))

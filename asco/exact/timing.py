@@ -7,19 +7,22 @@ from typing import Literal
 
 import numpy as np
 
-from asco.clock import Floats
 from asco.formulations.linear import LinearModel
 from asco.formulations.stretches import Busy, Periods, Stretches
 from asco.options import OptionTable
 from asco.plan import Plan
 from asco.search import Search
-from asco.solvers.highs import solve_integer
+from asco.solvers.highs import Outcome, solve_integer
 
 Timing = Plan | Literal["impossible", "unknown"]
 
 _MOST_COLUMNS = 300_000
 _WORTH_THREADS = 2.0
-_FINE = {"primal_feasibility_tolerance": 1e-10, "small_matrix_value": 1e-12}
+_FINE = {
+    "primal_feasibility_tolerance": 1e-10,
+    "mip_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+}
 
 
 def find_timing(search: Search, table: OptionTable, busy: Busy, seconds: float) -> Timing:
@@ -54,44 +57,45 @@ def _in_one_piece(search: Search, table: OptionTable, busy: Busy, seconds: float
 
 def _in_pieces(search: Search, periods: Periods, deadline: float) -> Timing:
     """Adds stretches until the relaxed form fails or the strict one succeeds."""
-    strict = False
-    while periods.size <= _MOST_COLUMNS and (left := deadline - time.monotonic()) > 0:
+    strict, tolerances = False, dict[str, float]()
+    while periods.size <= _MOST_COLUMNS and time.monotonic() < deadline:
         stretches = Stretches(periods, strict)
-        model = stretches.model
-        nothing = np.zeros(len(model.upper))
-        # The linear relaxation refutes most conflicts, and ten times sooner.
-        outcome = solve_integer(
-            search, replace(model, integer=nothing > 0), nothing, left, options=_FINE
-        )
-        if outcome.values is not None:
-            outcome = solve_integer(search, model, nothing, deadline - time.monotonic())
-        if outcome.values is None:
-            if outcome.bound < math.inf:
+        values, bound, _ = _solved(search, stretches, tolerances, deadline)
+        if values is None:
+            if bound < math.inf:
                 break
             if not strict:
                 return "impossible"
             strict = False
-            continue
-        values = (
-            outcome.values if periods.is_whole else _polished(search, model, outcome.values, left)
-        )
-        if (plan := stretches.plan(values)) is not None:
+        elif (plan := stretches.plan(values)) is not None:
             return plan
-        stretches_before = periods.parts.sum()
-        periods.refine(stretches.mixed_periods(values))
-        if periods.parts.sum() == stretches_before:
+        elif periods.refine(stretches.mixed_periods(values)):
+            strict = True
+        elif tolerances:
             break
-        strict = True
+        else:
+            # The solution leant on the solver's tolerance: the jobs fit, or miss, by a hair.
+            tolerances = _FINE
     return "unknown"
 
 
-def _polished(search: Search, model: LinearModel, values: Floats, seconds: float) -> Floats:
-    """The amounts again, with the binaries exactly whole and tighter tolerances."""
+def _solved(
+    search: Search, stretches: Stretches, tolerances: dict[str, float], deadline: float
+) -> Outcome:
+    def solve(model: LinearModel, options: dict[str, float]) -> Outcome:
+        cost, left = np.zeros(len(model.upper)), deadline - time.monotonic()
+        return solve_integer(search, model, cost, left, options=options)
+
+    model = stretches.model
+    relaxed = replace(model, integer=np.zeros_like(model.integer))
+    # The linear relaxation refutes most conflicts, and ten times sooner.
+    if (outcome := solve(relaxed, _FINE)).values is None:
+        return outcome
+    if (outcome := solve(model, tolerances)).values is None or stretches.periods.is_whole:
+        return outcome
+    # The amounts again, with the binaries exactly whole.
     binary = np.flatnonzero(model.integer)
-    whole, count = np.rint(values[binary]), len(binary)
-    pins = LinearModel(
-        model.upper, model.integer, whole, whole, np.arange(count + 1), binary, np.ones(count)
-    )
-    fixed = replace(model.with_rows(pins), integer=np.zeros_like(model.integer))
-    outcome = solve_integer(search, fixed, np.zeros(len(values)), seconds, options=_FINE)
-    return values if outcome.values is None else outcome.values
+    whole, rows = np.rint(outcome.values[binary]), np.arange(len(binary) + 1)
+    pins = LinearModel(model.upper, model.integer, whole, whole, rows, binary, np.ones(len(binary)))
+    polished = solve(relaxed.with_rows(pins), _FINE)
+    return outcome if polished.values is None else polished

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from asco.clock import Floats, Ints
+from asco.options import Mask
 from asco.resources import Resource
 
 Interval = tuple[int, int]
@@ -23,8 +24,11 @@ def forced_work(
     """The part of each demand that must fall between `start` and `end`."""
     room_before, room_after = np.maximum(start - release, 0), np.maximum(due - end, 0)
     if preemptive:
-        return np.maximum(length - room_before - room_after, 0)
-    return np.maximum(np.minimum(length - np.maximum(room_before, room_after), end - start), 0)
+        inside = length - room_before - room_after
+    else:
+        inside = np.minimum(length - np.maximum(room_before, room_after), end - start)
+    work: Ints = np.maximum(inside, 0)
+    return work
 
 
 def crowded_intervals(
@@ -60,7 +64,7 @@ def _busy_periods(release: Ints, work: Floats) -> Iterator[slice]:
 
 
 def _loads(
-    release: Ints, due: Ints, length: Ints, share: Floats, sticks_out: Ints, preemptive: bool
+    release: Ints, due: Ints, length: Ints, share: Floats, sticks_out: Mask, preemptive: bool
 ) -> tuple[Ints, Ints, Floats]:
     """Starts, ends, and the work forced between each start and each end."""
     starts, ends = _thinned(np.unique(release)), _thinned(np.unique(due)[::-1])[::-1]
@@ -70,11 +74,11 @@ def _loads(
     work = length * share
     work[partial] = 0
     cell = (np.searchsorted(starts, release, "right") - 1) * len(ends) + np.searchsorted(ends, due)
-    load = np.bincount(cell, work, len(starts) * len(ends)).reshape(len(starts), len(ends))
-    load = load[::-1].cumsum(axis=0)[::-1].cumsum(axis=1)
+    inside = np.bincount(cell, work, len(starts) * len(ends)).reshape(len(starts), len(ends))
+    load: Floats = inside[::-1].cumsum(axis=0, dtype=np.float64)[::-1].cumsum(axis=1)
     if len(partial):
-        demands = (column[partial, None, None] for column in (release, due, length))
-        forced = forced_work(*demands, starts[:, None], ends, preemptive)  # type: ignore[call-arg]
+        at = partial[:, None, None]
+        forced = forced_work(release[at], due[at], length[at], starts[:, None], ends, preemptive)
         load += np.einsum("j,jse->se", share[partial], forced)
     return starts, ends, load
 

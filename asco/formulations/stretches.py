@@ -67,10 +67,12 @@ class Periods:
         )
         return int(((end - start) * np.where(table.transfer > 0, 3, 1)).sum())
 
-    def refine(self, mixed: Sequence[int]) -> None:
-        """Add a stretch to the period of each job that did both phases in one."""
-        np.add.at(self.parts, np.array(mixed, dtype=np.int64), 1)
-        self.parts = np.minimum(self.parts, self.enough)
+    def refine(self, mixed: Sequence[int]) -> bool:
+        """Add a stretch to the period of each job that did both phases in one, if that helps."""
+        before = self.parts
+        more = np.bincount(np.array(mixed, dtype=np.int64), minlength=len(before))
+        self.parts = np.minimum(before + more, self.enough)
+        return bool((self.parts > before).any())
 
 
 class Stretches:
@@ -190,7 +192,7 @@ class Stretches:
         return self._column(1, False), most
 
     def _add_stretch_lengths(self) -> dict[int, tuple[int, int]]:
-        shares = {}
+        shares: dict[int, tuple[int, int]] = {}
         for period in np.flatnonzero(self.periods.parts > 1).tolist():
             length = int(self.periods.lengths[period])
             own = {k: self._amount(length, True) for k in range(*self._first[period : period + 2])}

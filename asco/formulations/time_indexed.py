@@ -146,7 +146,7 @@ class TimeIndexed:
         return (self.transfer, self.table.transfer), (self.compute, self.table.compute)
 
     def _phase_columns(self, length: Ints) -> Ints:
-        return (self._slack + (length if self.table.preemptive else 1)) * (length > 0)
+        return np.where(length > 0, self._slack + (length if self.table.preemptive else 1), 0)
 
     def _add_capacities(self, rows: Rows) -> None:
         for resource in resources_of(self.table):

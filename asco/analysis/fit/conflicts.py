@@ -65,4 +65,5 @@ def _least_pressing_first(fitter: Fitter, obstacle: Obstacle) -> list[int]:
     """By the share of its window that a job needs: those that need most make small conflicts."""
     table = fitter.table
     least = table.least_per_job((table.transfer + table.compute).astype(float))
-    return sorted(obstacle.jobs, key=lambda j: least[j] / max(1, table.due[j] - table.release[j]))
+    pressure = least / np.maximum(1, table.due - table.release)
+    return sorted(obstacle.jobs, key=pressure.item)
