@@ -27,6 +27,8 @@ def _crowded_out(search: Search) -> str:
         return f"not needed: {search.required} jobs were asked for, and others were cheaper to fit"
     if search.proves and search.target == search.admitted_bound:
         return "no room: it fits alone, but admitting it would push out another job"
+    if search.remaining() <= 0:
+        return "not placed: it fits alone, but the search stopped before it found room"
     return "no room found: it fits alone, but other jobs hold the time that it needs"
 
 

@@ -134,7 +134,9 @@ class Search:
         cost = math.fsum(costs.values())
         admits_more = self.required is None and len(plan) > self.target
         improved = (
-            admits_more or cost < self.cost or (cost == self.cost and not self.plan and bool(costs))
+            admits_more
+            or cost < self.cost
+            or (cost == self.cost and not self.plan and bool(costs or reasons))
         )
         if improved:
             # One statement, so that Ctrl-C cannot part a plan from its cost.

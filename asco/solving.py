@@ -14,6 +14,7 @@ from asco import __version__
 from asco.errors import InputError, InvalidScheduleError, suggest
 from asco.heuristics.tidying import tidied
 from asco.instance import Instance
+from asco.interrupts import interruptible
 from asco.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
 from asco.options import build_options
 from asco.plan import to_schedule
@@ -80,14 +81,15 @@ def solve(
     search.proves = method in EXACT_METHODS
     if start is not None:
         search.offer(starting_plan(instance, search.table, start))
-    try:
-        module, function = METHODS[method].split(":")
-        getattr(import_module(module), function)(search)
-    except KeyboardInterrupt:
-        search.interrupted = True
-    if search.plan and method in _OWN_METHODS:
-        search.plan = tidied(search.table, search.plan)
-    return replace(verified_result(search, method, sites), admit_at_least=admit_at_least)
+    module, function = METHODS[method].split(":")
+    with interruptible(search):
+        try:
+            getattr(import_module(module), function)(search)
+        except KeyboardInterrupt:
+            search.interrupted = True
+        if search.plan and method in _OWN_METHODS:
+            search.plan = tidied(search.table, search.plan)
+        return replace(verified_result(search, method, sites), admit_at_least=admit_at_least)
 
 
 def required_jobs(instance: Instance, objective: str, admit_at_least: int | None) -> int | None:

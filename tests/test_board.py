@@ -64,3 +64,31 @@ def test_the_worst_overload_is_the_greatest_of_all_intervals():
         )
         found = worst_overload(demands)
         assert (found.excess if found else 0) == worst
+
+
+@pytest.mark.parametrize("preemptive", [True, False])
+def test_a_job_that_lifts_a_crowd_still_gets_its_transfer(preemptive):
+    sites = [asco.Site(name, 1, 1, 1, 1, 0, 0) for name in "ab"]
+    jobs = [asco.Job(f"j{n}", 0, 1000, 1, 0, "b", ("b",)) for n in range(200)]
+    jobs.append(asco.Job("big", 0, 1000, 10, 820, "a", ("b",)))
+    result = asco.solve(asco.Instance(sites, jobs, 1, preemptive))
+    assert (result.status, result.admitted) == ("optimal", 201)
+
+
+def test_undoing_a_huge_cost_leaves_the_total_exact():
+    jobs = [
+        asco.Job(name, 0, 9, 1, 0, "a", energy_costs={"a": cost})
+        for name, cost in (("x", 200), ("y", 1e18))
+    ]
+    board = Board(build_options(asco.Instance([asco.Site("a", 1, 1, 1, 1, 0, 0)], jobs, slot=1)))
+    board.insert(0)
+    mark = board.mark()
+    board.insert(1)
+    board.undo(mark)
+    assert board.cost == 200
+
+
+def test_greedy_fills_a_long_queue_of_bursts():
+    jobs = [asco.Job(f"j{n}", n // 4 * 20, n // 4 * 20 + 10, 3, 0, "a") for n in range(6000)]
+    instance = asco.Instance([asco.Site("a", 1, 1, 1, 1, 0, 0)], jobs, slot=1)
+    assert asco.solve(instance, "greedy", time_limit=None).admitted == 4500

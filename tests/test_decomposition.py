@@ -213,7 +213,9 @@ def test_every_row_that_a_run_learns_keeps_every_schedule(
 ):
     """With no heuristic to help, and each stage in turn left to its fall-back."""
     models, insert, setup = [], Board.insert, LoadModel.__init__
-    monkeypatch.setattr(LoadModel, "__init__", lambda m, t: (setup(m, t), models.append(m))[0])
+    monkeypatch.setattr(
+        LoadModel, "__init__", lambda m, t, stop: (setup(m, t), models.append(m))[0]
+    )
     monkeypatch.setattr("asco.heuristics.greedy.build", lambda search: Board(search.table))
     monkeypatch.setattr(Board, "insert", lambda board, option, tries=1: insert(board, option))
     if crippled != "nothing":

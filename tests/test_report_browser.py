@@ -17,7 +17,7 @@ QUIET_FLAGS = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
     *("--disable-background-networking", "--disable-component-update"),
 ]
-PATIENCE_MILLISECONDS = 60_000
+PATIENCE_MILLISECONDS = 30_000
 BARS = ".barlayer .point"
 
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="chromium is not on PATH")
@@ -94,6 +94,10 @@ def test_charts_are_drawn_side_by_side_and_zoom_together(open_report):
     page.mouse.dblclick(*centre(page.locator("#gantt-0")))
     expect(last_tick).to_have_text("12")
 
+    # Sooner, the click would count as the third of the double click.
+    page.wait_for_timeout(700)
+    page.mouse.move(*bar_of(page, "risk"), steps=3)
+    expect(page.locator(".hovertext")).to_contain_text("risk")
     page.mouse.click(*bar_of(page, "risk"))
     expect(page.locator("#details-0")).to_contain_text("runs at Frankfurt")
     expect(page.locator("#details-1")).to_contain_text("rejected")

@@ -14,10 +14,10 @@ def circles(board: Board, option: int) -> Iterator[list[int]]:
     resources = set(board.reach([option]))
     yield sorted(circle := rivals(board, {option}, resources))
     while True:
-        wider = linked(board, circle, resources)
-        if len(wider) > len(circle):
+        wider = linked(board, circle, resources, max(WIDEST, 2 * len(circle)))
+        if has_grown := len(wider) > len(circle):
             yield sorted(circle := wider)
-        if (reached := set(board.reach(circle))) == resources:
+        if (reached := set(board.reach(circle))) == resources and not has_grown:
             return
         resources = reached
 
@@ -33,9 +33,9 @@ def rivals(board: Board, options: set[int], resources: set[int]) -> set[int]:
     }
 
 
-def linked(board: Board, options: set[int], resources: set[int]) -> set[int]:
-    """Their rivals, the rivals of those, and so on."""
-    while len(wider := rivals(board, options, resources)) > len(options):
+def linked(board: Board, options: set[int], resources: set[int], enough: int) -> set[int]:
+    """Their rivals, the rivals of those, and so on, until there are more than `enough`."""
+    while len(options) <= enough and len(wider := rivals(board, options, resources)) > len(options):
         options = wider
     return options
 

@@ -17,6 +17,7 @@ from asco.resources import Resource
 from asco.search import Search
 
 _MOST_AT_ONCE = 150
+_MOST_STUCK = 10
 _QUICK_SECONDS = 0.3
 
 
@@ -48,9 +49,9 @@ class Cuts:
         return found > 0
 
     def explain_by_handover(self, board: Board, stuck: Sequence[int]) -> bool:
-        near = {other for option in stuck for other in widest_circle(board, option)}
+        near = {other for option in stuck[:_MOST_STUCK] for other in widest_circle(board, option)}
         search, share = self._search, self._whole(near)
-        found = add_handover_cuts(search, self._model, share, search.remaining()) > 0
+        found = add_handover_cuts(search, self._model, share, 4 * _QUICK_SECONDS) > 0
         self._handover_helps |= found
         return found
 
@@ -73,10 +74,15 @@ class Cuts:
                 waiting.setdefault(number, set()).add(option)
         found = False
         for number, options in waiting.items():
-            resource, near = self._by_number[number], linked(board, options, {number})
+            if self._search.done:
+                break
+            resource, near = (
+                self._by_number[number],
+                linked(board, options, {number}, _MOST_AT_ONCE),
+            )
             if len(near) > _MOST_AT_ONCE:
                 near = rivals(board, options, {number})
-            if len(near) > _MOST_AT_ONCE or self._search.done:
+            if len(near) > _MOST_AT_ONCE:
                 continue
             demands = resource.select(np.searchsorted(resource.option, sorted(near)))
             everyone = np.argsort(demands.length, kind="stable").tolist()

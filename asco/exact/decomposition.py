@@ -37,7 +37,10 @@ class Decomposition:
     _deadline: float
 
     def __init__(self, search: Search, board: Board) -> None:
-        self._search, self._model = search, LoadModel(search.table)
+        self._search, self._model = (
+            search,
+            LoadModel(search.table, stop=lambda: search.remaining() <= 0),
+        )
         self._scheduler = Scheduler(search, self._model, board)
         self._relaxation = Relaxation(search, self._model)
         self._neighbourhoods = Neighbourhoods(self._scheduler, self._relaxation)

@@ -12,6 +12,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -50,7 +51,7 @@ def handover_row(table: OptionTable, prices: Mapping[Span, float]) -> Row:
     if not table.clock.continuous:
         whole = whole_prices(np.array(list(prices.values())))
         prices = dict(zip(prices, whole.tolist(), strict=True))
-    options = np.flatnonzero(np.any([_uses(table, span) for span in prices], axis=0))
+    options = np.flatnonzero(reduce(np.logical_or, (_meets(table, span) for span in prices)))
     paid = _cheapest_handover(table.select(options), prices)[1]
     worth = math.fsum(price * (span.end - span.start) for span, price in prices.items())
     return priced_row(options, paid, worth, table.clock.continuous)
@@ -61,6 +62,11 @@ def _uses(table: OptionTable, span: Span) -> Mask:
     length = table.compute if span.kind == "processor" else table.transfer
     uses: Mask = (site == span.site) & (length > 0)
     return uses
+
+
+def _meets(table: OptionTable, span: Span) -> Mask:
+    overlaps: Mask = (table.release < span.end) & (table.due > span.start)
+    return _uses(table, span) & overlaps[table.job]
 
 
 def _handover_range(table: OptionTable) -> tuple[Ints, Ints]:
@@ -111,9 +117,7 @@ def _independent(table: OptionTable, prices: Mapping[Span, float]) -> Iterator[d
     """The prices in groups that no option links. Each group makes a sharper row than all do."""
     groups: list[tuple[set[int], dict[Span, float]]] = []
     for span, price in prices.items():
-        release, due = table.release[table.job], table.due[table.job]
-        meets = _uses(table, span) & (release < span.end) & (due > span.start)
-        users, group = set(np.flatnonzero(meets).tolist()), {span: price}
+        users, group = set(np.flatnonzero(_meets(table, span)).tolist()), {span: price}
         apart = [other for other in groups if users.isdisjoint(other[0])]
         for other in groups:
             if other not in apart:

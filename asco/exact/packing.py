@@ -40,6 +40,9 @@ def add_packing_cut(search: Search, model: LoadModel, resource: Resource, share:
 def packing_row(resource: Resource, points: Ints, prices: Floats, continuous: bool) -> Row:
     """The row that these prices make, each for one tick from a point to the next."""
     prices = prices if continuous else whole_prices(prices)
+    resource = resource.select(
+        np.flatnonzero((resource.release < points[-1]) & (resource.due > points[0]))
+    )
     worth = np.concatenate([[0.0], np.cumsum(prices * np.diff(points))])
     paid = np.full(len(resource.option), math.inf)
     block = max(1, _CELLS_PER_BLOCK // len(points))

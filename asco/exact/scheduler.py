@@ -1,7 +1,9 @@
 """Turns a choice of options into a schedule, or into rows that rule the choice out."""
 
+import math
 import time
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -97,7 +99,7 @@ class Scheduler:
         board, table = self.board, self.board.table
         lost = self._admit_anywhere(stuck)
         homes = np.unique(table.home[table.job[lost]])
-        for home in homes.tolist():
+        for home in takewhile(lambda _: not self.search.done, homes.tolist()):
             mark, admitted = board.mark(), board.admitted
             now, before = (o[table.home[table.job[o]] == home] for o in (self.best_options(), best))
             for job in table.job[np.setdiff1d(now, before)].tolist():
@@ -119,7 +121,8 @@ class Scheduler:
     def _keep_if_better(self) -> None:
         board, search = self.board, self.search
         is_fuller = board.admitted > len(search.fullest)
-        if is_fuller or (board.admitted >= search.target and board.cost < search.cost):
+        cost = math.fsum(board.table.cost[self.best_options()].tolist())
+        if is_fuller or (board.admitted >= search.target and cost < search.cost):
             search.offer(board.plan())
             self.follow_search()
         else:
@@ -131,6 +134,8 @@ class Scheduler:
         if self.cuts.explain_by_packing(board, stuck):
             return Attempt("cut off", stuck)
         stuck = self._insert_all(np.array(stuck), _TRIES)
+        if stuck and self.search.done:
+            return Attempt("unknown", stuck)
         if stuck and self.cuts.explain_by_handover(board, stuck):
             return Attempt("cut off", stuck)
         for at, option in enumerate(stuck):

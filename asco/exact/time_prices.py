@@ -48,7 +48,8 @@ def time_price_row(table: OptionTable, points: Ints, prices: Mapping[int, Floats
     is_priced = price.sum(axis=1) > 0
     uses = np.stack([table.site, sites + table.home[table.job], 2 * sites + table.site])
     pays = is_priced[uses] & (np.stack([table.compute, table.transfer, table.transfer]) > 0)
-    options = np.flatnonzero(pays.any(axis=0))
+    meets = (table.release < points[-1]) & (table.due > points[0])
+    options = np.flatnonzero(pays.any(axis=0) & meets[table.job])
     kinds, kind_of = np.unique(np.where(pays, uses, -1)[:, options], axis=1, return_inverse=True)
     free_or_price = np.vstack([price, np.zeros(len(points) - 1)])
     paid = np.zeros(len(options))

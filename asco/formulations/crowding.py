@@ -1,6 +1,6 @@
 """Finds the intervals in which a choice of options, whole or fractional, overloads a resource."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -13,7 +13,7 @@ Interval = tuple[int, int]
 _TOLERANCE = 1e-6
 _SMALL_GROUP = 150
 _MOST_ENDPOINTS = 1200
-_MOST_PARTIAL_CELLS = 2_000_000
+_MOST_PARTIAL_CELLS = 1_000_000
 _INTERVALS_PER_GROUP = 8
 _SIMILAR = 0.7
 
@@ -32,7 +32,11 @@ def forced_work(
 
 
 def crowded_intervals(
-    resource: Resource, share: Floats, preemptive: bool, above: float = 1.0
+    resource: Resource,
+    share: Floats,
+    preemptive: bool,
+    above: float = 1.0,
+    stop: Callable[[], bool] = lambda: False,
 ) -> Iterator[Interval]:
     """Some intervals, unlike each other, that are filled to more than `above` of their length.
 
@@ -45,7 +49,7 @@ def crowded_intervals(
     # A whole preemptive demand that sticks out of an overloaded interval overloads a wider one.
     sticks_out = (share * above < 1 - _TOLERANCE) | (not preemptive)
     for group in _busy_periods(release, length * share):
-        if (length[group] * share[group]).sum() > length[group].min():
+        if (length[group] * share[group]).sum() > length[group].min() and not stop():
             demands = release[group], due[group], length[group], share[group], sticks_out[group]
             yield from _worst_unlike(*_loads(*demands, preemptive))
 

@@ -7,7 +7,7 @@ The rows hold for every schedule, so any subset of them gives a true bound. They
 when a choice breaks them.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -33,10 +33,10 @@ class Row(NamedTuple):
 
 
 class LoadModel:
-    """The rows found so far, over the whole option table."""
+    """The rows found so far, over all options. Once `stop` is true, no more are sought."""
 
-    def __init__(self, table: OptionTable) -> None:
-        self.table = table
+    def __init__(self, table: OptionTable, stop: Callable[[], bool] = lambda: False) -> None:
+        self.table, self._stop = table, stop
         self.resources = resources_of(table)
         self.rows: list[Row] = []
         self._known: set[tuple[Resource, Interval]] = set()
@@ -50,7 +50,9 @@ class LoadModel:
 
     def _separate_on(self, resource: Resource, share: Floats, above: float) -> None:
         if np.count_nonzero(share) > 1:
-            for interval in crowded_intervals(resource, share, self.table.preemptive, above):
+            for interval in crowded_intervals(
+                resource, share, self.table.preemptive, above, self._stop
+            ):
                 self._add_interval(resource, interval)
 
     def admits(self, choice: Ints, changed: Ints) -> bool:

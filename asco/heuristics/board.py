@@ -1,7 +1,7 @@
 """A valid schedule that can be edited: insert a job, making room for it; remove one; undo."""
 
 import random
-from bisect import insort
+from bisect import bisect_left, insort
 from collections.abc import Iterable, Mapping, Set
 
 from asco.heuristics.ejection import Ejection
@@ -13,6 +13,7 @@ from asco.options import OptionTable
 from asco.plan import Plan, Run
 
 NOT_ADMITTED = -1
+_NEARBY = 400
 _ROUNDS = 2
 _EJECTIONS_PER_TRY = 20
 _TRIES_PER_START = 100
@@ -32,7 +33,7 @@ class Board:
         self.demands = self._tasks.demands
         self._draw = random.Random(seed).random
         self._home = table.home.tolist()
-        self._journal: list[tuple[int, int | Edges]] = []
+        self._journal: list[tuple[int, int | Edges, float]] = []
 
     def insert(self, option: int, tries: int = 1) -> bool:
         """Admit this option's job. With more than one try, other jobs may shift in time."""
@@ -68,9 +69,10 @@ class Board:
         return needs
 
     def overload(self, option: int) -> tuple[int, Overload] | None:
-        """The first resource on which no shifting in time could make room for the option."""
+        """The first resource on which the option and the demands near it cannot all fit."""
         for resource, demand in self.needs(option):
-            demands = self.demands[resource].copy()
+            at = bisect_left(self.demands[resource], demand)
+            demands = self.demands[resource][max(0, at - _NEARBY) : at + _NEARBY]
             insort(demands, demand)
             self.work += 1 + len(demands) // 6
             if overload := worst_overload(demands):
@@ -82,11 +84,13 @@ class Board:
 
     def undo(self, mark: int) -> None:
         """Go back to the state at `mark`."""
-        for key, before in reversed(self._journal[mark:]):
+        for key, before, cost in reversed(self._journal[mark:]):
             if isinstance(before, int):
                 self._choose(key, before)
             else:
                 self._book(key, before)
+            # Taking a huge cost off again would not bring back the digits that it drowned.
+            self.cost = cost
         del self._journal[mark:]
 
     def commit(self) -> None:
@@ -136,7 +140,7 @@ class Board:
 
     def _choose(self, job: int, option: int) -> None:
         before, table, tasks = self.option[job], self.table, self._tasks
-        self._journal.append((job, before))
+        self._journal.append((job, before, self.cost))
         self.option[job] = option
         self.work += 1
         if before != NOT_ADMITTED:
@@ -158,7 +162,7 @@ class Board:
     def _book(self, task: int, edges: Edges) -> None:
         tasks, before = self._tasks, self._tasks.edges[task]
         if edges != before:
-            self._journal.append((task, before))
+            self._journal.append((task, before, self.cost))
             tasks.edges[task] = edges
             for resource in tasks.uses[task]:
                 toggle(tasks.busy[resource], (*before, *edges))

@@ -1,6 +1,7 @@
 """Our own heuristic: fill each processor, move out what does not fit, then search locally."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from asco.search import Search
 # The effort is counted in steps, not seconds, so that a seed always gives the same schedule.
 _STEPS_PER_JOB = 150
 _LEAST_STEPS = 10_000
-_MOST_STEPS = 3_000_000
+_MOST_STEPS = 2_000_000
+_SHORTEST_BATCH, _LONGEST_BATCH = 50, 500
+_MANY_JOBS = 5_000
 
 
 def run(search: Search) -> None:
@@ -24,18 +27,24 @@ def build(search: Search) -> Board:
     board = Board(search.table, search.settings.seed)
     steps = min(max(_STEPS_PER_JOB * search.table.job_count, _LEAST_STEPS), _MOST_STEPS)
     _fill_processors(board, search)
-    search.offer(board.plan())
     moves = LocalSearch(board, stop=lambda: search.remaining() <= 0)
-    moves.admit(moves.rejected(), depth=0)
+    if search.table.job_count > _MANY_JOBS:
+        # Shifting jobs for each one left out would use up the time before the last is tried.
+        moves.admit_in_free_time(moves.rejected())
+    else:
+        moves.admit(moves.rejected(), depth=0)
     search.offer(board.plan())
-    improve(search, board, steps)
+    if search.remaining() > 0:
+        _improve(search, board, steps)
     return board
 
 
-def improve(search: Search, board: Board, steps: int) -> None:
+def _improve(search: Search, board: Board, steps: int) -> None:
     """Search locally for about this many steps, and offer the result."""
     last_step = board.work + steps // 2
     moves = LocalSearch(board, stop=lambda: board.work > last_step or search.remaining() <= 0)
+    if board.table.job_count > _MANY_JOBS:
+        moves.admit(moves.rejected(), depth=0)
     moves.admit(moves.rejected(), depth=1)
     for depth in (1, 2):
         moves.exchange(moves.size)
@@ -66,18 +75,36 @@ def _fill_processors(board: Board, search: Search) -> None:
             queues[needs[0][0]].append(needs[0][1])
         else:
             board.insert(option)
-    for demands in queues.values():
-        demands.sort()
-        while search.remaining() > 0 and (overload := worst_overload(demands)):
-            leaving, excess = set(), overload.excess
-            for demand in sorted(overload.demands, key=lambda d: readiness[d[3]], reverse=True):
-                leaving.add(demand)
-                # Half at a time, since tighter intervals inside this one may have a say too.
-                if (excess := excess - 2 * demand[2]) <= 0:
-                    break
-            demands = [demand for demand in demands if demand not in leaving]
-        for demand in reversed(demands):
+    for queue in queues.values():
+        for demands in reversed(list(_batches(sorted(queue)))):
             if search.remaining() <= 0:
                 return
-            board.insert(option_of[demand[3]])
-        board.commit()
+            for demand in reversed(_thinned(demands, readiness)):
+                board.insert(option_of[demand[3]])
+            board.commit()
+
+
+def _batches(demands: list[Demand]) -> Iterator[list[Demand]]:
+    """The demands in runs, cut where the processor falls idle or a run has grown too long."""
+    batch: list[Demand] = []
+    busy_until = 0
+    for demand in demands:
+        if len(batch) >= (_LONGEST_BATCH if demand[0] < busy_until else _SHORTEST_BATCH):
+            yield batch
+            batch, busy_until = [], 0
+        batch.append(demand)
+        busy_until = max(busy_until, demand[0]) + demand[2]
+    yield batch
+
+
+def _thinned(demands: list[Demand], readiness: Mapping[int, tuple[float, int]]) -> list[Demand]:
+    """Those that stay, once the readiest have left each overloaded interval."""
+    while overload := worst_overload(demands):
+        leaving, excess = set(), overload.excess
+        for demand in sorted(overload.demands, key=lambda d: readiness[d[3]], reverse=True):
+            leaving.add(demand)
+            # Half at a time, since tighter intervals inside this one may have a say too.
+            if (excess := excess - 2 * demand[2]) <= 0:
+                break
+        demands = [demand for demand in demands if demand not in leaving]
+    return demands

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from functools import cached_property, lru_cache
+from itertools import takewhile
 
 import numpy as np
 
@@ -13,6 +14,7 @@ _TRIES = 3
 _SHIFTED_OPTIONS = 3
 _EJECTING_OPTIONS = 2
 _VICTIMS = 4
+_QUICK_OPTIONS = 8
 
 
 class LocalSearch:
@@ -42,6 +44,12 @@ class LocalSearch:
             self.board.commit()
         return self.board.admitted > before
 
+    def admit_in_free_time(self, jobs: Iterable[int]) -> None:
+        """Try each job's quickest options, moving nothing."""
+        for job in takewhile(lambda _: not self.stop(), jobs):
+            any(self.board.insert(option) for option in self._ranked(job)[1][:_QUICK_OPTIONS])
+            self.board.commit()
+
     def admit_cheaply(self, job: int) -> bool:
         """Try to admit the job at its cheapest site with room, and else by moving another."""
         return self._place(job, self._ranked(job)[0], math.inf, 1, frozenset())
@@ -49,6 +57,8 @@ class LocalSearch:
     def cheapen(self, depth: int) -> bool:
         """Try a cheaper site for each job, moving up to `depth` others. Says whether any won."""
         board, before = self.board, self.board.cost
+        if self.stop():
+            return False
         admitted = [job for job, option in enumerate(board.option) if option != NOT_ADMITTED]
         for job in sorted(admitted, key=self._excess_cost, reverse=True):
             if self.stop():
@@ -79,8 +89,15 @@ class LocalSearch:
 
     def rejected(self) -> list[int]:
         """The jobs left out that fit alone, the smallest first."""
-        jobs = [j for j in self.table.placeable.tolist() if self.board.option[j] == NOT_ADMITTED]
-        return sorted(jobs, key=lambda job: self.size(self._ranked(job)[1][0]))
+        return [job for job in self._smallest_first if self.board.option[job] == NOT_ADMITTED]
+
+    @cached_property
+    def _smallest_first(self) -> list[int]:
+        table = self.table
+        quickest = table.least_per_job(table.transfer.astype(np.float64))
+        stays = table.least_per_job(np.where(table.transfer, np.inf, table.compute))
+        size = np.where(quickest > 0, quickest, stays)[table.placeable]
+        return list(table.placeable[np.argsort(size, kind="stable")].tolist())
 
     def size(self, option: int) -> int:
         """The time that the option takes from its scarcer resource."""

@@ -27,8 +27,8 @@ class Negotiation:
         """Whether the job, which has no time yet, found some within so many rounds."""
         late = [job]
         for _ in range(rounds):
-            for task in (task for job in late for task in self._tasks.of(job)):
-                if len(self._urgency) < _MOST_LIFTED:
+            for task in (task for other in late for task in self._tasks.of(other)):
+                if task >> 1 == job or len(self._urgency) < _MOST_LIFTED:
                     for lifted in (task, *self._in_the_way_of(task)):
                         self._lift(lifted)
             self._lay()

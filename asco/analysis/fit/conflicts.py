@@ -7,6 +7,8 @@ smaller conflict too, and one pass over the jobs is enough.
 import time
 from collections.abc import Iterator
 
+import numpy as np
+
 from asco.analysis.fit.fitter import Fitter, share_of
 from asco.analysis.fit.obstacle import Obstacle
 
