@@ -27,6 +27,7 @@ from asco.verifier import schedule_costs, verify
 Assignment = Mapping[str, str] | Result | Literal["paper"]
 
 _OWN_METHODS = (*EXACT_METHODS, "greedy")
+_FINISHING_SECONDS = 5e-5  # For each job: what tidying and verifying take once the search is over.
 
 
 def solve(
@@ -67,9 +68,10 @@ def solve(
     check_limits(time_limit, gap_limit, threads, seed)
     required = required_jobs(instance, objective, admit_at_least)
     sites = given_sites(instance, assignment)
+    seconds = math.inf if time_limit is None else time_limit
     settings = Settings(
         started=started,
-        deadline=math.inf if time_limit is None else started + time_limit,
+        deadline=started + seconds - min(seconds / 5, _FINISHING_SECONDS * len(instance.jobs)),
         gap_limit=gap_limit,
         threads=int(threads or min(available_cores(), 8)),
         seed=int(seed),

@@ -5,6 +5,7 @@ duality, over every option. So it is true for any prices, however inexact or unf
 """
 
 import math
+import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,7 +72,9 @@ class Relaxation:
         program.set_row(0, count, math.inf)
         program.set_costs(np.concatenate([[_PENALTY], cost[self._options]]))
         entering = np.unique(seed[self._column[seed] < 0])
-        while not self._search.done:
+        # Prices that are slow to settle must leave time for schedules; the next solve goes on.
+        deadline = time.monotonic() + self._search.remaining() / 2
+        while not self._search.done and time.monotonic() < deadline:
             self._add_columns(entering, cost)
             self._add_rows()
             if (solution := program.solve(self._search.remaining())) is None:
