@@ -225,8 +225,6 @@ def test_every_row_that_a_run_learns_keeps_every_schedule(
         if preemptive and continuous:
             pytest.skip("these rules have no model of sites and times together")
         monkeypatch.setattr("asco.exact.decomposition._SETBACKS_BEFORE_FULL_MODEL", 0)
-        for name in ("_approach", "_attempt_proof"):
-            monkeypatch.setattr(f"asco.exact.decomposition.Decomposition.{name}", lambda _: None)
     for seed, case, _ in cases(preemptive, continuous):
         search, best = case.search(), oracle.best(case.instance)
         models.clear()

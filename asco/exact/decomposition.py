@@ -48,7 +48,8 @@ class Decomposition:
         self._master_slice = _FIRST_SLICE * (4 if self._has_spare_thread else 1)
         self._timing_slice = self._full_slice = _FIRST_SLICE
         self._repair_slice = _FIRST_SLICE / 4
-        self._setbacks = 0
+        self._setbacks, self._last_turn = 0, time.monotonic()
+        self._takes_turns = not search.table.preemptive
 
     def pursue(self, goal: Goal, deadline: float) -> None:
         """Work on the goal until it is settled, time is up, or nothing is left to try."""
@@ -59,11 +60,18 @@ class Decomposition:
         while self._left() and dead_ends < _DEAD_ENDS:
             before = self._state()
             self._approach()
-            if self._left():
+            if self._left() and not self._full_model_is_due():
                 self._attempt_proof()
-            if self._left() and self._setbacks >= _SETBACKS_BEFORE_FULL_MODEL:
+            if self._left() and self._full_model_is_due():
                 self._fall_back()
             dead_ends = dead_ends + 1 if self._state() == before else 0
+
+    def _full_model_is_due(self) -> bool:
+        """The interval model is good enough to get regular turns, and not only after setbacks."""
+        has_waited = time.monotonic() - self._last_turn > self._full_slice / 2
+        return self._setbacks >= _SETBACKS_BEFORE_FULL_MODEL or (
+            has_waited and self._takes_turns and self._scheduler.timing_matters
+        )
 
     def _state(self) -> tuple[float, ...]:
         slices = self._master_slice, self._timing_slice, self._full_slice
@@ -111,7 +119,8 @@ class Decomposition:
         """Get near the bound by easier aims, and by guessing where a choice cannot be timed."""
         goal, guesses = self._goal, list[Row]()
         for _ in range(_WAYPOINTS_IN_A_ROW):
-            if not self._left() or (waypoint := goal.waypoint()) is None:
+            waypoint = goal.waypoint()
+            if waypoint is None or not self._left() or self._full_model_is_due():
                 return
             core, rows = self._core(), list(guesses)
             if waypoint.jobs is not None:
@@ -196,8 +205,12 @@ class Decomposition:
         seconds, self._setbacks = min(self._full_slice, self._left()), 0
         if solve_in_full(self._search, self._model, self._core(), self._goal, seconds):
             self._scheduler.follow_search()
-            self._full_slice *= 3
+            self._full_slice *= 2
             self._note("full model")
+            self._relax()
+        else:
+            self._takes_turns = False
+        self._last_turn = time.monotonic()
 
     def _note(self, step: str) -> None:
         _log.debug("%s: %s; %d rows", type(self._goal).__name__, step, len(self._model.rows))

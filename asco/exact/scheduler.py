@@ -42,6 +42,8 @@ class Scheduler:
     def __init__(self, search: Search, model: LoadModel, board: Board) -> None:
         self.search, self.model, self.board = search, model, board
         self.cuts = Cuts(search, model)
+        self.timing_matters = False
+        """Whether a choice has fitted the load rows and yet found no schedule."""
         self.follow_search()
 
     def best_options(self) -> Ints:
@@ -79,6 +81,7 @@ class Scheduler:
         attempt = Attempt("cut off" if stuck else "scheduled", stuck)
         if stuck and fits_load and not self.search.done:
             attempt = self._settle(stuck, seconds)
+            self.timing_matters |= attempt.verdict != "scheduled"
         if attempt.verdict != "scheduled" and (salvage or attempt.verdict == "unknown"):
             self._mend(stuck, best)
         self._keep_if_better()
