@@ -51,12 +51,21 @@ def broken_rules(instance: Instance, schedule: Result | Iterable[Placement]) -> 
         return list(_Verifier(instance).violations(schedule))
     result = schedule
     violations = verify(instance, result.schedule)
-    # A slotted schedule holds resources longer than continuous time needs, which harms no one.
-    is_slotted = instance.slot is None and result.slot is not None and result.slot > 0
-    if violations and is_slotted:
+    # A coarser slot holds resources longer than the instance needs, which harms no one.
+    if violations and is_coarser(result.slot, instance.slot):
         slotted = verify(replace(instance, slot=result.slot), result.schedule)
         violations = min(violations, slotted, key=len)
     return violations
+
+
+def is_coarser(slot: float | None, than: float | None) -> bool:
+    """Whether `slot` differs from `than`, and each of its boundaries is one of `than` too."""
+    if slot is None or not 0 < slot < math.inf:
+        return False
+    if than is None:
+        return True
+    ratio = slot / than
+    return 1.5 < ratio < math.inf and math.isclose(ratio, round(ratio), rel_tol=1e-12)
 
 
 def placement_costs(instance: Instance, placement: Placement) -> tuple[float, float]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+import asco
 from asco import Instance, Job, Placement, Rejection, Result, Site, verify
 
 SITES = [Site(name, 2, 2, 2, energy_price=3, price_in=1, price_out=0.5) for name in "abc"]
@@ -176,3 +177,11 @@ def test_a_slotted_result_holds_in_continuous_time():
     assert (
         rules(instance, Result(method="mine", status="feasible", slot=1, schedule=schedule)) == []
     )
+
+
+def test_a_result_may_use_a_multiple_of_the_slot_but_no_finer_one():
+    site, job = asco.Site("a", 1, 1, 1, 1, 0, 0), asco.Job("j", 0, 4, 0.4, 0, "a")
+    instance = asco.Instance([site], [job], slot=1)
+    coarse, fine = (asco.solve(asco.Instance([site], [job], slot=slot)) for slot in (2, 0.5))
+    assert asco.verify(instance, coarse) == []
+    assert asco.verify(instance, fine) != []

@@ -4,7 +4,6 @@ The instance's rules decide. A result may tighten them, because a schedule that 
 rules can be carried out under the instance's as it stands. It can never loosen them.
 """
 
-import math
 from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from typing import NamedTuple
 from asco.errors import InputError
 from asco.instance import Instance
 from asco.result import Result
-from asco.verifier import Violation, verify
+from asco.verifier import Violation, is_coarser, verify
 
 
 class Audit(NamedTuple):
@@ -36,16 +35,6 @@ def audit(instance: Instance, result: Result) -> Audit:
         if not audits[-1].violations:
             break
     return min(audits, key=lambda found: len(found.violations))
-
-
-def is_coarser(slot: float | None, than: float | None) -> bool:
-    """Whether `slot` differs from `than`, and each of its boundaries is one of `than` too."""
-    if slot is None or not 0 < slot < math.inf:
-        return False
-    if than is None:
-        return True
-    ratio = slot / than
-    return 1.5 < ratio < math.inf and math.isclose(ratio, round(ratio), rel_tol=1e-12)
 
 
 def is_looser(instance: Instance, result: Result) -> bool:
