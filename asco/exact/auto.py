@@ -8,8 +8,8 @@ from asco.exact.patterns import Packer, is_packing
 from asco.heuristics import greedy
 from asco.search import Search
 
-# An open count gets only this share of the time left, so that the cost gets a bound too.
-_ADMISSION_SHARE = 0.6
+# An open count gets these shares of the time left in turn, so that the cost gets a bound too.
+_ADMISSION_SHARES = (0.6, 0.5, 0.5, 1.0)
 _PACKING_SECONDS = 5.0
 
 
@@ -22,8 +22,9 @@ def run(search: Search) -> None:
     if search.done:
         return
     decomposition = Decomposition(search, board)
-    for share in (1.0 if search.plan is None else _ADMISSION_SHARE, 1.0):
-        if (most_jobs := MostJobs(search)).is_open():
+    for share in _ADMISSION_SHARES:
+        if not search.done and (most_jobs := MostJobs(search)).is_open():
+            share = 1.0 if search.plan is None else share
             decomposition.pursue(most_jobs, time.monotonic() + share * search.remaining())
         # A better schedule may change the count or the scale of costs, and with them the goal.
         while search.plan is not None and (least_cost := LeastCost(search)).is_open():

@@ -22,7 +22,7 @@ _log = logging.getLogger(__name__)
 
 _NEARLY_FULL = 0.97
 _WORTH_TIGHTENING = 0.01  # Of the gap, gained by the last round of cuts.
-_QUICK_CORE, _LARGEST_CORE = 1_500, 25_000
+_QUICK_CORE, _FIRST_CORE = 1_500, 25_000
 _FIRST_SLICE = 4.0
 _WORTH_HELP = 0.3
 _WAYPOINTS_IN_A_ROW = 5
@@ -37,10 +37,8 @@ class Decomposition:
     _deadline: float
 
     def __init__(self, search: Search, board: Board) -> None:
-        self._search, self._model = (
-            search,
-            LoadModel(search.table, stop=lambda: search.remaining() <= 0),
-        )
+        self._search = search
+        self._model = LoadModel(search.table, stop=lambda: search.remaining() <= 0)
         self._scheduler = Scheduler(search, self._model, board)
         self._relaxation = Relaxation(search, self._model)
         self._neighbourhoods = Neighbourhoods(self._scheduler, self._relaxation)
@@ -50,6 +48,7 @@ class Decomposition:
         self._repair_slice = _FIRST_SLICE / 4
         self._setbacks, self._last_turn = 0, time.monotonic()
         self._takes_turns = not search.table.preemptive
+        self._core_size = _FIRST_CORE
 
     def pursue(self, goal: Goal, deadline: float) -> None:
         """Work on the goal until it is settled, time is up, or nothing is left to try."""
@@ -69,13 +68,12 @@ class Decomposition:
     def _full_model_is_due(self) -> bool:
         """The interval model is good enough to get regular turns, and not only after setbacks."""
         has_waited = time.monotonic() - self._last_turn > self._full_slice / 2
-        return self._setbacks >= _SETBACKS_BEFORE_FULL_MODEL or (
-            has_waited and self._takes_turns and self._scheduler.timing_matters
-        )
+        is_turn = has_waited and self._takes_turns and self._scheduler.timing_matters
+        return is_turn or self._setbacks >= _SETBACKS_BEFORE_FULL_MODEL
 
     def _state(self) -> tuple[float, ...]:
-        slices = self._master_slice, self._timing_slice, self._full_slice
-        return len(self._model.rows), len(self._search.fullest), self._search.cost, *slices
+        efforts = self._master_slice, self._timing_slice, self._full_slice, self._core_size
+        return len(self._model.rows), len(self._search.fullest), self._search.cost, *efforts
 
     def _left(self) -> float:
         """Seconds left for the goal: none once it is settled."""
@@ -89,19 +87,16 @@ class Decomposition:
             goal.prove_line(prices.base, prices.per_job)
             bound = prices.bound(goal.least)
             is_rising, before = bound - before > _WORTH_TIGHTENING * (goal.cutoff() - bound), bound
-            if not (
-                is_rising and self._scheduler.cuts.tighten(relaxation.share, self._left() / 10)
-            ):
+            cuts = self._scheduler.cuts
+            if not (is_rising and cuts.tighten(relaxation.share, self._left() / 10)):
                 break
         if self._left():
             self._model.separate(relaxation.share, _NEARLY_FULL)
 
     def _core(self) -> Core:
         goal, best = self._goal, self._scheduler.best_options()
-        table, ceiling = self._search.table, goal.ceiling()
-        return core_by_regret(
-            table, self._relaxation.prices, goal.least, ceiling, _LARGEST_CORE, best
-        )
+        table, prices = self._search.table, self._relaxation.prices
+        return core_by_regret(table, prices, goal.least, goal.ceiling(), self._core_size, best)
 
     def _round_relaxation(self) -> None:
         """Choose between the relaxation's options and the best schedule's."""
@@ -141,6 +136,8 @@ class Decomposition:
         verdict = attempt and attempt.verdict
         if not choice.finished:
             self._master_slice *= 2
+        elif attempt is None:
+            self._core_size = min(2 * self._core_size, len(self._search.table))
         elif verdict == "unknown" and time.monotonic() - began > seconds / 4:
             self._timing_slice *= 2
         self._setbacks += not choice.finished or verdict in ("unknown", "conflict")
