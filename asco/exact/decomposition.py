@@ -172,7 +172,7 @@ class Decomposition:
             min(seconds, self._left()),
             start=self._scheduler.best_options(),
             watcher=watcher,
-            sub_searches=gap != goal.gap or not goal.least,
+            start_is_good=gap == goal.gap and goal.least > 0,
         )
         watcher.bound(choice.bound)
         self._note(f"master of {len(core.options)} options to within {gap:.3g}")

@@ -15,7 +15,16 @@ from asco.options import Mask, OptionTable
 from asco.search import Search
 from asco.solvers.highs import Watcher, solve_integer
 
-_SUB_SEARCHES = [f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost")]
+# From a good start these only slow the proof, which is mostly made by cuts at the root.
+_FOR_PROOFS = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 2,
+    "mip_pool_soft_limit": 200,
+    "mip_pool_age_limit": 5,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +91,8 @@ class Master:
         *,
         start: Ints,
         watcher: Watcher[Ints] | None = None,
-        sub_searches: bool = True,
+        start_is_good: bool = False,
     ) -> Choice:
-        """`sub_searches` are the solver's heuristics, which only slow a proof from a good start."""
         offset = math.fsum(value[self._fixed].tolist())
         if self._is_impossible:
             return Choice(None, math.inf, True)
@@ -98,7 +106,7 @@ class Master:
             gap=gap,
             start=self._values(start),
             watcher=None if watcher is None else self._in_columns(watcher, offset),
-            options=dict.fromkeys(_SUB_SEARCHES, sub_searches),
+            options=_FOR_PROOFS if start_is_good else None,
         )
         best = None if outcome.values is None else self._chosen(outcome.values)
         return Choice(best, outcome.bound + offset, outcome.finished)

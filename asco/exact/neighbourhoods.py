@@ -84,7 +84,7 @@ class Neighbourhoods:
                 len(best) if search.plan is None else search.target,
             )
             master = Master(scheduler.model, core, least, guesses)
-            choice = master.solve(search, value, gap, left, start=best, sub_searches=False).options
+            choice = master.solve(search, value, gap, left, start=best, start_is_good=True).options
             if choice is None or value[choice].sum() >= value[best].sum() - gap:
                 return True
             attempt = scheduler.try_choice(choice, 0.0, salvage=round_number % _SALVAGE_EVERY == 0)
