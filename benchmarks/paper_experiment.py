@@ -216,7 +216,7 @@ def main():
     parser.add_argument("--seeds", type=int, default=5, help="how many, from 1")
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
     parser.add_argument("--redo", nargs="+", choices=METHODS, default=[], help="ignore their rows")
-    parser.add_argument("--time-limit", type=float, default=20, help="seconds for each optimum")
+    parser.add_argument("--time-limit", type=float, default=10, help="seconds for each optimum")
     parser.add_argument("--workers", type=int, default=available_cores())
     parser.add_argument(
         "--rows", type=Path, default=ROOT / "benchmarks/results/paper_experiment.csv"
