@@ -1,6 +1,7 @@
 """Turns a choice of options into a schedule, or into rows that rule the choice out."""
 
 import math
+import random
 import time
 from collections.abc import Sequence
 from itertools import takewhile
@@ -9,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from asco.clock import Ints
-from asco.exact.conflicts import circles, likely_culprits
+from asco.exact.conflicts import WIDEST, circles, likely_culprits, widest_circle
 from asco.exact.cuts import Cuts
 from asco.exact.timing import Timing, find_timing
 from asco.formulations.load import LoadModel, Row
@@ -44,6 +45,7 @@ class Scheduler:
         self.cuts = Cuts(search, model)
         self.timing_matters = False
         """Whether a choice has fitted the load rows and yet found no schedule."""
+        self._random = random.Random(search.settings.seed)
         self.follow_search()
 
     def best_options(self) -> Ints:
@@ -154,13 +156,13 @@ class Scheduler:
         """Insist on the option; then try a few likely culprits exactly, and then ever more jobs."""
         board, began = self.board, time.monotonic()
         for _ in range(board.admitted // _JOBS_PER_RETRY):
-            if self.search.done or time.monotonic() > began + (deadline - began) / 10:
+            if self.search.done or time.monotonic() > began + (deadline - began) / 3:
                 break
-            if self._insert(option, 3 * _TRIES):
+            if self._insert(option, 4 * _TRIES) or self._insert_before_rivals(option):
                 return "scheduled"
         if self.search.done or time.monotonic() >= deadline:
             return "unknown"
-        culprits = likely_culprits(board, option, began + (deadline - began) / 2)
+        culprits = likely_culprits(board, option, (time.monotonic() + deadline) / 2)
         if self._timing(culprits, {}, (deadline - time.monotonic()) / 2) == "impossible":
             self.model.forbid(culprits, len(culprits) - 1)
             return "conflict"
@@ -177,6 +179,20 @@ class Scheduler:
                 self.model.forbid(options, len(options) - 1)
                 return "conflict"
         return "unknown"
+
+    def _insert_before_rivals(self, option: int) -> bool:
+        """Starts afresh around the option, since ejection can be trapped by where it starts."""
+        board, mark = self.board, self.board.mark()
+        rivals = [other for other in widest_circle(board, option) if other != option]
+        if len(rivals) > WIDEST:
+            return False
+        for job in board.table.job[rivals].tolist():
+            board.remove(job)
+        self._random.shuffle(rivals)
+        if all(not self.search.done and self._insert(o, 2 * _TRIES) for o in (option, *rivals)):
+            return True
+        board.undo(mark)
+        return False
 
     def _timing(self, options: Sequence[int], busy: dict[int, list[int]], seconds: float) -> Timing:
         table = self.board.table.select(np.array(sorted(options), dtype=np.int64))
