@@ -2,7 +2,7 @@
 
     python benchmarks/paper_experiment.py                   # run what is missing, then draw
     python benchmarks/paper_experiment.py --redo optimum    # measure one method again
-    python benchmarks/paper_experiment.py --sites 20 --loads 5 10 --seeds 2 --rows /tmp/rows.csv
+    python benchmarks/paper_experiment.py --sites 20 --loads 5 10 --seeds 2 --rows few.csv
 
 Rows are saved as they finish, so a second run only redraws. The paper gives no job counts; here
 they are a number of jobs a site. It does not say either what its baseline does with a late job:
