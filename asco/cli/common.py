@@ -41,6 +41,17 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
     return decorate
 
 
+def time_limit_flag(meaning: str) -> Callable[[F], F]:
+    return click.option(
+        "--time-limit",
+        type=click.FloatRange(0),
+        default=DEFAULT_TIME_LIMIT,
+        show_default=True,
+        metavar="SECONDS",
+        help=f"{meaning}; inf for no limit.",
+    )
+
+
 json_flag = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON document and nothing else."
 )
@@ -66,14 +77,7 @@ question_flags = together(
     assignment_flag,
 )
 search_flags = together(
-    click.option(
-        "--time-limit",
-        type=click.FloatRange(0),
-        default=DEFAULT_TIME_LIMIT,
-        show_default=True,
-        metavar="SECONDS",
-        help="Stop then with the best answer so far; inf for no limit.",
-    ),
+    time_limit_flag("Stop then with the best answer so far"),
     click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="Random seed."),
     click.option(
         "--threads", type=click.IntRange(1), metavar="N", help="Default: the cores, up to 8."

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from asco.cli.common import FILE, F, together
+from asco.cli.common import FILE, F, time_limit_flag, together
 from asco.cli.outputs import check_outputs
-from asco.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS
+from asco.methods import EXACT_METHODS
 
 if TYPE_CHECKING:
     from rich.table import Table
@@ -34,14 +34,7 @@ def _names(_: click.Context, __: click.Parameter, text: str | None) -> list[str]
 
 def proving_flags(time_limit_help: str) -> Callable[[F], F]:
     return together(
-        click.option(
-            "--time-limit",
-            type=click.FloatRange(0),
-            default=DEFAULT_TIME_LIMIT,
-            show_default=True,
-            metavar="SECONDS",
-            help=f"{time_limit_help}; inf for no limit.",
-        ),
+        time_limit_flag(time_limit_help),
         click.option(
             "--reference",
             type=click.Choice(EXACT_METHODS),

@@ -50,17 +50,19 @@ class Cuts:
 
     def explain_by_handover(self, board: Board, stuck: Sequence[int]) -> bool:
         near = {other for option in stuck[:_MOST_STUCK] for other in widest_circle(board, option)}
-        search, share = self._search, self._whole(near)
+        search, share = self._search, self._model.whole(list(near))
         found = add_handover_cuts(search, self._model, share, 4 * _QUICK_SECONDS) > 0
         self._handover_helps |= found
         return found
 
     def explain_by_time_prices(self, board: Board, stuck: int, seconds: float) -> bool:
+        if not board.table.preemptive:
+            return False
         circle = widest_circle(board, stuck)
-        if not board.table.preemptive or len(circle) > (WIDEST if seconds else _MOST_AT_ONCE):
+        if len(circle) > (WIDEST if seconds else _MOST_AT_ONCE):
             return False
         found = add_time_price_cut(
-            self._search, self._model, self._whole(set(circle)), max(seconds, _QUICK_SECONDS)
+            self._search, self._model, self._model.whole(circle), max(seconds, _QUICK_SECONDS)
         )
         self._time_prices_help |= found
         return found
@@ -88,7 +90,8 @@ class Cuts:
             everyone = np.argsort(demands.length, kind="stable").tolist()
             if self._is_impossible(demands, everyone, _QUICK_SECONDS):
                 found = True
-                if add_packing_cut(self._search, self._model, resource, self._whole(near)):
+                share = self._model.whole(demands.option)
+                if add_packing_cut(self._search, self._model, resource, share):
                     self._packed[resource] = None
                 else:
                     self._forbid(resource, demands, everyone)
@@ -105,8 +108,3 @@ class Cuts:
     def _is_impossible(self, demands: Resource, members: list[int], seconds: float) -> bool:
         table = alone(self._model.table, demands.select(np.array(members)))
         return find_timing(self._search, table, {}, seconds) == "impossible"
-
-    def _whole(self, options: set[int]) -> Floats:
-        share = np.zeros(len(self._model.table))
-        share[list(options)] = 1.0
-        return share

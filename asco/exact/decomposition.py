@@ -192,9 +192,7 @@ class Decomposition:
         attempt = self._scheduler.try_choice(choice, seconds)
         self._note(f"choice of value {goal.value[choice].sum():.9g}: {attempt.verdict}")
         if attempt.verdict != "scheduled" and self._left():
-            share = np.zeros(len(self._search.table))
-            share[choice] = 1.0
-            self._model.separate(share, _NEARLY_FULL)
+            self._model.separate(self._model.whole(choice), _NEARLY_FULL)
             self._neighbourhoods.repair(choice, attempt.stuck, self._repair_slice)
         return attempt
 

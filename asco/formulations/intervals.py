@@ -15,6 +15,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from asco.clock import Ints
+from asco.heuristics.timeline import pieces_of
 from asco.options import OptionTable
 from asco.plan import Piece, Plan, Run
 
@@ -120,7 +121,7 @@ class Intervals:
                 model.add(delays[0] <= delays[1]).only_enforce_if(self.chosen[option])
         for resource, intervals in users.items():
             edges = busy.get(resource, ())
-            for start, end in zip(edges[::2], edges[1::2], strict=True):
+            for start, end in pieces_of(edges):
                 intervals.append(model.new_fixed_size_interval_var(start, end - start, ""))
             model.add_no_overlap(intervals)
         return True

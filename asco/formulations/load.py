@@ -41,6 +41,12 @@ class LoadModel:
         self.rows: list[Row] = []
         self._known: set[tuple[Resource, Interval]] = set()
 
+    def whole(self, options: Ints | list[int]) -> Floats:
+        """A choice as shares: all of each of these options, and none of any other."""
+        share = np.zeros(len(self.table))
+        share[options] = 1.0
+        return share
+
     def separate(self, share: Floats, above: float = 1.0) -> int:
         """Add rows that this choice fills to more than `above`, and say how many."""
         before = len(self.rows)
@@ -60,8 +66,8 @@ class LoadModel:
 
         Only the resources of the `changed` options are searched for new rows.
         """
-        share, is_changed = np.zeros(len(self.table)), np.zeros(len(self.table), dtype=bool)
-        share[choice], is_changed[changed] = 1.0, True
+        share, is_changed = self.whole(choice), np.zeros(len(self.table), dtype=bool)
+        is_changed[changed] = True
         touched = [resource for resource in self.resources if is_changed[resource.option].any()]
         for resource in touched:
             self._separate_on(resource, share[resource.option], 1.0)

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from asco.heuristics.overload import Demand, worst_overload
 from asco.heuristics.paper.flows import Flow, Port
-from asco.heuristics.timeline import Edges
+from asco.heuristics.timeline import Edges, pieces_of
 
 Intensity = Fraction | float
 
@@ -68,7 +68,7 @@ def _intensity(demands: Sequence[Demand]) -> Fraction:
 
 def _free_time_before(busy: Edges) -> Callable[[int], int]:
     """A clock that stands still while the port is busy."""
-    lengths = (end - start for start, end in zip(busy[::2], busy[1::2], strict=True))
+    lengths = (end - start for start, end in pieces_of(busy))
     booked = [0, *accumulate(lengths)]
 
     def free(moment: int) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from asco.heuristics.paper.flows import Flow
 from asco.heuristics.paper.intensity import Network
-from asco.heuristics.timeline import earliest, toggle
+from asco.heuristics.timeline import earliest, pieces_of, toggle
 from asco.plan import Piece
 
 
@@ -26,4 +26,4 @@ def mcf_edf(flows: Iterable[Flow], preemptive: bool) -> Iterator[tuple[Flow, lis
             else:
                 toggle(uplink, edges)
                 toggle(downlink, edges)
-                yield flow, list(zip(edges[::2], edges[1::2], strict=True))
+                yield flow, pieces_of(edges)
