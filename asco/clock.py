@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
-MAX_TICKS = 10**15  # Whole numbers up to here are exact as floats too.
+FLOAT_TICKS = 10**15  # Whole numbers up to here are exact as floats too.
+MAX_TICKS = 10**18  # Sums of a few such numbers still fit 64 bits.
 _SLOT_NOISE = 1e-9
 _FLOAT_NOISE = 2 * float(np.finfo(np.float64).eps)
 _DECIMALS = Context(prec=60)  # The caller's own context may be too coarse.
@@ -37,9 +38,9 @@ class Clock:
         return Clock(float(origin), float(slot), False)
 
     @staticmethod
-    def finest(start: float, end: float) -> "Clock":
+    def finest(start: float, end: float, ticks: float = FLOAT_TICKS) -> "Clock":
         """A continuous clock. Its tick is a power of ten, so that decimals convert exactly."""
-        exponent = math.ceil(math.log10(max(end - start, 1e-200) / MAX_TICKS)) if end > start else 0
+        exponent = math.ceil(math.log10(max(end - start, 1e-200) / ticks)) if end > start else 0
         return Clock(float(start), float(f"1e{exponent}"), True)
 
     def releases(self, arrivals: Floats) -> Ints:
@@ -53,7 +54,7 @@ class Clock:
         return self._ticks(np.floor(self._slots(deadlines)) - self._first_slot)
 
     def lengths(self, durations: Floats) -> Ints:
-        durations = np.minimum(durations, 4 * MAX_TICKS * self.tick)
+        durations = np.minimum(durations, 2 * MAX_TICKS * self.tick)
         if not self.continuous:
             return self._ticks(np.maximum(np.ceil(self._slots(durations)), durations > 0))
         exact = durations / self.tick
@@ -100,8 +101,8 @@ class Clock:
             # A moment that needs more than 15 digits is the noisy result of a computation.
             noise = 0.0 if float(f"{moment:.15g}") == moment else direction * math.ulp(moment)
             ticks.append(rounded(self._since_origin(moment + noise)))
-        return self._ticks(np.array(ticks, dtype=np.float64))
+        return np.array(ticks, dtype=np.int64)
 
     @staticmethod
     def _ticks(whole: Floats) -> Ints:
-        return np.minimum(whole, 4 * MAX_TICKS).astype(np.int64)
+        return np.minimum(whole, 2 * MAX_TICKS).astype(np.int64)

@@ -13,7 +13,7 @@ class InvalidScheduleError(RuntimeError):
 
 
 class BoundWarning(RuntimeWarning):
-    """A verified schedule contradicted a solver's bound, so the bound was withdrawn."""
+    """A verified schedule contradicted a proof, which was withdrawn. This is a fault in asco."""
 
 
 def suggest(unknown: str, known: Iterable[str]) -> str:

@@ -4,27 +4,24 @@ Slots, allowed sites, measured values and given sites are applied here once, so 
 knows of them.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from asco.clock import MAX_TICKS, Clock, Floats, Ints
+from asco.clock import Clock, Floats, Ints
+from asco.costs import grain_of, is_telling
 from asco.errors import InputError, suggest
 from asco.instance import Instance, Job
+from asco.resolution import Lengths, choose_clock
 
 Mask = NDArray[np.bool_]
 
 _CELLS_PER_BLOCK = 500_000
-# A deadline this many times the total work after the last arrival can never bind. Pulling it in
-# keeps a deadline that means "never" from coarsening the clock.
-_FAR_DEADLINE = 10
-# Up to here slotted deadlines stay as given, since heuristics order jobs by them.
-_MANY_SLOTS = 10**6
-# With fewer ticks in a window, the rounding of continuous time is no longer mere noise.
-_LEAST_WINDOW_TICKS = 10**4
 _WINDOW_NOISE = 2e-15
 
 
@@ -49,6 +46,8 @@ class OptionTable:
     cost: Floats
     fixed_sites: bool = False
     """Whether the question gives each job's site."""
+    cost_grain: float = 0.0
+    """See `costs`. It is sought only where some cost is negative."""
 
     def __len__(self) -> int:
         return len(self.job)
@@ -107,30 +106,46 @@ class OptionTable:
         )
 
 
-def build_options(instance: Instance, assignment: Mapping[str, str] | None = None) -> OptionTable:
-    """The instance's options. With an assignment, a job may use only the site that it gives."""
+class Figures(NamedTuple):
+    """Unrounded times and costs: a row a job, a column a site."""
+
+    transfer: Floats
+    compute: Floats
+    energy: Floats
+    network: Floats
+
+
+def build_options(
+    instance: Instance, assignment: Mapping[str, str] | None = None, *, in_floats: bool = False
+) -> OptionTable:
+    """The instance's options. With an assignment, a job may use only the site that it gives.
+
+    With `in_floats`, ticks stay few enough to be exact as floats. Such a table is still a
+    relaxation, but may be too coarse for schedules.
+    """
     _check_assignment(instance, assignment or {})
     arrival, deadline = _field(instance.jobs, "arrival"), _field(instance.jobs, "deadline")
-    clock, near_deadline = _choose_clock(instance, arrival, deadline)
+    clock, near_deadline = choose_clock(
+        instance, arrival, deadline, _lengths(instance, arrival, deadline), in_floats
+    )
     release, due = clock.releases(arrival), clock.dues(near_deadline)
     empty = np.empty(0, np.int64)
     blocks = [(empty, empty, empty, empty, np.empty(0))]
     for start, jobs in _blocks(instance):
-        transfer_time, compute_time, cost = site_figures(instance, jobs)
+        transfer_time, compute_time, energy, network = site_figures(instance, jobs)
         transfer, compute = clock.lengths(transfer_time), clock.lengths(compute_time)
         rows = slice(start, start + len(jobs))
         window = (due - release)[rows, None]
         works = _allowed(instance, jobs, assignment)
         if clock.continuous:
-            times = transfer_time + compute_time
-            works &= _fits_alone(times, arrival[rows], deadline[rows])
-            _check_resolution(jobs, works & (times > 0), window)
+            works &= _fits_alone(transfer_time + compute_time, arrival[rows], deadline[rows])
             # What still sticks out is noise, as in a deadline computed as arrival plus runtime.
             transfer = np.minimum(transfer, window)
             compute = np.minimum(compute, window - transfer)
         works &= transfer + compute <= window
         job, site = np.nonzero(works)
-        blocks.append((job + start, site, transfer[works], compute[works], cost[works]))
+        cost = energy[works] + network[works]
+        blocks.append((job + start, site, transfer[works], compute[works], cost))
     job, site, transfer, compute, cost = map(np.concatenate, zip(*blocks, strict=True))
     return OptionTable(
         clock=clock,
@@ -145,11 +160,11 @@ def build_options(instance: Instance, assignment: Mapping[str, str] | None = Non
         compute=compute,
         cost=cost,
         fixed_sites=assignment is not None,
+        cost_grain=_cost_grain(instance, job, site) if _has_gains(instance) else 0.0,
     )
 
 
-def site_figures(instance: Instance, jobs: Sequence[Job]) -> tuple[Floats, Floats, Floats]:
-    """Unrounded transfer time, compute time and cost: a row a job, a column a site."""
+def site_figures(instance: Instance, jobs: Sequence[Job]) -> Figures:
     sites, home = instance.sites, _homes(instance, jobs)
     workload = _field(jobs, "workload")[:, None]
     moved = _field(jobs, "data")[:, None] * (home[:, None] != np.arange(len(sites)))
@@ -162,7 +177,7 @@ def site_figures(instance: Instance, jobs: Sequence[Job]) -> tuple[Floats, Float
             for name, value in (measured or {}).items():
                 figures[row, instance.site_index[name]] = value
     network = moved * (_field(sites, "price_out")[home, None] + _field(sites, "price_in"))
-    return transfer, compute, energy + network
+    return Figures(transfer, compute, energy, network)
 
 
 def _fits_alone(times: Floats, arrival: Floats, deadline: Floats) -> Mask:
@@ -172,39 +187,36 @@ def _fits_alone(times: Floats, arrival: Floats, deadline: Floats) -> Mask:
     return times <= window[:, None]
 
 
-def _check_resolution(jobs: Sequence[Job], takes_time: Mask, window: Ints) -> None:
-    for row in np.flatnonzero((takes_time & (window < _LEAST_WINDOW_TICKS)).any(axis=1)).tolist():
-        job = jobs[row]
-        if job.deadline > job.arrival:
-            raise InputError(
-                f"job {job.name!r}: deadline: its window of {job.deadline - job.arrival:.6g} is "
-                "too short to tell from rounding, given the span of the other jobs; check that "
-                "all times share one unit and origin, or solve far-apart jobs separately"
-            )
-
-
-def _choose_clock(instance: Instance, arrival: Floats, deadline: Floats) -> tuple[Clock, Floats]:
-    if not instance.jobs:
-        return Clock(0.0, instance.slot or 1.0, instance.slot is None), deadline
-    work = 2 * len(arrival) * (instance.slot or 0.0)
+def _lengths(instance: Instance, arrival: Floats, deadline: Floats) -> Lengths:
+    shortest, longest = np.zeros((2, len(arrival)))
     for start, jobs in _blocks(instance):
-        transfer, compute, _ = site_figures(instance, jobs)
-        window = (deadline - arrival)[start : start + len(jobs)]
-        longest = np.where(_allowed(instance, jobs, None), transfer + compute, 0).max(axis=1)
-        work += float(np.minimum(longest, window).sum())
-    start_time, last_arrival = float(arrival.min()), float(arrival.max())
-    far = last_arrival + _FAR_DEADLINE * work + 4 * float(np.spacing(abs(last_arrival)))
-    if instance.slot is None:
-        deadline = np.minimum(deadline, far)
-        return Clock.finest(start_time, float(deadline.max())), deadline
-    if deadline.max() - start_time > _MANY_SLOTS * instance.slot:
-        deadline = np.minimum(deadline, far)
-    if max(abs(start_time), abs(deadline.max())) > MAX_TICKS / 2 * instance.slot:
-        raise InputError(
-            f"slot: {instance.slot:g} is too fine for times as large as these; "
-            "use a coarser slot, or continuous time"
-        )
-    return Clock.slotted(instance.slot, start_time), deadline
+        transfer, compute, _, _ = site_figures(instance, jobs)
+        rows, allowed = slice(start, start + len(jobs)), _allowed(instance, jobs, None)
+        longest[rows] = np.where(allowed, transfer + compute, 0).max(axis=1)
+        allowed &= _fits_alone(transfer + compute, arrival[rows], deadline[rows])
+        phases = (np.where(allowed & (time > 0), time, np.inf) for time in (transfer, compute))
+        shortest[rows] = np.minimum(*phases).min(axis=1)
+    return Lengths(shortest, np.minimum(longest, deadline - arrival))
+
+
+def _has_gains(instance: Instance) -> bool:
+    prices = (min(site.energy_price, site.price_in, site.price_out) for site in instance.sites)
+    measured = (cost for job in instance.jobs for cost in (job.energy_costs or {}).values())
+    return min(prices, default=0) < 0 or min(measured, default=0) < 0
+
+
+def _cost_grain(instance: Instance, job: Ints, site: Ints) -> float:
+    """From the two parts of each cost, since their sum may have cancelled to mere noise."""
+    grain, turnover = math.inf, 0.0
+    for start, jobs in _blocks(instance):
+        rows = slice(*np.searchsorted(job, [start, start + len(jobs)]))
+        works = np.zeros((len(jobs), len(instance.sites)), dtype=bool)
+        works[job[rows] - start, site[rows]] = True
+        parts = np.where(works, site_figures(instance, jobs)[2:], 0)
+        turnover += float(np.abs(parts).sum(axis=0).max(axis=1).sum())
+        if not is_telling(grain := min(grain, grain_of(parts)), turnover):
+            return 0.0
+    return grain if grain < math.inf else 0.0
 
 
 def _blocks(instance: Instance) -> Iterator[tuple[int, Sequence[Job]]]:

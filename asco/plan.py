@@ -1,12 +1,15 @@
 """A schedule as methods see it: positions and ticks instead of names and moments."""
 
-import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from asco.costs import total
+from asco.errors import InvalidScheduleError
 from asco.instance import Instance
 from asco.options import OptionTable
+from asco.resolution import unresolved
 from asco.result import Placement
+from asco.verifier import verify
 
 Piece = tuple[int, int]
 
@@ -41,7 +44,19 @@ def options_in(table: OptionTable, plan: Plan) -> list[int]:
 
 
 def cost_of(table: OptionTable, plan: Plan) -> float:
-    return math.fsum(table.cost[options_in(table, plan)].tolist())
+    return total(table.cost[options_in(table, plan)].tolist(), table.cost_grain)
+
+
+def verified_schedule(
+    instance: Instance, table: OptionTable, plan: Plan, method: str
+) -> tuple[Placement, ...]:
+    """The plan in names and moments, once the verifier has passed it."""
+    schedule = to_schedule(instance, table, plan)
+    for violation in verify(instance, schedule)[:1]:
+        if violation.rule == "overload":
+            raise unresolved(instance, violation.jobs[0], violation.message)
+        raise InvalidScheduleError(f"{method} made an invalid schedule: {violation.message}")
+    return schedule
 
 
 def to_schedule(instance: Instance, table: OptionTable, plan: Plan) -> tuple[Placement, ...]:

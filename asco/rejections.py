@@ -46,7 +46,7 @@ def fits_nowhere(
         sites = [assignment[job.name]]
     if not sites:
         return "its list of allowed sites is empty"
-    transfer, compute, _ = site_figures(instance, [job])
+    transfer, compute, _, _ = site_figures(instance, [job])
     times, window = transfer + compute, job.deadline - job.arrival
     columns = [instance.site_index[site] for site in sites]
     fits_unrounded = times[0, columns].min() <= window

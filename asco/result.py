@@ -96,4 +96,4 @@ def relative_gap(shortfall: float, reference: float) -> float:
     """A shortfall as a share of its reference: never negative, infinite against 0."""
     if shortfall <= 0:
         return 0.0
-    return shortfall / abs(reference) if reference else math.inf
+    return shortfall / abs(reference) if 0 < abs(reference) < math.inf else math.inf

@@ -6,20 +6,19 @@ that whenever it is stopped the best answer is already here. It never decides th
 
 import math
 import time
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from asco.errors import BoundWarning
+from asco.costs import total
 from asco.instance import Instance
 from asco.options import OptionTable
 from asco.plan import Plan, options_in
+from asco.proofs import Proofs
 from asco.result import OPTIMALITY_TOLERANCE, Progress, Status, relative_gap
 
-# Sums of costs with both signs can cancel to 0, where a relative tolerance means nothing.
-_CANCELLATION_NOISE = 1e-12
+_NOISE = 1e-12  # Of the cost itself, never of the costs that it is the sum of.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,13 +56,7 @@ class Search:
         self.interrupted = False
         self.proves = False
         """Whether the method is exact. A heuristic claims no bounds, however plain."""
-        self._cost_noise = 0.0
-        least = np.sort(table.least_per_job(table.cost)[table.placeable])
-        self._cheapest_sums = np.concatenate([[0.0], np.cumsum(least)])
-        self._gainful_jobs = int((least < 0).sum())
-        self.admitted_bound = len(table.placeable)
-        self._cost_bounds: dict[int, float] = {}
-        self._cost_lines: list[tuple[float, float]] = []
+        self.proofs = Proofs(table)
         self.offer({})
 
     def remaining(self) -> float:
@@ -81,19 +74,14 @@ class Search:
         return len(self.plan or ()) if self.required is None else self.required
 
     @property
-    def cost_bound(self) -> float:
-        bound = self.cost_bound_at(self.target)
-        return self.cost if bound >= self.cost - self._cost_noise else bound
+    def admitted_bound(self) -> int:
+        return self.proofs.admitted_bound
 
-    def cost_bound_at(self, count: int) -> float:
-        """No schedule of at least `count` jobs costs less."""
-        if count >= len(self._cheapest_sums):
-            return math.inf
-        return max(
-            [float(self._cheapest_sums[max(count, self._gainful_jobs)])]
-            + [bound for at_least, bound in self._cost_bounds.items() if at_least <= count]
-            + [base + per_job * count for base, per_job in self._cost_lines]
-        )
+    @property
+    def cost_bound(self) -> float:
+        bound = self.proofs.cost_bound(self.target)
+        is_reached = bound > self.cost or math.isclose(bound, self.cost, rel_tol=_NOISE)
+        return self.cost if is_reached else bound
 
     @property
     def status(self) -> Status:
@@ -124,14 +112,15 @@ class Search:
         """
         if len(plan) > len(self.fullest):
             self.fullest = dict(plan)
-        if len(plan) < self.target:
-            return self._check_proofs(improved=False)
         costs = dict(zip(plan, self.table.cost[options_in(self.table, plan)].tolist(), strict=True))
+        self.proofs.witness(list(costs.values()))
+        if len(plan) < self.target:
+            return False
         if self.required is not None:
             for job in sorted(costs, key=costs.__getitem__)[self.required :]:
                 if costs[job] > 0:
                     del costs[job]
-        cost = math.fsum(costs.values())
+        cost = total(costs.values(), self.table.cost_grain)
         admits_more = self.required is None and len(plan) > self.target
         improved = (
             admits_more
@@ -142,27 +131,19 @@ class Search:
             # One statement, so that Ctrl-C cannot part a plan from its cost.
             self.plan, self.cost = {job: plan[job] for job in costs}, cost
             self.reasons = reasons or {}
-            self._cost_noise = _CANCELLATION_NOISE * math.fsum(map(abs, costs.values()))
-        return self._check_proofs(improved)
+        return self._tell(improved)
 
     def prove_admitted(self, bound: int) -> None:
         """Record that no schedule admits more than `bound` jobs."""
-        if bound < self.admitted_bound:
-            self.admitted_bound = bound
-            self._check_proofs(improved=True)
+        self._tell(self.proofs.prove_admitted(bound))
 
     def prove_cost(self, at_least: int, bound: float) -> None:
         """Record that no schedule of `at_least` jobs or more costs less than `bound`."""
-        if bound == math.inf:
-            self.prove_admitted(at_least - 1)
-        elif bound > self.cost_bound_at(at_least):
-            self._cost_bounds[at_least] = bound
-            self._check_proofs(improved=True)
+        self._tell(self.proofs.prove_cost(at_least, bound))
 
     def prove_cost_line(self, base: float, per_job: float) -> None:
         """Record that any schedule of k jobs costs at least `base + per_job * k` (per_job >= 0)."""
-        self._cost_lines.append((base, per_job))
-        self._check_proofs(improved=True)
+        self._tell(self.proofs.prove_costs(base + per_job * np.arange(self.table.job_count + 1)))
 
     def uses(self, solver: str, *packages: str) -> None:
         """Note the solver, and the packages whose versions the result should record."""
@@ -170,7 +151,7 @@ class Search:
         self.packages += [package for package in packages if package not in self.packages]
 
     def snapshot(self) -> Progress:
-        has_cost_bound = self.proves and self.status != "infeasible"
+        has_cost_bound = self.proves and self.status != "infeasible" and self.cost_bound > -math.inf
         return Progress(
             seconds=time.monotonic() - self.settings.started,
             admitted=None if self.plan is None else len(self.plan),
@@ -179,18 +160,7 @@ class Search:
             cost_bound=self.cost_bound if has_cost_bound else None,
         )
 
-    def _forget_proofs(self) -> None:
-        self.admitted_bound = len(self.table.placeable)
-        self._cost_bounds.clear()
-        self._cost_lines.clear()
-
-    def _check_proofs(self, improved: bool) -> bool:
-        slack = OPTIMALITY_TOLERANCE * abs(self.cost) + self._cost_noise
-        too_cheap = self.plan is not None and self.cost + slack < self.cost_bound_at(self.target)
-        if too_cheap or len(self.fullest) > self.admitted_bound:
-            message = "a schedule contradicts a solver's bound; the bounds so far are withdrawn"
-            warnings.warn(message, BoundWarning, stacklevel=3)
-            self._forget_proofs()
+    def _tell(self, improved: bool) -> bool:
         if improved and self.settings.progress is not None:
             self.settings.progress(self.snapshot())
         return improved

@@ -11,18 +11,18 @@ from numbers import Integral
 from typing import Literal
 
 from asco import __version__
-from asco.errors import InputError, InvalidScheduleError, suggest
+from asco.errors import InputError, suggest
 from asco.heuristics.tidying import tidied
 from asco.instance import Instance
 from asco.interrupts import interruptible
 from asco.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
 from asco.options import build_options
-from asco.plan import to_schedule
+from asco.plan import verified_schedule
 from asco.rejections import rejections
 from asco.result import Objective, Placement, Progress, Result, StopReason
 from asco.search import Search, Settings
-from asco.start import starting_plan
-from asco.verifier import schedule_costs, verify
+from asco.start import start_from
+from asco.verifier import schedule_costs
 
 Assignment = Mapping[str, str] | Result | Literal["paper"]
 
@@ -82,7 +82,7 @@ def solve(
     search = Search(instance, build_options(instance, sites), required, settings)
     search.proves = method in EXACT_METHODS
     if start is not None:
-        search.offer(starting_plan(instance, search.table, start))
+        start_from(search, start, sites)
     module, function = METHODS[method].split(":")
     with interruptible(search):
         try:
@@ -127,9 +127,7 @@ def available_cores() -> int:
 def verified_result(search: Search, method: str, sites: Mapping[str, str] | None) -> Result:
     """The search's state as a result. This is the only way out for a schedule."""
     instance, settings = search.instance, search.settings
-    schedule = to_schedule(instance, search.table, search.plan or {})
-    if violations := verify(instance, schedule):
-        raise InvalidScheduleError(f"{method} made an invalid schedule: {violations[0].message}")
+    schedule = verified_schedule(instance, search.table, search.plan or {}, method)
     energy, network = (None, None) if search.plan is None else schedule_costs(instance, schedule)
     state = search.snapshot()
     return Result(

@@ -1,7 +1,7 @@
 """Turns a user's starting schedule into a plan."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from asco.errors import InputError
 from asco.heuristics.board import Board
@@ -9,9 +9,21 @@ from asco.instance import Instance
 from asco.options import OptionTable
 from asco.plan import Piece, Plan, Run, merged
 from asco.result import Placement, Result
-from asco.verifier import broken_rules
+from asco.search import Search
+from asco.verifier import broken_rules, placement_costs
 
 _TRIES = 20
+
+
+def start_from(
+    search: Search, start: Result | Iterable[Placement], sites: Mapping[str, str] | None
+) -> None:
+    """Offer the schedule, and hold every later proof against it."""
+    instance = search.instance
+    schedule = start.schedule if isinstance(start, Result) else (start := tuple(start))
+    search.offer(starting_plan(instance, search.table, start))
+    allowed = (entry for entry in schedule if sites is None or sites.get(entry.job) == entry.site)
+    search.proofs.witness([sum(placement_costs(instance, entry)) for entry in allowed])
 
 
 def starting_plan(

@@ -4,16 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
+from asco.bookings import Booking, Need, overlaps, overload
 from asco.instance import Instance, Job
 from asco.result import OPTIMALITY_TOLERANCE, Placement, Result
+from asco.tolerance import NOISE, Tolerances
 
-_NOISE = 1e-9
-_HORIZON_NOISE = 1e-12
-# However long the window or the horizon, noise never excuses a real share of a job or a window.
-_MOST_OF_JOB = 1e-6
-_MOST_OF_WINDOW = 1e-3
+_MOST_NAMES = 5
 
 Pieces = Sequence[tuple[float, float]]
 
@@ -25,13 +22,6 @@ class Violation:
     rule: str
     jobs: tuple[str, ...]
     message: str
-
-
-class _Booking(NamedTuple):
-    start: float
-    end: float
-    job: str
-    noise: float
 
 
 def verify(instance: Instance, schedule: Result | Iterable[Placement]) -> list[Violation]:
@@ -48,7 +38,7 @@ def verify(instance: Instance, schedule: Result | Iterable[Placement]) -> list[V
 def broken_rules(instance: Instance, schedule: Result | Iterable[Placement]) -> list[Violation]:
     """Like `verify`, but whatever a result states about its schedule is left unchecked."""
     if not isinstance(schedule, Result):
-        return list(_Verifier(instance).violations(schedule))
+        return _Verifier(instance).violations(schedule)
     result = schedule
     violations = verify(instance, result.schedule)
     # A coarser slot holds resources longer than the instance needs, which harms no one.
@@ -100,7 +90,7 @@ def _false_claims(instance: Instance, result: Result) -> Iterator[Violation]:
     if all(j in instance.job_index and s in instance.site_index for j, s in scheduled.items()):
         energy, network = schedule_costs(instance, result.schedule)
         costs = (cost for entry in result.schedule for cost in placement_costs(instance, entry))
-        noise = _NOISE * math.fsum(map(abs, costs))
+        noise = (4 + count) * math.ulp(math.fsum(map(abs, costs)))
         for name, stated, true in (
             ("cost", result.cost, energy + network),
             ("energy_cost", result.energy_cost, energy),
@@ -116,10 +106,21 @@ def _false_claims(instance: Instance, result: Result) -> Iterator[Violation]:
 class _Verifier:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.horizon = _useful_horizon(instance)
-        self.bookings: dict[tuple[str, str], list[_Booking]] = defaultdict(list)
+        self.tolerances = Tolerances(instance)
+        self.bookings: dict[tuple[str, str], list[Booking]] = defaultdict(list)
+        self.needs: dict[tuple[str, str], list[Need]] = defaultdict(list)
 
-    def violations(self, schedule: Iterable[Placement]) -> Iterator[Violation]:
+    def violations(self, schedule: Iterable[Placement]) -> list[Violation]:
+        found = list(self._of_jobs(schedule))
+        for (kind, site), bookings in self.bookings.items():
+            found += _overlaps(kind, site, bookings)
+        # Each job may be within its own tolerance, and all together still be too much.
+        if not found and self.instance.slot is None:
+            for (kind, site), needs in self.needs.items():
+                found += _overloads(kind, site, needs)
+        return found
+
+    def _of_jobs(self, schedule: Iterable[Placement]) -> Iterator[Violation]:
         seen = set()
         for placement in schedule:
             name = placement.job
@@ -130,8 +131,6 @@ class _Verifier:
             seen.add(name)
             for rule, message in faults:
                 yield Violation(rule, (name,), f"job {name!r}: {message}")
-        for (kind, site), bookings in self.bookings.items():
-            yield from _overlaps(kind, site, bookings)
 
     def _faults(self, placement: Placement) -> Iterator[tuple[str, str]]:
         instance = self.instance
@@ -151,30 +150,29 @@ class _Verifier:
         transfer = sorted((start, end) for start, end in placement.transfer if start < end)
         compute = sorted((start, end) for start, end in placement.compute if start < end)
         transfer_time, compute_time = self._phase_times(job, placement.site)
-        noise = self._noise(job, [*transfer, *compute], transfer_time + compute_time)
-        yield from self._phase_faults("transfer", transfer, transfer_time, noise)
-        yield from self._phase_faults("compute", compute, compute_time, noise)
-        yield from self._window_faults(job, [*transfer, *compute], noise)
+        moments = [moment for piece in (*transfer, *compute) for moment in piece]
+        sending, running = (
+            self.tolerances.of(job, time, moments) for time in (transfer_time, compute_time)
+        )
+        yield from self._phase_faults("transfer", transfer, transfer_time, sending.timing)
+        yield from self._phase_faults("compute", compute, compute_time, running.timing)
+        starts, ends = (sending if transfer else running), (running if compute else sending)
+        yield from self._window_faults(job, moments, starts.timing, ends.timing)
         if transfer and compute:
-            arrives, starts = max(end for _, end in transfer), compute[0][0]
-            if starts < arrives - noise:
-                yield "order", f"it computes at {starts:.15g}, before its data at {arrives:.15g}"
-        for resource, pieces in (
-            (("uplink", job.home), transfer),
-            (("downlink", placement.site), transfer),
-            (("processor", placement.site), compute),
+            arrives, begins = max(end for _, end in transfer), compute[0][0]
+            if begins < arrives - min(sending.timing, running.timing):
+                yield "order", f"it computes at {begins:.15g}, before its data at {arrives:.15g}"
+        opens, closes = job.arrival - running.window, job.deadline + running.window
+        flow = Need(opens, closes - compute_time, transfer_time, job.name)
+        work = Need(opens + transfer_time, closes, compute_time, job.name)
+        for resource, pieces, need, tolerance in (
+            (("uplink", job.home), transfer, flow, sending.overlap),
+            (("downlink", placement.site), transfer, flow, sending.overlap),
+            (("processor", placement.site), compute, work, running.overlap),
         ):
-            self.bookings[resource] += (_Booking(*piece, job.name, noise) for piece in pieces)
-
-    def _noise(self, job: Job, pieces: Pieces, needed: float) -> float:
-        """The error in time that is put down to floating point."""
-        largest = max((max(-start, end) for start, end in pieces), default=job.arrival)
-        resolution = 4 * math.ulp(largest)
-        if self.instance.slot is not None:
-            return resolution + _NOISE * self.instance.slot
-        window = job.deadline - job.arrival
-        own = min(_NOISE * min(window, self.horizon), _MOST_OF_JOB * needed)
-        return resolution + own + min(_HORIZON_NOISE * self.horizon, _MOST_OF_WINDOW * window)
+            if pieces or need.length:
+                self.bookings[resource] += (Booking(*p, job.name, tolerance) for p in pieces)
+                self.needs[resource].append(need)
 
     def _phase_times(self, job: Job, site_name: str) -> tuple[float, float]:
         site = self.instance.sites[self.instance.site_index[site_name]]
@@ -194,60 +192,55 @@ class _Verifier:
                     break
         given = math.fsum(end - start for start, end in pieces)
         # Only rounding adds up over pieces; otherwise many pieces would buy a wide tolerance.
-        if abs(given - needed) > noise + sum(2 * math.ulp(end) for _, end in pieces):
+        rounding = sum(math.ulp(max(-start, end)) for start, end in pieces)
+        if abs(given - needed) > min(noise + rounding, (slot or math.inf) / 2):
             yield f"{phase}-length", f"its {phase} takes {needed:.12g}, but is given {given:.12g}"
         is_cut = bool(pieces) and pieces[-1][1] - pieces[0][0] > given + noise
         if is_cut and not self.instance.preemptive:
             yield "one-piece", f"its {phase} is cut into pieces, but preemption is off"
 
-    def _window_faults(self, job: Job, pieces: Pieces, noise: float) -> Iterator[tuple[str, str]]:
+    def _window_faults(
+        self, job: Job, moments: Sequence[float], early: float, late: float
+    ) -> Iterator[tuple[str, str]]:
         arrival, deadline = job.arrival, job.deadline
         if (slot := self.instance.slot) is not None:
             arrival, deadline = _slots_up(arrival, slot) * slot, -_slots_up(-deadline, slot) * slot
-        start = min((start for start, _ in pieces), default=arrival)
-        end = max((end for _, end in pieces), default=arrival)
-        if start < arrival - noise:
+        start, end = min(moments, default=arrival), max(moments, default=arrival)
+        if start < arrival - early:
             yield "arrival", f"it starts at {start:.15g}, before its arrival at {arrival:.15g}"
-        if end > deadline + noise:
+        if end > deadline + late:
             yield "deadline", f"it ends at {end:.15g}, after its deadline at {deadline:.15g}"
 
 
 def _slots_up(time: float, slot: float) -> int:
     slots = max(-1e300, min(time / slot, 1e300))
-    is_whole = abs(slots - round(slots)) <= _NOISE + 2 * math.ulp(1.0) * abs(slots)
+    is_whole = abs(slots - round(slots)) <= NOISE + 2 * math.ulp(1.0) * abs(slots)
     return round(slots) if is_whole else math.ceil(slots)
 
 
-def _useful_horizon(instance: Instance) -> float:
-    """The span of the instance, not counting deadlines too far off to matter."""
-    if not instance.jobs:
-        return 0.0
-    capacity = min(site.capacity for site in instance.sites)
-    rate = min(min(site.bandwidth_in, site.bandwidth_out) for site in instance.sites)
-    work = 0.0
-    for job in instance.jobs:
-        compute = max([job.workload / capacity, *(job.runtimes or {}).values()])
-        work += min(job.data / rate + compute, job.deadline - job.arrival)
-    arrivals = [job.arrival for job in instance.jobs]
-    return min(max(job.deadline for job in instance.jobs), max(arrivals) + work) - min(arrivals)
-
-
-def _overlaps(kind: str, site: str, bookings: list[_Booking]) -> Iterator[Violation]:
-    bookings.sort()
+def _overlaps(kind: str, site: str, bookings: list[Booking]) -> Iterator[Violation]:
     reported = set()
-    holder = None
-    for booking in bookings:
-        if holder is not None and holder.end - booking.start > max(holder.noise, booking.noise):
-            jobs = (holder.job, booking.job)
-            if jobs not in reported:
-                reported.add(jobs)
-                who = f"jobs {holder.job!r} and {booking.job!r}"
-                if holder.job == booking.job:
-                    who = f"two pieces of job {booking.job!r}"
-                message = (
-                    f"{who} both hold the {kind} of {site!r} "
-                    f"from {booking.start:.15g} to {min(holder.end, booking.end):.15g}"
-                )
-                yield Violation(f"{kind}-overlap", jobs, message)
-        if holder is None or booking.end > holder.end:
-            holder = booking
+    for holder, booking in overlaps(bookings):
+        if (jobs := (holder.job, booking.job)) not in reported:
+            reported.add(jobs)
+            who = f"jobs {holder.job!r} and {booking.job!r}"
+            if holder.job == booking.job:
+                who = f"two pieces of job {booking.job!r}"
+            message = (
+                f"{who} both hold the {kind} of {site!r} "
+                f"from {booking.start:.15g} to {min(holder.end, booking.end):.15g}"
+            )
+            yield Violation(f"{kind}-overlap", jobs, message)
+
+
+def _overloads(kind: str, site: str, needs: list[Need]) -> Iterator[Violation]:
+    if crowd := overload(needs):
+        jobs = tuple(need.job for need in crowd)
+        names = ", ".join(map(repr, jobs[:_MOST_NAMES])) + ", ..." * (len(jobs) > _MOST_NAMES)
+        span = max(need.end for need in crowd) - crowd[0].start
+        excess = math.fsum(need.length for need in crowd) - span
+        message = (
+            f"jobs {names} together need the {kind} of {site!r} for {excess:.3g} longer than "
+            "their windows allow, though each is within rounding"
+        )
+        yield Violation("overload", jobs, message)

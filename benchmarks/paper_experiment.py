@@ -45,7 +45,7 @@ STYLES = {
 
 def blind_fcfs(instance):
     """The jobs that are on time if late ones run too. It relies on a slot of 1."""
-    _, compute, _ = site_figures(instance, instance.jobs)
+    compute = site_figures(instance, instance.jobs).compute
     lengths = Clock.slotted(1, 0).lengths(compute)
     free, schedule = defaultdict(int), []
     for job in sorted(instance.jobs, key=lambda job: (job.arrival, job.deadline)):

@@ -124,7 +124,7 @@ def test_without_a_proof_the_bound_is_used():
     [(6, 2, 4, 2), (-2, -8, -4, 0.75), (2, -8, -1, 3), (2, -8, 1, math.inf), (0, -8, 0, 1)],
 )
 def test_an_upper_limit_holds_for_every_optimum_between_the_bounds(cost, bound, best, limit):
-    optimum = Optimum.of(cost, 0, bound, best, proved=False)
+    optimum = Optimum.of(cost, bound, best, proved=False)
     assert optimum.share(cost - optimum.value) == limit
 
 

@@ -1,6 +1,7 @@
 """What the proofs of `auto` assume about HiGHS."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from asco.formulations.linear import LinearModel
 from asco.options import build_options
 from asco.search import Search, Settings
 from asco.solvers.highs import Watcher, solve_integer
+from asco.solvers.trust import with_margin
 from tests.strategies import seeds
 
 
@@ -51,3 +53,12 @@ def test_running_out_of_time_proves_nothing(search, seconds):
     outcome = solve_integer(search, model, cost, seconds)
     assert not outcome.finished
     assert outcome.bound <= cost[:60].sum()
+
+
+def test_a_large_row_reaches_the_solver_with_a_margin_and_a_small_one_as_it_is():
+    ones = np.ones(2)
+    rows = np.full(2, -math.inf), np.array([9.0, 2e6]), np.array([0, 2, 4]), np.array([0, 1, 0, 1])
+    model = LinearModel(ones, ones > 0, *rows, np.array([5, 5, 1e6, 1e6]))
+    assert with_margin(model).row_upper.tolist() == [9, 2e6 + 20]
+    with pytest.raises(ValueError, match="whole numbers"):
+        with_margin(replace(model, value=model.value / 3))

@@ -52,9 +52,9 @@ def test_the_tolerance_is_relative(shortfall, status):
 def test_a_cost_bound_holds_for_more_jobs_but_not_for_fewer():
     search = searching()
     search.prove_cost(2, 11)
-    assert [search.cost_bound_at(count) for count in range(5)] == [0, 1, 11, 11, math.inf]
+    assert [search.proofs.cost_bound(count) for count in range(5)] == [0, 1, 11, 11, math.inf]
     search.prove_cost_line(-9, 10)
-    assert [search.cost_bound_at(count) for count in range(4)] == [0, 1, 11, 21]
+    assert [search.proofs.cost_bound(count) for count in range(4)] == [0, 1, 11, 21]
 
 
 def test_the_bounds_that_need_no_solver_are_true():
@@ -63,7 +63,7 @@ def test_the_bounds_that_need_no_solver_are_true():
         search = searching(instance=instance)
         for count, cost in oracle.least_costs(instance).items():
             assert count <= search.admitted_bound
-            assert all(search.cost_bound_at(k) <= cost + 1e-9 for k in range(count + 1)), seed
+            assert all(search.proofs.cost_bound(k) <= cost + 1e-9 for k in range(count + 1)), seed
 
 
 def test_running_out_of_time_proves_nothing():

@@ -8,25 +8,22 @@ least c*(k) plus the (k + 1)th smallest of the jobs' least costs.
 
 import math
 import time
-import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
 
 import numpy as np
 
-from asco.clock import Floats
-from asco.errors import BoundWarning, InputError, InvalidScheduleError
+from asco.costs import ROUNDING, least_totals
+from asco.errors import InputError
 from asco.instance import Instance
 from asco.methods import EXACT_METHODS, METHODS
 from asco.options import Mask, OptionTable
-from asco.plan import Plan, options_in, to_schedule
+from asco.plan import Plan, options_in, verified_schedule
+from asco.proofs import Proofs
 from asco.result import OPTIMALITY_TOLERANCE
 from asco.search import Search, Settings
 from asco.solving import available_cores
-from asco.verifier import verify
-
-# Sums of costs with both signs can cancel to 0, where a relative tolerance means nothing.
-CANCELLATION_NOISE = 1e-12
 
 
 class Prover:
@@ -77,13 +74,9 @@ class CostCurve:
         self.instance = instance
         self.table = table
         self.parent = parent
-        least = np.sort(table.least_per_job(table.cost)[table.placeable])
-        self._cheapest_sums = _sums_of_at_least(least)
-        self._lower = self._cheapest_sums.copy()
-        self._upper = np.full(len(least) + 1, np.inf)
-        self._noise = np.zeros(len(least) + 1)
+        self._proofs = Proofs(table)
+        self._upper = np.full(len(table.placeable) + 1, np.inf)
         self._plans: dict[int, Plan] = {}
-        self._admitted_bound = len(least)
         self.most_found = 0
         self.add({})
 
@@ -94,8 +87,8 @@ class CostCurve:
     @property
     def admitted_bound(self) -> int:
         """No schedule admits more."""
-        inherited = self.parent.admitted_bound if self.parent else self._admitted_bound
-        return min(self._admitted_bound, inherited)
+        own = self._proofs.admitted_bound
+        return min(own, self.parent.admitted_bound) if self.parent else own
 
     def cost(self, count: int) -> float:
         """The cheapest known schedule of at least `count` jobs; infinite if there is none."""
@@ -104,26 +97,30 @@ class CostCurve:
     def bound(self, count: int) -> float:
         """No schedule of at least `count` jobs costs less."""
         inherited = self.parent.bound(count) if self.parent else -math.inf
-        return min(max(float(self._lower[count]), inherited), self.cost(count))
+        return min(max(self._proofs.cost_bound(count), inherited), self.cost(count))
 
     def is_proved(self, count: int | None) -> bool:
         """Whether c*(count) is known; for None, whether the most admissible is."""
         if count is None:
             return self.most_found == self.admitted_bound
         cost, bound = self.cost(count), self.bound(count)
-        slack = OPTIMALITY_TOLERANCE * min(abs(cost), abs(bound)) + float(self._noise[count])
-        return cost - bound <= slack
+        return cost - bound <= OPTIMALITY_TOLERANCE * min(abs(cost), abs(bound))
+
+    def witness(self, costs: Sequence[float]) -> None:
+        """Hold all proofs against a valid schedule with these costs, even if it makes no plan."""
+        self._proofs.witness(costs)
+        if self.parent:
+            self.parent.witness(costs)
 
     def add(self, plan: Plan) -> None:
         """Take note of a valid plan."""
-        costs = np.sort(self.table.cost[options_in(self.table, plan)])
-        sums = _sums_of_at_least(costs)
+        costs = self.table.cost[options_in(self.table, plan)]
+        sums = least_totals(costs, self.table.cost_grain)
         better = np.flatnonzero(sums < self._upper[: len(sums)])
         self._upper[better] = sums[better]
-        self._noise[better] = CANCELLATION_NOISE * (sums[better] - 2 * costs[costs < 0].sum())
         self._plans |= dict.fromkeys(better.tolist(), plan)
         self.most_found = max(self.most_found, len(plan))
-        self._check_proofs()
+        self._proofs.witness(costs.tolist())
         if self.parent:
             self.parent.add(plan)
 
@@ -149,33 +146,15 @@ class CostCurve:
         return not self.is_proved(count) and search.remaining() < seconds / 2
 
     def _learn(self, search: Search, method: str) -> None:
-        self._admitted_bound = min(self._admitted_bound, search.admitted_bound)
-        proved = np.maximum(self._lower, [search.cost_bound_at(k) for k in range(len(self._lower))])
-        carried = self._cheapest_sums + np.maximum.accumulate(proved - self._cheapest_sums)
-        self._lower = np.maximum(proved, carried)
         found = [search.plan] if search.plan else []
         if len(search.fullest) > len(search.plan or ()):
             found.append(search.fullest)
         for plan in found:
-            if broken := verify(self.instance, to_schedule(self.instance, self.table, plan)):
-                raise InvalidScheduleError(
-                    f"{method} made an invalid schedule: {broken[0].message}"
-                )
+            verified_schedule(self.instance, self.table, plan, method)
             self.add(plan)
-        self._check_proofs()
-
-    def _check_proofs(self) -> None:
-        slack = OPTIMALITY_TOLERANCE * np.abs(self._upper) + self._noise
-        if self.most_found > self._admitted_bound or (self._upper + slack < self._lower).any():
-            message = "a schedule contradicts a solver's bound; the bounds so far are withdrawn"
-            warnings.warn(message, BoundWarning, stacklevel=3)
-            self._lower = self._cheapest_sums.copy()
-            self._admitted_bound = len(self._lower) - 1
-
-
-def _sums_of_at_least(costs: Floats) -> Floats:
-    """For each k, the least sum of k or more of these ascending costs."""
-    sums = np.concatenate([[0.0], np.cumsum(costs)])
-    gainful = int((costs < 0).sum())
-    sums[:gainful] = sums[gainful]
-    return sums
+        proofs, cheapest = self._proofs, self._proofs.cheapest
+        proofs.prove_admitted(search.admitted_bound)
+        proved = np.maximum(proofs.lower, search.proofs.lower)[: len(cheapest)]
+        excess = proved - cheapest - ROUNDING * (np.abs(proved) + np.abs(cheapest))
+        carried = cheapest + np.maximum.accumulate(excess) - ROUNDING * np.abs(cheapest)
+        proofs.prove_costs(np.maximum(proved, carried))

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field, replace
 
 from asco.analysis.fit.conflicts import shrink
 from asco.analysis.fit.explanation import explain
-from asco.analysis.fit.fitter import Fitter, share_of
+from asco.analysis.fit.fitter import ContradictionError, Fitter, share_of
 from asco.analysis.fit.obstacle import Evidence, Obstacle
 from asco.analysis.fit.remedies import fewest_to_drop, least_extension
 from asco.instance import Instance
 from asco.methods import DEFAULT_TIME_LIMIT
 from asco.plan import to_schedule
+from asco.proofs import report_contradiction
 from asco.result import Placement, StopReason
 from asco.search import Settings
 from asco.solving import Assignment, available_cores, check_limits, given_sites
@@ -91,6 +92,9 @@ def check(
             stop = "time limit"
     except KeyboardInterrupt:
         stop = "interrupted"
+    except ContradictionError:
+        report_contradiction("it holds jobs that were found not to fit together")
+        answer = Feasibility(feasible=None, explanation="a schedule contradicted the conflict")
     return replace(answer, stop_reason=stop, seconds=round(time.monotonic() - started, 4))
 
 

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from asco.analysis.cost_curve import CANCELLATION_NOISE, CostCurve, Prover
+from asco.analysis.cost_curve import CostCurve, Prover
 from asco.analysis.optimum import Optimum
+from asco.costs import ROUNDING
 from asco.instance import Instance
 from asco.methods import DEFAULT_TIME_LIMIT
 from asco.options import build_options
@@ -76,9 +77,11 @@ def frontier(
     curve = CostCurve(instance, build_options(instance, given_sites(instance, assignment)))
     for start in starts:
         # A schedule on coarser slots is valid too, but its phases are too long for a plan.
-        if verify(instance, start.schedule) and not audit(instance, start).violations:
-            continue
-        curve.add(starting_plan(instance, curve.table, start))
+        if not verify(instance, start.schedule) or audit(instance, start).violations:
+            curve.add(starting_plan(instance, curve.table, start))
+        jobs = [instance.job_index[entry.job] for entry in start.schedule]
+        rows = map(curve.table.find, jobs, (instance.site_index[e.site] for e in start.schedule))
+        curve.witness([curve.table.cost.item(row) for row in rows if row is not None])
     with suppress(KeyboardInterrupt):
         for _ in _searches(curve, prover, deadline):
             if progress is not None:
@@ -90,15 +93,16 @@ def frontier(
 def standing(result: Result, points: Sequence[FrontierPoint]) -> Standing:
     count, cost = len(result.schedule), result.cost or 0.0
     point = points[min(count, len(points) - 1)]
-    noise = CANCELLATION_NOISE * max(abs(cost), abs(points[0].cost_bound))
+    # The result's cost was added up elsewhere, and may differ by its own rounding.
+    noise = count * ROUNDING * max(abs(cost), abs(points[0].cost_bound))
     best = math.inf if point.cost is None else point.cost
-    least = Optimum.of(cost, noise, point.cost_bound, best, point.proved)
+    least = Optimum.of(cost, point.cost_bound, best, point.proved)
     affordable = (p.admitted for p in points if p.cost is not None and p.cost <= cost + noise)
     return Standing(
         method=result.method,
         admitted=count,
         cost=cost,
-        cost_gap=least.share(cost - least.value),
+        cost_gap=0.0 if least.proved and cost - best <= noise else least.share(cost - least.value),
         proved=least.proved,
         admitted_for_cost=max([count, *affordable]),
     )

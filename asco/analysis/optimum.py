@@ -1,8 +1,11 @@
 """The c* of a cost gap, (c - c*) / |c*|, when only bounds on it may be known."""
 
+import math
 from typing import NamedTuple
 
 from asco.result import OPTIMALITY_TOLERANCE, relative_gap
+
+_NOISE = 1e-12
 
 
 class Optimum(NamedTuple):
@@ -11,18 +14,17 @@ class Optimum(NamedTuple):
     value: float
     bound: float
     proved: bool
-    noise: float
 
     @staticmethod
-    def of(cost: float, noise: float, bound: float, best: float, proved: bool) -> "Optimum":
+    def of(cost: float, bound: float, best: float, proved: bool) -> "Optimum":
         """For a schedule of this `cost`, given that c* lies from `bound` to `best`."""
         best = min(best, cost)
-        proved = proved and bound <= cost + OPTIMALITY_TOLERANCE * abs(cost) + noise
+        # Sums in another order differ in their last digits.
+        best = cost if math.isclose(best, cost, rel_tol=_NOISE) else best
+        proved = proved and bound <= cost + OPTIMALITY_TOLERANCE * abs(cost)
         bound = best if proved else min(bound, cost)
-        if abs(bound) <= noise:
-            bound = 0.0
         # The gap is 1 + c / |c*| where c* is negative, so for c > 0 it peaks as c* nears 0.
-        return Optimum(min(best, 0.0) if bound < 0 < cost else bound, bound, proved, noise)
+        return Optimum(min(best, 0.0) if bound < 0 < cost else bound, bound, proved)
 
     def share(self, excess: float) -> float:
-        return 0.0 if excess <= self.noise else relative_gap(excess, self.value)
+        return relative_gap(excess, self.value)

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from asco.analysis.cost_curve import CANCELLATION_NOISE, CostCurve, Prover
+from asco.analysis.cost_curve import CostCurve, Prover
 from asco.analysis.entries import Entry
 from asco.analysis.gap_row import GapRow
 from asco.analysis.optimum import Optimum
+from asco.costs import total
 from asco.heuristics.paper.selection import at_sites, select_sites
 from asco.instance import Instance
 from asco.options import Mask, build_options
@@ -28,7 +29,6 @@ class Subject:
 
     admitted: int
     cost: float
-    noise: float
     same_jobs: CostCurve
     same_sites: CostCurve | None
 
@@ -65,12 +65,13 @@ class References:
         costs = table.cost[options_in(table, plan)].tolist()
         subject = Subject(
             admitted=len(plan),
-            cost=math.fsum(costs),
-            noise=CANCELLATION_NOISE * math.fsum(map(abs, costs)),
+            cost=total(costs, table.cost_grain),
             same_jobs=self._part(np.isin(table.job, list(plan))),
             same_sites=self._paper_sites(entry.method) if is_built_in else None,
         )
         curves = [curve for curve in (subject.same_sites, subject.same_jobs) if curve]
+        for curve in curves:
+            curve.witness(costs)
         # A schedule on coarser slots is scored too, but its phases are too long for a plan.
         if is_built_in or not verify(instance, entry.schedule):
             plan = starting_plan(instance, table, entry.schedule)
@@ -105,7 +106,7 @@ class References:
 
     def score(self, row: GapRow, subject: Subject) -> GapRow:
         curve, count, cost = self.curve, subject.admitted, subject.cost
-        most = max(curve.admitted_bound, count)
+        most = curve.admitted_bound
         is_most = curve.is_proved(None) and curve.most_found == most
         least, placed = _optimum(curve, subject), _optimum(subject.same_jobs, subject)
         row = replace(
@@ -157,4 +158,4 @@ def _is_open(question: Question) -> bool:
 def _optimum(curve: CostCurve, subject: Subject) -> Optimum:
     count = subject.admitted
     known = curve.bound(count), curve.cost(count), curve.is_proved(count)
-    return Optimum.of(subject.cost, subject.noise, *known)
+    return Optimum.of(subject.cost, *known)

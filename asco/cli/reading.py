@@ -135,16 +135,20 @@ def instance_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 @contextmanager
 def _notes_on_standard_error() -> Iterator[None]:
-    """Shows what the readers assumed as plain notes, and other warnings as usual."""
+    """Shows what the readers assumed as notes, and a withdrawn proof as a fault, every time."""
+    from asco.errors import BoundWarning
     from asco.io.problems import InputWarning
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
+        warnings.simplefilter("always", BoundWarning)
         show_other = warnings.showwarning
 
         def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
             if issubclass(category, InputWarning):
                 click.echo(f"Note: {message}", err=True)
+            elif issubclass(category, BoundWarning):
+                click.secho(f"FAULT: {message}.", err=True, fg="red", bold=True)
             else:
                 show_other(message, category, *rest, **more)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asco.clock import Floats
+from asco.costs import ROUNDING
 from asco.plan import options_in
 from asco.result import OPTIMALITY_TOLERANCE, relative_gap
 from asco.search import Search
@@ -121,6 +122,7 @@ class LeastCost(Goal):
         self._scale = _TOTAL_COST / self._size
         # An option too dear for any better schedule stays so at a price that wastes no digits.
         self.value = np.minimum(table.cost, 2 * (paid + gains + self._size)) * self._scale
+        self._doubt = 4 * ROUNDING * gains  # Rounding shows only where costs cancel.
         self.least = search.target
         self.gap = _TOTAL_COST * OPTIMALITY_TOLERANCE / 20
         self.step = self.gap / max(1, len(table.placeable))
@@ -139,10 +141,10 @@ class LeastCost(Goal):
         return self._search.cost * self._scale + self.gap
 
     def prove(self, bound: float) -> None:
-        self._search.prove_cost(self.least, bound / self._scale)
+        self._search.prove_cost(self.least, bound / self._scale - self._doubt)
 
     def prove_line(self, base: float, per_job: float) -> None:
-        self._search.prove_cost_line(base / self._scale, per_job / self._scale)
+        self._search.prove_cost_line(base / self._scale - self._doubt, per_job / self._scale)
 
     def is_open(self) -> bool:
         search, bound = self._search, self._search.cost_bound

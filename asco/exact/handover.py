@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asco.clock import Floats, Ints
+from asco.exact.timing.handovers import widest_ranges
 from asco.formulations.crowding import crowded_intervals, forced_work
 from asco.formulations.load import LoadModel, Row, priced_row, whole_prices
 from asco.options import Mask, OptionTable
@@ -69,13 +70,6 @@ def _meets(table: OptionTable, span: Span) -> Mask:
     return _uses(table, span) & overlaps[table.job]
 
 
-def _handover_range(table: OptionTable) -> tuple[Ints, Ints]:
-    """A job with only one phase gives that phase its whole window."""
-    first, last = table.release[table.job] + table.transfer, table.due[table.job] - table.compute
-    last = np.where(table.transfer > 0, last, first)
-    return np.where(table.compute > 0, first, last), last
-
-
 def _work(table: OptionTable, option: Ints, handover: Ints, span: Span) -> Ints:
     """The ticks that these users of the span's resource must spend within it."""
     if span.kind == "processor":
@@ -91,7 +85,7 @@ def _cheapest_handover(table: OptionTable, prices: Mapping[Span, float]) -> tupl
     A span's work is concave in the moment until it reaches 0. So the least total lies at such a
     zero, or at an end of the range.
     """
-    first, last = _handover_range(table)
+    first, last = widest_ranges(table)
     users = {span: np.flatnonzero(_uses(table, span)) for span in prices}
     moments = np.repeat(first[:, None], 2 + len(prices), axis=1)
     moments[:, 1], filled = last, np.full(len(table), 2)
@@ -140,7 +134,7 @@ class _HandoverProgram:
         nothing = (np.empty(0, np.int64), np.empty(0))
         self._program.add_rows([nothing] * len(table), share, share)
         self._program.add_columns([nothing] * len(self._resources), np.ones(len(self._resources)))
-        first, last = _handover_range(table)
+        first, last = widest_ranges(table)
         bias = table.transfer / np.maximum(table.transfer + table.compute, 1)
         self._add_columns(np.arange(len(table)), first + ((last - first) * bias).astype(np.int64))
 

@@ -73,14 +73,16 @@ class Master:
     def __init__(self, model: LoadModel, core: Core, least: int, extra: Sequence[Row] = ()) -> None:
         table = model.table
         jobs = table.job[core.options]
-        is_fixed = core.must[jobs] & (np.bincount(jobs, minlength=table.job_count)[jobs] == 1)
+        choices = np.bincount(jobs, minlength=table.job_count)
+        must = core.must | (np.count_nonzero(choices) <= least)
+        is_fixed = must[jobs] & (choices[jobs] == 1)
         self._fixed, self._free = core.options[is_fixed], core.options[~is_fixed]
         rows = _binding_rows(table, [*model.rows, *extra], self._free, self._fixed)
-        self._is_impossible = any(row.limit < 0 for row in rows) or len(np.unique(jobs)) < least
-        self._least = least
-        self._linear = _linear_model(
-            table.job[self._free], core.must, rows, least - len(self._fixed)
+        self._is_impossible = (
+            any(row.limit < 0 for row in rows) or np.count_nonzero(choices) < least
         )
+        self._least = least
+        self._linear = _linear_model(table.job[self._free], must, rows, least - len(self._fixed))
 
     def solve(
         self,

@@ -44,12 +44,20 @@ def packing_row(resource: Resource, points: Ints, prices: Floats, continuous: bo
         np.flatnonzero((resource.release < points[-1]) & (resource.due > points[0]))
     )
     worth = np.concatenate([[0.0], np.cumsum(prices * np.diff(points))])
+
+    def worth_by(moment: Ints) -> Floats:
+        """Unlike `np.interp`, this keeps the moments in whole numbers."""
+        moment = np.clip(moment, points[0], points[-1])
+        period = np.minimum(np.searchsorted(points, moment, "right"), len(prices)) - 1
+        so_far: Floats = worth[period] + prices[period] * (moment - points[period])
+        return so_far
+
     paid = np.full(len(resource.option), math.inf)
     block = max(1, _CELLS_PER_BLOCK // len(points))
     for first in range(0, len(paid), block):
         part = resource.select(np.arange(first, min(first + block, len(paid))))
         demand, start = _starts(part, points)
-        ends = (np.interp(moment, points, worth) for moment in (start + part.length[demand], start))
+        ends = (worth_by(moment) for moment in (start + part.length[demand], start))
         np.minimum.at(paid, first + demand, np.subtract(*ends))
     return priced_row(resource.option, paid, float(worth[-1]), continuous)
 

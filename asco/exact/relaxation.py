@@ -119,6 +119,7 @@ class Relaxation:
         value = np.concatenate([np.ones(2 * len(options)), weights])
         order = np.argsort(column, kind="stable")
         parts = np.split(order, np.flatnonzero(np.diff(column[order])) + 1)
-        self._program.add_columns([(row[part], value[part]) for part in parts], cost[options])
+        columns = [(row[part].astype(np.int64), value[part].astype(np.float64)) for part in parts]
+        self._program.add_columns(columns, cost[options])
         self._column[options] = 1 + len(self._options) + own
         self._options = np.concatenate([self._options, options])

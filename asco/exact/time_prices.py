@@ -69,7 +69,7 @@ def _has_single_slots(table: OptionTable, points: Ints) -> bool:
 
 def _cheapest(table: OptionTable, points: Ints, ports: Floats, processor: Floats) -> Floats:
     """What each option pays at least. A hand-over within a period gets it for both phases."""
-    edges = np.concatenate([[-MAX_TICKS], points, [8 * MAX_TICKS]])
+    edges = np.concatenate([[-MAX_TICKS], points, [2 * MAX_TICKS]])
     soonest, latest = edges[:-1], edges[1:]
     if _has_single_slots(table, points):
         soonest, latest = np.append(soonest, points[-1]), np.concatenate([points[:1], latest])

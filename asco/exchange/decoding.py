@@ -18,6 +18,7 @@ from asco.formulations.time_indexed import TimeIndexed
 from asco.instance import Instance
 from asco.io.files import FilePath, read_text
 from asco.methods import DEFAULT_TIME_LIMIT
+from asco.options import build_options
 from asco.plan import Plan
 from asco.result import Progress, Result
 from asco.search import Search, Settings
@@ -67,7 +68,8 @@ def decode(
     except InputError as error:
         raise InputError(f"{solution}: {error}") from None
 
-    search = Search(instance, rebuilt.table, rebuilt.required, Settings(started=started))
+    table = build_options(instance, rebuilt.assignment)
+    search = Search(instance, table, rebuilt.required, Settings(started=started))
     search.proves = True
     choice = None
     if values is None:
@@ -85,7 +87,7 @@ def decode(
             progress=progress,
         )
         choice = Choice(sites, cost, scheduled)
-        _offer(search, starting_plan(instance, rebuilt.table, scheduled), choice)
+        _offer(search, starting_plan(instance, table, scheduled), choice)
 
     result = replace(
         verified_result(search, "decode", rebuilt.assignment),

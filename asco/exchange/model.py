@@ -41,7 +41,7 @@ def build_model(instance: Instance, recipe: Recipe) -> Model:
     if recipe.sites is not None:
         given = zip(instance.jobs, recipe.sites, strict=True)
         assignment = {job.name: instance.sites[at].name for job, at in given if at is not None}
-    table = build_options(instance, assignment)
+    table = build_options(instance, assignment, in_floats=True)
     labels = [f"{j}_{i}" for j, i in zip(table.job.tolist(), table.site.tolist(), strict=True)]
     columns = [f"x{label}" for label in labels]
     if recipe.formulation == "time-indexed":

@@ -17,6 +17,7 @@ from asco.formulations.crowding import Interval, crowded_intervals, forced_work
 from asco.heuristics.overload import worst_overload
 from asco.options import OptionTable
 from asco.resources import Resource, resources_of
+from asco.solvers.trust import MARGIN
 
 _LARGEST_LIMIT = 2_000_000
 _TOLERANCE = 1e-6
@@ -71,7 +72,9 @@ class LoadModel:
         touched = [resource for resource in self.resources if is_changed[resource.option].any()]
         for resource in touched:
             self._separate_on(resource, share[resource.option], 1.0)
-        if any(share[row.option] @ row.weight > row.limit for row in self.rows):
+        if broken := [row for row in self.rows if share[row.option] @ row.weight > row.limit]:
+            for row in broken:
+                self._cut_off_near_miss(row, share)
             return False
         # Rows are rounded, so the last word is with exact arithmetic.
         return sum(not self._fits_exactly(resource, share) for resource in touched) == 0
@@ -103,6 +106,20 @@ class LoadModel:
             work = forced_work(*demands, start, end, self.table.preemptive)
             self.rows.append(rounded_row(resource.option, work, end - start))
 
+    def _cut_off_near_miss(self, row: Row, share: Floats) -> None:
+        """The solver may break a large row by its margin, and would do so again."""
+        used = np.flatnonzero(share[row.option])
+        excess = int(row.weight[used].sum()) - row.limit
+        if excess <= MARGIN * max(row.limit, row.weight.max()):
+            self._forbid_cover(row.option[used].tolist(), row.weight[used].tolist(), excess)
+
+    def _forbid_cover(self, options: Sequence[int], weights: Sequence[int], excess: int) -> None:
+        """These options are `excess` too heavy together, and so are the heaviest of them."""
+        cover = sorted(zip(weights, options, strict=True), reverse=True)
+        while cover[-1][0] < excess:
+            excess -= cover.pop()[0]
+        self.forbid((option for _, option in cover), len(cover) - 1)
+
     def _fits_exactly(self, resource: Resource, share: Floats) -> bool:
         used = np.flatnonzero(share[resource.option])
         columns = resource.release, resource.due, resource.length, resource.option
@@ -111,10 +128,8 @@ class LoadModel:
             return True
         start, end = overload.demands[0][0], max(demand[1] for demand in overload.demands)
         self._add_interval(resource, (start, end))
-        cover, excess = sorted(overload.demands, key=lambda d: -d[2]), overload.excess
-        while cover[-1][2] < excess:
-            excess -= cover.pop()[2]
-        self.forbid((demand[3] for demand in cover), len(cover) - 1)
+        _, _, lengths, options = zip(*overload.demands, strict=True)
+        self._forbid_cover(options, lengths, overload.excess)
         return False
 
 

@@ -14,6 +14,7 @@ from asco.errors import InputError
 from asco.instance import Instance
 from asco.io.files import FilePath, check_writable, write_text
 from asco.report import charts, style, wording
+from asco.report.claims import uncontradicted
 from asco.report.gantt import gantt_data
 from asco.report.rules import is_looser, require_valid
 from asco.report.usage import Route, SiteUsage, routes, site_usage, time_span
@@ -48,7 +49,8 @@ def write_report(
     verified under the rules that its result records, and an invalid one raises InputError.
     """
     check_writable(path)
-    columns = [_column(instance, name, result) for name, result in _named(results).items()]
+    valid = {name: _as_checked(instance, name, r) for name, r in _named(results).items()}
+    columns = [_column(instance, name, uncontradicted(instance, name, valid)) for name in valid]
     if not columns:
         raise InputError("results: there is nothing to report; give at least one result")
     span = time_span(instance, (column.result for column in columns))
@@ -94,7 +96,7 @@ def _named(results: Result | Iterable[Result] | Mapping[str, Result]) -> Mapping
     }
 
 
-def _column(instance: Instance, name: str, result: Result) -> _Column:
+def _as_checked(instance: Instance, name: str, result: Result) -> Result:
     checked = require_valid(instance, result, name)
     if (checked.slot, checked.preemptive) != (result.slot, result.preemptive):
         # Its status and bounds speak of rules that its schedule does not keep.
@@ -102,6 +104,10 @@ def _column(instance: Instance, name: str, result: Result) -> _Column:
         result = replace(result, status="feasible", admitted_bound=None, cost_bound=None)
     if result.schedule or result.status in ("optimal", "feasible"):
         result = _completed(instance, result)
+    return result
+
+
+def _column(instance: Instance, name: str, result: Result) -> _Column:
     facts = wording.facts(instance, result)
     if is_looser(instance, result):
         facts["Rules"] += " (these allow what the instance's rules forbid)"

@@ -18,7 +18,8 @@ from asco.formulations.linear import LinearModel
 from asco.search import Search
 from asco.solvers.worker import run_supervised
 
-_UNLIMITED = 2.0**62
+LARGEST_SUM = 2.0**62
+"""CP-SAT adds up the ranges of all variables in 64 bits."""
 _STEPS_PER_CHECK = 4096
 
 
@@ -185,4 +186,4 @@ def _values(response: Any) -> Ints:
 
 
 def _whole(limits: Floats) -> list[int]:
-    return list(np.clip(limits, -_UNLIMITED, _UNLIMITED).astype(np.int64).tolist())
+    return list(np.clip(limits, -LARGEST_SUM, LARGEST_SUM).astype(np.int64).tolist())

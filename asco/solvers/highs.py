@@ -3,7 +3,8 @@
 import math
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
 import highspy
@@ -12,6 +13,7 @@ import numpy as np
 from asco.clock import Floats, Ints
 from asco.formulations.linear import LinearModel
 from asco.search import Search
+from asco.solvers.trust import less_doubt, with_margin
 from asco.solvers.worker import run_supervised
 
 _Status = highspy.HighsModelStatus
@@ -107,18 +109,25 @@ def solve_integer(
     watcher: Watcher[Floats] | None = None,
     options: Mapping[str, float | bool] | None = None,
 ) -> Outcome:
-    """Minimise to within the absolute `gap`. `options` are HiGHS's own."""
+    """Minimise to within the absolute `gap`. `options` are HiGHS's own.
+
+    Bounds are true, but a solution may break a large row by a little: see `trust`.
+    """
     if seconds <= 0:
         return _NOTHING
     limits = {"time_limit": seconds, "mip_rel_gap": 0.0, "mip_abs_gap": gap}
     highs = _new_highs(search, **_LEAN, **limits, **(options or {}))
-    _load(highs, model, cost)
+    _load(highs, with_margin(model), cost)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    sure = partial(less_doubt, largest_cost=float(np.abs(cost).max(initial=0)))
+    if (inner := watcher) is not None:
+        watcher = replace(inner, bound=lambda bound: inner.bound(sure(bound)))
     run = _IntegerRun(search, highs, watcher)
     if run_supervised(search, run.work, run.stop.set, run.poll) is None:
         return _NOTHING
-    return _outcome(highs, is_integer=bool(model.integer.any()))
+    outcome = _outcome(highs)
+    return outcome._replace(bound=sure(outcome.bound))
 
 
 class _IntegerRun:
@@ -167,7 +176,7 @@ class _IntegerRun:
             event.data_in.setSolution(self._given.pop())
 
 
-def _outcome(highs: highspy.Highs, is_integer: bool) -> Outcome:
+def _outcome(highs: highspy.Highs) -> Outcome:
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _Status.kInfeasible:
         return Outcome(None, math.inf, True)
@@ -175,7 +184,7 @@ def _outcome(highs: highspy.Highs, is_integer: bool) -> Outcome:
         return _NOTHING
     solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
     values = np.array(highs.getSolution().col_value) if solved else None
-    bound = info.mip_dual_bound if is_integer and info.mip_dual_bound < math.inf else -math.inf
+    bound = info.mip_dual_bound if info.mip_dual_bound < math.inf else -math.inf
     return Outcome(values, bound, status == _Status.kOptimal)
 
 

@@ -23,6 +23,7 @@ import pulp
 from asco.clock import Floats
 from asco.errors import InputError, suggest
 from asco.solvers.pulp_task import Report, Solver, Task
+from asco.solvers.trust import less_doubt, with_margin
 
 # Solvers work best with coefficients up to a million, yet a unit must stay well above their
 # tolerance of 1e-6.
@@ -106,7 +107,7 @@ class Attempt:
             special.get(self._task.solver.pulp_name, self._run_other)()
 
     def _build(self) -> bool:
-        task, model, problem = self._task, self._task.model, self._problem
+        task, model, problem = self._task, with_margin(self._task.model), self._problem
         expression: Any = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
         # PuLP 3 orders columns by name, and may add one of its own whose name sorts after these.
         self._columns = columns = [
@@ -282,6 +283,7 @@ class Attempt:
         return self._task.value_of(solution)
 
     def _prove(self, scaled_bound: float) -> None:
+        scaled_bound = less_doubt(scaled_bound, self._largest_cost * self._unit)
         if math.isfinite(units := scaled_bound / self._unit):
             bound = math.ceil(units - _UNIT_SLACK - _RELATIVE_SLACK * abs(units))
             if bound > self._bound:

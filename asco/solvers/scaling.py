@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from asco.clock import Floats, Ints
+from asco.costs import ROUNDING
 from asco.options import OptionTable
 from asco.plan import Plan, options_in
 from asco.result import OPTIMALITY_TOLERANCE
 
 _ROUNDING_SHARE = OPTIMALITY_TOLERANCE / 10
-_FLOAT_NOISE = 1e-14
 _CANCELLATION_SHARE = 1e-13
 _LARGEST_OBJECTIVE = 1e15  # Solvers report bounds as floats, which are exact up to here.
 _LARGEST_SUM = 1e18  # CP-SAT adds up all coefficients in 64 bits.
@@ -24,16 +24,17 @@ _FINEST_EXPONENT = -300
 
 @dataclass(frozen=True, eq=False)
 class WholeCosts:
-    """Each option costs at least `units * 10 ** exponent`."""
+    """A schedule that matters costs at least its `units * 10 ** exponent`, less `doubt`."""
 
     units: Ints
     exponent: int
+    doubt: float = 0.0
 
     def cost(self, units: float) -> float:
         """A bound in units as a bound on cost."""
         if self.exponent < 0:
-            return float(units / 10.0**-self.exponent)
-        return float(units * 10.0**self.exponent)
+            return float(units / 10.0**-self.exponent) - self.doubt
+        return float(units * 10.0**self.exponent) - self.doubt
 
 
 def whole_costs(table: OptionTable, best: Plan | None = None) -> WholeCosts:
@@ -60,7 +61,8 @@ def whole_costs(table: OptionTable, best: Plan | None = None) -> WholeCosts:
     while True:
         units, loss = _rounded_down(costs, exponent)
         if exponent == finest or _worst_sum(table, loss) <= allowed_loss:
-            return WholeCosts(units, exponent)
+            # Rounding is relative to each cost, so it shows only where they cancel.
+            return WholeCosts(units, exponent, -4 * ROUNDING * float(least[least < 0].sum()))
         exponent -= 1
 
 
@@ -68,7 +70,7 @@ def _rounded_down(costs: Floats, exponent: int) -> tuple[Ints, Floats]:
     """The costs in whole units, and what each has lost. Float noise costs no unit."""
     exact = costs * 10.0**-exponent
     nearest = np.rint(exact)
-    exact = np.where(np.abs(exact - nearest) <= _FLOAT_NOISE * np.abs(exact), nearest, exact)
+    exact = np.where(np.abs(exact - nearest) <= ROUNDING * np.abs(exact), nearest, exact)
     units = np.minimum(np.floor(exact), np.where(costs < 0, -1, math.inf))
     return units.astype(np.int64), (exact - units) * 10.0**exponent
 

@@ -1,6 +1,7 @@
 """Decides whether a set of jobs fits: by cheap arguments, then a heuristic, then exact search."""
 
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
@@ -10,24 +11,27 @@ import numpy as np
 from asco.analysis.fit.flow import overloaded_sites
 from asco.analysis.fit.obstacle import Obstacle
 from asco.analysis.fit.overloads import overloaded_interval
-from asco.errors import InvalidScheduleError
 from asco.exact.patterns import Overweight, Packer, is_packing
 from asco.heuristics import greedy
 from asco.heuristics.board import Board
 from asco.heuristics.local_search import LocalSearch
 from asco.instance import Instance
 from asco.options import OptionTable, build_options
-from asco.plan import Plan, to_schedule
+from asco.plan import Plan, verified_schedule
 from asco.search import Search, Settings
-from asco.verifier import verify
 
 _SHORT_CUT_PARTS = 4
 _NEIGHBOURS = (12, 48, 192)
 _MOST_CENTRES = 6
 _SECONDS_NEARBY = 2.0
+_REMEMBERED = 16
 
 Verdict = Plan | Obstacle | None
 """They fit, they do not, or it is not known."""
+
+
+class ContradictionError(Exception):
+    """A verified schedule holds jobs that were proved not to fit together."""
 
 
 class Fitter:
@@ -43,9 +47,11 @@ class Fitter:
         self.assignment = assignment
         self.settings = settings
         table = build_options(instance, assignment)
-        self.table = replace(table, cost=np.zeros(len(table)))
+        self.table = replace(table, cost=np.zeros(len(table)), cost_grain=0.0)
         self.jobs = list(range(table.job_count))
         self._witness: Plan = {}
+        self._fitting = deque[frozenset[int]](maxlen=_REMEMBERED)
+        self._conflicts = deque[frozenset[int]](maxlen=_REMEMBERED)
         self._packer: tuple[Packer, Search] | None = None
 
     def fit(self, jobs: Sequence[int], deadline: float) -> Verdict:
@@ -55,7 +61,7 @@ class Fitter:
             verdict = self._search(jobs, deadline)
         if isinstance(verdict, dict):
             self._witness = self.verified(verdict)
-        return verdict
+        return self._believed(verdict) if isinstance(verdict, Obstacle) else verdict
 
     def refute(self, jobs: Sequence[int], deadline: float) -> Obstacle | None:
         """The cheap arguments alone."""
@@ -79,9 +85,17 @@ class Fitter:
 
     def verified(self, plan: Plan) -> Plan:
         """Answers rest on plans that the user never sees, so these are verified too."""
-        if violations := verify(self.instance, to_schedule(self.instance, self.table, plan)):
-            raise InvalidScheduleError(f"check made an invalid schedule: {violations[0].message}")
+        verified_schedule(self.instance, self.table, plan, "check")
+        self._fitting.append(frozenset(plan))
+        if any(conflict <= plan.keys() for conflict in self._conflicts):
+            raise ContradictionError
         return plan
+
+    def _believed(self, obstacle: Obstacle) -> Obstacle:
+        self._conflicts.append(conflict := frozenset(obstacle.jobs))
+        if any(conflict <= jobs for jobs in self._fitting):
+            raise ContradictionError
+        return obstacle
 
     def _amend_witness(self, jobs: list[int], deadline: float) -> Plan | None:
         """While a conflict shrinks, each set differs little from the last one that fitted."""

@@ -129,7 +129,7 @@ class _Continuous:
 
     def __init__(self, fitter: Fitter) -> None:
         jobs = fitter.instance.jobs
-        transfer, compute, _ = site_figures(fitter.instance, jobs)
+        transfer, compute, _, _ = site_figures(fitter.instance, jobs)
         self._guess = min(float((transfer + compute).min(axis=1).max()), LARGEST_NUMBER) or 1.0
         largest = max(abs(job.arrival) for job in jobs)
         self._noise = 4 * math.ulp(max(largest, self._guess))

@@ -1,4 +1,4 @@
-"""Lays out transfers within one stretch of time, so that no port serves two at once."""
+"""Lays out transfers within one period, so that no port serves two at once."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,23 +9,20 @@ _Edge = tuple[int, int]
 
 
 def lay_out(
-    amounts: Mapping[int, int], ports: Mapping[int, Sequence[int]], start: int, end: int
+    amounts: Mapping[int, int], ports: Sequence[Sequence[int]], start: int
 ) -> Iterator[tuple[int, Piece]]:
-    """Pieces for each flow. What exceeds a port's time is left out; all the rest always fits."""
+    """Pieces for each flow from `start`. They take no longer than the busiest port needs."""
     load: Counter[int] = Counter()
-    fitted = {}
-    for flow, amount in amounts.items():
-        if (ticks := min(amount, *(end - start - load[port] for port in ports[flow]))) > 0:
-            fitted[flow] = ticks
-            load.update(dict.fromkeys(ports[flow], ticks))
-    if len(load) == 2 * len(fitted):
-        yield from ((flow, (start, start + ticks)) for flow, ticks in fitted.items())
+    for flow, ticks in amounts.items():
+        load.update(dict.fromkeys(ports[flow], ticks))
+    if len(load) == 2 * len(amounts):
+        yield from ((flow, (start, start + ticks)) for flow, ticks in amounts.items())
     else:
-        yield from _by_matchings(fitted, ports, load, start)
+        yield from _by_matchings(amounts, ports, load, start)
 
 
 def _by_matchings(
-    amounts: Mapping[int, int], ports: Mapping[int, Sequence[int]], load: Counter[int], now: int
+    amounts: Mapping[int, int], ports: Sequence[Sequence[int]], load: Counter[int], now: int
 ) -> Iterator[tuple[int, Piece]]:
     """Pads every port to the same load. Such a graph always has a perfect matching (König).
 

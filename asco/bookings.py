@@ -1,0 +1,71 @@
+"""The verifier's two checks of one resource: no overlap, and no more work than time."""
+
+import math
+from collections.abc import Iterator
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+_DIGITS = 120  # Binary ones. Sums of such whole numbers lose nothing that floats could show.
+
+
+class Booking(NamedTuple):
+    """A piece, and how long it may overlap another."""
+
+    start: float
+    end: float
+    job: str
+    tolerance: float
+
+
+class Need(NamedTuple):
+    """A whole phase, and the widest window in which it could lie."""
+
+    start: float
+    end: float
+    length: float
+    job: str
+
+
+def overlaps(bookings: list[Booking]) -> Iterator[tuple[Booking, Booking]]:
+    """Pairs that overlap by more than the stricter of the two allows.
+
+    What is forgiven is carried along until the resource falls idle, so that it cannot add up.
+    """
+    holder, delay = None, 0.0
+    for booking in sorted(bookings):
+        if holder is not None:
+            delay = max(0.0, delay + (holder.end - booking.start))
+            if holder.end > booking.start and delay > min(holder.tolerance, booking.tolerance):
+                yield holder, booking
+                delay = 0.0
+        if holder is None or booking.end > holder.end:
+            holder = booking
+
+
+def overload(needs: list[Need]) -> list[Need]:
+    """Needs that lie within one interval and are longer than it, if there are any."""
+    needs = sorted(needs)
+    shift = _DIGITS - math.frexp(max(max(-n.start, n.end, n.length) for n in needs))[1]
+    whole = [[int(math.ldexp(time, shift)) for time in need[:3]] for need in needs]
+    now, waiting = whole[0][0], list[tuple[int, int]]()
+    for start, end, length in [*whole, [2 << _DIGITS, 0, 0]]:
+        while waiting and now < start:
+            due, left = heappop(waiting)
+            if now + left > due:
+                return _due_together(needs, whole, due)
+            if now + left > start:
+                heappush(waiting, (due, left - (start - now)))
+            now += left
+        now = start
+        heappush(waiting, (end, length))
+    return []
+
+
+def _due_together(needs: list[Need], whole: list[list[int]], due: int) -> list[Need]:
+    inside, work = [], 0
+    for need, (start, end, length) in zip(reversed(needs), reversed(whole), strict=True):
+        if end <= due:
+            inside.append(need)
+            if (work := work + length) > due - start:
+                break
+    return inside[::-1]

@@ -1,0 +1,37 @@
+"""Holds the claims of results that are shown together against each other's schedules."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from asco.instance import Instance
+from asco.proofs import report_contradiction
+from asco.result import OPTIMALITY_TOLERANCE, Result, Status
+from asco.verifier import broken_rules
+
+
+def uncontradicted(instance: Instance, name: str, results: Mapping[str, Result]) -> Result:
+    """The named result, without its status and bounds if one of the schedules disproves them."""
+    result = results[name]
+    ruled = replace(instance, slot=result.slot, preemptive=result.preemptive)
+    for other_name, other in results.items():
+        # A claim about given sites cannot be checked, since a result does not record them all.
+        is_comparable = other is result or not result.fixed_sites
+        if is_comparable and _beats(ruled, other, result) and not broken_rules(ruled, other):
+            report_contradiction(f"that of {other_name!r} beats what {name!r} states")
+            status: Status = "unknown" if result.admitted is None else "feasible"
+            return replace(result, status=status, admitted_bound=None, cost_bound=None)
+    return result
+
+
+def _beats(instance: Instance, other: Result, claimed: Result) -> bool:
+    if other.cost is None:
+        return False
+    count, asked = len(other.schedule), claimed.admit_at_least
+    if asked is None:
+        asked = len(instance.jobs) if claimed.objective == "cost" else len(claimed.schedule)
+    if claimed.admitted_bound is not None and count > claimed.admitted_bound:
+        return True
+    if claimed.status == "infeasible" or claimed.cost_bound is None:
+        return claimed.status == "infeasible" and count >= asked
+    slack = OPTIMALITY_TOLERANCE * abs(other.cost)
+    return count >= asked and other.cost + slack < claimed.cost_bound

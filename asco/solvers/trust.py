@@ -1,0 +1,44 @@
+"""The one rule on what a floating-point solver may prove.
+
+Its "infeasible" is a hint, and so is every bound, since a bound says that nothing better exists.
+Such a claim counts in three cases only:
+
+1. asco has checked it, from prices that it evaluates itself. That is the only use of linear
+   programs: `LinearProgram.solve` has no way to say "infeasible".
+2. It comes from CP-SAT, which reasons in whole numbers.
+3. It holds with a margin far above the solver's tolerances. Every integer program goes through
+   `with_margin` on its way in, and every bound through `less_doubt` on its way out.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from asco.formulations.linear import LinearModel
+
+MARGIN = 1e-5
+"""Of a row's size. Solvers take rows as met within 1e-7, and numbers as whole within 1e-6."""
+
+_ABSOLUTE_DOUBT, _DOUBT_OF_LARGEST_COST = 1e-6, 1e-10
+
+
+def with_margin(model: LinearModel) -> LinearModel:
+    """A model of whole numbers, with each row too large to be exact loosened by the margin.
+
+    In a smaller row the least possible violation, 1, is beyond the margin already. A solution
+    may use the extra room, so the caller must check it against the true rows.
+    """
+    if not (model.integer.all() and np.array_equal(model.value, np.rint(model.value))):
+        raise ValueError("only a model in whole numbers can prove anything")
+    limits = np.abs(np.stack([model.row_lower, model.row_upper]))
+    size = np.where(limits < np.inf, limits, 0).max(axis=0)
+    filled = np.flatnonzero(np.diff(model.row_start))
+    largest = np.maximum.reduceat(np.abs(model.value), model.row_start[filled])
+    size[filled] = np.maximum(size[filled], largest)
+    room = np.floor(MARGIN * size)
+    return replace(model, row_lower=model.row_lower - room, row_upper=model.row_upper + room)
+
+
+def less_doubt(bound: float, largest_cost: float) -> float:
+    """A bound, less what tolerances may have added. That grows with costs, even if they cancel."""
+    return bound - _ABSOLUTE_DOUBT - _DOUBT_OF_LARGEST_COST * largest_cost

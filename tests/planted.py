@@ -1,0 +1,153 @@
+"""Instances built around a schedule, so that every job fits, mostly with no time to spare.
+
+The schedule is drawn in whole units, step by step, keeping the resources as busy as it can. Each
+window is then wrapped around its job's pieces. Any proof that the jobs do not fit is false.
+"""
+
+import math
+import random
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+import asco
+from asco.exact.timing import find_timing
+from asco.options import build_options
+from asco.plan import to_schedule
+from asco.search import Search, Settings
+from asco.verifier import schedule_costs
+
+EPOCH = 1_700_000_000
+
+
+class Planted(NamedTuple):
+    instance: asco.Instance
+    schedule: tuple[asco.Placement, ...]
+
+
+@dataclass
+class _Job:
+    home: int
+    site: int
+    phase: int
+    """0 while it transfers, 1 while it computes, and 2 once it is done."""
+    pieces: tuple[list, list] = field(default_factory=lambda: ([], []))
+
+    def needs(self):
+        return {("cpu", self.site)} if self.phase else {("up", self.home), ("down", self.site)}
+
+
+def planted(seed):
+    draw = random.Random(seed)
+    preemptive, slotted = draw.random() < 0.7, draw.random() < 0.5
+    sites, orders = draw.randint(2, 4), draw.choice((0, 1, 3, 6, 9, 9))
+    jobs = _schedule(draw, sites, draw.randint(4, 16), orders, preemptive)
+    rate, size = draw.choice((1, 3, 7)), Fraction(draw.choice(("1", "1", "0.1", "0.001", "60")))
+    unit = size if slotted else size / rate
+    origin = draw.choice((0, 0, EPOCH))
+    origin = origin // unit * unit if slotted else origin
+    speeds = [[rate * draw.choice((1, 1, 2)) for _ in range(3)] for _ in range(sites)]
+    outwards = _six_decimals if draw.random() < 0.5 else _next_float
+    looseness, freedom = draw.choice((0, 0, 0.3)), draw.choice((0, 0, 0.5, 1))
+    made, schedule = [], []
+    for number, job in enumerate(jobs):
+        edges = [edge for phase in job.pieces for piece in phase for edge in piece]
+        first, last = min(edges), max(edges)
+        if draw.random() < looseness:
+            last += draw.randint(0, last - first)
+        transfer, compute = (sum(end - start for start, end in p) * unit for p in job.pieces)
+        made.append(
+            asco.Job(
+                f"j{number}",
+                arrival=outwards(origin + first * unit, -1),
+                deadline=outwards(origin + last * unit, 1),
+                workload=float(compute * speeds[job.site][0]),
+                data=float(transfer * min(speeds[job.home][2], speeds[job.site][1])),
+                home=f"s{job.home}",
+                allowed_sites=tuple(
+                    f"s{site}"
+                    for site in range(sites)
+                    if site == job.site or draw.random() < freedom
+                ),
+            )
+        )
+        phases = (
+            tuple((float(origin + start * unit), float(origin + end * unit)) for start, end in p)
+            for p in job.pieces
+        )
+        schedule.append(asco.Placement(f"j{number}", f"s{job.site}", *phases))
+    places = [
+        asco.Site(f"s{site}", *speed, draw.randint(1, 9), 0, draw.randint(0, 2))
+        for site, speed in enumerate(speeds)
+    ]
+    instance = asco.Instance(places, made, float(unit) if slotted else None, preemptive)
+    return Planted(instance, tuple(schedule))
+
+
+def by_solve(case, seconds):
+    """`scheduled`, `unknown` or `refuted`. A cost bound above the planted cost refutes it too."""
+    result = asco.solve(case.instance, time_limit=seconds, threads=1)
+    cost = schedule_costs(case.instance, case.schedule)
+    jobs = len(case.schedule)
+    if result.admitted_bound < jobs or result.cost_bound > sum(cost) * (1 + 1e-9):
+        return "refuted"
+    return "scheduled" if result.admitted == jobs else "unknown"
+
+
+def by_check(case, seconds):
+    feasible = asco.check(case.instance, time_limit=seconds, threads=1).feasible
+    return {True: "scheduled", None: "unknown", False: "refuted"}[feasible]
+
+
+def by_timing(case, seconds):
+    """The planted sites, given straight to the exact timing step with no heuristic before it."""
+    instance = case.instance
+    table = build_options(instance, {entry.job: entry.site for entry in case.schedule})
+    if len(table) < len(instance.jobs):
+        return "refuted"
+    timing = find_timing(Search(instance, table, None, Settings()), table, {}, seconds)
+    if isinstance(timing, str):
+        return "refuted" if timing == "impossible" else "unknown"
+    assert asco.verify(instance, to_schedule(instance, table, timing)) == []
+    assert len(timing) == len(instance.jobs)
+    return "scheduled"
+
+
+def _schedule(draw, sites, count, orders, preemptive):
+    jobs = []
+    for _ in range(count):
+        home, site = draw.randrange(sites), draw.randrange(sites)
+        jobs.append(_Job(home, site, phase=int(home == site)))
+    now, running = 0, []
+    while waiting := [job for job in jobs if job.phase < 2]:
+        end = now + max(1, round(10 ** draw.uniform(0, orders)) + draw.randint(-1, 1))
+        draw.shuffle(waiting)
+        held, served = set(), []
+        for job in running + waiting:
+            if held.isdisjoint(job.needs()):
+                held |= job.needs()
+                served.append(job)
+        running = []
+        for job in served:
+            pieces = job.pieces[job.phase]
+            start = pieces.pop()[0] if pieces and pieces[-1][1] == now else now
+            pieces.append((start, end))
+            if draw.random() < 0.45:
+                job.phase += 1 if job.phase or draw.random() < 0.95 else 2
+            elif not preemptive:
+                running.append(job)
+        now = end
+    return jobs
+
+
+def _six_decimals(moment, direction):
+    millionths = direction * math.ceil(direction * moment * 10**6)
+    return _next_float(Fraction(millionths, 10**6), direction)
+
+
+def _next_float(moment, direction):
+    """The nearest float that, as it is written, does not lie inside the window."""
+    nearest = float(moment)
+    is_inside = direction * (Fraction(Decimal(repr(nearest))) - moment) < 0
+    return math.nextafter(nearest, direction * math.inf) if is_inside else nearest
