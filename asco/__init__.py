@@ -7,22 +7,22 @@ if TYPE_CHECKING:
     from asco.analysis.feasibility import Feasibility, check
     from asco.analysis.frontier import FrontierPoint, frontier
     from asco.analysis.gap import GapRow, gap
-    from asco.dates import Calendar
     from asco.errors import InputError
     from asco.exchange.choice import Choice
     from asco.exchange.comparing import P1Comparison, compare_p1
     from asco.exchange.decoding import DecodedResult, decode
     from asco.exchange.exporting import ExportedModel, export
-    from asco.generator import generate
-    from asco.instance import Instance, Job, Site
     from asco.io.instances import from_tables, read, write
     from asco.io.results import read_result, write_result
     from asco.io.traces import import_trace
+    from asco.problem.dates import Calendar
+    from asco.problem.generator import generate
+    from asco.problem.instance import Instance, Job, Site
+    from asco.problem.result import Placement, Progress, Rejection, Result
+    from asco.problem.verifier import Violation, verify
     from asco.report.figures import plot_frontier, plot_gantt, plot_gaps, save_figure
     from asco.report.page import write_report
-    from asco.result import Placement, Progress, Rejection, Result
     from asco.solving import solve
-    from asco.verifier import Violation, verify
 
 __version__ = "0.1.0"
 
@@ -71,22 +71,22 @@ _MODULES = {
     "asco.analysis.feasibility": ["Feasibility", "check"],
     "asco.analysis.frontier": ["FrontierPoint", "frontier"],
     "asco.analysis.gap": ["GapRow", "gap"],
-    "asco.dates": ["Calendar"],
+    "asco.problem.dates": ["Calendar"],
     "asco.errors": ["InputError"],
     "asco.exchange.choice": ["Choice"],
     "asco.exchange.comparing": ["P1Comparison", "compare_p1"],
     "asco.exchange.decoding": ["DecodedResult", "decode"],
     "asco.exchange.exporting": ["ExportedModel", "export"],
-    "asco.generator": ["generate"],
-    "asco.instance": ["Instance", "Job", "Site"],
+    "asco.problem.generator": ["generate"],
+    "asco.problem.instance": ["Instance", "Job", "Site"],
     "asco.io.instances": ["from_tables", "read", "write"],
     "asco.io.results": ["read_result", "write_result"],
     "asco.io.traces": ["import_trace"],
     "asco.report.figures": ["plot_frontier", "plot_gantt", "plot_gaps", "save_figure"],
     "asco.report.page": ["write_report"],
-    "asco.result": ["Placement", "Progress", "Rejection", "Result"],
+    "asco.problem.result": ["Placement", "Progress", "Rejection", "Result"],
     "asco.solving": ["solve"],
-    "asco.verifier": ["Violation", "verify"],
+    "asco.problem.verifier": ["Violation", "verify"],
 }
 
 if not TYPE_CHECKING:

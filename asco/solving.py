@@ -7,22 +7,23 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from importlib import import_module
 from importlib.metadata import version
+from itertools import chain
 from numbers import Integral
 from typing import Literal
 
 from asco import __version__
+from asco.core.interrupts import holding_ctrl_c
+from asco.core.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
+from asco.core.options import build_options
+from asco.core.plan import verified_schedule
+from asco.core.rejections import rejections
+from asco.core.search import Search, Settings
 from asco.errors import InputError, suggest
+from asco.heuristics.start import start_from
 from asco.heuristics.tidying import tidied
-from asco.instance import Instance
-from asco.interrupts import interruptible
-from asco.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
-from asco.options import build_options
-from asco.plan import verified_schedule
-from asco.rejections import rejections
-from asco.result import Objective, Placement, Progress, Result, StopReason
-from asco.search import Search, Settings
-from asco.start import start_from
-from asco.verifier import schedule_costs
+from asco.problem.instance import Instance
+from asco.problem.result import Objective, Placement, Progress, Result, StopReason
+from asco.problem.verifier import schedule_costs
 
 Assignment = Mapping[str, str] | Result | Literal["paper"]
 
@@ -84,7 +85,7 @@ def solve(
     if start is not None:
         start_from(search, start, sites)
     module, function = METHODS[method].split(":")
-    with interruptible(search):
+    with holding_ctrl_c(search):
         try:
             getattr(import_module(module), function)(search)
         except KeyboardInterrupt:
@@ -129,7 +130,7 @@ def verified_result(search: Search, method: str, sites: Mapping[str, str] | None
     instance, settings = search.instance, search.settings
     schedule = verified_schedule(instance, search.table, search.plan or {}, method)
     energy, network = (None, None) if search.plan is None else schedule_costs(instance, schedule)
-    state = search.snapshot()
+    state, packages = search.snapshot(), chain.from_iterable(search.solvers.values())
     return Result(
         method=method,
         objective="admit" if search.required is None else "cost",
@@ -146,8 +147,8 @@ def verified_result(search: Search, method: str, sites: Mapping[str, str] | None
         admitted_bound=state.admitted_bound,
         cost_bound=state.cost_bound,
         seconds=round(state.seconds, 4),
-        solver=search.solver,
-        versions={"asco": __version__} | {name: version(name) for name in search.packages},
+        solver=", ".join(search.solvers) or None,
+        versions={"asco": __version__} | {name: version(name) for name in packages},
         seed=settings.seed,
         threads=settings.threads,
         schedule=schedule,

@@ -24,11 +24,11 @@ from pathlib import Path
 from statistics import fmean
 
 import asco
-from asco.clock import Clock
-from asco.io.files import write_text
-from asco.options import site_figures
+from asco.core.clock import Clock
+from asco.core.options import site_figures
+from asco.io.text.files import write_text
+from asco.problem.verifier import schedule_costs
 from asco.solving import available_cores
-from asco.verifier import schedule_costs
 
 ROOT = Path(__file__).resolve().parents[1]
 METHODS = ("fcfs", "fcfs-blind", "paper", "paper-random", "greedy", "optimum")

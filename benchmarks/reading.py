@@ -17,7 +17,7 @@ from pathlib import Path
 import openpyxl
 
 import asco
-from asco.io.headers import JOBS, SITES
+from asco.io.tables.headers import JOBS, SITES
 
 SITE_COUNT = 20
 

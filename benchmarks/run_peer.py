@@ -12,8 +12,8 @@ from peers import Answer, admission_weight, cost_range
 from runs import PEERS
 
 import asco
-from asco.options import OptionTable, build_options
-from asco.plan import cost_of, to_schedule
+from asco.core.options import OptionTable, build_options
+from asco.core.plan import cost_of, to_schedule
 
 
 def peer(name: str) -> Callable[[OptionTable, float, int], Answer]:

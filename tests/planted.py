@@ -12,11 +12,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import asco
-from asco.exact.timing import find_timing
-from asco.options import build_options
-from asco.plan import to_schedule
-from asco.search import Search, Settings
-from asco.verifier import schedule_costs
+from asco.core.options import build_options
+from asco.core.plan import to_schedule
+from asco.core.search import Search, Settings
+from asco.exact.auto.timing import find_timing
+from asco.problem.verifier import schedule_costs
 
 EPOCH = 1_700_000_000
 

@@ -6,9 +6,9 @@ from datetime import datetime, timedelta, timezone
 from click.testing import CliRunner
 
 from asco.cli.main import main
-from asco.dates import Calendar
 from asco.examples import night_batch
-from asco.instance import Instance
+from asco.problem.dates import Calendar
+from asco.problem.instance import Instance
 
 # Each of these means something to HTML, Plotly, Matplotlib, Rich, Jinja or a terminal.
 ODD_SITES = ["<b>$x$</b>", "007", "[red]Köln\x1b[31m", "</script><i>"]

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from asco import InputError
-from asco.solvers.pulp_solvers import find_solver
+from asco.solvers.pulp.attempt import find_solver
 
 
 def _finds(name):

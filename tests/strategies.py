@@ -12,7 +12,7 @@ from decimal import Decimal
 
 from hypothesis import strategies as st
 
-from asco.instance import Instance, Job, Site
+from asco.problem.instance import Instance, Job, Site
 
 EFFORT = int(os.environ.get("ASCO_TEST_EFFORT", "1"))
 """How many times the usual number of random cases to run."""

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from asco.options import build_options
+from asco.core.options import build_options
 from tests import oracle
 from tests.strategies import seeds, tiny_instance
 

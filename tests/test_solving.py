@@ -6,8 +6,8 @@ import pytest
 
 import asco
 from asco import InputError, Instance, Job, Site
+from asco.core.plan import Run
 from asco.errors import InvalidScheduleError
-from asco.plan import Run
 
 SITES = [Site("a", 1, 1, 1, 1, 0.5, 0), Site("b", 2, 1, 1, 10, 0.25, 0)]
 INSTANCE = Instance(SITES, [Job(name, 0, 2, 2, 1, "a") for name in "xyz"], slot=1)

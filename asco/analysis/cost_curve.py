@@ -14,15 +14,16 @@ from importlib import import_module
 
 import numpy as np
 
-from asco.costs import ROUNDING, least_totals
+from asco.core.arrays import Mask
+from asco.core.costs import ROUNDING, least_totals
+from asco.core.methods import EXACT_METHODS, METHODS
+from asco.core.options import OptionTable
+from asco.core.plan import Plan, options_in, verified_schedule
+from asco.core.proofs import Proofs
+from asco.core.search import Search, Settings
 from asco.errors import InputError
-from asco.instance import Instance
-from asco.methods import EXACT_METHODS, METHODS
-from asco.options import Mask, OptionTable
-from asco.plan import Plan, options_in, verified_schedule
-from asco.proofs import Proofs
-from asco.result import OPTIMALITY_TOLERANCE
-from asco.search import Search, Settings
+from asco.problem.instance import Instance
+from asco.problem.result import OPTIMALITY_TOLERANCE
 from asco.solving import available_cores
 
 

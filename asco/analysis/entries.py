@@ -10,12 +10,12 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from asco.analysis.cost_curve import Prover
+from asco.core.methods import EXACT_METHODS, METHODS
 from asco.errors import InputError, suggest
-from asco.instance import Instance
-from asco.methods import EXACT_METHODS, METHODS
-from asco.report.rules import audit
-from asco.report.wording import count, rules
-from asco.result import Placement, Result
+from asco.problem.instance import Instance
+from asco.problem.phrases import count, rules
+from asco.problem.result import Placement, Result
+from asco.problem.verifier.rules import audit
 from asco.solving import solve
 
 Schedule = Result | Iterable[Placement] | Mapping[str, Any] | Iterable[Mapping[str, Any]]

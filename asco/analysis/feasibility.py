@@ -5,17 +5,18 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from asco.analysis.fit.conflicts import shrink
 from asco.analysis.fit.explanation import explain
-from asco.analysis.fit.fitter import ContradictionError, Fitter, share_of
+from asco.analysis.fit.fitter import ContradictionError, Fitter
 from asco.analysis.fit.obstacle import Evidence, Obstacle
 from asco.analysis.fit.remedies import fewest_to_drop, least_extension
-from asco.instance import Instance
-from asco.methods import DEFAULT_TIME_LIMIT
-from asco.plan import to_schedule
-from asco.proofs import report_contradiction
-from asco.result import Placement, StopReason
-from asco.search import Settings
+from asco.analysis.fit.shrinking import shrink
+from asco.core.budget import share_of
+from asco.core.methods import DEFAULT_TIME_LIMIT
+from asco.core.plan import to_schedule
+from asco.core.proofs import report_contradiction
+from asco.core.search import Settings
+from asco.problem.instance import Instance
+from asco.problem.result import Placement, StopReason
 from asco.solving import Assignment, available_cores, check_limits, given_sites
 
 

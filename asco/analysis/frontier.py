@@ -9,15 +9,15 @@ from dataclasses import dataclass
 
 from asco.analysis.cost_curve import CostCurve, Prover
 from asco.analysis.optimum import Optimum
-from asco.costs import ROUNDING
-from asco.instance import Instance
-from asco.methods import DEFAULT_TIME_LIMIT
-from asco.options import build_options
-from asco.report.rules import audit
-from asco.result import Result
+from asco.core.costs import ROUNDING
+from asco.core.methods import DEFAULT_TIME_LIMIT
+from asco.core.options import build_options
+from asco.heuristics.start import starting_plan
+from asco.problem.instance import Instance
+from asco.problem.result import Result
+from asco.problem.verifier import verify
+from asco.problem.verifier.rules import audit
 from asco.solving import Assignment, given_sites
-from asco.start import starting_plan
-from asco.verifier import verify
 
 # At first a point gets this share of the time limit, so that a hard one cannot starve the rest.
 _FIRST_SHARE = 1 / 30

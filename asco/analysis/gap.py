@@ -16,10 +16,10 @@ from asco.analysis.entries import (
 )
 from asco.analysis.gap_row import GapRow
 from asco.analysis.references import References, Subject
+from asco.core.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
+from asco.core.options import build_options
 from asco.errors import InputError
-from asco.instance import Instance
-from asco.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
-from asco.options import build_options
+from asco.problem.instance import Instance
 from asco.solving import Assignment, given_sites
 
 __all__ = ["GapRow", "gap"]

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from asco.result import OPTIMALITY_TOLERANCE, relative_gap
+from asco.problem.result import OPTIMALITY_TOLERANCE, relative_gap
 
 _NOISE = 1e-12
 

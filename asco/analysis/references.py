@@ -10,14 +10,15 @@ from asco.analysis.cost_curve import CostCurve, Prover
 from asco.analysis.entries import Entry
 from asco.analysis.gap_row import GapRow
 from asco.analysis.optimum import Optimum
-from asco.costs import total
+from asco.core.arrays import Mask
+from asco.core.costs import total
+from asco.core.options import build_options
+from asco.core.plan import Plan, Run, options_in
 from asco.heuristics.paper.selection import at_sites, select_sites
-from asco.instance import Instance
-from asco.options import Mask, build_options
-from asco.plan import Plan, Run, options_in
-from asco.result import relative_gap
-from asco.start import starting_plan
-from asco.verifier import verify
+from asco.heuristics.start import starting_plan
+from asco.problem.instance import Instance
+from asco.problem.result import relative_gap
+from asco.problem.verifier import verify
 
 Question = tuple[CostCurve, int | None]
 """A curve's least cost of at least this many jobs, or with None its most admissible."""

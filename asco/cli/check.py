@@ -19,15 +19,15 @@ from asco.cli.common import (
     print_json,
     search_flags,
 )
+from asco.cli.instance_flags import InstanceReader, instance_flags
 from asco.cli.outputs import check_outputs
-from asco.cli.reading import InstanceReader, instance_flags
 
 if TYPE_CHECKING:
     from rich.table import Table
 
     from asco.analysis.feasibility import Feasibility
-    from asco.instance import Instance
-    from asco.result import Result
+    from asco.problem.instance import Instance
+    from asco.problem.result import Result
 
 _MOST_JOBS_SHOWN = 20
 _NAME_WIDTH = 40
@@ -91,8 +91,8 @@ def command(
 
 def _as_result(instance: "Instance", answer: "Feasibility", fixed_sites: bool) -> "Result":
     from asco import __version__
-    from asco.result import Result
-    from asco.verifier import schedule_costs
+    from asco.problem.result import Result
+    from asco.problem.verifier import schedule_costs
 
     schedule = answer.schedule or ()
     energy, network = schedule_costs(instance, schedule)
@@ -129,7 +129,8 @@ def _print(instance: "Instance", answer: "Feasibility", is_saved: bool) -> None:
     from rich.text import Text
 
     from asco.cli.terminal import console
-    from asco.report.wording import plain, rules
+    from asco.problem.phrases import rules
+    from asco.report.wording import plain
 
     out = console()
     out.print(Text.assemble(_VERDICTS[answer.feasible][:2], f": {plain(answer.explanation)}"))
@@ -190,7 +191,8 @@ def _facts(answer: "Feasibility", is_saved: bool) -> Iterator[tuple[str, str]]:
 
 
 def _remedies(answer: "Feasibility", why_open: str) -> Iterator[tuple[str, str]]:
-    from asco.report.wording import count, number, plain
+    from asco.problem.phrases import count
+    from asco.report.wording import number, plain
 
     if answer.drop is not None:
         names = [plain(name, _NAME_WIDTH) for name in answer.drop[:_MOST_JOBS_SHOWN]]

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from asco.methods import DEFAULT_TIME_LIMIT
+from asco.core.methods import DEFAULT_TIME_LIMIT
 
 if TYPE_CHECKING:
-    from asco.instance import Instance
+    from asco.problem.instance import Instance
     from asco.solving import Assignment
 
 F = TypeVar("F", bound=Callable[..., Any])

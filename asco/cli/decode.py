@@ -16,11 +16,11 @@ from asco.cli.common import (
     print_json,
     search_flags,
 )
-from asco.cli.reading import InstanceReader, instance_flags
+from asco.cli.instance_flags import InstanceReader, instance_flags
 
 if TYPE_CHECKING:
     from asco.exchange.decoding import DecodedResult
-    from asco.instance import Instance
+    from asco.problem.instance import Instance
 
 
 @click.command("decode")
@@ -50,7 +50,7 @@ def command(
     from HiGHS, CBC, SCIP, GLPK, Gurobi or CPLEX. The sites that load or p1 chose are scheduled
     within the time limit; the exit code is 1 if that is proved impossible.
     """
-    from asco.cli.choice import choice_document
+    from asco.cli.choice_output import choice_document
     from asco.cli.outputs import check_outputs
     from asco.cli.progress import live_progress
     from asco.exchange.decoding import decode
@@ -80,7 +80,7 @@ def command(
 
 def _under_model_rules(reader: InstanceReader, instance: "Instance", model: Path) -> "Instance":
     from asco.exchange.header import read_header
-    from asco.report.wording import rules
+    from asco.problem.phrases import rules
 
     recipe, _ = read_header(model)
     ruled = replace(instance, slot=recipe.slot, preemptive=recipe.preemptive)
@@ -96,7 +96,7 @@ def _under_model_rules(reader: InstanceReader, instance: "Instance", model: Path
 
 
 def _print(instance: "Instance", result: "DecodedResult") -> None:
-    from asco.cli.choice import choice_verdict
+    from asco.cli.choice_output import choice_verdict
     from asco.cli.terminal import console, print_result
 
     out = console()

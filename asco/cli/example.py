@@ -21,8 +21,8 @@ def command(output: Path | None, figure: Path | None, as_json: bool) -> None:
     One night's batch jobs at four data centres. Times are hours; all figures are made up.
     """
     from asco.examples import night_batch
+    from asco.io.instance_document import instance_document
     from asco.io.instances import write
-    from asco.io.writing import instance_document
     from asco.solving import solve
 
     if output is not None and figure is not None:

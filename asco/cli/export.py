@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import click
 
 from asco.cli.common import FILE, json_flag, load_assignment, print_json, question_flags
-from asco.cli.reading import InstanceReader, instance_flags
+from asco.cli.instance_flags import InstanceReader, instance_flags
 from asco.exchange.commands import SOLVERS, as_argument, shell_line, solution_path, solve_command
 
 if TYPE_CHECKING:
     from asco.exchange.header import Formulation
-    from asco.result import Objective
+    from asco.problem.result import Objective
 
 
 @click.command("export")

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from asco.cli.common import FILE, assignment_flag, json_flag, load_assignment, print_json
+from asco.cli.instance_flags import InstanceReader, instance_flags
 from asco.cli.measuring import (
     check_table_path,
     figure_flag,
@@ -20,13 +21,12 @@ from asco.cli.measuring import (
     write_table,
 )
 from asco.cli.outputs import check_outputs, write_figure
-from asco.cli.reading import InstanceReader, instance_flags
 from asco.errors import InputError
 
 if TYPE_CHECKING:
     from asco.analysis.frontier import FrontierPoint, Standing
-    from asco.instance import Instance
-    from asco.result import Result
+    from asco.problem.instance import Instance
+    from asco.problem.result import Result
 
 FRONTIER_FORMAT = "asco-frontier/1"
 MOST_POINTS = 30
@@ -64,7 +64,7 @@ def command(
     from asco.analysis.entries import run_method
     from asco.analysis.frontier import FrontierPoint, frontier, standing
     from asco.analysis.gap import choose_methods, with_sites
-    from asco.io.files import write_text
+    from asco.io.text.files import write_text
 
     inputs = [path, *results, reader.sites, Path(assignment) if assignment else None]
     check_outputs(output, figure, inputs=inputs)
@@ -102,8 +102,8 @@ def command(
 
 def _valid_result(path: Path, instance: "Instance") -> "Result":
     from asco.io.results import read_result
-    from asco.report.rules import audit
-    from asco.verifier import schedule_costs
+    from asco.problem.verifier import schedule_costs
+    from asco.problem.verifier.rules import audit
 
     result = read_result(path, instance=instance)
     if result.admitted is None:
@@ -119,7 +119,8 @@ def _valid_result(path: Path, instance: "Instance") -> "Result":
 def _print(points: Sequence["FrontierPoint"], standings: Sequence["Standing"]) -> None:
     from asco.cli.gap_output import share
     from asco.cli.terminal import console
-    from asco.report.wording import count, number, plain
+    from asco.problem.phrases import count
+    from asco.report.wording import number, plain
 
     out = console()
     proved = sum(point.proved for point in points)

@@ -17,17 +17,17 @@ from asco.cli.common import (
     print_json,
     together,
 )
+from asco.cli.instance_flags import InstanceReader, instance_flags
 from asco.cli.measuring import figure_flag, methods_flag, proving_flags
 from asco.cli.outputs import check_outputs, write_figure
-from asco.cli.reading import InstanceReader, instance_flags
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from asco.analysis.campaign.cases import Source
     from asco.analysis.gap_row import GapRow
-    from asco.instance import Instance
-    from asco.result import Result
+    from asco.problem.instance import Instance
+    from asco.problem.result import Result
 
 _MOST_GENERATED = 1_000_000
 
@@ -179,8 +179,8 @@ def _read_results(
 ) -> dict[str, "Result"]:
     """Each is called by its method, with its file added where that is ambiguous."""
     from asco.io.results import read_result
-    from asco.report.rules import is_looser
-    from asco.report.wording import rules
+    from asco.problem.phrases import rules
+    from asco.problem.verifier.rules import is_looser
 
     results = {path: read_result(path, instance=instance) for path in paths}
     names = [*taken, *(result.method for result in results.values())]

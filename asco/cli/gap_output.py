@@ -11,7 +11,8 @@ from asco.analysis.campaign.summary import CONFIDENCE, summarise
 from asco.analysis.gap_row import GapRow
 from asco.cli.measuring import new_table, progress_bar
 from asco.cli.terminal import console, error_console
-from asco.report.wording import count, number, plain, rules
+from asco.problem.phrases import count, rules
+from asco.report.wording import number, plain
 
 MOST_FAULTS = 10
 MOST_VIOLATIONS = 10

@@ -53,11 +53,11 @@ def command(
 
     The same flags always give the same instance.
     """
-    from asco.generator import generate
-    from asco.instance import check_size
+    from asco.io.instance_document import instance_document
     from asco.io.instances import write
-    from asco.io.writing import instance_document
-    from asco.report.wording import count, rules
+    from asco.problem.generator import generate
+    from asco.problem.instance import check_size
+    from asco.problem.phrases import count, rules
 
     if slot is not None and continuous:
         raise click.UsageError("give --slot or --continuous, not both")

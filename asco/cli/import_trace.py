@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 import click
 
 from asco.cli.common import FILE, json_flag, print_json
-from asco.cli.reading import InstanceReader, instance_flags
+from asco.cli.instance_flags import InstanceReader, instance_flags
 from asco.io.trace_defaults import DEFAULT_DATA, DEFAULT_SLACK, TRACE_FORMATS
 
 if TYPE_CHECKING:
@@ -73,8 +73,8 @@ def command(
     TRACE is in the Standard Workload Format, SWIM's format or that of `sacct --parsable2`, plain
     or gzipped; or it is any table, with --column arrival=HEADER and the like. --sites is needed.
     """
-    from asco.io.files import check_writable
     from asco.io.instances import check_instance_name, write
+    from asco.io.text.files import check_writable
     from asco.io.traces.importing import convert_trace
 
     if reader.sites is None:

@@ -12,7 +12,7 @@ import click
 
 from asco.cli.common import FILE, F, time_limit_flag, together
 from asco.cli.outputs import check_outputs
-from asco.methods import EXACT_METHODS
+from asco.core.methods import EXACT_METHODS
 
 if TYPE_CHECKING:
     from rich.table import Table
@@ -60,7 +60,7 @@ def check_table_path(path: Path | None, inputs: Iterable[Path | None]) -> None:
 def write_table(path: Path, kind: type[Any], records: Sequence[Any]) -> None:
     """Dataclasses of one kind, as CSV or as a JSON list."""
     from asco.analysis.campaign.rows_file import csv_text, document, is_csv
-    from asco.io.files import write_text
+    from asco.io.text.files import write_text
 
     if is_csv(path):
         write_text(path, csv_text([[field.name for field in fields(kind)], *map(astuple, records)]))

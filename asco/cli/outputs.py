@@ -23,7 +23,7 @@ def check_outputs(
     output: Path | None, figure: Path | None = None, *, inputs: Iterable[Path | None] = ()
 ) -> None:
     """Refuse a file that cannot be written, or that would replace an input."""
-    from asco.io.files import check_writable
+    from asco.io.text.files import check_writable
     from asco.report.figure_files import check_figure_path
 
     taken = {os.path.realpath(path): "an input" for path in inputs if path is not None}

@@ -14,11 +14,11 @@ from asco.cli.common import (
     question_flags,
     search_flags,
 )
-from asco.cli.reading import InstanceReader, instance_flags
+from asco.cli.instance_flags import InstanceReader, instance_flags
 
 if TYPE_CHECKING:
     from asco.exchange.comparing import P1Comparison
-    from asco.result import Objective
+    from asco.problem.result import Objective
 
 
 @click.command("p1")
@@ -68,7 +68,7 @@ def command(
 
 
 def _document(comparison: "P1Comparison") -> dict[str, object]:
-    from asco.cli.choice import choice_document
+    from asco.cli.choice_output import choice_document
     from asco.io.results import result_document
 
     choice = comparison.choice
@@ -86,7 +86,7 @@ def _print(comparison: "P1Comparison") -> None:
     from rich import box
     from rich.table import Table
 
-    from asco.cli.choice import choice_verdict
+    from asco.cli.choice_output import choice_verdict
     from asco.cli.terminal import console
     from asco.report.wording import number
 

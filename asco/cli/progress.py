@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from asco.problem.result import Progress, relative_gap
 from asco.report.wording import number, percent
-from asco.result import Progress, relative_gap
 
 if TYPE_CHECKING:
     from rich.text import Text

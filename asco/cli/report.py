@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from asco.cli.common import FILE, json_flag, print_json
+from asco.cli.instance_flags import InstanceReader, instance_flags
 from asco.cli.outputs import check_outputs, figure_flag, write_figure
-from asco.cli.reading import InstanceReader, instance_flags
 
 
 @click.command()
@@ -40,7 +40,7 @@ def command(
     Several results appear side by side. Each schedule is verified first.
     """
     from asco.io.results import read_result
-    from asco.report.rules import require_valid
+    from asco.problem.verifier.rules import require_valid
 
     if output is None and figure is None:
         raise click.UsageError("say what to write: -o PAGE.html, --figure FILE, or both")

@@ -13,8 +13,8 @@ from asco.cli.common import FILE
 @click.option("--json", is_flag=True, expose_value=False, hidden=True)
 def command(kind: str, output: Path | None) -> None:
     """Print the JSON Schema of instance or result files."""
-    from asco.io.files import write_text
     from asco.io.schemas import schema_text
+    from asco.io.text.files import write_text
 
     if output is None:
         click.echo(schema_text(kind), nl=False)

@@ -1,9 +1,5 @@
 """`asco solve`."""
 
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,13 +14,14 @@ from asco.cli.common import (
     question_flags,
     search_flags,
 )
+from asco.cli.instance_flags import InstanceReader, instance_flags
 from asco.cli.outputs import check_outputs, figure_flag, write_figure
-from asco.cli.reading import InstanceReader, instance_flags
-from asco.methods import EXACT_METHODS, METHODS
+from asco.core.interrupts import holding_ctrl_c
+from asco.core.methods import EXACT_METHODS, METHODS
 
 if TYPE_CHECKING:
-    from asco.instance import Instance
-    from asco.result import Result
+    from asco.problem.instance import Instance
+    from asco.problem.result import Result
 
 
 @click.command()
@@ -105,7 +102,8 @@ def deliver(
 
     try:
         if output is not None:
-            with _ignoring_ctrl_c():
+            # An impatient second Ctrl-C must not cost the result of a long search.
+            with holding_ctrl_c():
                 write_result(result, output, instance=instance)
         if figure is not None:
             _write_gantt(instance, result, figure)
@@ -149,16 +147,3 @@ def _advice(result: "Result") -> str | None:
     if result.status == "unknown":
         return "Allow more time with --time-limit."
     return "To go further, raise --time-limit; --start RESULT goes on from a saved schedule."
-
-
-@contextmanager
-def _ignoring_ctrl_c() -> Iterator[None]:
-    """An impatient second Ctrl-C must not cost the result of a long search."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)

@@ -11,11 +11,12 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from asco.instance import Instance
+from asco.problem.instance import Instance
+from asco.problem.phrases import count
+from asco.problem.result import Result
 from asco.report import wording
 from asco.report.usage import SiteUsage, site_usage, time_span
-from asco.report.wording import count, plain
-from asco.result import Result
+from asco.report.wording import plain
 
 MOST_SITES = 20
 MOST_REJECTIONS = 10

@@ -16,13 +16,13 @@ from asco.cli.common import (
     print_json,
     question_flags,
 )
-from asco.cli.reading import InstanceReader, instance_flags
+from asco.cli.instance_flags import InstanceReader, instance_flags
 
 if TYPE_CHECKING:
-    from asco.instance import Instance
-    from asco.report.rules import Audit
-    from asco.result import Result
-    from asco.verifier import Violation
+    from asco.problem.instance import Instance
+    from asco.problem.result import Result
+    from asco.problem.verifier import Violation
+    from asco.problem.verifier.rules import Audit
 
 MOST_VIOLATIONS_OF_A_RULE = 20
 
@@ -51,9 +51,9 @@ def command(
     Exit codes: 0 valid; 1 invalid; 2 bad input.
     """
     from asco.io.results import read_result
-    from asco.report.rules import audit
+    from asco.problem.verifier import schedule_costs
+    from asco.problem.verifier.rules import audit
     from asco.solving import given_sites, required_jobs
-    from asco.verifier import schedule_costs
 
     instance = reader.read(path)
     result = read_result(result_path, instance=instance)
@@ -86,7 +86,7 @@ def _unanswered(
     result: "Result", required: int | None, sites: Mapping[str, str] | None
 ) -> Iterator["Violation"]:
     """Where the schedule does not answer the question that the flags ask."""
-    from asco.verifier import Violation
+    from asco.problem.verifier import Violation
 
     if required is not None and len(result.schedule) < required:
         message = f"the flags ask for {required} jobs, but {len(result.schedule)} are scheduled"
@@ -102,8 +102,8 @@ def _unanswered(
 def _notes(
     instance: "Instance", result: "Result", found: "Audit", has_schedule: bool
 ) -> Iterator[str]:
-    from asco.report.rules import is_looser
-    from asco.report.wording import rules
+    from asco.problem.phrases import rules
+    from asco.problem.verifier.rules import is_looser
 
     if not has_schedule:
         yield f"The result holds no schedule. Its status, {result.status}, is not checked."
@@ -139,7 +139,8 @@ def _print(
     from rich.text import Text
 
     from asco.cli.terminal import console
-    from asco.report.wording import count, number, plain, rules
+    from asco.problem.phrases import count, rules
+    from asco.report.wording import number, plain
 
     out = console()
     if found.violations:

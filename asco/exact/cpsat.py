@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from ortools.sat.python.cp_model import CpModel
 
+from asco.core.options import OptionTable
+from asco.core.search import Search
 from asco.errors import InputError
 from asco.exact.stages import Stage, answer
 from asco.formulations.intervals import Intervals, fits
 from asco.formulations.model_size import checked_time_indexed, require_slots
 from asco.formulations.time_indexed import TimeIndexed, without_idle_end
 from asco.heuristics import greedy
-from asco.options import OptionTable
-from asco.search import Search
 from asco.solvers import cpsat
 
 # On a model this large the root LP needs more than the default 2,000 iterations, and a full

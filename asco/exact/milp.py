@@ -3,13 +3,13 @@
 import math
 import warnings
 
+from asco.core.search import Search
 from asco.exact.stages import Stage, answer
 from asco.formulations.model_size import checked_time_indexed
 from asco.formulations.time_indexed import TimeIndexed
 from asco.heuristics import greedy
-from asco.search import Search
-from asco.solvers import pulp_process
-from asco.solvers.pulp_task import Report, Solver, Task
+from asco.solvers.pulp import process
+from asco.solvers.pulp.task import Report, Solver, Task
 
 _HIGHS = Solver("highs", "HiGHS")
 
@@ -21,7 +21,7 @@ def run(search: Search) -> None:
     greedy.build(search)
     try:
         answer(search, lambda stage: _solve_stage(search, formulation, solver, stage))
-    except pulp_process.SolverError as error:
+    except process.SolverError as error:
         message = f"the solver {solver.label} failed: {error}; the result is the best until then"
         warnings.warn(message, RuntimeWarning, stacklevel=3)
 
@@ -29,7 +29,7 @@ def run(search: Search) -> None:
 def _chosen_solver(name: str | None) -> Solver:
     if name is None or name.lower() == _HIGHS.label:
         return _HIGHS
-    from asco.solvers.pulp_solvers import find_solver
+    from asco.solvers.pulp.attempt import find_solver
 
     return find_solver(name)
 
@@ -55,4 +55,4 @@ def _solve_stage(search: Search, formulation: TimeIndexed, solver: Solver, stage
         threads=search.settings.threads,
         seed=search.settings.seed,
     )
-    pulp_process.solve(search, task, on_report, stage.is_settled)
+    process.solve(search, task, on_report, stage.is_settled)

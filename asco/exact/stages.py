@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asco.clock import Ints
-from asco.plan import Plan
-from asco.result import OPTIMALITY_TOLERANCE, relative_gap
-from asco.search import Search
-from asco.solvers.scaling import whole_costs
+from asco.core.arrays import Ints
+from asco.core.plan import Plan
+from asco.core.search import Search
+from asco.exact.whole_costs import whole_costs
+from asco.problem.result import OPTIMALITY_TOLERANCE, relative_gap
 
 # If the count is still open after this share of the time, the cost gets its turn.
 _ADMISSION_SHARE = 0.8

@@ -2,8 +2,8 @@
 
 from importlib.resources import as_file, files
 
-from asco.instance import Instance
 from asco.io.instances import read
+from asco.problem.instance import Instance
 
 
 def night_batch() -> Instance:

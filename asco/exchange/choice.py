@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from asco.result import Result
+from asco.problem.result import Result
 
 
 @dataclass(frozen=True)

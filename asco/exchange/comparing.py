@@ -6,12 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from asco.core.methods import DEFAULT_TIME_LIMIT
+from asco.core.options import build_options
 from asco.exchange.choice import Choice
 from asco.formulations.p1 import p1_instance
-from asco.instance import Instance
-from asco.methods import DEFAULT_TIME_LIMIT
-from asco.options import build_options
-from asco.result import Objective, Progress, Result, Status
+from asco.problem.instance import Instance
+from asco.problem.result import Objective, Progress, Result, Status
 from asco.solving import Assignment, given_sites, solve
 
 

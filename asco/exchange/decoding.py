@@ -7,23 +7,23 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from asco.clock import Floats
+from asco.core.arrays import Floats
+from asco.core.methods import DEFAULT_TIME_LIMIT
+from asco.core.options import build_options
+from asco.core.plan import Plan
+from asco.core.search import Search, Settings
 from asco.errors import InputError
 from asco.exchange.choice import Choice
 from asco.exchange.header import Formulation, instance_fingerprint, read_header
-from asco.exchange.matching import checked_values
 from asco.exchange.model import Model, build_model
+from asco.exchange.solution_check import checked_values
 from asco.exchange.solutions import parse_solution
 from asco.formulations.time_indexed import TimeIndexed
-from asco.instance import Instance
-from asco.io.files import FilePath, read_text
-from asco.methods import DEFAULT_TIME_LIMIT
-from asco.options import build_options
-from asco.plan import Plan
-from asco.result import Progress, Result
-from asco.search import Search, Settings
+from asco.heuristics.start import starting_plan
+from asco.io.text.files import FilePath, read_text
+from asco.problem.instance import Instance
+from asco.problem.result import Progress, Result
 from asco.solving import solve, verified_result
-from asco.start import starting_plan
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,14 +8,14 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from asco.core.options import build_options
 from asco.errors import InputError, suggest
 from asco.exchange.header import WIDTH, Formulation, Recipe, header_lines, instance_fingerprint
 from asco.exchange.model import Model, build_model
 from asco.exchange.writers import lp_text, mps_text, number
-from asco.instance import Instance
-from asco.io.files import FilePath, atomic_write, check_writable
-from asco.options import build_options
-from asco.result import Objective
+from asco.io.text.files import FilePath, atomic_write, check_writable
+from asco.problem.instance import Instance
+from asco.problem.result import Objective
 from asco.solving import Assignment, given_sites, required_jobs
 
 DEFAULT_MAX_EXPORT_SIZE = 50_000_000

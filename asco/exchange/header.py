@@ -15,8 +15,8 @@ from itertools import chain, takewhile
 from typing import Literal, cast, get_args
 
 from asco.errors import InputError
-from asco.instance import Instance
-from asco.io.files import FilePath
+from asco.io.text.files import FilePath
+from asco.problem.instance import Instance
 
 Formulation = Literal["time-indexed", "load", "p1"]
 

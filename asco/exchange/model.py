@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from asco.core.options import OptionTable, build_options
 from asco.errors import InputError
 from asco.exchange.header import FINGERPRINT_DIGITS, Recipe, header_lines
 from asco.exchange.objective import ModelObjective, model_objective
 from asco.exchange.program import Program, stamped_program
-from asco.formulations.linear import LinearModel
 from asco.formulations.load_rows import count_rows, load_model
 from asco.formulations.model_size import checked_time_indexed
 from asco.formulations.p1 import p1_table
 from asco.formulations.time_indexed import TimeIndexed
-from asco.instance import Instance
-from asco.options import OptionTable, build_options
+from asco.problem.instance import Instance
+from asco.solvers.linear import LinearModel
 from asco.solving import required_jobs
 
 

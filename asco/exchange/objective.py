@@ -6,8 +6,8 @@ from decimal import ROUND_CEILING, Context
 
 import numpy as np
 
-from asco.clock import Floats
-from asco.options import OptionTable
+from asco.core.arrays import Floats
+from asco.core.options import OptionTable
 
 # A weight that only just suffices would leave a solver to break a near tie within its tolerance.
 _MARGIN = 0.01

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asco.clock import Floats, Ints
-from asco.formulations.linear import LinearModel
+from asco.core.arrays import Floats, Ints
+from asco.solvers.linear import LinearModel
 
 STAMP_PREFIX = "asco_"
 

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from asco.clock import Floats, Ints
+from asco.core.arrays import Floats, Ints
 from asco.exchange.program import Program
 
 Texts = NDArray[np.object_]

@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from asco.clock import Floats, Ints
-from asco.options import Mask
-from asco.resources import Resource
+from asco.core.arrays import Floats, Ints, Mask
+from asco.core.resources import Resource
 
 Interval = tuple[int, int]
 

@@ -14,10 +14,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 import numpy as np
 from ortools.sat.python import cp_model
 
-from asco.clock import Ints
-from asco.heuristics.timeline import pieces_of
-from asco.options import OptionTable
-from asco.plan import Piece, Plan, Run
+from asco.core.arrays import Ints
+from asco.core.options import OptionTable
+from asco.core.plan import Piece, Plan, Run
+from asco.core.timeline import pieces_of
 
 _LARGEST_SUM = 2.0**62
 _OPTIONS_PER_CHECK = 256

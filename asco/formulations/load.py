@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asco.clock import Floats, Ints
+from asco.core.arrays import Floats, Ints
+from asco.core.options import OptionTable
+from asco.core.overload import worst_overload
+from asco.core.resources import Resource, resources_of
 from asco.formulations.crowding import Interval, crowded_intervals, forced_work
-from asco.heuristics.overload import worst_overload
-from asco.options import OptionTable
-from asco.resources import Resource, resources_of
 from asco.solvers.trust import MARGIN
 
 _LARGEST_LIMIT = 2_000_000

@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asco.clock import Floats, Ints
-from asco.formulations.linear import LinearModel
-from asco.options import OptionTable
-from asco.resources import resources_of
+from asco.core.arrays import Floats, Ints
+from asco.core.options import OptionTable
+from asco.core.resources import resources_of
+from asco.solvers.linear import LinearModel
 
 # Rows of longer intervals are divided by a power of ten, for the sake of solvers' tolerances.
 _LONGEST_UNSCALED = 10**4

@@ -7,9 +7,9 @@ from itertools import count
 
 import numpy as np
 
+from asco.core.options import OptionTable
 from asco.errors import InputError
 from asco.formulations.time_indexed import TimeIndexed
-from asco.options import OptionTable
 
 DEFAULT_MAX_MODEL_SIZE = 10_000_000
 """Non-zeros. A solver needs several gigabytes for so many."""

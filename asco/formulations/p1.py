@@ -16,9 +16,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from asco.core.options import OptionTable
 from asco.errors import InputError
-from asco.instance import LARGEST_NUMBER, Instance
-from asco.options import OptionTable
+from asco.problem.instance import LARGEST_NUMBER, Instance
 
 
 def p1_table(table: OptionTable) -> OptionTable:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from asco.clock import Floats, Ints
-from asco.formulations.linear import LinearModel
+from asco.core.arrays import Floats, Ints
+from asco.solvers.linear import LinearModel
 
 
 class Rows:
@@ -51,9 +51,3 @@ class Rows:
             column=np.concatenate(self._column)[order],
             value=np.concatenate(self._value)[order],
         )
-
-
-def spread(counts: Ints) -> tuple[Ints, Ints]:
-    """Every pair (i, k) with k below `counts[i]`, in order, as two arrays."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]

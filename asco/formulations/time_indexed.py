@@ -25,12 +25,12 @@ from functools import cached_property
 
 import numpy as np
 
-from asco.clock import Floats, Ints
-from asco.formulations.linear import LinearModel
-from asco.formulations.rows import Rows, spread
-from asco.options import Mask, OptionTable
-from asco.plan import Piece, Plan, Run, merged, options_in
-from asco.resources import resources_of
+from asco.core.arrays import Floats, Ints, Mask, spread
+from asco.core.options import OptionTable
+from asco.core.plan import Piece, Plan, Run, merged, options_in
+from asco.core.resources import resources_of
+from asco.formulations.rows import Rows
+from asco.solvers.linear import LinearModel
 
 
 @dataclass(frozen=True, eq=False)

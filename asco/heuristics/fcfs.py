@@ -1,7 +1,7 @@
 """The paper's baseline: every job at home, first come, first served."""
 
-from asco.plan import Plan, Run
-from asco.search import Search
+from asco.core.plan import Plan, Run
+from asco.core.search import Search
 
 
 def run(search: Search) -> None:

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from asco.heuristics.timeline import earliest, pieces_of, toggle
-from asco.options import OptionTable
-from asco.plan import Piece, Plan, Run
+from asco.core.options import OptionTable
+from asco.core.plan import Piece, Plan, Run
+from asco.core.timeline import earliest, pieces_of, toggle
 
 
 def tidied(table: OptionTable, plan: Plan) -> Plan:

@@ -1,15 +1,15 @@
 """Given sites, for FSS-CR."""
 
 from asco.errors import InputError
-from asco.instance import Instance
-from asco.io.files import FilePath
-from asco.io.headers import Layout
-from asco.io.problems import shown
-from asco.io.reading import Reading
-from asco.io.records import Records, grid_records
 from asco.io.results import check_result
-from asco.io.sources import JsonFile, Source, TextFile, open_source
-from asco.io.values import Names
+from asco.io.tables.headers import Layout
+from asco.io.tables.records import Records, grid_records
+from asco.io.tables.sources import JsonFile, Source, TextFile, open_source
+from asco.io.text.files import FilePath
+from asco.io.text.problems import shown
+from asco.io.text.reading import Reading
+from asco.io.text.values import Names
+from asco.problem.instance import Instance
 
 _ASSIGNMENT = Layout(
     "job",

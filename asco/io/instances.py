@@ -5,20 +5,20 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Unpack
 
-from asco.dates import Calendar, time_zone
 from asco.errors import InputError, suggest
-from asco.instance import Instance, Site
-from asco.io.building import build_jobs, build_sites
-from asco.io.documents import check_format, format_json
-from asco.io.files import FilePath, write_text
-from asco.io.frames import plain_rows
-from asco.io.headers import JOBS, SITES, Layout, match_header
-from asco.io.problems import BadValue, note, shown
-from asco.io.reading import Reading, TableOptions
-from asco.io.records import Records, grid_records, item_records
-from asco.io.sources import JsonFile, Source, TextFile, open_source
-from asco.io.values import Names, to_flag, to_slot
-from asco.io.writing import INSTANCE_FORMAT, instance_document
+from asco.io.instance_document import INSTANCE_FORMAT, instance_document
+from asco.io.tables.building import build_jobs, build_sites
+from asco.io.tables.frames import plain_rows
+from asco.io.tables.headers import JOBS, SITES, Layout, match_header
+from asco.io.tables.records import Records, grid_records, item_records
+from asco.io.tables.sources import JsonFile, Source, TextFile, open_source
+from asco.io.text.documents import check_format, format_json
+from asco.io.text.files import FilePath, write_text
+from asco.io.text.problems import BadValue, note, shown
+from asco.io.text.reading import Reading, TableOptions
+from asco.io.text.values import Names, to_flag, to_slot
+from asco.problem.dates import Calendar, time_zone
+from asco.problem.instance import Instance, Site
 
 _DOCUMENT = Layout(
     "instance",

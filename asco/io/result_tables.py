@@ -6,19 +6,19 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from asco.instance import Instance
-from asco.io.cells import safe_cell
-from asco.io.documents import compact
-from asco.io.files import FilePath, write_text
-from asco.io.grids import Row
-from asco.io.headers import Layout
-from asco.io.problems import BadValue, shown
-from asco.io.reading import Reading
-from asco.io.records import Converters, grid_records
-from asco.io.sources import TextFile, WorkbookFile
-from asco.io.values import Names, is_total, to_flag, to_name
-from asco.result import Placement, Result
-from asco.verifier import placement_costs
+from asco.io.tables.grids import Row
+from asco.io.tables.headers import Layout
+from asco.io.tables.records import Converters, grid_records
+from asco.io.tables.sources import TextFile, WorkbookFile
+from asco.io.text.documents import compact
+from asco.io.text.files import FilePath, write_text
+from asco.io.text.formulas import safe_cell
+from asco.io.text.problems import BadValue, shown
+from asco.io.text.reading import Reading
+from asco.io.text.values import Names, is_total, to_flag, to_name
+from asco.problem.instance import Instance
+from asco.problem.result import Placement, Result
+from asco.problem.verifier import placement_costs
 
 HEADER = (
     *("job", "site", "start", "end", "energy_cost", "network_cost", "reason"),

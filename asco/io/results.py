@@ -8,18 +8,18 @@ from pathlib import Path
 from typing import Any, get_args
 
 from asco.errors import InputError
-from asco.instance import MAX_JOBS, Instance
-from asco.io.documents import check_format, compact, format_json
-from asco.io.files import FilePath, write_text
-from asco.io.headers import Layout
-from asco.io.numbers import NumberReader
-from asco.io.problems import BadValue, shown
-from asco.io.reading import Reading
-from asco.io.records import item_records
 from asco.io.result_tables import result_rows, table_document, write_delimited
-from asco.io.sources import JsonFile, open_source
-from asco.io.values import to_flag, to_name, to_slot
-from asco.result import Objective, Placement, Rejection, Result, Status, StopReason
+from asco.io.tables.headers import Layout
+from asco.io.tables.records import item_records
+from asco.io.tables.sources import JsonFile, open_source
+from asco.io.text.documents import check_format, compact, format_json
+from asco.io.text.files import FilePath, write_text
+from asco.io.text.numbers import NumberReader
+from asco.io.text.problems import BadValue, shown
+from asco.io.text.reading import Reading
+from asco.io.text.values import to_flag, to_name, to_slot
+from asco.problem.instance import MAX_JOBS, Instance
+from asco.problem.result import Objective, Placement, Rejection, Result, Status, StopReason
 
 RESULT_FORMAT = "asco-result/1"
 
@@ -73,7 +73,7 @@ def write_result(result: Result, path: FilePath, *, instance: Instance | None = 
     """
     suffix = Path(path).suffix.lower()
     if suffix == ".xlsx":
-        from asco.io.workbooks import write_sheet
+        from asco.io.tables.workbooks import write_sheet
 
         write_sheet(path, "schedule", result_rows(result, instance))
     elif suffix in (".csv", ".tsv"):

@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, TypeAdapter
 
-from asco.instance import MAX_JOBS, MAX_SITES, Job, Rate, Site
+from asco.io.instance_document import INSTANCE_FORMAT
 from asco.io.results import RESULT_FORMAT
-from asco.io.writing import INSTANCE_FORMAT
-from asco.result import Placement, Rejection, Result
+from asco.problem.instance import MAX_JOBS, MAX_SITES, Job, Rate, Site
+from asco.problem.result import Placement, Rejection, Result
 
 
 @dataclass

@@ -6,9 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from asco.problem.phrases import count
 from asco.report import style
 from asco.report.usage import LANES, Route, SiteUsage
-from asco.report.wording import count, number, plain
+from asco.report.wording import number, plain
 
 Figure = dict[str, Any]
 

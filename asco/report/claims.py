@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from asco.instance import Instance
-from asco.proofs import report_contradiction
-from asco.result import OPTIMALITY_TOLERANCE, Result, Status
-from asco.verifier import broken_rules
+from asco.core.proofs import report_contradiction
+from asco.problem.instance import Instance
+from asco.problem.result import OPTIMALITY_TOLERANCE, Result, Status
+from asco.problem.verifier import broken_rules
 
 
 def uncontradicted(instance: Instance, name: str, results: Mapping[str, Result]) -> Result:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from asco.errors import InputError
-from asco.io.files import FilePath, atomic_write, check_writable
+from asco.io.text.files import FilePath, atomic_write, check_writable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

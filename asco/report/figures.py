@@ -16,13 +16,13 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from asco.errors import InputError, suggest
-from asco.instance import Instance
+from asco.problem.instance import Instance
+from asco.problem.result import Result
+from asco.problem.verifier.rules import require_valid
 from asco.report import style
 from asco.report.figure_files import save_figure
-from asco.report.rules import require_valid
 from asco.report.usage import LANES, Booking, bookings, time_span
 from asco.report.wording import percent, plain
-from asco.result import Result
 
 if TYPE_CHECKING:
     from asco.analysis.frontier import FrontierPoint

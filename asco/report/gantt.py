@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from asco.instance import Instance, Job
+from asco.problem.instance import Instance, Job
+from asco.problem.result import Placement, Result
+from asco.problem.verifier import placement_costs
 from asco.report import style
 from asco.report.usage import LANES, bookings
 from asco.report.wording import moment, number, plain
-from asco.result import Placement, Result
-from asco.verifier import placement_costs
 
 _EPOCH = datetime(1970, 1, 1)
 

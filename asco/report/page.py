@@ -11,16 +11,17 @@ from plotly.offline import get_plotlyjs
 
 from asco import __version__
 from asco.errors import InputError
-from asco.instance import Instance
-from asco.io.files import FilePath, check_writable, write_text
+from asco.io.text.files import FilePath, check_writable, write_text
+from asco.problem.instance import Instance
+from asco.problem.phrases import count, rules
+from asco.problem.result import Rejection, Result
+from asco.problem.verifier import schedule_costs
+from asco.problem.verifier.rules import is_looser, require_valid
 from asco.report import charts, style, wording
 from asco.report.claims import uncontradicted
 from asco.report.gantt import gantt_data
-from asco.report.rules import is_looser, require_valid
 from asco.report.usage import Route, SiteUsage, routes, site_usage, time_span
 from asco.report.wording import number, plain
-from asco.result import Rejection, Result
-from asco.verifier import schedule_costs
 
 MOST_TABLE_ROWS = 10_000
 
@@ -58,13 +59,13 @@ def write_report(
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {"plain": plain, "number": number, "counted": wording.count}
+    environment.filters |= {"plain": plain, "number": number, "counted": count}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     page = environment.from_string((assets / "page.html").read_text("utf-8")).render(
         title=title,
         version=__version__,
         instance=instance,
-        rules=wording.rules(instance.slot, instance.preemptive),
+        rules=rules(instance.slot, instance.preemptive),
         columns=columns,
         facts=[fact for fact in columns[0].facts if any(c.facts[fact] for c in columns)],
         span=span,

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from asco.dates import UNIT_SECONDS
-from asco.instance import Instance
+from asco.problem.dates import UNIT_SECONDS
+from asco.problem.instance import Instance
 from asco.report.usage import Booking
 
 # Dark, middle and light, so that they differ in greyscale and without colour vision.

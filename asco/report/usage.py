@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from asco.instance import Instance
-from asco.result import Placement, Result
-from asco.verifier import placement_costs
+from asco.problem.instance import Instance
+from asco.problem.result import Placement, Result
+from asco.problem.verifier import placement_costs
 
 LANES = ("processor", "uplink", "downlink")
 

@@ -4,8 +4,9 @@ import math
 import re
 from collections.abc import Iterable
 
-from asco.instance import Instance
-from asco.result import Result
+from asco.problem.instance import Instance
+from asco.problem.phrases import count, rules
+from asco.problem.result import Result
 
 # Control characters, overrides of the writing direction, and what UTF-8 or XML cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -50,15 +51,6 @@ def percent(share: float) -> str:
 def moment(instance: Instance, time: float) -> str:
     """A date if the instance has a calendar, or else the number."""
     return number(time, 12) if instance.calendar is None else instance.calendar.show(time)
-
-
-def count(amount: int, noun: str) -> str:
-    return f"{amount} {noun}{'' if amount == 1 else 's'}"
-
-
-def rules(slot: float | None, preemptive: bool) -> str:
-    time = "continuous time" if slot is None else f"slot {slot:.15g}"
-    return f"{time}, {'preemptive' if preemptive else 'not preemptive'}"
 
 
 def _question(result: Result) -> str:

@@ -1,7 +1,7 @@
 """CP-SAT: time limit, interrupt, status and bound.
 
 Variables are addressed by their position in the model. Objectives are whole numbers to minimise;
-`asco.solvers.scaling` turns costs into such.
+the caller scales its costs.
 """
 
 import math
@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from asco.clock import Floats, Ints
-from asco.formulations.linear import LinearModel
-from asco.search import Search
-from asco.solvers.worker import run_supervised
+from asco.core.arrays import Floats, Ints
+from asco.core.budget import Budget
+from asco.solvers.linear import LinearModel
+from asco.solvers.supervision import run_supervised
 
 LARGEST_SUM = 2.0**62
 """CP-SAT adds up the ranges of all variables in 64 bits."""
@@ -92,7 +92,7 @@ def hint(model: cp_model.CpModel, values: Ints | Floats) -> None:
 
 
 def solve(
-    search: Search,
+    budget: Budget,
     model: cp_model.CpModel,
     *,
     seconds: float = math.inf,
@@ -102,15 +102,16 @@ def solve(
     stop: Callable[[], bool] | None = None,
     **parameters: Any,
 ) -> Outcome:
-    """Solve for at most `seconds`, and no longer than until the search is done or `stop` is true.
+    """Solve for at most `seconds`, and no longer than until the budget is done or `stop` is true.
 
     The callbacks run on the calling thread, and are given the final solution and bound too.
     `parameters` are CP-SAT's own; a list extends a repeated one.
     """
-    seconds = min(seconds, search.remaining())
+    seconds = min(seconds, budget.remaining())
     if seconds <= 0:
         return Outcome(None, -math.inf, finished=False)
-    solver = _configured(search, seconds, threads, parameters)
+    budget.uses("cp-sat", "ortools")
+    solver = _configured(budget, seconds, threads, parameters)
     news = _News(on_solution, on_bound)
     solver.best_bound_callback = news.bounds.append
 
@@ -119,7 +120,7 @@ def solve(
         if stop is not None and stop():
             solver.stop_search()
 
-    status = run_supervised(search, lambda: solver.solve(model, news), solver.stop_search, poll)
+    status = run_supervised(budget, lambda: solver.solve(model, news), solver.stop_search, poll)
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(
             f"CP-SAT refused the model: {model.validate() or solver.solution_info()}"
@@ -164,13 +165,13 @@ class _News(cp_model.CpSolverSolutionCallback):
 
 
 def _configured(
-    search: Search, seconds: float, threads: int | None, parameters: dict[str, Any]
+    budget: Budget, seconds: float, threads: int | None, parameters: dict[str, Any]
 ) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     defaults = {
         "max_time_in_seconds": seconds,
-        "num_workers": threads or search.settings.threads,
-        "random_seed": search.settings.seed,
+        "num_workers": threads or budget.threads,
+        "random_seed": budget.seed,
         "catch_sigint_signal": False,
     }
     for name, value in (defaults | parameters).items():

@@ -10,11 +10,11 @@ from typing import Generic, NamedTuple, TypeVar
 import highspy
 import numpy as np
 
-from asco.clock import Floats, Ints
-from asco.formulations.linear import LinearModel
-from asco.search import Search
+from asco.core.arrays import Floats, Ints
+from asco.core.budget import Budget
+from asco.solvers.linear import LinearModel
+from asco.solvers.supervision import run_supervised
 from asco.solvers.trust import less_doubt, with_margin
-from asco.solvers.worker import run_supervised
 
 _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
@@ -40,9 +40,9 @@ _NOTHING = Outcome(None, -math.inf, False)
 class LinearProgram:
     """A minimisation that keeps its basis while rows, columns and costs change."""
 
-    def __init__(self, search: Search) -> None:
-        self._search = search
-        self._highs, self._stop = _new_highs(search), _Stop()
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
+        self._highs, self._stop = _new_highs(budget), _Stop()
         self._highs.cbSimplexInterrupt.subscribe(self._stop.check)
 
     def add_rows(self, rows: Sequence[Vector], lower: Floats, upper: Floats) -> None:
@@ -78,7 +78,7 @@ class LinearProgram:
         highs = self._highs
         # The limit counts the time of earlier runs too.
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-        if run_supervised(self._search, highs.run, self._stop.set) is None:
+        if run_supervised(self._budget, highs.run, self._stop.set) is None:
             return None
         if highs.getModelStatus() != _Status.kOptimal:
             return None
@@ -99,7 +99,7 @@ class Watcher(Generic[Solution]):
 
 
 def solve_integer(
-    search: Search,
+    budget: Budget,
     model: LinearModel,
     cost: Floats,
     seconds: float,
@@ -116,15 +116,15 @@ def solve_integer(
     if seconds <= 0:
         return _NOTHING
     limits = {"time_limit": seconds, "mip_rel_gap": 0.0, "mip_abs_gap": gap}
-    highs = _new_highs(search, **_LEAN, **limits, **(options or {}))
+    highs = _new_highs(budget, **_LEAN, **limits, **(options or {}))
     _load(highs, with_margin(model), cost)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     sure = partial(less_doubt, largest_cost=float(np.abs(cost).max(initial=0)))
     if (inner := watcher) is not None:
         watcher = replace(inner, bound=lambda bound: inner.bound(sure(bound)))
-    run = _IntegerRun(search, highs, watcher)
-    if run_supervised(search, run.work, run.stop.set, run.poll) is None:
+    run = _IntegerRun(budget, highs, watcher)
+    if run_supervised(budget, run.work, run.stop.set, run.poll) is None:
         return _NOTHING
     outcome = _outcome(highs)
     return outcome._replace(bound=sure(outcome.bound))
@@ -134,9 +134,9 @@ class _IntegerRun:
     """Carries solutions and bounds between the solver's thread and the calling one."""
 
     def __init__(
-        self, search: Search, highs: highspy.Highs, watcher: Watcher[Floats] | None
+        self, budget: Budget, highs: highspy.Highs, watcher: Watcher[Floats] | None
     ) -> None:
-        self._search = search
+        self._budget = budget
         self._highs, self._watcher, self._has_ended = highs, watcher, False
         self._found, self._given = deque[Floats](maxlen=1), deque[Floats](maxlen=1)
         self._bound = -math.inf
@@ -154,7 +154,7 @@ class _IntegerRun:
         return status
 
     def poll(self) -> None:
-        if (watcher := self._watcher) is None or self._has_ended or self._search.done:
+        if (watcher := self._watcher) is None or self._has_ended or self._budget.done:
             return
         watcher.bound(self._bound)
         if watcher.stop():
@@ -199,9 +199,9 @@ class _Stop:
         event.interrupt(self._asked)
 
 
-def _new_highs(search: Search, **options: float | bool) -> highspy.Highs:
+def _new_highs(budget: Budget, **options: float | bool) -> highspy.Highs:
     highs = highspy.Highs()
-    defaults = {"output_flag": False, "threads": 1, "random_seed": search.settings.seed}
+    defaults = {"output_flag": False, "threads": 1, "random_seed": budget.seed}
     for name, value in (defaults | options).items():
         highs.setOptionValue(name, value)
     return highs

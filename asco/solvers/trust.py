@@ -14,7 +14,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from asco.formulations.linear import LinearModel
+from asco.solvers.linear import LinearModel
 
 MARGIN = 1e-5
 """Of a row's size. Solvers take rows as met within 1e-7, and numbers as whole within 1e-6."""

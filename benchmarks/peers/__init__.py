@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asco.options import OptionTable
-from asco.plan import Plan
-from asco.result import OPTIMALITY_TOLERANCE
+from asco.core.options import OptionTable
+from asco.core.plan import Plan
+from asco.problem.result import OPTIMALITY_TOLERANCE
 
 
 class Answer(NamedTuple):

@@ -12,8 +12,8 @@ from ortools.sat.python.cp_model import LinearExpr
 from pyjobshop import Model, SolveStatus
 from pyjobshop.solvers.ortools.CPModel import CPModel
 
-from asco.options import OptionTable
-from asco.plan import Run
+from asco.core.options import OptionTable
+from asco.core.plan import Run
 from peers import Answer, admission_weight, cost_tolerance
 
 

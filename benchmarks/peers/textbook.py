@@ -14,8 +14,8 @@ from pathlib import Path
 
 import pulp
 
-from asco.options import OptionTable
-from asco.plan import Run
+from asco.core.options import OptionTable
+from asco.core.plan import Run
 from peers import Answer, admission_weight, cost_tolerance
 
 Slots = dict[int, pulp.LpVariable]

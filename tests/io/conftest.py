@@ -2,7 +2,7 @@ import warnings
 
 import pytest
 
-from asco.io.problems import InputWarning
+from asco.io.text.problems import InputWarning
 
 
 @pytest.fixture(autouse=True)

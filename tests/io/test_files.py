@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from asco.io import files
-from asco.io.cells import plain_cell, safe_cell
-from asco.io.files import atomic_write, check_writable, read_text, write_text
+from asco.io.text.files import atomic_write, check_writable, read_text, write_text
+from asco.io.text.formulas import plain_cell, safe_cell
 from tests.io.samples import error_of, save
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX modes and links")

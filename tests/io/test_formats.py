@@ -8,9 +8,9 @@ from jsonschema import Draft202012Validator
 
 import asco
 from asco import Job, Placement, Site
+from asco.io.instance_document import instance_document
 from asco.io.results import result_document
 from asco.io.schemas import schema
-from asco.io.writing import instance_document
 from tests.io.samples import run
 
 STORED = Path(__file__).parent / "format1"

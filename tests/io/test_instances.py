@@ -11,9 +11,9 @@ import pandas as pd
 import pytest
 
 import asco
-from asco.instance import check_size
-from asco.io.problems import InputWarning
-from asco.io.writing import instance_document
+from asco.io.instance_document import instance_document
+from asco.io.text.problems import InputWarning
+from asco.problem.instance import check_size
 from tests.io.samples import EXPECTED, JOBS, SITES, error_of, save
 from tests.shared import SHARED, needs_shared
 

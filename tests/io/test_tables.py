@@ -8,7 +8,7 @@ import unicodedata
 import pytest
 
 import asco
-from asco.io.problems import MOST_LISTED, InputWarning
+from asco.io.text.problems import MOST_LISTED, InputWarning
 from tests.io.samples import EXPECTED, HEADER, JOBS, SITES, error_of, read_tables, run, save
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import asco
-from asco.io.problems import InputWarning
+from asco.io.text.problems import InputWarning
 from asco.io.traces.importing import convert_trace
 from tests.io.samples import EXPECTED, SITES, error_of, run, save
 from tests.shared import SHARED, needs_shared

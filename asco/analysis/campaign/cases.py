@@ -8,8 +8,8 @@ from functools import partial
 from itertools import product
 
 from asco.errors import InputError
-from asco.generator import generate
-from asco.instance import Instance
+from asco.problem.generator import generate
+from asco.problem.instance import Instance
 
 Source = tuple[str, Callable[[], Instance]]
 """An instance's name, and the way to load it."""

@@ -21,8 +21,8 @@ from pydantic import TypeAdapter
 from asco.analysis.campaign.cases import DIGEST_LENGTH
 from asco.analysis.gap_row import GapRow
 from asco.errors import InputError
-from asco.io.cells import plain_cell, safe_cell
-from asco.io.files import check_writable, write_text
+from asco.io.text.files import check_writable, write_text
+from asco.io.text.formulas import plain_cell, safe_cell
 
 COLUMNS = [*(field.name for field in fields(GapRow)), "fingerprint"]
 

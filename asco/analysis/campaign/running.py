@@ -22,11 +22,11 @@ from asco.analysis.cost_curve import Prover
 from asco.analysis.entries import Entry
 from asco.analysis.gap import choose_methods, gap, unscored_row
 from asco.analysis.gap_row import GapRow
+from asco.core.methods import DEFAULT_TIME_LIMIT
 from asco.errors import InputError
-from asco.instance import Instance
 from asco.io.results import schedule_document
-from asco.methods import DEFAULT_TIME_LIMIT
-from asco.result import Result
+from asco.problem.instance import Instance
+from asco.problem.result import Result
 from asco.solving import available_cores
 
 Key = tuple[str, str]

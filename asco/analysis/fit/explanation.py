@@ -7,8 +7,8 @@ import numpy as np
 
 from asco.analysis.fit.fitter import Fitter
 from asco.analysis.fit.obstacle import Obstacle, Shortage
-from asco.rejections import fits_nowhere, told_apart
-from asco.resources import resources_of
+from asco.core.rejections import fits_nowhere, told_apart
+from asco.core.resources import resources_of
 
 _MOST_NAMES = 3
 

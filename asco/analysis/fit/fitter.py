@@ -11,14 +11,15 @@ import numpy as np
 from asco.analysis.fit.flow import overloaded_sites
 from asco.analysis.fit.obstacle import Obstacle
 from asco.analysis.fit.overloads import overloaded_interval
-from asco.exact.patterns import Overweight, Packer, is_packing
+from asco.core.budget import share_of
+from asco.core.options import OptionTable, build_options
+from asco.core.plan import Plan, verified_schedule
+from asco.core.search import Search, Settings
+from asco.exact.auto.bounds.patterns import Overweight, Packer, is_packing
 from asco.heuristics import greedy
 from asco.heuristics.board import Board
-from asco.heuristics.local_search import LocalSearch
-from asco.instance import Instance
-from asco.options import OptionTable, build_options
-from asco.plan import Plan, verified_schedule
-from asco.search import Search, Settings
+from asco.heuristics.greedy.local_search import LocalSearch
+from asco.problem.instance import Instance
 
 _SHORT_CUT_PARTS = 4
 _NEIGHBOURS = (12, 48, 192)
@@ -192,12 +193,6 @@ class Fitter:
             end = max(end, due.item(job))
         if group:
             yield sorted(group)
-
-
-def share_of(deadline: float, parts: int) -> float:
-    """The moment at which one of so many equal parts of the remaining time is over."""
-    now = time.monotonic()
-    return now + (deadline - now) / parts
 
 
 def _heuristic(search: Search) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from asco.resources import Kind
+from asco.core.resources import Kind
 
 Evidence = Literal["fits nowhere", "overload", "packing", "search"]
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from asco.analysis.fit.obstacle import Obstacle, Shortage
-from asco.heuristics.overload import Demand, worst_overload
-from asco.options import OptionTable
-from asco.resources import Resource, resources_of
+from asco.core.options import OptionTable
+from asco.core.overload import Demand, worst_overload
+from asco.core.resources import Resource, resources_of
 
 
 def overloaded_interval(table: OptionTable) -> Obstacle | None:

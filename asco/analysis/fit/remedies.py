@@ -8,12 +8,13 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from asco.analysis.fit.fitter import Fitter, share_of
+from asco.analysis.fit.fitter import Fitter
 from asco.analysis.fit.obstacle import Obstacle
+from asco.core.budget import share_of
+from asco.core.options import site_figures
 from asco.errors import InputError
-from asco.instance import LARGEST_NUMBER
-from asco.options import site_figures
-from asco.result import OPTIMALITY_TOLERANCE
+from asco.problem.instance import LARGEST_NUMBER
+from asco.problem.result import OPTIMALITY_TOLERANCE
 
 _PARTS = 3
 

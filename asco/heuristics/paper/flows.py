@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from asco.instance import Instance
-from asco.options import OptionTable
-from asco.plan import Piece
+from asco.core.options import OptionTable
+from asco.core.plan import Piece
+from asco.problem.instance import Instance
 
 
 class Port(NamedTuple):

@@ -14,9 +14,9 @@ from heapq import heappop, heappush
 from itertools import accumulate, count
 from typing import NamedTuple
 
-from asco.heuristics.overload import Demand, worst_overload
+from asco.core.overload import Demand, worst_overload
+from asco.core.timeline import Edges, pieces_of
 from asco.heuristics.paper.flows import Flow, Port
-from asco.heuristics.timeline import Edges, pieces_of
 
 Intensity = Fraction | float
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
+from asco.core.plan import Piece
+from asco.core.timeline import earliest, pieces_of, toggle
 from asco.heuristics.paper.flows import Flow
 from asco.heuristics.paper.intensity import Network
-from asco.heuristics.timeline import earliest, pieces_of, toggle
-from asco.plan import Piece
 
 
 def mcf_edf(flows: Iterable[Flow], preemptive: bool) -> Iterator[tuple[Flow, list[Piece] | None]]:

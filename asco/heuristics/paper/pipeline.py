@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 
+from asco.core.options import OptionTable
+from asco.core.plan import Piece, Plan, Run
+from asco.core.search import Search
 from asco.heuristics.paper.flows import Flow, normalised_flows
 from asco.heuristics.paper.mcf_edf import mcf_edf
 from asco.heuristics.paper.pruning import prune
 from asco.heuristics.paper.reverse_srtf import Computation, reverse_srtf
 from asco.heuristics.paper.selection import at_sites, select_sites
-from asco.options import OptionTable
-from asco.plan import Piece, Plan, Run
-from asco.search import Search
 
 
 def run(search: Search) -> None:

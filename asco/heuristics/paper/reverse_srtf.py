@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from asco.plan import Piece, merged
+from asco.core.plan import Piece, merged
 
 
 class Computation(NamedTuple):

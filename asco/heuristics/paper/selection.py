@@ -4,8 +4,9 @@ import random
 
 import numpy as np
 
-from asco.instance import Instance, Job
-from asco.options import Mask, OptionTable, build_options
+from asco.core.arrays import Mask
+from asco.core.options import OptionTable, build_options
+from asco.problem.instance import Instance, Job
 
 
 def screen_sites(instance: Instance, table: OptionTable) -> OptionTable:

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from asco.errors import InputError, suggest
-from asco.instance import LARGEST_NUMBER, Job, Site
-from asco.io.problems import Problems, counted
+from asco.io.text.problems import Problems, counted
+from asco.io.text.values import Names
 from asco.io.traces.trace import TraceJob
-from asco.io.values import Names
+from asco.problem.instance import LARGEST_NUMBER, Job, Site
 
 Spread: TypeAlias = float | tuple[float, float]
 

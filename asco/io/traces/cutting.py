@@ -6,13 +6,13 @@ from collections import Counter
 from datetime import date
 from typing import TypeAlias
 
-from asco.dates import UNIT_SECONDS, time_unit
 from asco.errors import InputError
-from asco.io.moments import MomentReader
-from asco.io.numbers import NumberReader, is_number
-from asco.io.problems import BadValue
-from asco.io.reading import Reading
+from asco.io.text.moments import MomentReader
+from asco.io.text.numbers import NumberReader, is_number
+from asco.io.text.problems import BadValue
+from asco.io.text.reading import Reading
 from asco.io.traces.trace import Trace, TraceJob
+from asco.problem.dates import UNIT_SECONDS, time_unit
 
 Moment: TypeAlias = float | str | date
 

@@ -6,15 +6,13 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Unpack
 
-from asco.dates import UNIT_SECONDS
 from asco.errors import InputError, suggest
-from asco.instance import LARGEST_NUMBER, MAX_JOBS, Instance, Site, check_size
-from asco.io.files import FilePath
 from asco.io.instances import read_sites
-from asco.io.problems import counted, note
-from asco.io.reading import Reading, TableOptions
-from asco.io.sources import JsonFile, TextFile, open_source
-from asco.io.spreadsheets import lost_dates
+from asco.io.tables.sources import JsonFile, TextFile, open_source
+from asco.io.tables.spreadsheets import lost_dates
+from asco.io.text.files import FilePath
+from asco.io.text.problems import counted, note
+from asco.io.text.reading import Reading, TableOptions
 from asco.io.trace_defaults import DEFAULT_DATA, DEFAULT_GRACE_SECONDS, DEFAULT_SLACK, TRACE_FORMATS
 from asco.io.traces.assumptions import Assumptions, Completer, Spread
 from asco.io.traces.cutting import Moment, cut
@@ -23,6 +21,8 @@ from asco.io.traces.sacct import is_sacct, read_sacct
 from asco.io.traces.swf import is_swf, read_swf
 from asco.io.traces.swim import is_swim, read_swim
 from asco.io.traces.trace import Trace, TraceJob
+from asco.problem.dates import UNIT_SECONDS
+from asco.problem.instance import LARGEST_NUMBER, MAX_JOBS, Instance, Site, check_size
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-from asco.io.headers import Layout
-from asco.io.moments import MomentReader
-from asco.io.reading import Reading
-from asco.io.records import grid_records
-from asco.io.sources import TextFile, WorkbookFile
-from asco.io.traces.cells import amount, cell, optional_cell, row_or_skip
+from asco.io.tables.headers import Layout
+from asco.io.tables.records import grid_records
+from asco.io.tables.sources import TextFile, WorkbookFile
+from asco.io.text.moments import MomentReader
+from asco.io.text.reading import Reading
+from asco.io.text.values import is_total, to_name
+from asco.io.traces.lenient import amount, cell, optional_cell, row_or_skip
 from asco.io.traces.trace import MAX_TRACE_ROWS, Skip, Trace, TraceJob, duration_seconds
-from asco.io.values import is_total, to_name
 
 _LAYOUT = Layout(
     "job",

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from asco.errors import InputError
-from asco.io.grids import Grid, Row
-from asco.io.headers import Layout, header_key
-from asco.io.moments import MomentReader
-from asco.io.reading import Reading
-from asco.io.records import Records, grid_records
-from asco.io.sources import TextFile
-from asco.io.traces.cells import amount, cell, row_or_skip
+from asco.io.tables.grids import Grid, Row
+from asco.io.tables.headers import Layout, header_key
+from asco.io.tables.records import Records, grid_records
+from asco.io.tables.sources import TextFile
+from asco.io.text.moments import MomentReader
+from asco.io.text.reading import Reading
+from asco.io.traces.lenient import amount, cell, row_or_skip
 from asco.io.traces.trace import MAX_TRACE_ROWS, Skip, Trace, TraceJob, duration_seconds
 
 _COMMAND = "sacct --parsable2 --format JobID,Submit,Start,Elapsed,AllocCPUS,State,Partition"

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, tzinfo
 
-from asco.dates import Calendar, time_zone
 from asco.errors import InputError
-from asco.instance import LARGEST_NUMBER
 from asco.io.traces.trace import Skip, Trace, TraceJob
+from asco.problem.dates import Calendar, time_zone
+from asco.problem.instance import LARGEST_NUMBER
 
 _FIELDS = 18
 # Positions from 0; the standard counts from 1. A value of -1 is unknown.

@@ -7,13 +7,13 @@ Paths may follow.
 import unicodedata
 from collections.abc import Sequence
 
-from asco.io.numbers import NumberReader, is_number
-from asco.io.problems import BadValue, Unsettled
-from asco.io.reading import Reading
-from asco.io.sources import TextFile
-from asco.io.traces.cells import amount
+from asco.io.tables.sources import TextFile
+from asco.io.text.numbers import NumberReader, is_number
+from asco.io.text.problems import BadValue, Unsettled
+from asco.io.text.reading import Reading
+from asco.io.text.values import is_total
+from asco.io.traces.lenient import amount
 from asco.io.traces.trace import Trace, TraceJob
-from asco.io.values import is_total
 
 _FIELDS = 6
 _BYTES_PER_GB = 1e9

@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from asco.dates import Calendar
-from asco.io.problems import BadValue, shown
+from asco.io.text.problems import BadValue, shown
+from asco.problem.dates import Calendar
 
 # A trace may be far longer than the part that is cut out of it.
 MAX_TRACE_ROWS = 20_000_000

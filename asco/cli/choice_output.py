@@ -1,0 +1,35 @@
+"""What `asco decode` and `asco p1` say about a choice of sites."""
+
+from asco.exchange.choice import Choice
+from asco.problem.phrases import count
+from asco.report.wording import number
+
+
+def choice_document(choice: Choice | None) -> dict[str, object]:
+    if choice is None:
+        return {"schedulable": None, "choice": None}
+    return {
+        "schedulable": choice.schedulable,
+        "choice": {
+            "admitted": len(choice.sites),
+            "cost": choice.cost,
+            "on_time": choice.scheduled.admitted,
+            "sites": dict(choice.sites),
+        },
+    }
+
+
+def choice_verdict(chooser: str, choice: Choice) -> str:
+    jobs, scheduled = count(len(choice.sites), "job"), choice.scheduled
+    lead = f"The solution of {chooser} gives sites to {jobs} at cost {number(choice.cost)}."
+    if choice.schedulable:
+        return f"{lead} This choice can be scheduled."
+    if choice.schedulable is None:
+        return (
+            f"{lead} Whether this choice can be scheduled is undecided: {scheduled.admitted} of "
+            "them were fitted before the search was stopped."
+        )
+    return (
+        f"{lead} This choice cannot be scheduled: at most {scheduled.admitted_bound} of them can "
+        "be on time there."
+    )

@@ -1,0 +1,156 @@
+"""The flags with which every command reads its instance."""
+
+import functools
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+import click
+
+from asco.cli.common import FILE, together
+
+if TYPE_CHECKING:
+    from asco.io.text.reading import TableOptions
+    from asco.problem.instance import Instance
+
+_TABLE_OPTIONS = (
+    *("columns", "fill", "ignore", "sheets", "encoding"),
+    *("decimal", "date_order", "time_unit", "time_zone"),
+)
+
+
+@dataclass(frozen=True)
+class InstanceReader:
+    """Reads instances as the flags ask."""
+
+    slot: float | None
+    continuous: bool
+    preemptive: bool | None
+    sites: Path | None = None
+    options: "TableOptions" = field(default_factory=lambda: cast("TableOptions", {}))
+
+    def read(self, path: Path) -> "Instance":
+        from asco.io.instances import read
+
+        return self.with_rules(read(path, sites=self.sites, **self.options))
+
+    def with_rules(self, instance: "Instance") -> "Instance":
+        rules: dict[str, Any] = {}
+        if self.slot is not None or self.continuous:
+            rules["slot"] = self.slot
+        if self.preemptive is not None:
+            rules["preemptive"] = self.preemptive
+        return replace(instance, **rules) if rules else instance
+
+
+def _pairs(_: click.Context, flag: click.Parameter, given: tuple[str, ...]) -> dict[str, object]:
+    pairs: dict[str, object] = {}
+    for pair in given:
+        name, _equals, value = (part.strip() for part in pair.partition("="))
+        if not name or not value:
+            raise click.BadParameter(f"write {flag.metavar}, not {pair!r}")
+        if name in pairs:
+            hint = "; use job= and site= for the two kinds of name" if name == "name" else ""
+            raise click.BadParameter(f"{name} is given twice{hint}")
+        pairs[name] = value
+        if flag.name == "fill" and name not in ("home", "allowed_sites"):
+            # On a command line the decimal mark is a point, whatever the table uses.
+            with suppress(ValueError):
+                pairs[name] = float(value)
+    return pairs
+
+
+def _positive(_: click.Context, __: click.Parameter, slot: float | None) -> float | None:
+    if slot is not None and not 0 < slot < math.inf:
+        raise click.BadParameter(f"must be above 0, not {slot:g}; or use --continuous")
+    return slot
+
+
+_flags = together(
+    click.option(
+        "--slot", type=float, callback=_positive, metavar="X", help="Use time slots of this length."
+    ),
+    click.option("--continuous", is_flag=True, help="Use continuous time."),
+    click.option(
+        "--preemptive/--no-preemptive",
+        default=None,
+        help="Whether a phase may be cut into pieces. Default: as the instance says.",
+    ),
+    click.option("--sites", type=FILE, metavar="TABLE", help="The sites, as CSV, TSV or xlsx."),
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        callback=_pairs,
+        metavar="FIELD=HEADER",
+        help="Take a field from this column. Repeatable.",
+    ),
+    click.option(
+        "--fill",
+        multiple=True,
+        callback=_pairs,
+        metavar="FIELD=VALUE",
+        help="The value where a table has none. Repeatable.",
+    ),
+    click.option("--ignore", multiple=True, metavar="HEADER", help="Pass over this column."),
+    click.option("--sheet", "sheets", multiple=True, metavar="NAME", help="Use this worksheet."),
+    click.option("--encoding", metavar="NAME", help="Code page of files that are not Unicode."),
+    click.option(
+        "--decimal", type=click.Choice(["point", "comma"]), help="Decimal mark, to settle 1,234."
+    ),
+    click.option(
+        "--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="Settles 03/04/2026."
+    ),
+    click.option(
+        "--time-unit", metavar="UNIT", help="What dates become: seconds, minutes, hours or days."
+    ),
+    click.option("--time-zone", metavar="ZONE", help="Zone of dates without one: Europe/Oslo."),
+)
+
+
+def instance_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the flags, and passes them to the command as one argument, `reader`."""
+
+    @_flags
+    @functools.wraps(command)
+    def wrapper(
+        slot: float | None,
+        continuous: bool,
+        preemptive: bool | None,
+        sites: Path | None,
+        **rest: Any,
+    ) -> None:
+        if slot is not None and continuous:
+            raise click.UsageError("give --slot or --continuous, not both")
+        options = cast("TableOptions", {name: rest.pop(name) for name in _TABLE_OPTIONS})
+        with _notes_on_standard_error():
+            command(reader=InstanceReader(slot, continuous, preemptive, sites, options), **rest)
+
+    return wrapper
+
+
+@contextmanager
+def _notes_on_standard_error() -> Iterator[None]:
+    """Shows what the readers assumed as notes, and a withdrawn proof as a fault, every time."""
+    from asco.errors import BoundWarning
+    from asco.io.text.problems import InputWarning
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.simplefilter("always", BoundWarning)
+        show_other = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
+            if issubclass(category, InputWarning):
+                click.echo(f"Note: {message}", err=True)
+            elif issubclass(category, BoundWarning):
+                click.secho(f"FAULT: {message}.", err=True, fg="red", bold=True)
+            else:
+                show_other(message, category, *rest, **more)
+
+        warnings.showwarning = show
+        yield

@@ -1,0 +1,1 @@
+"""What all methods share: the clock, the option table, plans, and the state of a search."""

@@ -1,0 +1,75 @@
+"""A schedule as methods see it: positions and ticks instead of names and moments."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from asco.core.costs import total
+from asco.core.options import OptionTable
+from asco.core.resolution import unresolved
+from asco.errors import InvalidScheduleError
+from asco.problem.instance import Instance
+from asco.problem.result import Placement
+from asco.problem.verifier import verify
+
+Piece = tuple[int, int]
+
+
+class Run(NamedTuple):
+    """Where and when one job runs."""
+
+    site: int
+    transfer: Sequence[Piece]
+    compute: Sequence[Piece]
+
+
+Plan = dict[int, Run]
+"""The admitted jobs' runs, by job. It stays valid when rows leave or join the option table."""
+
+
+def merged(pieces: Iterable[Piece]) -> list[Piece]:
+    """The pieces in order, without empty ones, and with those that touch joined."""
+    joined: list[Piece] = []
+    for start, end in sorted(pieces):
+        if joined and joined[-1][1] == start:
+            joined[-1] = (joined[-1][0], end)
+        elif start < end:
+            joined.append((start, end))
+    return joined
+
+
+def options_in(table: OptionTable, plan: Plan) -> list[int]:
+    """The table's row for each run, in the plan's order."""
+    rows = table.rows_of(list(plan), [run.site for run in plan.values()])
+    return list(rows.tolist())
+
+
+def cost_of(table: OptionTable, plan: Plan) -> float:
+    return total(table.cost[options_in(table, plan)].tolist(), table.cost_grain)
+
+
+def verified_schedule(
+    instance: Instance, table: OptionTable, plan: Plan, method: str
+) -> tuple[Placement, ...]:
+    """The plan in names and moments, once the verifier has passed it."""
+    schedule = to_schedule(instance, table, plan)
+    for violation in verify(instance, schedule)[:1]:
+        if violation.rule == "overload":
+            raise unresolved(instance, violation.jobs[0], violation.message)
+        raise InvalidScheduleError(f"{method} made an invalid schedule: {violation.message}")
+    return schedule
+
+
+def to_schedule(instance: Instance, table: OptionTable, plan: Plan) -> tuple[Placement, ...]:
+    def moments(pieces: Sequence[Piece]) -> tuple[tuple[float, float], ...]:
+        pairs = ((table.clock.moment(s), table.clock.moment(e)) for s, e in merged(pieces))
+        return tuple((start, end) for start, end in pairs if start < end)
+
+    return tuple(
+        Placement(
+            instance.jobs[job].name,
+            instance.sites[run.site].name,
+            moments(run.transfer),
+            moments(run.compute),
+        )
+        for job, run in sorted(plan.items())
+    )

@@ -1,0 +1,94 @@
+"""What is proved about one table's schedules, held against every schedule that is known."""
+
+import math
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from asco.core.arrays import Floats
+from asco.core.costs import ROUNDING, least_totals, raised
+from asco.core.options import OptionTable
+from asco.errors import BoundWarning
+from asco.problem.result import OPTIMALITY_TOLERANCE
+
+
+def report_contradiction(what: str) -> None:
+    warnings.warn(
+        f"a verified schedule contradicts a proof: {what}. The claim is withdrawn. This is a "
+        "fault in asco, unless that schedule fits only within the verifier's tolerance; "
+        "please report it with the instance",
+        BoundWarning,
+        stacklevel=2,
+    )
+
+
+class Proofs:
+    """Arrays run by the number of jobs. Each `prove` says whether it added anything.
+
+    Once a schedule contradicts a proof, all are withdrawn, and no more are believed.
+    """
+
+    def __init__(self, table: OptionTable) -> None:
+        self._grain = table.cost_grain
+        self.cheapest = least_totals(table.least_per_job(table.cost)[table.placeable], self._grain)
+        """The bounds that need no solver: each job alone at its cheapest site."""
+        self.admitted_bound = len(table.placeable)
+        self.lower = np.full(table.job_count + 1, math.inf)
+        self.lower[: len(self.cheapest)] = self.cheapest
+        self.are_withdrawn = False
+        self._most_seen = 0
+        self._ceiling = np.full(table.job_count + 1, math.inf)
+
+    def cost_bound(self, count: int) -> float:
+        """No schedule of at least `count` jobs costs less."""
+        return raised(self.lower.item(count), self._grain) if count < len(self.lower) else math.inf
+
+    def prove_admitted(self, bound: int) -> bool:
+        if is_new := bound < self.admitted_bound and not self.are_withdrawn:
+            self.admitted_bound = bound
+            self._check()
+        return is_new
+
+    def prove_cost(self, at_least: int, bound: float) -> bool:
+        if bound == math.inf:
+            return self.prove_admitted(at_least - 1)
+        return bound > self.cost_bound(at_least) and self.prove_costs(
+            np.where(np.arange(len(self.lower)) < at_least, -math.inf, bound)
+        )
+
+    def prove_costs(self, bounds: Floats) -> bool:
+        """A bound for each count from 0."""
+        own = self.lower[: len(bounds)]
+        if is_new := bool((bounds > own).any()) and not self.are_withdrawn:
+            np.maximum(own, bounds, out=own)
+            self._check()
+        return is_new
+
+    def witness(self, costs: Sequence[float]) -> None:
+        """Take note of a valid schedule, given the cost of each of its jobs."""
+        each = np.array(costs, dtype=np.float64)
+        totals = least_totals(each, self._grain)
+        slack = OPTIMALITY_TOLERANCE * np.abs(totals) - 2 * ROUNDING * each[each < 0].sum()
+        own = self._ceiling[: len(totals)]
+        np.minimum(own, totals + slack, out=own)
+        self._most_seen = max(self._most_seen, len(costs))
+        self._check()
+
+    def _check(self) -> None:
+        if (what := self._contradiction()) is None:
+            return
+        self.are_withdrawn = True
+        self.admitted_bound = len(self.cheapest) - 1
+        self.lower[: len(self.cheapest)] = self.cheapest
+        if self._contradiction():
+            self.admitted_bound = len(self.lower) - 1
+            self.lower[:] = -math.inf
+        report_contradiction(what)
+
+    def _contradiction(self) -> str | None:
+        if self._most_seen > self.admitted_bound:
+            return f"it admits {self._most_seen} jobs, against a bound of {self.admitted_bound}"
+        for count in np.flatnonzero(self._ceiling < self.lower)[-1:].tolist():
+            return f"it admits {count} jobs for less than the bound of {self.lower[count]:.10g}"
+        return None

@@ -1,0 +1,70 @@
+"""Says why each job is missing from a schedule."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from asco.core.options import OptionTable, site_figures
+from asco.core.search import Search
+from asco.problem.instance import Instance, Job
+from asco.problem.result import Rejection
+
+
+def rejections(search: Search, assignment: Mapping[str, str] | None) -> Iterator[Rejection]:
+    """With no schedule at all, only the jobs that fit nowhere are listed."""
+    placeable = set(search.table.placeable.tolist())
+    crowded_out = _crowded_out(search)
+    for index, job in enumerate(search.instance.jobs):
+        if index not in placeable:
+            reason = fits_nowhere(search.instance, search.table, job, assignment)
+            yield Rejection(job.name, reason)
+        elif search.plan is not None and index not in search.plan:
+            yield Rejection(job.name, search.reasons.get(index, crowded_out))
+
+
+def _crowded_out(search: Search) -> str:
+    if search.required is not None:
+        return f"not needed: {search.required} jobs were asked for, and others were cheaper to fit"
+    if search.proves and search.target == search.admitted_bound:
+        return "no room: it fits alone, but admitting it would push out another job"
+    if search.remaining() <= 0:
+        return "not placed: it fits alone, but the search stopped before it found room"
+    return "no room found: it fits alone, but other jobs hold the time that it needs"
+
+
+def fits_nowhere(
+    instance: Instance, table: OptionTable, job: Job, assignment: Mapping[str, str] | None
+) -> str:
+    """Why a job has no option."""
+    clock = table.clock
+    sites = list(instance.site_index if job.allowed_sites is None else job.allowed_sites)
+    if assignment is not None:
+        if job.name not in assignment:
+            return "the assignment gives it no site"
+        if assignment[job.name] not in sites:
+            return f"its given site {assignment[job.name]} is not among its allowed sites"
+        sites = [assignment[job.name]]
+    if not sites:
+        return "its list of allowed sites is empty"
+    transfer, compute, _, _ = site_figures(instance, [job])
+    times, window = transfer + compute, job.deadline - job.arrival
+    columns = [instance.site_index[site] for site in sites]
+    fits_unrounded = times[0, columns].min() <= window
+    if not clock.continuous:
+        times = (clock.lengths(transfer) + clock.lengths(compute)).astype(np.float64) * clock.tick
+        index = instance.job_index[job.name]
+        window = clock.duration(table.due[index] - table.release[index])
+        if window < 0:
+            return "fits nowhere: its window lies inside a single slot"
+    needed = times[0, columns]
+    best = int(np.argmin(needed))
+    lead = "fits nowhere: needs at least" if assignment is None else "too slow there: needs"
+    need, room = told_apart(needed[best], window)
+    rounding = ", in whole slots" if fits_unrounded else ""
+    return f"{lead} {need} (at {sites[best]}), but its window is {room}{rounding}"
+
+
+def told_apart(first: float, second: float) -> tuple[str, str]:
+    """Two numbers as short text, with enough digits to show that they differ."""
+    digits = next((n for n in range(6, 17) if f"{first:.{n}g}" != f"{second:.{n}g}"), 17)
+    return f"{first:.{digits}g}", f"{second:.{digits}g}"

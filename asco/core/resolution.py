@@ -1,0 +1,84 @@
+"""Chooses an instance's clock, and refuses an instance that no clock can resolve."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from asco.core.arrays import Floats
+from asco.core.clock import FLOAT_TICKS, MAX_TICKS, Clock
+from asco.errors import InputError
+from asco.problem.instance import Instance
+
+# A deadline this many times the total work after the last arrival can never bind. Pulling it in
+# keeps a deadline that means "never" from coarsening the clock.
+_FAR_DEADLINE = 10
+# Up to here slotted deadlines stay as given, since heuristics order jobs by them.
+_MANY_SLOTS = 10**6
+# A tick should be this share of each phase, and a tick for every job this share of each window.
+_WANTED_OF_PHASE, _WANTED_OF_WINDOW = 1e-9, 1e-10
+# Beyond these shares, rounding would be more than the verifier forgives.
+_MOST_OF_PHASE, _MOST_OF_WINDOW = 1e-5, 1e-10
+
+
+class Lengths(NamedTuple):
+    """By job: its shortest phase that takes time (infinite if none does), and its longest run."""
+
+    shortest: Floats
+    longest: Floats
+
+
+def choose_clock(
+    instance: Instance, arrival: Floats, deadline: Floats, lengths: Lengths, in_floats: bool
+) -> tuple[Clock, Floats]:
+    """The clock, and the deadlines with those pulled in that are too far off to matter."""
+    if not instance.jobs:
+        return Clock(0.0, instance.slot or 1.0, instance.slot is None), deadline
+    work = 2 * len(arrival) * (instance.slot or 0.0) + float(lengths.longest.sum())
+    start, last_arrival = float(arrival.min()), float(arrival.max())
+    far = last_arrival + _FAR_DEADLINE * work + 4 * float(np.spacing(abs(last_arrival)))
+    if instance.slot is None:
+        near = np.minimum(deadline, far)
+        clock = Clock.finest(start, float(near.max()))
+        if not in_floats:
+            clock = _refined(instance, clock, arrival, near, lengths.shortest)
+        return clock, near
+    if deadline.max() - start > _MANY_SLOTS * instance.slot:
+        deadline = np.minimum(deadline, far)
+    if max(abs(start), abs(deadline.max())) > FLOAT_TICKS / 2 * instance.slot:
+        raise InputError(
+            f"slot: {instance.slot:g} is too fine for times as large as these; "
+            "use a coarser slot, or continuous time"
+        )
+    return Clock.slotted(instance.slot, start), deadline
+
+
+def unresolved(instance: Instance, name: str, trouble: str) -> InputError:
+    """The refusal for a job whose fit is lost in rounding. It names the job that stretches time."""
+    near = instance.jobs[instance.job_index[name]].arrival
+    work = (job for job in instance.jobs if job.workload or job.data or job.runtimes)
+    far = max(work, key=lambda job: max(abs(job.arrival - near), abs(job.deadline - near)))
+    return InputError(
+        f"{trouble}; floats cannot settle that in an instance which reaches to job {far.name!r} "
+        f"({far.arrival:.12g} to {far.deadline:.12g}); check that all times share one unit and "
+        "origin, move that origin near 0, or solve far-apart jobs separately"
+    )
+
+
+def _refined(
+    instance: Instance, clock: Clock, arrival: Floats, deadline: Floats, shortest: Floats
+) -> Clock:
+    """Up to a thousand times finer, where the span is vast beside some job."""
+    window, end = deadline - arrival, float(deadline.max())
+    wanted = np.minimum(_WANTED_OF_PHASE * shortest, _WANTED_OF_WINDOW * window / len(window))
+    wanted_tick = wanted[shortest < np.inf].min(initial=np.inf)
+    ticks = FLOAT_TICKS
+    while clock.tick > wanted_tick and ticks < MAX_TICKS:
+        clock = Clock.finest(clock.origin, end, ticks := 10 * ticks)
+    forgiven = _MOST_OF_PHASE * shortest + _MOST_OF_WINDOW * window + np.spacing(np.abs(arrival))
+    if clock.tick > forgiven[at := int(forgiven.argmin())]:
+        name = instance.jobs[at].name
+        trouble = (
+            f"job {name!r}: it has a phase of {shortest[at]:.6g} in a window of {window[at]:.6g}"
+        )
+        raise unresolved(instance, name, trouble)
+    return clock

@@ -1,0 +1,156 @@
+"""The state of one solve: its question, its limits, the best plan and what is proved so far.
+
+A method is a function `run(search)`. It offers plans and reports proofs as it finds them, so
+that whenever it is stopped the best answer is already here. It never decides the status.
+"""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from asco.core.budget import Budget
+from asco.core.costs import total
+from asco.core.options import OptionTable
+from asco.core.plan import Plan, options_in
+from asco.core.proofs import Proofs
+from asco.problem.instance import Instance
+from asco.problem.result import OPTIMALITY_TOLERANCE, Progress, Status, relative_gap
+
+_NOISE = 1e-12  # Of the cost itself, never of the costs that it is the sum of.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How to search. `deadline` is a moment on `time.monotonic`."""
+
+    deadline: float = math.inf
+    gap_limit: float = 0.0
+    threads: int = 1
+    seed: int = 0
+    solver: str | None = None
+    max_model_size: int | None = None
+    progress: Callable[[Progress], None] | None = None
+    started: float = field(default_factory=time.monotonic)
+
+
+class Search(Budget):
+    """`required` is the least number of jobs to admit at least cost; None asks for the most."""
+
+    def __init__(
+        self, instance: Instance, table: OptionTable, required: int | None, settings: Settings
+    ) -> None:
+        super().__init__(settings.deadline, settings.threads, settings.seed)
+        self.instance = instance
+        self.table = table
+        self.required = required
+        self.settings = settings
+        self.plan: Plan | None = None
+        """The best plan that answers the question."""
+        self.cost = math.inf
+        self.fullest: Plan = {}
+        """The plan with the most jobs, even if they are too few."""
+        self.reasons: Mapping[int, str] = {}
+        self.proves = False
+        """Whether the method is exact. A heuristic claims no bounds, however plain."""
+        self.proofs = Proofs(table)
+        self.offer({})
+
+    @property
+    def done(self) -> bool:
+        """Whether to stop: time is up, or the answer is as good as was asked for."""
+        return self.remaining() <= 0 or self.status in ("optimal", "infeasible") or self.within_gap
+
+    @property
+    def target(self) -> int:
+        """The number of jobs to which the cost bound refers."""
+        return len(self.plan or ()) if self.required is None else self.required
+
+    @property
+    def admitted_bound(self) -> int:
+        return self.proofs.admitted_bound
+
+    @property
+    def cost_bound(self) -> float:
+        bound = self.proofs.cost_bound(self.target)
+        is_reached = bound > self.cost or math.isclose(bound, self.cost, rel_tol=_NOISE)
+        return self.cost if is_reached else bound
+
+    @property
+    def status(self) -> Status:
+        if self.plan is None:
+            return "infeasible" if self.proves and self.admitted_bound < self.target else "unknown"
+        if not self.proves or (self.required is None and len(self.plan) < self.admitted_bound):
+            return "feasible"
+        bound = self.cost_bound
+        is_tight = self.cost - bound <= OPTIMALITY_TOLERANCE * min(abs(bound), abs(self.cost))
+        return "optimal" if is_tight else "feasible"
+
+    @property
+    def within_gap(self) -> bool:
+        limit = self.settings.gap_limit
+        if self.plan is None or not self.proves or limit <= 0:
+            return False
+        missing = self.admitted_bound - len(self.plan) if self.required is None else 0
+        return (
+            relative_gap(missing, self.admitted_bound) <= limit
+            and relative_gap(self.cost - self.cost_bound, self.cost_bound) <= limit
+        )
+
+    def offer(self, plan: Plan, reasons: Mapping[int, str] | None = None) -> bool:
+        """Keep a copy of this valid plan if it is the best so far, and say whether it is.
+
+        `reasons` says, by job, why the method left it out. Where the question asks for fewer
+        jobs than the plan has, the dearest are dropped.
+        """
+        if len(plan) > len(self.fullest):
+            self.fullest = dict(plan)
+        costs = dict(zip(plan, self.table.cost[options_in(self.table, plan)].tolist(), strict=True))
+        self.proofs.witness(list(costs.values()))
+        if len(plan) < self.target:
+            return False
+        if self.required is not None:
+            for job in sorted(costs, key=costs.__getitem__)[self.required :]:
+                if costs[job] > 0:
+                    del costs[job]
+        cost = total(costs.values(), self.table.cost_grain)
+        admits_more = self.required is None and len(plan) > self.target
+        improved = (
+            admits_more
+            or cost < self.cost
+            or (cost == self.cost and not self.plan and bool(costs or reasons))
+        )
+        if improved:
+            # One statement, so that Ctrl-C cannot part a plan from its cost.
+            self.plan, self.cost = {job: plan[job] for job in costs}, cost
+            self.reasons = reasons or {}
+        return self._tell(improved)
+
+    def prove_admitted(self, bound: int) -> None:
+        """Record that no schedule admits more than `bound` jobs."""
+        self._tell(self.proofs.prove_admitted(bound))
+
+    def prove_cost(self, at_least: int, bound: float) -> None:
+        """Record that no schedule of `at_least` jobs or more costs less than `bound`."""
+        self._tell(self.proofs.prove_cost(at_least, bound))
+
+    def prove_cost_line(self, base: float, per_job: float) -> None:
+        """Record that any schedule of k jobs costs at least `base + per_job * k` (per_job >= 0)."""
+        self._tell(self.proofs.prove_costs(base + per_job * np.arange(self.table.job_count + 1)))
+
+    def snapshot(self) -> Progress:
+        has_cost_bound = self.proves and self.status != "infeasible" and self.cost_bound > -math.inf
+        return Progress(
+            seconds=time.monotonic() - self.settings.started,
+            admitted=None if self.plan is None else len(self.plan),
+            cost=None if self.plan is None else self.cost,
+            admitted_bound=self.admitted_bound if self.proves else None,
+            cost_bound=self.cost_bound if has_cost_bound else None,
+        )
+
+    def _tell(self, improved: bool) -> bool:
+        if improved and self.settings.progress is not None:
+            self.settings.progress(self.snapshot())
+        return improved

@@ -1,0 +1,1 @@
+"""Bounds that asco computes itself, from the prices of linear programs."""

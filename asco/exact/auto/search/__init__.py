@@ -1,0 +1,1 @@
+"""Chooses sites, and improves the best schedule."""

@@ -1,0 +1,75 @@
+"""Finds the options that compete with one that has no room, and the few that are to blame."""
+
+from collections.abc import Iterator
+
+from asco.core.deletion import Finding, shrunk
+from asco.heuristics.board import NOT_ADMITTED, Board
+
+WIDEST = 400
+_TRIES = 40
+
+
+def circles(board: Board, option: int) -> Iterator[list[int]]:
+    """Growing sets of options around this one, up to all on the board that are linked to it."""
+    resources = set(board.reach([option]))
+    yield sorted(circle := rivals(board, {option}, resources))
+    while True:
+        wider = linked(board, circle, resources, max(WIDEST, 2 * len(circle)))
+        if has_grown := len(wider) > len(circle):
+            yield sorted(circle := wider)
+        if (reached := set(board.reach(circle))) == resources and not has_grown:
+            return
+        resources = reached
+
+
+def rivals(board: Board, options: set[int], resources: set[int]) -> set[int]:
+    """These options, and those on the board whose windows meet theirs on these resources."""
+    return options | {
+        board.option[job]
+        for resource, (start, end) in board.reach(options).items()
+        if resource in resources
+        for release, due, _, job in board.demands[resource]
+        if release < end and due > start
+    }
+
+
+def linked(board: Board, options: set[int], resources: set[int], enough: int) -> set[int]:
+    """Their rivals, the rivals of those, and so on, until there are more than `enough`."""
+    while len(options) <= enough and len(wider := rivals(board, options, resources)) > len(options):
+        options = wider
+    return options
+
+
+def widest_circle(board: Board, option: int) -> list[int]:
+    """The widest circle that is still small enough to reason about, or else the first."""
+    widest: list[int] = []
+    for circle in circles(board, option):
+        if widest and len(circle) > WIDEST:
+            break
+        widest = circle
+    return widest
+
+
+def likely_culprits(board: Board, option: int, deadline: float) -> list[int]:
+    """The option and a few others beside which the heuristic finds it no room. This is no proof."""
+    table, start = board.table, board.mark()
+    others = set(widest_circle(board, option)) - {option}
+    tries = min(_TRIES, 2 * len(others))
+    for job, chosen in enumerate(board.option):
+        if chosen != NOT_ADMITTED and chosen not in others:
+            board.remove(job)
+
+    def has_no_room(kept: list[int], _: float) -> Finding:
+        mark = board.mark()
+        for dropped in others.difference(kept):
+            board.remove(table.job.item(dropped))
+        if fits := board.insert(option, tries):
+            board.undo(mark)
+        else:
+            others.intersection_update(kept)
+        return "fits" if fits else kept
+
+    in_order = sorted(others, key=lambda o: (table.site[o], table.release[table.job[o]]))
+    culprits = shrunk(in_order, has_no_room, deadline)
+    board.undo(start)
+    return [option, *culprits]

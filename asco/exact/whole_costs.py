@@ -1,0 +1,80 @@
+"""Costs as whole numbers that a solver handles exactly.
+
+Every cost is rounded down. So a solver's bound on the whole numbers is a true bound on the costs,
+whatever the unit; the unit decides only how tight that bound can get.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from asco.core.arrays import Floats, Ints
+from asco.core.costs import ROUNDING
+from asco.core.options import OptionTable
+from asco.core.plan import Plan, options_in
+from asco.problem.result import OPTIMALITY_TOLERANCE
+
+_ROUNDING_SHARE = OPTIMALITY_TOLERANCE / 10
+_CANCELLATION_SHARE = 1e-13
+_LARGEST_OBJECTIVE = 1e15  # Solvers report bounds as floats, which are exact up to here.
+_LARGEST_SUM = 1e18  # CP-SAT adds up all coefficients in 64 bits.
+_FINEST_EXPONENT = -300
+
+
+@dataclass(frozen=True, eq=False)
+class WholeCosts:
+    """A schedule that matters costs at least its `units * 10 ** exponent`, less `doubt`."""
+
+    units: Ints
+    exponent: int
+    doubt: float = 0.0
+
+    def cost(self, units: float) -> float:
+        """A bound in units as a bound on cost."""
+        if self.exponent < 0:
+            return float(units / 10.0**-self.exponent) - self.doubt
+        return float(units * 10.0**self.exponent) - self.doubt
+
+
+def whole_costs(table: OptionTable, best: Plan | None = None) -> WholeCosts:
+    """The table's costs in the coarsest unit that can still prove `best` optimal.
+
+    `best` is the best known answer, and its options must be in the table. A far better answer
+    may need a finer unit: ask again once it is found.
+    """
+    costs, least = table.cost, table.least_per_job(table.cost)[table.placeable]
+    paid = least if best is None else costs[options_in(table, best)]
+    total, turnover = math.fsum(paid.tolist()), float(np.abs(paid).sum())
+    if best is not None:
+        # An option too dear to be in a better answer stays so at a price that wastes no digits.
+        spare = total - float(least[least < 0].sum())
+        free_ceiling = np.abs(costs[costs != 0]).min(initial=math.inf)
+        costs = np.minimum(costs, 2 * max(spare, turnover) or free_ceiling)
+    if not costs.any():
+        return WholeCosts(np.zeros(len(table), np.int64), 0)
+    allowed_loss = max(_ROUNDING_SHARE * abs(total), _CANCELLATION_SHARE * turnover)
+    sizes = np.abs(costs)
+    smallest_unit = max(_worst_sum(table, sizes) / _LARGEST_OBJECTIVE, sizes.sum() / _LARGEST_SUM)
+    finest = math.ceil(math.log10(max(smallest_unit, 10.0**_FINEST_EXPONENT)))
+    exponent = max(finest, math.ceil(math.log10(sizes.max())))
+    while True:
+        units, loss = _rounded_down(costs, exponent)
+        if exponent == finest or _worst_sum(table, loss) <= allowed_loss:
+            # Rounding is relative to each cost, so it shows only where they cancel.
+            return WholeCosts(units, exponent, -4 * ROUNDING * float(least[least < 0].sum()))
+        exponent -= 1
+
+
+def _rounded_down(costs: Floats, exponent: int) -> tuple[Ints, Floats]:
+    """The costs in whole units, and what each has lost. Float noise costs no unit."""
+    exact = costs * 10.0**-exponent
+    nearest = np.rint(exact)
+    exact = np.where(np.abs(exact - nearest) <= ROUNDING * np.abs(exact), nearest, exact)
+    units = np.minimum(np.floor(exact), np.where(costs < 0, -1, math.inf))
+    return units.astype(np.int64), (exact - units) * 10.0**exponent
+
+
+def _worst_sum(table: OptionTable, values: Floats) -> float:
+    """The most that these values can add up to in one schedule."""
+    return float(np.maximum.reduceat(values, table.first[table.placeable]).sum())

@@ -1,0 +1,101 @@
+"""Turns a user's starting schedule into a plan."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+from asco.core.options import OptionTable
+from asco.core.plan import Piece, Plan, Run, merged
+from asco.core.search import Search
+from asco.errors import InputError
+from asco.heuristics.board import Board
+from asco.problem.instance import Instance
+from asco.problem.result import Placement, Result
+from asco.problem.verifier import broken_rules, placement_costs
+
+_TRIES = 20
+
+
+def start_from(
+    search: Search, start: Result | Iterable[Placement], sites: Mapping[str, str] | None
+) -> None:
+    """Offer the schedule, and hold every later proof against it."""
+    instance = search.instance
+    schedule = start.schedule if isinstance(start, Result) else (start := tuple(start))
+    search.offer(starting_plan(instance, search.table, start))
+    allowed = (entry for entry in schedule if sites is None or sites.get(entry.job) == entry.site)
+    search.proofs.witness([sum(placement_costs(instance, entry)) for entry in allowed])
+
+
+def starting_plan(
+    instance: Instance, table: OptionTable, start: Result | Iterable[Placement]
+) -> Plan:
+    """The schedule in ticks, without jobs at sites that the question rules out.
+
+    The verifier forgives float noise and methods forgive nothing, so pieces may move a little.
+    """
+    schedule = start.schedule if isinstance(start, Result) else tuple(start)
+    if violations := broken_rules(instance, start if isinstance(start, Result) else schedule):
+        raise InputError(
+            f"start: the schedule is not valid under these rules: {violations[0].message}; "
+            "`asco verify` lists every broken rule"
+        )
+    wanted, options = {}, {}
+    for placement in schedule:
+        job, site = instance.job_index[placement.job], instance.site_index[placement.site]
+        if (option := table.find(job, site)) is not None:
+            options[job] = option
+            transfer = _in_ticks(table, job, placement.transfer, table.transfer.item(option))
+            compute = _in_ticks(table, job, placement.compute, table.compute.item(option))
+            wanted[job] = Run(site, transfer, compute)
+    plan = max(_laid(table, wanted, early=False), _laid(table, wanted, early=True), key=len)
+    if len(plan) == len(wanted):
+        return plan
+    board = Board(table)
+    board.adopt(plan)
+    for job in sorted(wanted.keys() - plan.keys()):
+        board.insert(options[job], _TRIES)
+    return board.plan()
+
+
+def _in_ticks(
+    table: OptionTable, job: int, moments: Sequence[tuple[float, float]], length: int
+) -> list[Piece]:
+    """The pieces in ticks, with the end cut or stretched so that they add up to `length`."""
+    given = merged((table.clock.nearest(start), table.clock.nearest(end)) for start, end in moments)
+    given = given or [(table.release.item(job), table.release.item(job))]
+    pieces = []
+    for start, end in given[:-1] if table.preemptive else ():
+        pieces.append((start, min(end, start + length)))
+        length -= pieces[-1][1] - start
+    last = given[-1 if table.preemptive else 0][0]
+    return merged([*pieces, (last, last + length)])
+
+
+def _laid(table: OptionTable, wanted: Plan, early: bool) -> Plan:
+    """Lay the pieces in their order without overlap, and leave out the jobs that end late.
+
+    A piece keeps its place if it can or, with `early`, starts as soon as it can.
+    """
+    queue = []
+    for job, run in wanted.items():
+        last_transfer = run.transfer[-1][0] if run.transfer else 0
+        queue += [(start, 0, job, end - start) for start, end in run.transfer]
+        queue += [(max(start, last_transfer), 1, job, end - start) for start, end in run.compute]
+    ready, due = table.release.tolist(), table.due.tolist()
+    free: dict[tuple[str, int], int] = {}
+    pieces: dict[tuple[int, int], list[Piece]] = defaultdict(list)
+    for place, phase, job, length in sorted(queue):
+        site, home = wanted[job].site, table.home.item(job)
+        needs = [("processor", site)] if phase else [("uplink", home), ("downlink", site)]
+        start = max(ready[job], *(free.get(need, ready[job]) for need in needs))
+        if not early:
+            start = max(start, min(place, due[job] - length))
+        ready[job] = start + length
+        if ready[job] <= due[job]:
+            free.update(dict.fromkeys(needs, ready[job]))
+            pieces[job, phase].append((start, ready[job]))
+    return {
+        job: Run(run.site, merged(pieces[job, 0]), merged(pieces[job, 1]))
+        for job, run in wanted.items()
+        if ready[job] <= due[job]
+    }

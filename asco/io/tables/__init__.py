@@ -1,0 +1,1 @@
+"""From delimited text, workbooks and data frames to records."""

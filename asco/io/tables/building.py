@@ -1,0 +1,113 @@
+"""From records to sites and jobs, with every fault reported."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from asco.errors import InputError
+from asco.io.tables.headers import SITES
+from asco.io.tables.records import Converters, Records, check_rows
+from asco.io.tables.spreadsheets import check_undated, drop_trimmings
+from asco.io.text.moments import MomentReader
+from asco.io.text.problems import shown
+from asco.io.text.values import Names, is_nothing, to_name, to_site_values, to_sites
+from asco.problem.dates import Calendar
+from asco.problem.instance import MAX_SITES, Job, Site, check_size
+
+T = TypeVar("T")
+
+_FIXES = {
+    "greater_than": "must be above 0, not {value}",
+    "greater_than_equal": "must be 0 or more, not {value}",
+    "string_unicode": "is not valid Unicode; retype it",
+}
+
+
+def build_sites(records: Records) -> tuple[list[Site], Names]:
+    """The good sites, and the names of all, so that a bad site does not also fail its jobs."""
+    drop_trimmings(records)
+    check_rows(records, len(records.rows), MAX_SITES)
+    figures = SITES.required[1:]
+    converters: Converters = {"name": to_name, **dict.fromkeys(figures, records.numbers(*figures))}
+    sites, names = [], []
+    for index, values, is_good in _rows(records, converters):
+        names += [values["name"]] if "name" in values else []
+        if site := _validated(Site, records, index, values, is_good):
+            sites.append(site)
+    return sites, Names("site", names, records.reading.problems)
+
+
+def build_jobs(records: Records, calendar: Calendar | None) -> tuple[list[Job], Calendar | None]:
+    """The good jobs, and the calendar of their dates. `records.sites` is None if unreadable."""
+    sites = records.sites
+    drop_trimmings(records)
+    try:
+        check_size(len(sites.names) if sites else 0, len(records.rows))
+    except InputError as error:
+        raise InputError(f"{records.source}: {error}") from None
+    number = records.numbers("arrival", "deadline", "workload", "data")
+    moment = MomentReader(records.cells("arrival", "deadline"), number, records.reading, calendar)
+    converters: dict[str, Callable[[Any], Any]] = {
+        "name": to_name,
+        "arrival": moment,
+        "deadline": moment,
+        "workload": number,
+        "data": number,
+        "home": sites or to_name,
+    }
+    if sites:
+        site_values = partial(to_site_values, sites=sites, number=number)
+        converters["allowed_sites"] = partial(to_sites, sites=sites)
+        converters |= {"runtimes": site_values, "energy_costs": site_values}
+        for column in records.per_site:
+            converters[column] = lambda cell: None if is_nothing(cell) else number(cell)
+    jobs = []
+    for index, values, is_good in _rows(records, converters):
+        if records.per_site:
+            _gather_per_site(records, index, values)
+        if "arrival" in values and values.get("deadline", values["arrival"]) < values["arrival"]:
+            row = records.rows[index]
+            deadline, arrival = (shown(row.get(f, values[f])) for f in ("deadline", "arrival"))
+            fix = "give the deadline as a moment, not as a duration"
+            records.fault(index, "deadline", f"{deadline} is before the arrival {arrival}; {fix}")
+        if job := _validated(Job, records, index, values, is_good):
+            jobs.append(job)
+    if jobs and moment.calendar is None:
+        check_undated(records, jobs)
+    return jobs, moment.calendar
+
+
+def _rows(records: Records, converters: Converters) -> Iterator[tuple[int, dict[str, Any], bool]]:
+    first_use: dict[str, int] = {}
+    for index in range(len(records.rows)):
+        values, is_good = records.converted(index, converters)
+        if "name" in values and first_use.setdefault(values["name"], index) != index:
+            earlier = records.position(first_use[values["name"]])
+            records.fault(index, "name", f"is also the name of {earlier}; give each its own name")
+        yield index, values, is_good
+
+
+def _gather_per_site(records: Records, index: int, values: dict[str, Any]) -> None:
+    for column, (name, site) in records.per_site.items():
+        if (value := values.pop(column, None)) is not None:
+            values[name] = values.get(name) or {}
+            if values[name].setdefault(site, value) != value:
+                records.fault(index, column, f"differs from the value in {name}; keep one")
+
+
+def _validated(
+    kind: Callable[..., T], records: Records, index: int, values: Mapping[str, Any], is_good: bool
+) -> T | None:
+    try:
+        item = kind(**values)
+    except ValidationError as error:
+        for fault in error.errors():
+            # A missing value is one that could not be read, which is reported already.
+            if fault["type"] != "missing":
+                value = shown(fault["input"]).removesuffix(".0")
+                text = _FIXES.get(fault["type"], "{value} cannot be used").format(value=value)
+                records.fault(index, ".".join(map(str, fault["loc"])), text)
+        return None
+    return item if is_good else None

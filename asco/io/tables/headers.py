@@ -1,0 +1,149 @@
+"""Which column holds which field."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from functools import cached_property, lru_cache
+
+from asco.io.text.problems import shown
+from asco.io.text.reading import Reading
+
+_UNIT = re.compile(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]\W*$")
+_MARKUP = re.compile(r"\\(?:text|mathrm|mathit|rm)\b|[\W_]")
+_LONGEST_HEADER = 200
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The fields of one kind of record.
+
+    `aliases` gives each field's other headers, as `header_key` leaves them. `lookalikes` gives,
+    for each optional field, a pattern of headers that are probably meant to be it.
+    """
+
+    kind: str
+    aliases: Mapping[str, str]
+    required: Sequence[str]
+    lookalikes: Mapping[str, str] = field(default_factory=dict)
+    name_field: str = "name"
+    # One known word may be chance, as in a title; two make a header.
+    least_fields: int = 2
+
+    @cached_property
+    def by_key(self) -> Mapping[str, str]:
+        """The field of each known header."""
+        others = {key: name for name, keys in self.aliases.items() for key in keys.split()}
+        return others | {header_key(name): name for name in self.aliases}
+
+    def resembled(self, header: str) -> str | None:
+        """The field that an unknown header is probably meant to be."""
+        key = header_key(header)
+        for name, pattern in self.lookalikes.items():
+            if re.fullmatch(pattern, key):
+                return name
+        likeness, name = max(
+            (SequenceMatcher(None, key, header_key(name)).ratio(), name) for name in self.aliases
+        )
+        return name if likeness >= 0.75 else None
+
+
+JOBS = Layout(
+    "job",
+    {
+        "name": "job jobname jobid id j jj",
+        "arrival": "arrivaltime arrivingtime arrivaldate arrives release releasetime a aj",
+        "deadline": "deadlinetime deadlinedate due duedate duetime b bj",
+        "workload": "computationworkload work l lj",
+        "data": "datasize datavolume inputdata volumeofinputdata d dj",
+        "home": "homesite sdj sd",
+        "allowed_sites": "",
+        "runtimes": "",
+        "energy_costs": "",
+    },
+    required=("name", "arrival", "deadline", "workload", "data", "home"),
+    lookalikes={
+        "allowed_sites": r"al+ow.*|(permitted|eligible|candidate|valid|only|possible)?sites"
+        r"|sites?allowed|permitted.*|(data)?residency",
+        "runtimes": r"runtime.*",
+        "energy_costs": r"energycost.*",
+    },
+)
+SITES = Layout(
+    "site",
+    {
+        "name": "site sitename siteid id region datacenter datacentre dc i si",
+        "capacity": "processingcapacity c ci",
+        "bandwidth_in": "inbandwidth downloadbandwidth downlink bin biin bini",
+        "bandwidth_out": "outbandwidth uploadbandwidth uplink bout biout bouti",
+        "energy_price": "electricityprice p pi",
+        "price_in": "downloadprice ingressprice qin qiin qini",
+        "price_out": "uploadprice egressprice qout qiout qouti",
+    },
+    required=(
+        *("name", "capacity", "bandwidth_in", "bandwidth_out"),
+        *("energy_price", "price_in", "price_out"),
+    ),
+)
+
+
+@dataclass
+class Match:
+    """Where each field stands in a header, what is left over, and what is wrong."""
+
+    positions: dict[str, int]
+    extras: list[int]
+    faults: list[tuple[str, str]]
+
+
+@lru_cache(maxsize=4096)
+def header_key(header: str) -> str:
+    """A header without case, spacing, TeX, or a unit in brackets: `$B_i^{in}$ (GB/s)` is `biin`."""
+    text = unicodedata.normalize("NFKC", header[:_LONGEST_HEADER]).casefold().strip()
+    return _MARKUP.sub("", _UNIT.sub("", text))
+
+
+def match_header(header: Sequence[str], layout: Layout, reading: Reading) -> Match:
+    """A column that the user names comes first, then a field's own name, then an alias."""
+    ignored = {name.strip().casefold() for name in reading.ignore}
+    free = {
+        position: text
+        for position, text in enumerate(header)
+        if text.strip() and text.strip().casefold() not in ignored
+    }
+    claims: dict[str, list[int]] = {}
+    for name, wanted in chosen_columns(layout, reading):
+        exact = [position for position, text in free.items() if text.strip() == wanted]
+        key = header_key(wanted)
+        if found := exact or [p for p, text in free.items() if key and header_key(text) == key]:
+            claims[name] = found
+    taken = {position for found in claims.values() for position in found}
+    for wants_own_name in (True, False):
+        settled = set(claims)
+        for position, text in free.items():
+            known = layout.by_key.get(header_key(text))
+            is_open = known is not None and known not in settled and position not in taken
+            if known and is_open and (header_key(text) == header_key(known)) == wants_own_name:
+                claims.setdefault(known, []).append(position)
+                taken.add(position)
+    faults = [
+        (
+            name,
+            f"both {shown(header[found[0]])} and {shown(header[found[1]])} could hold it; "
+            f"rename one, or choose with --column {name}=HEADER",
+        )
+        for name, found in claims.items()
+        if len(found) > 1
+    ]
+    positions = {name: found[0] for name, found in claims.items()}
+    return Match(positions, [position for position in free if position not in taken], faults)
+
+
+def chosen_columns(layout: Layout, reading: Reading) -> list[tuple[str, str]]:
+    """The user's (field, header) pairs for this layout. `job` and `site` mean their names."""
+    return [
+        (name, header)
+        for given, header in reading.columns.items()
+        if (name := layout.name_field if given == layout.kind else given) in layout.aliases
+    ]

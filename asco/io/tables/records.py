@@ -1,0 +1,275 @@
+"""Rows of any source as values by field, with the place of each for messages."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from asco.errors import InputError
+from asco.io.tables.grids import Grid, column_letter
+from asco.io.tables.headers import Layout, Match, chosen_columns, header_key, match_header
+from asco.io.text.formulas import plain_cell
+from asco.io.text.numbers import NumberReader
+from asco.io.text.problems import BadValue, note, shown
+from asco.io.text.reading import Reading
+from asco.io.text.values import Names, Unreadable
+from asco.problem.instance import MAX_JOBS
+
+Converters = Mapping[str, Callable[[Any], Any]]
+
+_MOST_HEADERS = 20_000
+_INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
+_PER_SITE = re.compile(r"(?i)(run[ _]?time|energy[ _]?cost)s?[\s_.:@(\[-]+(.+?)[)\]]?")
+
+
+@dataclass
+class Records:
+    """One dict a row. A value that is absent or None was not given.
+
+    The column `runtimes.oslo` has the field `runtimes.oslo`, and is listed in `per_site`.
+    """
+
+    source: str
+    layout: Layout
+    reading: Reading
+    sites: Names | None = None
+    rows: list[Mapping[str, Any]] = field(default_factory=list)
+    row_numbers: list[int] = field(default_factory=list)
+    positions: dict[str, int] = field(default_factory=dict)
+    per_site: dict[str, tuple[str, str]] = field(default_factory=dict)
+    reported: set[str] = field(default_factory=set)
+    has_semicolons: bool = False
+
+    def __post_init__(self) -> None:
+        self.reading.seen["field"] |= dict.fromkeys((self.layout.kind, *self.layout.aliases))
+
+    def cells(self, *fields: str) -> Iterator[object]:
+        return (row.get(name) for row in self.rows for name in fields)
+
+    def numbers(self, *fields: str) -> NumberReader:
+        """A reader that knows how these fields write their numbers."""
+        return NumberReader(
+            lambda: self.cells(*fields, *self.per_site),
+            decimal=self.reading.decimal,
+            has_semicolons=self.has_semicolons,
+        )
+
+    def converted(self, index: int, converters: Converters) -> tuple[dict[str, Any], bool]:
+        """A row's good values, and whether all were good. The others are reported."""
+        row, values, is_good = self.rows[index], {}, True
+        for name, convert in converters.items():
+            value = row.get(name)
+            try:
+                if value is None or value == "":
+                    value = self._absent(name)
+                    if value is None:
+                        continue
+                elif type(value) is Unreadable:
+                    raise BadValue(value.problem)
+                values[name] = convert(value)
+            except BadValue as problem:
+                is_good = False
+                if name not in self.reported:
+                    self.fault(index, name, problem)
+        return values, is_good
+
+    def fault(self, index: int, name: str, problem: object) -> None:
+        self.reading.problems.add(self.place(index, name), name, problem)
+
+    def place(self, index: int, name: str = "") -> str:
+        """Such as `jobs.csv: row 4, column C: job 'index'`."""
+        label = self.rows[index].get(self.layout.name_field)
+        has_label = isinstance(label, str | int | float) and label != ""
+        owner = f"{self.layout.kind} {shown(label)}" if has_label else ""
+        if not self.row_numbers:
+            return f"{self.source}: {owner or self.position(index)}"
+        column = f", column {column_letter(self.positions[name])}" if name in self.positions else ""
+        return ": ".join(filter(None, (self.source, self.position(index) + column, owner)))
+
+    def position(self, index: int) -> str:
+        if self.row_numbers:
+            return f"row {self.row_numbers[index]}"
+        return f"{self.layout.kind} number {index + 1}"
+
+    def _absent(self, name: str) -> object:
+        if name in self.reading.fill:
+            return self.reading.fill[name]
+        if name in self.layout.required:
+            raise BadValue("is missing; give a value")
+        return None
+
+
+def grid_records(
+    grid: Grid,
+    layout: Layout,
+    reading: Reading,
+    *,
+    sites: Names | None = None,
+    quiet: bool = False,
+    most_rows: int = MAX_JOBS,
+) -> Records:
+    """The rows of a table. With `quiet`, other columns are expected and go unmentioned."""
+    records = Records(grid.source, layout, reading, sites, has_semicolons=grid.delimiter == ";")
+    header = grid.header
+    match, ignored = _matched(header, records)
+    for name, problem in match.faults + _missing_columns(header, match, records):
+        reading.problems.add(f"{grid.source}: row {grid.header_number}", name, problem)
+    if not quiet:
+        _note_ignored(grid.source, "columns", ignored)
+    records.positions = match.positions
+    positions = list(match.positions.items())
+    width = max(position for position, text in enumerate(header) if text.strip()) + 1
+    tidy = _tidy_cell if grid.delimiter else _tidy_value
+    for number, row in grid.rows:
+        if len(row) < width:
+            row = [*row, *[None] * (width - len(row))]
+        values = {name: tidy(row[position]) for name, position in positions}
+        is_blank = all(value is None for value in values.values())
+        if is_blank or all(row[position] == header[position] for _, position in positions):
+            continue
+        if grid.delimiter and any(map(tidy, row[len(header) :])):
+            reading.problems.add(
+                f"{grid.source}: row {number}",
+                "",
+                f"has {len(row)} cells, but the header has {len(header)}; put quotes around a "
+                f"value that holds {grid.delimiter!r}, or give the last column a header",
+            )
+            continue
+        records.rows.append(values)
+        records.row_numbers.append(number)
+        check_rows(records, len(records.rows), most_rows)
+    return records
+
+
+def item_records(
+    items: object,
+    source: str,
+    layout: Layout,
+    reading: Reading,
+    *,
+    sites: Names | None = None,
+    quiet: bool = False,
+) -> Records:
+    """The rows of a list of dicts, as JSON and Python give them."""
+    records = Records(source, layout, reading, sites)
+    if not isinstance(items, list):
+        raise InputError(
+            f"{source}: {layout.kind}s: must be a list with one object a {layout.kind}, "
+            f"not {shown(items)}"
+        )
+    check_rows(records, len(items), MAX_JOBS)
+    shapes: dict[tuple[Any, ...], tuple[dict[str, Any] | None, list[tuple[str, str]]]] = {}
+    ignored: dict[str, None] = {}
+    for index, item in enumerate(items):
+        if not isinstance(item, dict):
+            raise InputError(
+                f"{source}: {layout.kind} number {index + 1}: must be an object with the fields "
+                f"{', '.join(layout.required)}, not {shown(item)}"
+            )
+        if (keys := tuple(item)) not in shapes:
+            header = [str(key) for key in keys]
+            match, extras = _matched(header, records)
+            ignored |= dict.fromkeys(extras)
+            renamed = {name: keys[position] for name, position in match.positions.items()}
+            is_plain = all(renamed.get(key) == key for key in keys)
+            shapes[keys] = (None if is_plain else renamed), match.faults
+        names, faults = shapes[keys]
+        records.rows.append(item if names is None else {n: item[k] for n, k in names.items()})
+        for name, problem in faults:
+            records.fault(index, name, problem)
+    if not quiet:
+        _note_ignored(source, f"{layout.kind} fields", list(ignored))
+    return records
+
+
+def check_rows(records: Records, count: int, most: int) -> None:
+    if count > most:
+        raise InputError(
+            f"{records.source}: has more than the limit of {most:,} {records.layout.kind}s; "
+            "split it"
+        )
+
+
+def _matched(header: Sequence[str], records: Records) -> tuple[Match, list[str]]:
+    """The header's match, with a fault for each likely misspelling; and the other headers."""
+    layout, reading = records.layout, records.reading
+    reading.seen["header"] |= dict.fromkeys(filter(None, header))
+    if len(reading.seen["header"]) > _MOST_HEADERS:
+        raise InputError(
+            f"{records.source}: has more than the limit of {_MOST_HEADERS:,} different columns; "
+            "remove those that are not needed"
+        )
+    per_site = _per_site_columns(header, records)
+    others = ["" if position in per_site.values() else t for position, t in enumerate(header)]
+    match = match_header(others, layout, reading)
+    match.positions |= per_site
+    for name, wanted in chosen_columns(layout, reading):
+        if name in match.positions and header_key(header[match.positions[name]]) == header_key(
+            wanted
+        ):
+            reading.used |= {("column", g) for g, h in reading.columns.items() if h == wanted}
+    ignored = []
+    for text in (header[position].strip() for position in match.extras):
+        meant = layout.resembled(text)
+        is_absent = meant in layout.required and meant not in match.positions
+        if meant in layout.lookalikes or (is_absent and meant not in reading.fill):
+            fix = f"Rename it, or pass over it with --ignore {shown(text)}"
+            match.faults.append(
+                (shown(text)[1:-1], f"is not a field; did you mean {meant!r}? {fix}")
+            )
+        else:
+            ignored.append(text)
+    return match, ignored
+
+
+def _per_site_columns(header: Sequence[str], records: Records) -> dict[str, int]:
+    found: dict[str, int] = {}
+    for position, text in enumerate(header):
+        parts = _PER_SITE.fullmatch(text.strip()[:200])
+        if parts and records.sites and text not in records.reading.ignore:
+            site = records.sites.find(parts[2])
+            name = "runtimes" if parts[1].lower().startswith("run") else "energy_costs"
+            if site and f"{name}.{site}" not in found:
+                found[f"{name}.{site}"] = position
+                records.per_site[f"{name}.{site}"] = (name, site)
+    return found
+
+
+def _missing_columns(
+    header: Sequence[str], match: Match, records: Records
+) -> list[tuple[str, str]]:
+    faults = []
+    for name in records.layout.required:
+        if name not in match.positions and name not in records.reading.fill:
+            records.reported.add(name)
+            if any(records.layout.resembled(header[extra]) == name for extra in match.extras):
+                continue
+            if name == records.layout.name_field:
+                fix = f"add it, or name it with --column {records.layout.kind}=HEADER"
+            else:
+                fix = f"add it, name it with --column {name}=HEADER, or give --fill {name}=VALUE"
+            faults.append((name, f"there is no such column; {fix}"))
+    return faults
+
+
+def _note_ignored(source: str, what: str, headers: Sequence[str]) -> None:
+    if headers:
+        listed = ", ".join(map(shown, headers[:12])) + (", ..." if len(headers) > 12 else "")
+        note(f"{source}: ignored the {what} {listed}")
+
+
+def _tidy_value(cell: object) -> object:
+    if not isinstance(cell, str):
+        return cell
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell).strip().strip(_INVISIBLE)
+    return cell.strip() or None
+
+
+def _tidy_cell(cell: object) -> object:
+    """A cell of a text file, without the guards that keep spreadsheets from changing it."""
+    if isinstance(cell, str) and cell.startswith(("'", '="')):
+        is_wrapped = cell.startswith('="') and cell.endswith('"')
+        cell = cell[2:-1] if is_wrapped else plain_cell(cell)
+    return _tidy_value(cell)

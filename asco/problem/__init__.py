@@ -1,0 +1,1 @@
+"""What a user states and gets: instances, results, and the verifier between them."""

@@ -1,0 +1,48 @@
+"""Random instances from the paper's parameter table."""
+
+import random
+
+from asco.errors import InputError
+from asco.problem.instance import Instance, Job, Site
+
+
+def generate(
+    sites: int, jobs: int, seed: int = 0, *, horizon: int = 100, network_price_factor: float = 1.0
+) -> Instance:
+    """An instance with slot 1. The same arguments always give the same instance.
+
+    Arrivals and deadlines are whole numbers from 1 to `horizon`. A `network_price_factor` below
+    1 makes moving cheap, so that ports contend.
+    """
+    for name, value, least in (("sites", sites, 1), ("jobs", jobs, 0), ("horizon", horizon, 2)):
+        if value < least:
+            raise InputError(f"{name}: must be {least} or more, not {value}")
+    if not 0 <= network_price_factor <= 1e6:
+        raise InputError(f"network_price_factor: must be from 0 to 1e6, not {network_price_factor}")
+    draw = random.Random(seed)
+
+    def uniform(low: float, high: float) -> float:
+        return round(draw.uniform(low, high), 2)
+
+    def normal(mean: float, deviation: float) -> float:
+        while (value := round(draw.gauss(mean, deviation), 2)) <= 0.1:
+            pass
+        return value
+
+    def site(index: int) -> Site:
+        return Site(
+            name=f"s{index}",
+            capacity=uniform(1, 9),
+            bandwidth_in=uniform(1, 10),
+            bandwidth_out=uniform(1, 5),
+            energy_price=normal(10, 3),
+            price_in=round(normal(5, 3) * network_price_factor, 10),
+            price_out=round(normal(10, 3) * network_price_factor, 10),
+        )
+
+    def job(index: int) -> Job:
+        arrival, deadline = sorted(draw.sample(range(1, horizon + 1), 2))
+        home = f"s{draw.randrange(sites)}"
+        return Job(f"j{index}", arrival, deadline, normal(6, 5), normal(10, 5), home)
+
+    return Instance([site(i) for i in range(sites)], [job(j) for j in range(jobs)], slot=1)

@@ -1,0 +1,246 @@
+"""The rules of a schedule, and the figures that a result states."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from asco.problem.instance import Instance, Job
+from asco.problem.result import OPTIMALITY_TOLERANCE, Placement, Result
+from asco.problem.verifier.bookings import Booking, Need, overlaps, overload
+from asco.problem.verifier.tolerance import NOISE, Tolerances
+
+_MOST_NAMES = 5
+
+Pieces = Sequence[tuple[float, float]]
+
+
+@dataclass(frozen=True, slots=True)
+class Violation:
+    """One broken rule: its short name, the jobs involved, and what is wrong."""
+
+    rule: str
+    jobs: tuple[str, ...]
+    message: str
+
+
+def verify(instance: Instance, schedule: Result | Iterable[Placement]) -> list[Violation]:
+    """Every rule that the schedule breaks; an empty list means that it is valid.
+
+    Given a result, the count and costs that it states are checked too. Its bounds are not.
+    """
+    violations = broken_rules(instance, schedule)
+    if isinstance(schedule, Result):
+        violations += _false_claims(instance, schedule)
+    return violations
+
+
+def broken_rules(instance: Instance, schedule: Result | Iterable[Placement]) -> list[Violation]:
+    """Like `verify`, but whatever a result states about its schedule is left unchecked."""
+    if not isinstance(schedule, Result):
+        return _Verifier(instance).violations(schedule)
+    result = schedule
+    violations = verify(instance, result.schedule)
+    # A coarser slot holds resources longer than the instance needs, which harms no one.
+    if violations and is_coarser(result.slot, instance.slot):
+        slotted = verify(replace(instance, slot=result.slot), result.schedule)
+        violations = min(violations, slotted, key=len)
+    return violations
+
+
+def is_coarser(slot: float | None, than: float | None) -> bool:
+    """Whether `slot` differs from `than`, and each of its boundaries is one of `than` too."""
+    if slot is None or not 0 < slot < math.inf:
+        return False
+    if than is None:
+        return True
+    ratio = slot / than
+    return 1.5 < ratio < math.inf and math.isclose(ratio, round(ratio), rel_tol=1e-12)
+
+
+def placement_costs(instance: Instance, placement: Placement) -> tuple[float, float]:
+    """The energy cost and the network cost of one job at its site."""
+    job = instance.jobs[instance.job_index[placement.job]]
+    site = instance.sites[instance.site_index[placement.site]]
+    home = instance.sites[instance.site_index[job.home]]
+    energy = (job.energy_costs or {}).get(site.name, job.workload * site.energy_price)
+    return energy, 0.0 if site is home else job.data * (home.price_out + site.price_in)
+
+
+def schedule_costs(instance: Instance, schedule: Iterable[Placement]) -> tuple[float, float]:
+    """The energy cost and the network cost of a schedule."""
+    costs = [placement_costs(instance, placement) for placement in schedule]
+    return math.fsum(cost[0] for cost in costs), math.fsum(cost[1] for cost in costs)
+
+
+def _false_claims(instance: Instance, result: Result) -> Iterator[Violation]:
+    count = len(result.schedule)
+    if result.admitted is not None and result.admitted != count:
+        message = f"the result states {result.admitted} admitted jobs, but schedules {count}"
+        yield Violation("admitted", (), message)
+    required = result.admit_at_least
+    if required is None and result.objective == "cost":
+        required = len(instance.jobs)
+    if result.status in ("optimal", "feasible") and count < (required or 0):
+        message = f"the question asks for {required} jobs, but the result schedules {count}"
+        yield Violation("question", (), message)
+    scheduled = result.assignment
+    for job in (rejection.job for rejection in result.rejected if rejection.job in scheduled):
+        yield Violation("duplicate", (job,), f"job {job!r} is both scheduled and rejected")
+    if all(j in instance.job_index and s in instance.site_index for j, s in scheduled.items()):
+        energy, network = schedule_costs(instance, result.schedule)
+        costs = (cost for entry in result.schedule for cost in placement_costs(instance, entry))
+        noise = (4 + count) * math.ulp(math.fsum(map(abs, costs)))
+        for name, stated, true in (
+            ("cost", result.cost, energy + network),
+            ("energy_cost", result.energy_cost, energy),
+            ("network_cost", result.network_cost, network),
+        ):
+            if stated is not None and not math.isclose(
+                stated, true, rel_tol=OPTIMALITY_TOLERANCE, abs_tol=noise
+            ):
+                message = f"the result states {name} {stated:.12g}, but it is {true:.12g}"
+                yield Violation("cost", (), message)
+
+
+class _Verifier:
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.tolerances = Tolerances(instance)
+        self.bookings: dict[tuple[str, str], list[Booking]] = defaultdict(list)
+        self.needs: dict[tuple[str, str], list[Need]] = defaultdict(list)
+
+    def violations(self, schedule: Iterable[Placement]) -> list[Violation]:
+        found = list(self._of_jobs(schedule))
+        for (kind, site), bookings in self.bookings.items():
+            found += _overlaps(kind, site, bookings)
+        # Each job may be within its own tolerance, and all together still be too much.
+        if not found and self.instance.slot is None:
+            for (kind, site), needs in self.needs.items():
+                found += _overloads(kind, site, needs)
+        return found
+
+    def _of_jobs(self, schedule: Iterable[Placement]) -> Iterator[Violation]:
+        seen = set()
+        for placement in schedule:
+            name = placement.job
+            if name in seen:
+                faults = [("duplicate", "it is scheduled more than once")]
+            else:
+                faults = list(self._faults(placement))
+            seen.add(name)
+            for rule, message in faults:
+                yield Violation(rule, (name,), f"job {name!r}: {message}")
+
+    def _faults(self, placement: Placement) -> Iterator[tuple[str, str]]:
+        instance = self.instance
+        if placement.job not in instance.job_index:
+            yield "unknown-job", "the instance has no such job"
+            return
+        if placement.site not in instance.site_index:
+            yield "unknown-site", f"the instance has no site {placement.site!r}"
+            return
+        job = instance.jobs[instance.job_index[placement.job]]
+        if job.allowed_sites is not None and placement.site not in job.allowed_sites:
+            yield "allowed-sites", f"site {placement.site!r} is not among its allowed sites"
+        for start, end in (*placement.transfer, *placement.compute):
+            if not -math.inf < start <= end < math.inf:
+                yield "piece", f"[{start}, {end}] does not run from one moment to a later one"
+                return
+        transfer = sorted((start, end) for start, end in placement.transfer if start < end)
+        compute = sorted((start, end) for start, end in placement.compute if start < end)
+        transfer_time, compute_time = self._phase_times(job, placement.site)
+        moments = [moment for piece in (*transfer, *compute) for moment in piece]
+        sending, running = (
+            self.tolerances.of(job, time, moments) for time in (transfer_time, compute_time)
+        )
+        yield from self._phase_faults("transfer", transfer, transfer_time, sending.timing)
+        yield from self._phase_faults("compute", compute, compute_time, running.timing)
+        starts, ends = (sending if transfer else running), (running if compute else sending)
+        yield from self._window_faults(job, moments, starts.timing, ends.timing)
+        if transfer and compute:
+            arrives, begins = max(end for _, end in transfer), compute[0][0]
+            if begins < arrives - min(sending.timing, running.timing):
+                yield "order", f"it computes at {begins:.15g}, before its data at {arrives:.15g}"
+        opens, closes = job.arrival - running.window, job.deadline + running.window
+        flow = Need(opens, closes - compute_time, transfer_time, job.name)
+        work = Need(opens + transfer_time, closes, compute_time, job.name)
+        for resource, pieces, need, tolerance in (
+            (("uplink", job.home), transfer, flow, sending.overlap),
+            (("downlink", placement.site), transfer, flow, sending.overlap),
+            (("processor", placement.site), compute, work, running.overlap),
+        ):
+            if pieces or need.length:
+                self.bookings[resource] += (Booking(*p, job.name, tolerance) for p in pieces)
+                self.needs[resource].append(need)
+
+    def _phase_times(self, job: Job, site_name: str) -> tuple[float, float]:
+        site = self.instance.sites[self.instance.site_index[site_name]]
+        home = self.instance.sites[self.instance.site_index[job.home]]
+        transfer = 0.0 if site is home else job.data / min(home.bandwidth_out, site.bandwidth_in)
+        return transfer, (job.runtimes or {}).get(site_name, job.workload / site.capacity)
+
+    def _phase_faults(
+        self, phase: str, pieces: Pieces, needed: float, noise: float
+    ) -> Iterator[tuple[str, str]]:
+        if (slot := self.instance.slot) is not None:
+            if 0 < needed < math.inf:
+                needed = max(1, _slots_up(needed, slot)) * slot
+            for moment in (moment for piece in pieces for moment in piece):
+                if abs(math.remainder(moment, slot)) > noise:
+                    yield "slot", f"its {phase} is cut at {moment:.15g}, inside a slot of {slot:g}"
+                    break
+        given = math.fsum(end - start for start, end in pieces)
+        # Only rounding adds up over pieces; otherwise many pieces would buy a wide tolerance.
+        rounding = sum(math.ulp(max(-start, end)) for start, end in pieces)
+        if abs(given - needed) > min(noise + rounding, (slot or math.inf) / 2):
+            yield f"{phase}-length", f"its {phase} takes {needed:.12g}, but is given {given:.12g}"
+        is_cut = bool(pieces) and pieces[-1][1] - pieces[0][0] > given + noise
+        if is_cut and not self.instance.preemptive:
+            yield "one-piece", f"its {phase} is cut into pieces, but preemption is off"
+
+    def _window_faults(
+        self, job: Job, moments: Sequence[float], early: float, late: float
+    ) -> Iterator[tuple[str, str]]:
+        arrival, deadline = job.arrival, job.deadline
+        if (slot := self.instance.slot) is not None:
+            arrival, deadline = _slots_up(arrival, slot) * slot, -_slots_up(-deadline, slot) * slot
+        start, end = min(moments, default=arrival), max(moments, default=arrival)
+        if start < arrival - early:
+            yield "arrival", f"it starts at {start:.15g}, before its arrival at {arrival:.15g}"
+        if end > deadline + late:
+            yield "deadline", f"it ends at {end:.15g}, after its deadline at {deadline:.15g}"
+
+
+def _slots_up(time: float, slot: float) -> int:
+    slots = max(-1e300, min(time / slot, 1e300))
+    is_whole = abs(slots - round(slots)) <= NOISE + 2 * math.ulp(1.0) * abs(slots)
+    return round(slots) if is_whole else math.ceil(slots)
+
+
+def _overlaps(kind: str, site: str, bookings: list[Booking]) -> Iterator[Violation]:
+    reported = set()
+    for holder, booking in overlaps(bookings):
+        if (jobs := (holder.job, booking.job)) not in reported:
+            reported.add(jobs)
+            who = f"jobs {holder.job!r} and {booking.job!r}"
+            if holder.job == booking.job:
+                who = f"two pieces of job {booking.job!r}"
+            message = (
+                f"{who} both hold the {kind} of {site!r} "
+                f"from {booking.start:.15g} to {min(holder.end, booking.end):.15g}"
+            )
+            yield Violation(f"{kind}-overlap", jobs, message)
+
+
+def _overloads(kind: str, site: str, needs: list[Need]) -> Iterator[Violation]:
+    if crowd := overload(needs):
+        jobs = tuple(need.job for need in crowd)
+        names = ", ".join(map(repr, jobs[:_MOST_NAMES])) + ", ..." * (len(jobs) > _MOST_NAMES)
+        span = max(need.end for need in crowd) - crowd[0].start
+        excess = math.fsum(need.length for need in crowd) - span
+        message = (
+            f"jobs {names} together need the {kind} of {site!r} for {excess:.3g} longer than "
+            "their windows allow, though each is within rounding"
+        )
+        yield Violation("overload", jobs, message)

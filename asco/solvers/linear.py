@@ -1,0 +1,36 @@
+"""A mixed-integer linear model as arrays, free of any solver."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from asco.core.arrays import Floats, Ints, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class LinearModel:
+    """Columns from 0 to `upper`, and rows `row_lower <= A x <= row_upper` in compressed form.
+
+    Row r has the entries from `row_start[r]` up to `row_start[r + 1]`. The model has no
+    objective and no row on the number of jobs: the question adds those. Column i, for each row i
+    of the option table, is 1 when that option is chosen; any other columns follow.
+    """
+
+    upper: Floats
+    integer: Mask
+    row_lower: Floats
+    row_upper: Floats
+    row_start: Ints
+    column: Ints
+    value: Floats
+
+    def with_rows(self, other: "LinearModel") -> "LinearModel":
+        """This model with the rows of another, whose columns are the first of this one."""
+        return replace(
+            self,
+            row_lower=np.append(self.row_lower, other.row_lower),
+            row_upper=np.append(self.row_upper, other.row_upper),
+            row_start=np.append(self.row_start, self.row_start[-1] + other.row_start[1:]),
+            column=np.append(self.column, other.column),
+            value=np.append(self.value, other.value),
+        )

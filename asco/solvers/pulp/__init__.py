@@ -1,0 +1,1 @@
+"""Any solver that PuLP finds, run in a process of its own."""

@@ -1,0 +1,318 @@
+"""Each row, cut and fixing rule of `auto`, against every choice that exhaustive search can time.
+
+Priced cuts claim to hold for any prices, so they are given random ones.
+"""
+
+import math
+from dataclasses import replace
+from functools import cache
+from itertools import product
+
+import numpy as np
+import pytest
+
+import asco
+from asco.core.options import build_options
+from asco.core.plan import to_schedule
+from asco.core.search import Search, Settings
+from asco.exact.auto import run
+from asco.exact.auto.bounds.relaxation import lagrangian
+from asco.exact.auto.cuts.handover import Span, add_handover_cuts, handover_row
+from asco.exact.auto.cuts.packing import add_packing_cut, alone, no_easier, packing_row
+from asco.exact.auto.cuts.time_prices import add_time_price_cut, time_price_row
+from asco.exact.auto.search.master import core_by_regret
+from asco.exact.auto.timing import find_timing
+from asco.formulations.load import LoadModel, rounded_row
+from asco.heuristics.board import Board
+from tests import oracle
+from tests.strategies import noting, seeds, tiny_instance
+
+RULES = list(product([True, False], [False, True]))
+every_rule = pytest.mark.parametrize(
+    ("preemptive", "continuous"),
+    RULES,
+    ids=["preemptive", "preemptive-continuous", "one-piece", "one-piece-continuous"],
+)
+
+
+class Case:
+    """An instance with every choice of options, split by whether it can be scheduled."""
+
+    def __init__(self, instance):
+        self.instance, self.table = instance, build_options(instance)
+        menus = [[None, *self.table.options_of(job)] for job in range(self.table.job_count)]
+        self.possible, self.impossible = [], []
+        for picked in product(*menus):
+            choice = np.array([option for option in picked if option is not None], dtype=np.int64)
+            pairs = zip(self.table.job[choice], self.table.site[choice], strict=True)
+            sites = {instance.jobs[job].name: instance.sites[site].name for job, site in pairs}
+            fits = oracle.fits(instance, list(sites), sites)
+            (self.possible if fits else self.impossible).append(choice)
+        self.shares = np.array([self.share(choice) for choice in self.possible])
+
+    def share(self, choice):
+        return np.isin(np.arange(len(self.table)), choice).astype(float)
+
+    def search(self):
+        search = Search(self.instance, self.table, None, Settings())
+        search.proves = True
+        return search
+
+    def assert_valid(self, *rows):
+        for row in rows:
+            assert (self.shares[:, row.option] @ row.weight).max() <= row.limit
+
+    def points(self, draw):
+        """Every slot, or else a few moments anywhere in and around the windows."""
+        first, last = int(self.table.release.min()), int(self.table.due.max())
+        if not self.table.clock.continuous and draw.random() < 0.5:
+            return np.arange(first + draw.integers(2), last + 3 - draw.integers(2))
+        return np.union1d(
+            draw.integers(first - 1, last + 2, 5), [first - 1, last + 2][draw.integers(2) :]
+        )
+
+
+@cache
+def case_of(seed, preemptive, continuous):
+    return Case(tiny_instance(seed, preemptive=preemptive, continuous=continuous, most_jobs=5))
+
+
+def cases(preemptive, continuous):
+    for seed in seeds(14):
+        case = case_of(3 * 10**6 + seed, preemptive, continuous)
+        if len(case.table):
+            yield seed, case, np.random.default_rng(seed)
+
+
+def some(draw, choices, count):
+    return [choices[at] for at in draw.permutation(len(choices))[:count]]
+
+
+def random_prices(draw, count):
+    prices = draw.choice([0, 0, 1, 1, 2, draw.random()], count)
+    prices[draw.integers(count)] = 1
+    return prices
+
+
+@every_rule
+def test_load_rows_keep_every_schedule(preemptive, continuous):
+    rows = 0
+    for seed, case, draw in cases(preemptive, continuous):
+        model = LoadModel(case.table)
+        for _ in range(5):
+            model.separate(draw.random(len(case.table)), above=0.3)
+        with noting(seed):
+            for choice in some(draw, case.impossible, 10):
+                model.admits(choice, choice)
+            assert all(model.admits(choice, choice) for choice in some(draw, case.possible, 10))
+            case.assert_valid(*model.rows)
+        rows += len(model.rows)
+    assert rows > 20
+
+
+@every_rule
+def test_handover_rows_keep_every_schedule(preemptive, continuous):
+    for seed, case, draw in cases(preemptive, continuous):
+        resources = LoadModel(case.table).resources
+        for _ in range(20 * bool(resources)):
+            spans = [
+                Span(
+                    r.kind,
+                    r.site,
+                    *sorted(draw.choice(case.points(draw), 2, replace=False).tolist()),
+                )
+                for r in some(draw, resources * 2, 4)
+            ]
+            prices = dict(zip(spans, random_prices(draw, len(spans)) + 0.01, strict=True))
+            with noting(seed, prices):
+                case.assert_valid(handover_row(case.table, prices))
+
+
+@pytest.mark.parametrize("continuous", [False, True])
+def test_time_price_rows_keep_every_schedule(continuous):
+    for seed, case, draw in cases(True, continuous):
+        for _ in range(20):
+            points = case.points(draw)
+            resources = draw.integers(3 * case.table.site_count, size=4).tolist()
+            prices = {resource: random_prices(draw, len(points) - 1) for resource in resources}
+            with noting(seed, points, prices):
+                case.assert_valid(time_price_row(case.table, points, prices))
+
+
+@pytest.mark.parametrize("continuous", [False, True])
+def test_packing_rows_keep_every_one_piece_schedule(continuous):
+    for seed, case, draw in cases(False, continuous):
+        for resource in LoadModel(case.table).resources * 8:
+            points = case.points(draw)
+            prices = random_prices(draw, len(points) - 1)
+            with noting(seed, points, prices):
+                case.assert_valid(packing_row(resource, points, prices, continuous))
+
+
+@pytest.mark.parametrize("continuous", [False, True])
+def test_a_conflict_on_one_resource_holds_for_harder_options_too(continuous):
+    conflicts = 0
+    for seed, case, draw in cases(False, continuous):
+        model = LoadModel(case.table)
+        for choice, resource in product(some(draw, case.impossible, 4), model.resources):
+            demands = resource.select(np.flatnonzero(np.isin(resource.option, choice)))
+            if (
+                len(demands.option) > 1
+                and find_timing(case.search(), alone(case.table, demands), {}, 60) == "impossible"
+            ):
+                model.forbid(no_easier(case.table, resource, demands), len(demands.option) - 1)
+        with noting(seed):
+            case.assert_valid(*model.rows)
+        conflicts += len(model.rows)
+    assert conflicts > 5
+
+
+@every_rule
+def test_any_prices_give_a_true_bound_and_a_safe_core(preemptive, continuous):
+    for seed, case, draw in cases(preemptive, continuous):
+        table, model = case.table, LoadModel(case.table)
+        model.separate(np.ones(len(table)))
+        limits = np.array([max(1, row.limit) for row in model.rows])
+        prices = lagrangian(
+            model, table.cost, 3 * draw.random(len(limits)) / limits, 20 * draw.random()
+        )
+        costs = case.shares @ table.cost
+        least, ceiling = int(draw.integers(4)), float(draw.choice(costs)) + 1e-9
+        core = core_by_regret(
+            table, prices, least, ceiling, int(draw.choice([1, 99])), case.possible[0]
+        )
+        for choice, cost in zip(case.possible, costs, strict=True):
+            is_inside = set(choice) <= set(core.options) and set(np.flatnonzero(core.must)) <= set(
+                table.job[choice]
+            )
+            with noting(seed, choice):
+                assert cost >= prices.bound(len(choice))
+                assert is_inside or len(choice) < least or cost >= core.outside - 1e-9
+
+
+@every_rule
+def test_exact_timing_agrees_with_the_oracle(preemptive, continuous):
+    for seed, case, draw in cases(preemptive, continuous):
+        fullest = [choice for choice in sorted(case.possible, key=len)[-3:] if len(choice)]
+        for choice in fullest:
+            plan = find_timing(case.search(), case.table.select(choice), {}, 60)
+            with noting(seed, choice):
+                assert len(plan) == len(choice)
+                assert (
+                    asco.verify(case.instance, to_schedule(case.instance, case.table, plan)) == []
+                )
+        for choice in some(draw, sorted(case.impossible, key=len)[:10], 3):
+            with noting(seed, choice):
+                assert find_timing(case.search(), case.table.select(choice), {}, 60) == "impossible"
+
+
+@every_rule
+@pytest.mark.parametrize("crippled", ["nothing", "cuts", "master"])
+def test_every_row_that_a_run_learns_keeps_every_schedule(
+    preemptive, continuous, crippled, monkeypatch
+):
+    """With no heuristic to help, and each stage in turn left to its fall-back."""
+    models, insert, setup = [], Board.insert, LoadModel.__init__
+    monkeypatch.setattr(
+        LoadModel, "__init__", lambda m, t, stop: (setup(m, t), models.append(m))[0]
+    )
+    monkeypatch.setattr("asco.heuristics.greedy.build", lambda search: Board(search.table))
+    monkeypatch.setattr(Board, "insert", lambda board, option, tries=1: insert(board, option))
+    if crippled != "nothing":
+        for name in ("packing", "handover", "time_prices"):
+            monkeypatch.setattr(f"asco.exact.auto.cuts.Cuts.explain_by_{name}", lambda *_: False)
+    if crippled == "master":
+        if preemptive and continuous:
+            pytest.skip("these rules have no model of sites and times together")
+        monkeypatch.setattr("asco.exact.auto.decomposition._SETBACKS_BEFORE_FULL_MODEL", 0)
+    for seed, case, _ in cases(preemptive, continuous):
+        search, best = case.search(), oracle.best(case.instance)
+        models.clear()
+        run(search)
+        with noting(seed):
+            assert (search.status, len(search.plan)) == ("optimal", best.admitted)
+            assert search.cost == pytest.approx(best.cost)
+            case.assert_valid(*(row for model in models for row in model.rows))
+
+
+def flows(*jobs, preemptive=True):
+    """Jobs (arrival, deadline, transfer, compute, home, site) between sites of rate 1."""
+    sites = [asco.Site(name, 1, 1, 1, 1, 0, 0) for name in "abxy"]
+    made = [
+        asco.Job(f"j{n}", arrival, deadline, compute, transfer, home, (site,))
+        for n, (arrival, deadline, transfer, compute, home, site) in enumerate(jobs)
+    ]
+    case = Case(asco.Instance(sites, made, 1, preemptive))
+    everything, model = np.arange(len(case.table)), LoadModel(case.table)
+    assert model.admits(everything, everything)
+    assert not oracle.fits(case.instance)
+    return case, model, np.ones(len(everything))
+
+
+def test_a_handover_cut_finds_data_that_would_come_too_late():
+    """The uplink is taken until 2 and the processor from 3, so one slot is left for two phases."""
+    case, model, share = flows(
+        (0, 5, 1, 1, "a", "x"), (0, 2, 2, 0, "a", "y"), (3, 5, 0, 2, "x", "x")
+    )
+    assert add_handover_cuts(case.search(), model, share, math.inf) == 1
+    case.assert_valid(*model.rows)
+
+
+def test_a_time_price_cut_finds_ports_that_are_never_free_together():
+    case, model, share = flows(
+        (0, 2, 1, 0, "a", "x"), (0, 1, 1, 0, "a", "y"), (1, 2, 1, 0, "b", "x")
+    )
+    assert not add_handover_cuts(case.search(), model, share, math.inf)
+    assert add_time_price_cut(case.search(), model, share, math.inf)
+    case.assert_valid(*model.rows)
+
+
+def test_a_packing_cut_finds_a_slot_that_nothing_can_fill():
+    jobs = (
+        (1, 3, 0, 2, "a", "a"),
+        (0, 8, 0, 2, "a", "a"),
+        (0, 8, 0, 2, "a", "a"),
+        (0, 8, 0, 2, "a", "a"),
+    )
+    case, model, share = flows(*jobs, preemptive=False)
+    assert add_packing_cut(case.search(), model, model.resources[0], share)
+    case.assert_valid(*model.rows)
+
+
+def test_a_rounded_row_keeps_a_choice_that_fills_it_exactly():
+    weights = np.array([333_333_333_333, 333_333_333_333, 333_333_333_334])
+    row = rounded_row(np.arange(3), weights, 10**12)
+    assert row.weight.sum() <= row.limit < row.weight.sum() + row.weight.min()
+
+
+def test_an_overload_below_the_rounding_of_rows_is_still_found():
+    site = asco.Site("a", 1, 1, 1, 1, 0, 0)
+    jobs = [asco.Job(name, 0, 1, work, 0, "a") for name, work in (("x", 0.5), ("y", 0.5 + 1e-8))]
+    result = asco.solve(asco.Instance([site], jobs))
+    assert (result.status, result.admitted) == ("optimal", 1)
+
+
+@pytest.mark.parametrize("deadline", [0.79999998, 0.79999999999])
+def test_a_near_miss_ends_without_a_time_limit(deadline):
+    sites = [asco.Site(name, 1, 1, 1, 1, 0, 0) for name in "ab"]
+    jobs = [
+        asco.Job("x", 0, deadline, 0.3, 0.125, "a", ("b",)),
+        asco.Job("y", 0, deadline - 0.25, 0.25, 0.25, "a", ("b",)),
+    ]
+    result = asco.solve(asco.Instance(sites, jobs), time_limit=None)
+    assert result.admitted_bound >= result.admitted >= 1
+    assert deadline > 0.79999999 or (result.status, result.admitted) == ("optimal", 1)
+
+
+@pytest.mark.parametrize("preemptive", [True, False])
+@pytest.mark.parametrize("threads", [1, 2])
+def test_auto_agrees_with_the_milp_beyond_exhaustive_search(preemptive, threads, monkeypatch):
+    monkeypatch.setattr("asco.exact.auto.decomposition._WORTH_HELP", 0.0)
+    monkeypatch.setattr("asco.exact.auto.decomposition._QUICK_CORE", 0)
+    for seed in seeds(2):
+        instance = asco.generate(4, 26, 10 * seed + threads, horizon=14, network_price_factor=0.05)
+        instance = replace(instance, preemptive=preemptive)
+        ours, theirs = asco.solve(instance, threads=threads), asco.solve(instance, "milp")
+        with noting(seed):
+            assert (ours.status, ours.admitted) == (theirs.status, theirs.admitted)
+            assert ours.cost == pytest.approx(theirs.cost)

@@ -1,0 +1,52 @@
+from dataclasses import replace
+
+import numpy as np
+
+import asco
+from asco import Instance, Job, Site
+from asco.core.options import build_options
+from asco.core.plan import Run, to_schedule
+from asco.core.search import Search, Settings
+from asco.formulations.intervals import Intervals, fits
+from asco.heuristics import greedy
+from asco.solvers import cpsat
+
+SITES = [Site(name, 1, 1, 1, 1, 0, 0) for name in "ab"]
+
+
+def search_of(instance):
+    return Search(instance, build_options(instance), None, Settings())
+
+
+def test_a_plan_is_a_solution_and_reads_back():
+    instance = asco.generate(3, 20, 1, horizon=25, network_price_factor=0.05)
+    search = search_of(replace(instance, preemptive=False))
+    greedy.build(search)
+    formulation = Intervals(search.table)
+    cpsat.hint(formulation.model, formulation.values(search.plan))
+    outcome = cpsat.solve(search, formulation.model, fix_variables_to_their_hinted_value=True)
+    read_back = to_schedule(instance, search.table, formulation.plan(outcome.values))
+    assert read_back == to_schedule(instance, search.table, search.plan)
+
+
+def test_required_jobs_that_do_not_fit_are_infeasible():
+    search = search_of(Instance(SITES[:1], [Job(name, 0, 3, 2, 0, "a") for name in "xy"], 1))
+    assert cpsat.solve(search, Intervals(search.table, [0, 1]).model).infeasible
+    outcome = cpsat.solve(search, Intervals(search.table, [1]).model)
+    assert outcome.finished
+    assert np.array_equal(outcome.values[:2], [0, 1])
+
+
+def test_phases_keep_out_of_busy_time():
+    search = search_of(Instance(SITES, [Job("j", 0, 9, 2, 2, "a", allowed_sites=("b",))], 1))
+    processor_b, uplink_a, downlink_b = 1, 2, 5
+    busy = {uplink_a: [0, 1], downlink_b: [2, 3], processor_b: [0, 2, 6, 7]}
+    formulation = Intervals(search.table, [0], busy=busy)
+    values = cpsat.solve(search, formulation.model).values
+    assert formulation.plan(values) == {0: Run(1, [(3, 5)], [(7, 9)])}
+
+
+def test_ticks_that_would_overflow_do_not_fit():
+    table = build_options(asco.generate(10, 400))
+    assert fits(table)
+    assert not fits(replace(table, due=table.due + 10**15))
