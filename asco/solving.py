@@ -146,6 +146,7 @@ def verified_result(search: Search, method: str, sites: Mapping[str, str] | None
         network_cost=network,
         admitted_bound=state.admitted_bound,
         cost_bound=state.cost_bound,
+        placement_bound=state.placement_bound,
         seconds=round(state.seconds, 4),
         solver=", ".join(search.solvers) or None,
         versions={"asco": __version__} | {name: version(name) for name in packages},

@@ -51,6 +51,8 @@ def describe(state: Progress) -> str:
     if state.cost_bound is not None:
         gap = percent(relative_gap(state.cost - state.cost_bound, state.cost_bound))
         cost += f" (bound {number(state.cost_bound, 7)}, gap {gap})"
+    if (least := state.placement_bound) is not None and least != state.cost_bound:
+        cost += f"  placement gap {percent(relative_gap(state.cost - least, least))}"
     return f"{jobs}  {cost}"
 
 

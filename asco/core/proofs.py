@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from asco.core.arrays import Floats
-from asco.core.costs import ROUNDING, least_totals, raised
+from asco.core.costs import ROUNDING, least_totals, raised, total
 from asco.core.options import OptionTable
 from asco.errors import BoundWarning
 from asco.problem.result import OPTIMALITY_TOLERANCE
@@ -31,7 +31,8 @@ class Proofs:
 
     def __init__(self, table: OptionTable) -> None:
         self._grain = table.cost_grain
-        self.cheapest = least_totals(table.least_per_job(table.cost)[table.placeable], self._grain)
+        self._least = table.least_per_job(table.cost)
+        self.cheapest = least_totals(self._least[table.placeable], self._grain)
         """The bounds that need no solver: each job alone at its cheapest site."""
         self.admitted_bound = len(table.placeable)
         self.lower = np.full(table.job_count + 1, math.inf)
@@ -43,6 +44,10 @@ class Proofs:
     def cost_bound(self, count: int) -> float:
         """No schedule of at least `count` jobs costs less."""
         return raised(self.lower.item(count), self._grain) if count < len(self.lower) else math.inf
+
+    def placement_bound(self, jobs: list[int]) -> float:
+        """No schedule of exactly these jobs costs less."""
+        return max(total(self._least[jobs].tolist(), self._grain), self.cost_bound(len(jobs)))
 
     def prove_admitted(self, bound: int) -> bool:
         if is_new := bound < self.admitted_bound and not self.are_withdrawn:

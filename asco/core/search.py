@@ -74,9 +74,12 @@ class Search(Budget):
 
     @property
     def cost_bound(self) -> float:
-        bound = self.proofs.cost_bound(self.target)
-        is_reached = bound > self.cost or math.isclose(bound, self.cost, rel_tol=_NOISE)
-        return self.cost if is_reached else bound
+        return self._up_to_cost(self.proofs.cost_bound(self.target))
+
+    @property
+    def placement_bound(self) -> float:
+        """No schedule of the very jobs of the best plan costs less."""
+        return self._up_to_cost(self.proofs.placement_bound(list(self.plan or ())))
 
     @property
     def status(self) -> Status:
@@ -142,13 +145,19 @@ class Search(Budget):
 
     def snapshot(self) -> Progress:
         has_cost_bound = self.proves and self.status != "infeasible" and self.cost_bound > -math.inf
+        has_placement_bound = has_cost_bound and self.plan is not None
         return Progress(
             seconds=time.monotonic() - self.settings.started,
             admitted=None if self.plan is None else len(self.plan),
             cost=None if self.plan is None else self.cost,
             admitted_bound=self.admitted_bound if self.proves else None,
             cost_bound=self.cost_bound if has_cost_bound else None,
+            placement_bound=self.placement_bound if has_placement_bound else None,
         )
+
+    def _up_to_cost(self, bound: float) -> float:
+        is_reached = bound > self.cost or math.isclose(bound, self.cost, rel_tol=_NOISE)
+        return self.cost if is_reached else bound
 
     def _tell(self, improved: bool) -> bool:
         if improved and self.settings.progress is not None:

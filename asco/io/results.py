@@ -217,6 +217,7 @@ _CONVERTERS: Mapping[str, Callable[[Any], Any]] = {
     "network_cost": _to_cost,
     "admitted_bound": _to_count,
     "cost_bound": _to_bound,
+    "placement_bound": _to_bound,
     "seconds": _number,
     "solver": _to_text,
     "versions": _to_versions,

@@ -39,6 +39,7 @@ class Progress:
     cost: float | None
     admitted_bound: int | None
     cost_bound: float | None
+    placement_bound: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,8 +47,9 @@ class Result:
     """A schedule, what was proved about it, and how it was found.
 
     No schedule admits more than `admitted_bound`. No schedule that admits at least `admitted`
-    jobs (or `admit_at_least`, if given) costs less than `cost_bound`. `admitted` and the costs
-    are None when there is no schedule.
+    jobs (or `admit_at_least`, if given) costs less than `cost_bound`, and no schedule of these
+    very jobs less than `placement_bound`. `admitted` and the costs are None when there is no
+    schedule.
     """
 
     method: str
@@ -64,6 +66,7 @@ class Result:
     network_cost: float | None = None
     admitted_bound: int | None = None
     cost_bound: float | None = None
+    placement_bound: float | None = None
     seconds: float = 0.0
     solver: str | None = None
     versions: Mapping[str, str] = field(default_factory=dict)
@@ -90,6 +93,13 @@ class Result:
         if self.cost is None or self.cost_bound is None:
             return None
         return relative_gap(self.cost - self.cost_bound, self.cost_bound)
+
+    @property
+    def placement_gap(self) -> float | None:
+        """How far the cost lies above `placement_bound`, as a share of the bound."""
+        if self.cost is None or self.placement_bound is None:
+            return None
+        return relative_gap(self.cost - self.placement_bound, self.placement_bound)
 
 
 def relative_gap(shortfall: float, reference: float) -> float:

@@ -18,9 +18,15 @@ def uncontradicted(instance: Instance, name: str, results: Mapping[str, Result])
         is_comparable = other is result or not result.fixed_sites
         if is_comparable and _beats(ruled, other, result) and not broken_rules(ruled, other):
             report_contradiction(f"that of {other_name!r} beats what {name!r} states")
-            status: Status = "unknown" if result.admitted is None else "feasible"
-            return replace(result, status=status, admitted_bound=None, cost_bound=None)
+            return without_claims(result)
     return result
+
+
+def without_claims(result: Result) -> Result:
+    status: Status = "unknown" if result.admitted is None and not result.schedule else "feasible"
+    return replace(
+        result, status=status, admitted_bound=None, cost_bound=None, placement_bound=None
+    )
 
 
 def _beats(instance: Instance, other: Result, claimed: Result) -> bool:
@@ -31,7 +37,9 @@ def _beats(instance: Instance, other: Result, claimed: Result) -> bool:
         asked = len(instance.jobs) if claimed.objective == "cost" else len(claimed.schedule)
     if claimed.admitted_bound is not None and count > claimed.admitted_bound:
         return True
-    if claimed.status == "infeasible" or claimed.cost_bound is None:
-        return claimed.status == "infeasible" and count >= asked
-    slack = OPTIMALITY_TOLERANCE * abs(other.cost)
-    return count >= asked and other.cost + slack < claimed.cost_bound
+    bounds = [claimed.cost_bound] if count >= asked else []
+    if other.assignment.keys() == claimed.assignment.keys():
+        bounds.append(claimed.placement_bound)
+    ceiling = other.cost + OPTIMALITY_TOLERANCE * abs(other.cost)
+    is_cheaper = any(bound is not None and ceiling < bound for bound in bounds)
+    return is_cheaper or (claimed.status == "infeasible" and count >= asked)

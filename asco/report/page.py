@@ -18,7 +18,7 @@ from asco.problem.result import Rejection, Result
 from asco.problem.verifier import schedule_costs
 from asco.problem.verifier.rules import is_looser, require_valid
 from asco.report import charts, style, wording
-from asco.report.claims import uncontradicted
+from asco.report.claims import uncontradicted, without_claims
 from asco.report.gantt import gantt_data
 from asco.report.usage import Route, SiteUsage, routes, site_usage, time_span
 from asco.report.wording import number, plain
@@ -102,7 +102,7 @@ def _as_checked(instance: Instance, name: str, result: Result) -> Result:
     if (checked.slot, checked.preemptive) != (result.slot, result.preemptive):
         # Its status and bounds speak of rules that its schedule does not keep.
         result = replace(result, slot=checked.slot, preemptive=checked.preemptive)
-        result = replace(result, status="feasible", admitted_bound=None, cost_bound=None)
+        result = without_claims(result)
     if result.schedule or result.status in ("optimal", "feasible"):
         result = _completed(instance, result)
     return result

@@ -85,6 +85,7 @@ def facts(instance: Instance, result: Result) -> dict[str, str]:
     return {
         "Admitted": _admitted(result, count(len(instance.jobs), "job")),
         "Cost": _cost(result),
+        "Placement": _placement(result),
         "Energy": "" if result.energy_cost is None else number(result.energy_cost),
         "Network": "" if result.network_cost is None else number(result.network_cost),
         "Question": _question(result),
@@ -99,6 +100,14 @@ def _admitted(result: Result, jobs: str) -> str:
         return "" if bound is None else f"no schedule admits more than {bound} of {jobs}"
     proof = "" if gap is None else f" (upper bound {bound}, gap {percent(gap)})"
     return f"{result.admitted} of {jobs}{proof}"
+
+
+def _placement(result: Result) -> str:
+    """Shown only where it says more than the cost's own bound, as while the count is open."""
+    bound, gap = result.placement_bound, result.placement_gap
+    if bound is None or gap is None or gap == result.cost_gap:
+        return ""
+    return f"these very jobs cost at least {number(bound)} (gap {percent(gap)})"
 
 
 def _cost(result: Result) -> str:

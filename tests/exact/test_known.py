@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 import asco
+from tests.methods import AUTO, CBC, CPSAT, HIGHS
 from tests.shared import SHARED, needs_shared
-from tests.solvers import AUTO, CBC, CPSAT, HIGHS
 
 INSTANCES = SHARED / "instances"
 QUICK = (

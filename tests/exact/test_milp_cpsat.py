@@ -20,7 +20,7 @@ from asco.solvers import cpsat
 from asco.solvers.pulp.attempt import Attempt, find_solver
 from asco.solvers.pulp.task import Task
 from tests import oracle
-from tests.solvers import CBC, CPSAT, GLPK, HIGHS, needs_cbc
+from tests.methods import CBC, CPSAT, GLPK, HIGHS, needs_cbc
 from tests.strategies import questions, seeds, tiny_instance
 
 CROWDED = asco.generate(4, 20, 1, horizon=20, network_price_factor=0.05)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from asco.io import files
+from asco.io.text import files
 from asco.io.text.files import atomic_write, check_writable, read_text, write_text
 from asco.io.text.formulas import plain_cell, safe_cell
 from tests.io.samples import error_of, save

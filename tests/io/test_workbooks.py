@@ -5,7 +5,7 @@ from datetime import date, datetime
 import pytest
 
 import asco
-from asco.io import files
+from asco.io.text import files
 from tests.io.samples import EXPECTED, JOBS, SITES, cells, error_of, save, saved, workbook
 
 

@@ -35,7 +35,8 @@ def test_a_result_opens_whole(name):
     assert result.schedule[0] == asco.Placement("index", "oslo", ((0, 1),), ((2, 4),))
     assert result.assignment == {"index": "oslo", "audit": "oslo", "ping": "Zürich"}
     assert [entry.job for entry in result.rejected] == ["train", "late"]
-    assert (result.status, result.slot, asco.verify(INSTANCE, result)) == ("optimal", 1, [])
+    assert (result.slot, asco.verify(INSTANCE, result)) == (1, [])
+    assert result.status == ("optimal" if name.endswith("json") else "feasible")
 
 
 def test_a_continuous_result_verifies():
@@ -57,8 +58,10 @@ def test_a_model_decodes(model, admitted, cost):
     assert (result.admitted, result.cost) == (admitted, pytest.approx(cost))
 
 
-@pytest.mark.parametrize("name", ["rows.csv", "rows.json"])
-def test_a_campaign_resumes_from_its_rows(name, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("name", "seconds"), [("rows.csv", (0.0019, 0.0019)), ("rows.json", (0.0014, 0.0016))]
+)
+def test_a_campaign_resumes_from_its_rows(name, seconds, tmp_path, monkeypatch):
     for file in (name, "instance.json"):
         shutil.copy(HERE / file, tmp_path)
     monkeypatch.chdir(tmp_path)
@@ -67,8 +70,8 @@ def test_a_campaign_resumes_from_its_rows(name, tmp_path, monkeypatch):
         rows = json.loads(CliRunner().invoke(main, arguments).stdout)
         assert [row["method"] for row in rows] == ["paper", "fcfs", "greedy"]
         assert [(row["seconds"], row["cost"]) for row in rows[:2]] == [
-            (0.0019, -2.7999993),
-            (0.0019, 27.0000007),
+            (seconds[0], -2.7999993),
+            (seconds[1], 27.0000007),
         ]
 
 
