@@ -64,6 +64,17 @@ class OptionTable:
         """The jobs that have an option."""
         return np.flatnonzero(np.diff(self.first))
 
+    @cached_property
+    def size(self) -> Floats:
+        """Each job's least time from start to end; infinite for a job with no option."""
+        return self.least_per_job((self.transfer + self.compute).astype(np.float64))
+
+    @cached_property
+    def is_heavy_tailed(self) -> bool:
+        """Whether a tenth of the jobs hold most of the work, as in real traces."""
+        size = np.sort(self.size[self.placeable])[::-1]
+        return bool(2 * size[: len(size) // 10].sum() > size.sum())
+
     def options_of(self, job: int) -> range:
         return range(self.first[job], self.first[job + 1])
 

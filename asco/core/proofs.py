@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from asco.core.costs import ROUNDING, least_totals, raised, total
 from asco.core.options import OptionTable
 from asco.errors import BoundWarning
 from asco.problem.result import OPTIMALITY_TOLERANCE
+
+_PLACEMENTS_KEPT = 3
+_SUMMING = 1e-13
 
 
 def report_contradiction(what: str) -> None:
@@ -21,6 +25,20 @@ def report_contradiction(what: str) -> None:
         BoundWarning,
         stacklevel=2,
     )
+
+
+class PlacementProof(NamedTuple):
+    """A schedule that admits the `needed` jobs costs at least `base`, plus `each` for all its jobs."""
+
+    base: float
+    each: Floats
+    needed: frozenset[int] = frozenset()
+
+    def bound(self, jobs: list[int]) -> float:
+        if self.needed and not self.needed.issubset(jobs):
+            return -math.inf
+        terms = self.each[jobs]
+        return float(self.base + terms.sum() - _SUMMING * (abs(self.base) + np.abs(terms).sum()))
 
 
 class Proofs:
@@ -38,6 +56,7 @@ class Proofs:
         self.lower = np.full(table.job_count + 1, math.inf)
         self.lower[: len(self.cheapest)] = self.cheapest
         self.are_withdrawn = False
+        self._placements: list[PlacementProof] = []
         self._most_seen = 0
         self._ceiling = np.full(table.job_count + 1, math.inf)
 
@@ -47,7 +66,24 @@ class Proofs:
 
     def placement_bound(self, jobs: list[int]) -> float:
         """No schedule of exactly these jobs costs less."""
-        return max(total(self._least[jobs].tolist(), self._grain), self.cost_bound(len(jobs)))
+        bounds = [total(self._least[jobs].tolist(), self._grain), self.cost_bound(len(jobs))]
+        bounds += (placement.bound(jobs) for placement in self._placements)
+        return raised(max(bounds), self._grain)
+
+    def prove_placement(self, placement: PlacementProof, jobs: list[int]) -> bool:
+        """Only a few are kept: those that say most of these jobs."""
+        before = self.placement_bound(jobs)
+        if not self.are_withdrawn:
+            self._placements.append(placement)
+            self._placements.sort(key=lambda proof: -proof.bound(jobs))
+            del self._placements[_PLACEMENTS_KEPT:]
+        return self.placement_bound(jobs) > before
+
+    def check_placement(self, jobs: list[int], cost: float) -> None:
+        """Hold the placement bound against a valid schedule of these jobs."""
+        bound = max((placement.bound(jobs) for placement in self._placements), default=-math.inf)
+        if cost + OPTIMALITY_TOLERANCE * abs(cost) < bound:
+            self._withdraw(f"it places its jobs for less than the bound of {bound:.10g}")
 
     def prove_admitted(self, bound: int) -> bool:
         if is_new := bound < self.admitted_bound and not self.are_withdrawn:
@@ -81,9 +117,12 @@ class Proofs:
         self._check()
 
     def _check(self) -> None:
-        if (what := self._contradiction()) is None:
-            return
+        if what := self._contradiction():
+            self._withdraw(what)
+
+    def _withdraw(self, what: str) -> None:
         self.are_withdrawn = True
+        self._placements.clear()
         self.admitted_bound = len(self.cheapest) - 1
         self.lower[: len(self.cheapest)] = self.cheapest
         if self._contradiction():

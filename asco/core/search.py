@@ -7,7 +7,7 @@ that whenever it is stopped the best answer is already here. It never decides th
 import math
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from asco.core.budget import Budget
 from asco.core.costs import total
 from asco.core.options import OptionTable
 from asco.core.plan import Plan, options_in
-from asco.core.proofs import Proofs
+from asco.core.proofs import PlacementProof, Proofs
 from asco.problem.instance import Instance
 from asco.problem.result import OPTIMALITY_TOLERANCE, Progress, Status, relative_gap
 
@@ -129,6 +129,7 @@ class Search(Budget):
             # One statement, so that Ctrl-C cannot part a plan from its cost.
             self.plan, self.cost = {job: plan[job] for job in costs}, cost
             self.reasons = reasons or {}
+            self.proofs.check_placement(list(costs), cost)
         return self._tell(improved)
 
     def prove_admitted(self, bound: int) -> None:
@@ -142,6 +143,12 @@ class Search(Budget):
     def prove_cost_line(self, base: float, per_job: float) -> None:
         """Record that any schedule of k jobs costs at least `base + per_job * k` (per_job >= 0)."""
         self._tell(self.proofs.prove_costs(base + per_job * np.arange(self.table.job_count + 1)))
+
+    def prove_placement(self, proof: PlacementProof) -> None:
+        jobs = list(self.plan or ())
+        is_new = self.proofs.prove_placement(proof, jobs)
+        self.proofs.check_placement(jobs, self.cost)
+        self._tell(is_new)
 
     def snapshot(self) -> Progress:
         has_cost_bound = self.proves and self.status != "infeasible" and self.cost_bound > -math.inf
@@ -163,3 +170,19 @@ class Search(Budget):
         if improved and self.settings.progress is not None:
             self.settings.progress(self.snapshot())
         return improved
+
+
+class SideSearch(Search):
+    """A search on one thread that serves another, and ends when that does."""
+
+    def __init__(
+        self, main: Search, table: OptionTable, required: int | None, gap_limit: float = 0.0
+    ) -> None:
+        self._main = main
+        settings = replace(main.settings, progress=None, gap_limit=gap_limit, threads=1)
+        super().__init__(main.instance, table, required, settings)
+        self.proves, self.solvers = True, main.solvers
+
+    def remaining(self) -> float:
+        self._main.interrupted |= self.interrupted
+        return min(super().remaining(), self._main.remaining())

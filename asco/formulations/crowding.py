@@ -1,6 +1,8 @@
 """Finds the intervals in which a choice of options, whole or fractional, overloads a resource."""
 
+import math
 from collections.abc import Callable, Iterator
+from heapq import heappop, heappush
 
 import numpy as np
 
@@ -11,10 +13,11 @@ Interval = tuple[int, int]
 
 _TOLERANCE = 1e-6
 _SMALL_GROUP = 150
-_MOST_ENDPOINTS = 1200
+_LARGE_GROUP = 400
 _MOST_PARTIAL_CELLS = 1_000_000
 _INTERVALS_PER_GROUP = 8
 _SIMILAR = 0.7
+_END = [2**63, 0, 0]
 
 
 def forced_work(
@@ -48,7 +51,11 @@ def crowded_intervals(
     # A whole preemptive demand that sticks out of an overloaded interval overloads a wider one.
     sticks_out = (share * above < 1 - _TOLERANCE) | (not preemptive)
     for group in _busy_periods(release, length * share):
-        if (length[group] * share[group]).sum() > length[group].min() and not stop():
+        if (length[group] * share[group]).sum() <= length[group].min() or stop():
+            continue
+        if group.stop - group.start > _LARGE_GROUP:
+            yield from _missed_deadlines(release[group], due[group], (length * share)[group])
+        else:
             demands = release[group], due[group], length[group], share[group], sticks_out[group]
             yield from _worst_unlike(*_loads(*demands, preemptive))
 
@@ -70,7 +77,7 @@ def _loads(
     release: Ints, due: Ints, length: Ints, share: Floats, sticks_out: Mask, preemptive: bool
 ) -> tuple[Ints, Ints, Floats]:
     """Starts, ends, and the work forced between each start and each end."""
-    starts, ends = _thinned(np.unique(release)), _thinned(np.unique(due)[::-1])[::-1]
+    starts, ends = np.unique(release), np.unique(due)
     partial = np.flatnonzero(sticks_out)
     partial = partial[np.argsort(-length[partial])]
     partial = partial[: _MOST_PARTIAL_CELLS // (len(starts) * len(ends))]
@@ -86,8 +93,33 @@ def _loads(
     return starts, ends, load
 
 
-def _thinned(points: Ints) -> Ints:
-    return points[:: 1 + len(points) // _MOST_ENDPOINTS]
+def _missed_deadlines(release: Ints, due: Ints, work: Floats) -> Iterator[Interval]:
+    """Overloads of every scale in one pass of earliest deadline first, which drops what is late.
+
+    A missed deadline ends an overloaded interval. That began when the resource last ran a demand
+    that was due later, or none.
+    """
+    waiting: list[tuple[int, int]] = []
+    ran: list[tuple[float, int]] = []  # Falling deadlines, each with when it was last served.
+    found: list[tuple[float, int, int]] = []
+    now = 0
+    for start, end, ticks in [*np.stack([release, due, work.astype(np.int64)]).T.tolist(), _END]:
+        while waiting and now < start:
+            urgent, left = heappop(waiting)
+            while ran[-1][0] <= urgent:
+                ran.pop()
+            served = max(0, min(left, start - now, urgent - now))
+            now, left, began = now + served, left - served, ran[-1][1]
+            if left and now < urgent:
+                heappush(waiting, (urgent, left))
+            elif left > _TOLERANCE * (urgent - began):
+                found.append((left / math.sqrt(urgent - began), began, urgent))
+            ran.append((urgent, now))
+        if now < start or not ran:
+            now, ran = start, [(math.inf, start)]
+        heappush(waiting, (end, ticks))
+    scores, starts, ends = (np.array([entry[k] for entry in found]) for k in range(3))
+    yield from _unlike(starts, ends, scores, len(found))
 
 
 def _worst_unlike(starts: Ints, ends: Ints, load: Floats) -> Iterator[Interval]:
@@ -95,7 +127,11 @@ def _worst_unlike(starts: Ints, ends: Ints, load: Floats) -> Iterator[Interval]:
     row, column = np.nonzero((span > 0) & (load > span * (1 + _TOLERANCE)))
     start, end, span = starts[row], ends[column], span[row, column]
     score = (load[row, column] - span) / np.sqrt(span)
-    for _ in range(_INTERVALS_PER_GROUP):
+    return _unlike(start, end, score, _INTERVALS_PER_GROUP)
+
+
+def _unlike(start: Ints, end: Ints, score: Floats, most: int) -> Iterator[Interval]:
+    for _ in range(most):
         if not len(score):
             return
         best = score.argmax()

@@ -77,7 +77,7 @@ class LinearProgram:
         """The columns' values and the rows' duals at the optimum, if it was reached."""
         highs = self._highs
         # The limit counts the time of earlier runs too.
-        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 0.0))
         if run_supervised(self._budget, highs.run, self._stop.set) is None:
             return None
         if highs.getModelStatus() != _Status.kOptimal:

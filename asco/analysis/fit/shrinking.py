@@ -47,6 +47,5 @@ def _shrink_roughly(fitter: Fitter, obstacle: Obstacle, deadline: float) -> Iter
 def _least_pressing_first(fitter: Fitter, obstacle: Obstacle) -> list[int]:
     """By the share of its window that a job needs: those that need most make small conflicts."""
     table = fitter.table
-    least = table.least_per_job((table.transfer + table.compute).astype(float))
-    pressure = least / np.maximum(1, table.due - table.release)
+    pressure = table.size / np.maximum(1, table.due - table.release)
     return sorted(obstacle.jobs, key=pressure.item)

@@ -1,42 +1,21 @@
-"""The method `auto`: the heuristic first, then the decomposition on one goal after the other."""
-
-import time
+"""The method `auto`: the heuristic first, then bound, improve, choose and time, goal by goal."""
 
 from asco.core.search import Search
-from asco.exact.auto.bounds.patterns import Packer, is_packing
+from asco.exact.auto.bounds.patterns import refute_by_patterns
 from asco.exact.auto.decomposition import Decomposition
-from asco.exact.auto.goal import LeastCost, MostJobs
+from asco.exact.auto.pace import goals
+from asco.exact.auto.steps import is_too_long_for_rows, work_on
 from asco.heuristics import greedy
 
-# An open count gets these shares of the time left in turn, so that the cost gets a bound too.
-_ADMISSION_SHARES = (0.6, 0.5, 0.5, 1.0)
-_PACKING_SECONDS = 5.0
+_EFFORT = 0.2
 
 
 def run(search: Search) -> None:
     search.uses("highs", "highspy")
-    if search.done:
-        return
-    board = greedy.build(search)
-    _refute_by_patterns(search)
-    if search.done:
-        return
-    decomposition = Decomposition(search, board)
-    for share in _ADMISSION_SHARES:
-        if not search.done and (most_jobs := MostJobs(search)).is_open():
-            share = 1.0 if search.plan is None else share
-            decomposition.pursue(most_jobs, time.monotonic() + share * search.remaining())
-        # A better schedule may change the count or the scale of costs, and with them the goal.
-        while search.plan is not None and (least_cost := LeastCost(search)).is_open():
-            decomposition.pursue(least_cost, search.settings.deadline)
-            if least_cost.is_open():
-                break
-
-
-def _refute_by_patterns(search: Search) -> None:
-    """Where all jobs share one window, see whether bin packing rules out admitting them all."""
-    jobs = search.table.placeable.tolist()
-    if not search.done and len(search.fullest) < len(jobs) and is_packing(search.table, jobs):
-        deadline = time.monotonic() + min(_PACKING_SECONDS, search.remaining() / 4)
-        if Packer(search, jobs).refutes(deadline):
-            search.prove_admitted(len(jobs) - 1)
+    if not search.done:
+        # The later steps improve a schedule faster than the heuristic does.
+        greedy.build(search, effort=0.0 if is_too_long_for_rows(search.table) else _EFFORT)
+        refute_by_patterns(search)
+    rows = Decomposition(search)
+    for goal, deadline in goals(search):
+        work_on(goal, rows, deadline)

@@ -1,211 +1,214 @@
-"""Chooses sites with the load model, schedules that choice, and learns rows where it cannot."""
+"""The steps that work with rows: choose sites by the load model, and time that choice.
+
+Each takes its seconds, and says whether it has learned something for the next turn.
+"""
 
 import logging
 import math
 import time
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from asco.core.arrays import Ints
 from asco.core.search import Search
-from asco.exact.auto.bounds.relaxation import Relaxation
+from asco.exact.auto.bounds.homes import Homes
 from asco.exact.auto.goal import Goal
+from asco.exact.auto.long_runs import LongRuns
+from asco.exact.auto.master import Core, Master, core_by_regret, quickest
 from asco.exact.auto.search.full_model import solve_in_full
-from asco.exact.auto.search.master import Choice, Core, Master, core_by_regret
 from asco.exact.auto.search.neighbourhoods import Neighbourhoods
-from asco.exact.auto.search.scheduler import Attempt, Scheduler
-from asco.formulations.load import LoadModel, Row
-from asco.heuristics.board import Board
+from asco.exact.auto.search.repair import Repair
+from asco.exact.auto.search.scheduler import Scheduler, Verdict
+from asco.formulations.load import LoadModel
+from asco.formulations.relaxation import Relaxation
 from asco.solvers.highs import Watcher
 
 _log = logging.getLogger(__name__)
 
 _NEARLY_FULL = 0.97
 _WORTH_TIGHTENING = 0.01  # Of the gap, gained by the last round of cuts.
-_QUICK_CORE, _FIRST_CORE = 1_500, 25_000
-_FIRST_SLICE = 4.0
-_WORTH_HELP = 0.3
-_WAYPOINTS_IN_A_ROW = 5
+_LEAST_CORE, _CORE_GROWTH = 300, 3
+_WORTH_HELP = 0.2  # Seconds, after which a master is worth a search beside it.
 _SETBACKS_BEFORE_FULL_MODEL = 2
-_DEAD_ENDS = 3
 
 
 class Decomposition:
-    """The rows that it learns hold for every goal. Time slices grow whenever one was too short."""
+    """The rows that it learns hold for every goal. Its parts are made when they are first used."""
 
     _goal: Goal
-    _deadline: float
+    _long_runs: LongRuns
 
-    def __init__(self, search: Search, board: Board) -> None:
-        self._search = search
-        self._model = LoadModel(search.table, stop=lambda: search.remaining() <= 0)
-        self._scheduler = Scheduler(search, self._model, board)
-        self._relaxation = Relaxation(search, self._model)
-        self._neighbourhoods = Neighbourhoods(self._scheduler, self._relaxation)
-        self._has_spare_thread = search.settings.threads > 1
-        self._master_slice = _FIRST_SLICE * (4 if self._has_spare_thread else 1)
-        self._timing_slice = self._full_slice = _FIRST_SLICE
-        self._repair_slice = _FIRST_SLICE / 4
-        self._setbacks, self._last_turn = 0, time.monotonic()
-        self._takes_turns = not search.table.preemptive
-        self._core_size = _FIRST_CORE
+    def __init__(self, search: Search) -> None:
+        self._search, self.table = search, search.table
+        self._setbacks, self._unhelped = 0, 0.0
+        self.is_slow = False
+        """Whether the relaxation was still unsolved at the end of its latest turn."""
 
-    def pursue(self, goal: Goal, deadline: float) -> None:
-        """Work on the goal until it is settled, time is up, or nothing is left to try."""
-        self._goal, self._deadline, dead_ends = goal, deadline, 0
-        self._relax()
-        if self._left() and len(self._core().options) > _QUICK_CORE:
-            self._round_relaxation()
-        while self._left() and dead_ends < _DEAD_ENDS:
-            before = self._state()
-            self._approach()
-            if self._left() and not self._full_model_is_due():
-                self._attempt_proof()
-            if self._left() and self._full_model_is_due():
-                self._fall_back()
-            dead_ends = dead_ends + 1 if self._state() == before else 0
+    @cached_property
+    def _model(self) -> LoadModel:
+        return LoadModel(self.table, stop=lambda: self._search.remaining() <= 0)
 
-    def _full_model_is_due(self) -> bool:
-        """The interval model is good enough to get regular turns, and not only after setbacks."""
-        has_waited = time.monotonic() - self._last_turn > self._full_slice / 2
-        is_turn = has_waited and self._takes_turns and self._scheduler.timing_matters
-        return is_turn or self._setbacks >= _SETBACKS_BEFORE_FULL_MODEL
+    @cached_property
+    def _scheduler(self) -> Scheduler:
+        return Scheduler(self._search, self._model)
 
-    def _state(self) -> tuple[float, ...]:
-        efforts = self._master_slice, self._timing_slice, self._full_slice, self._core_size
-        return len(self._model.rows), len(self._search.fullest), self._search.cost, *efforts
+    @cached_property
+    def _relaxation(self) -> Relaxation:
+        return Relaxation(self._search, self._model)
 
-    def _left(self) -> float:
-        """Seconds left for the goal: none once it is settled."""
-        return max(0.0, self._deadline - time.monotonic()) if self._goal.is_open() else 0.0
+    @cached_property
+    def _homes(self) -> Homes:
+        return Homes(self._search, self._model, self._relaxation)
 
-    def _relax(self) -> None:
-        """Solve the relaxation, with cuts for as long as they raise its bound."""
+    @cached_property
+    def _neighbourhoods(self) -> Neighbourhoods:
+        return Neighbourhoods(self._scheduler, self._relaxation)
+
+    @cached_property
+    def _repair(self) -> Repair:
+        return Repair(self._scheduler)
+
+    def turn_to(self, goal: Goal, long_runs: LongRuns) -> None:
+        self._goal, self._long_runs = goal, long_runs
+        self._choice: Ints | None = None
+        self._core_size = _LEAST_CORE + len(self.table.placeable) // 2
+        self._rows_seen = {"relax": -1, "homes": -1}
+
+    def relax(self, seconds: float) -> None:
+        """Solve the linear relaxation, with cuts for as long as they raise its bound."""
         goal, relaxation, before = self._goal, self._relaxation, -math.inf
-        while goal.is_open():
-            prices = relaxation.solve(goal.value, goal.least, self._scheduler.best_options())
-            goal.prove_line(prices.base, prices.per_job)
-            bound = prices.bound(goal.least)
+        deadline = time.monotonic() + seconds
+        while goal.is_open() and self._rows_seen["relax"] < len(self._model.rows):
+            goal.learn(relaxation.solve(goal.value, goal.least, self._best(), deadline))
+            self.is_slow = not relaxation.is_solved
+            if self.is_slow:
+                return
+            bound = relaxation.prices.bound(goal.least)
             is_rising, before = bound - before > _WORTH_TIGHTENING * (goal.cutoff() - bound), bound
-            cuts = self._scheduler.cuts
-            if not (is_rising and cuts.tighten(relaxation.share, self._left() / 10)):
-                break
-        if self._left():
-            self._model.separate(relaxation.share, _NEARLY_FULL)
+            if not (is_rising and self._scheduler.tighten(relaxation.share, deadline)):
+                self._model.separate(relaxation.share, _NEARLY_FULL)
+                self._rows_seen["relax"] = len(self._model.rows)
 
-    def _core(self) -> Core:
-        goal, best = self._goal, self._scheduler.best_options()
-        table, prices = self._search.table, self._relaxation.prices
-        return core_by_regret(table, prices, goal.least, goal.ceiling(), self._core_size, best)
+    def bound_by_homes(self, seconds: float) -> None:
+        goal, deadline = self._goal, time.monotonic() + seconds
+        if self.is_slow or self._rows_seen["homes"] == len(self._model.rows):
+            return
+        self._limit_counts(deadline)
+        if not goal.least and self._rows_seen["homes"] >= 0 and not self._long_runs.collect():
+            # Trying to fill a home either succeeds, or finds the rows that say why not.
+            for job in self._homes.left_out_needlessly(self._scheduler.fullest_options()):
+                if goal.is_open() and time.monotonic() < deadline:
+                    self._neighbourhoods.admit_around(job)
+            self._limit_counts(deadline)
+        self.relax(seconds)
+        if goal.least and goal.is_open() and not self.is_slow:
+            goal.learn(self._homes.prices(goal.value, goal.least, goal.gap, deadline))
+        self._rows_seen["homes"] = len(self._model.rows)
 
-    def _round_relaxation(self) -> None:
-        """Choose between the relaxation's options and the best schedule's."""
-        search, goal, share = self._search, self._goal, self._relaxation.share
-        table, best = search.table, self._scheduler.best_options()
-        agreed = np.zeros(table.job_count, dtype=bool)
-        agreed[table.job[best[share[best] > 0.999]]] = True
-        stays = (table.transfer == 0) & ~agreed[table.job]
-        core = Core(np.union1d(np.flatnonzero(stays | (share > 1e-6)), best), agreed)
-        master = Master(self._model, core, goal.least or len(best))
-        seconds = min(_FIRST_SLICE / 2, self._left() / 10)
-        self._follow(master.solve(search, goal.value, goal.gap, seconds, start=best).options, 0.0)
+    def improve(self, seconds: float) -> None:
+        """Search neighbourhoods for half as long as the last master took, if none ran beside it."""
+        until = time.monotonic() + min(seconds, self._unhelped / 2 - _WORTH_HELP)
+        self._unhelped = 0.0
+        while time.monotonic() < until and self._goal.is_open():
+            self._search_nearby()
 
-    def _approach(self) -> None:
-        """Get near the bound by easier aims, and by guessing where a choice cannot be timed."""
-        goal, guesses = self._goal, list[Row]()
-        for _ in range(_WAYPOINTS_IN_A_ROW):
-            waypoint = goal.waypoint()
-            if waypoint is None or not self._left() or self._full_model_is_due():
-                return
-            core, rows = self._core(), list(guesses)
-            if waypoint.jobs is not None:
-                rows.append(Row(core.options, np.ones_like(core.options), waypoint.jobs))
-            least = waypoint.jobs or goal.jobs_to_improve()
-            choice = self._solve_master(core, least, rows, waypoint.gap, self._master_slice / 4)
-            if (attempt := self._follow(choice.options, 0.0)) is None:
-                return
-            if attempt.verdict == "unknown":
-                guesses.append(attempt.guess())
-            self._relax()
+    def choose(self, seconds: float) -> bool:
+        """Solve the master. With a second thread, schedules are sought beside it."""
+        if self.is_slow or self._is_choice_current():
+            return False
+        search, goal, core, began = self._search, self._goal, self._core(), time.monotonic()
+        ceiling = min(goal.ceiling(), core.outside)
 
-    def _attempt_proof(self) -> None:
-        goal, least = self._goal, self._goal.jobs_to_improve()
-        choice = self._solve_master(self._core(), least, [], goal.gap, self._master_slice)
-        seconds, began = min(self._timing_slice, self._left()) * choice.finished, time.monotonic()
-        attempt = self._follow(choice.options, seconds)
-        verdict = attempt and attempt.verdict
-        if not choice.finished:
-            self._master_slice *= 2
-        elif attempt is None:
-            self._core_size = min(2 * self._core_size, len(self._search.table))
-        elif verdict == "unknown" and time.monotonic() - began > seconds / 4:
-            self._timing_slice *= 2
-        self._setbacks += not choice.finished or verdict in ("unknown", "conflict")
-        self._relax()
-
-    def _solve_master(
-        self, core: Core, least: int, extra: list[Row], gap: float, seconds: float
-    ) -> Choice:
-        """With `extra` rows it proves nothing. Neighbourhoods are searched beside it, or after."""
-        search, goal, began = self._search, self._goal, time.monotonic()
-        ceiling = -math.inf if extra else min(goal.ceiling(), core.outside)
-
-        def needs_help() -> bool:
-            return self._has_spare_thread and time.monotonic() - began > _WORTH_HELP
+        def has_time() -> bool:
+            return search.threads > 1 and time.monotonic() - began > _WORTH_HELP
 
         def improved() -> Ints | None:
-            before = search.cost
-            if needs_help():
-                self._neighbourhoods.improve()
-            return None if search.cost == before else self._scheduler.best_options()
+            before = search.plan
+            if not self._long_runs.collect() and has_time():
+                self._search_nearby()
+            return None if search.plan is before else self._best()
 
         watcher = Watcher[Ints](
-            solution=lambda options: self._follow(options if needs_help() else None, 0.0),
+            solution=lambda options: has_time() and self._follow(options, 0.0),
             bound=lambda bound: goal.prove(min(bound, ceiling)),
             stop=lambda: not goal.is_open(),
             meanwhile=improved,
         )
-        choice = Master(self._model, core, least, extra).solve(
-            search,
-            goal.value,
-            gap,
-            min(seconds, self._left()),
-            start=self._scheduler.best_options(),
-            watcher=watcher,
-            start_is_good=gap == goal.gap and goal.least > 0,
-        )
+        master = Master(search.table, self._model.rows, core, goal.jobs_to_improve())
+        choice = master.solve(search, goal.value, goal.gap, seconds, self._best(), watcher)
         watcher.bound(choice.bound)
-        self._note(f"master of {len(core.options)} options to within {gap:.3g}")
-        # A repair, or a search of neighbourhoods, should cost less than the master it may save.
-        half = (time.monotonic() - began) / 2
-        self._repair_slice = min(half, _FIRST_SLICE / 2)
-        until = time.monotonic() + half - _WORTH_HELP
-        while not self._has_spare_thread and time.monotonic() < until and self._left():
-            self._neighbourhoods.improve()
-        return choice
+        _log.debug("master of %d options and %d rows", len(core.options), len(self._model.rows))
+        self._choice, self._unhelped = (
+            choice.options,
+            (time.monotonic() - began) * (search.threads == 1),
+        )
+        self._rows_seen["choose"] = -1
+        self._setbacks += not choice.finished
+        is_exhausted = choice.finished and choice.bound + goal.gap >= core.outside
+        if is_exhausted and core.outside < goal.cutoff():
+            self._core_size *= _CORE_GROWTH
+            return True
+        return choice.finished and choice.options is not None and self._beats_best(choice.options)
 
-    def _follow(self, choice: Ints | None, seconds: float) -> Attempt | None:
+    def time(self, seconds: float) -> bool:
+        """Schedule the master's choice, or learn why it has no schedule."""
+        choice, rows = self._choice, len(self._model.rows)
+        verdict = None if choice is None else self._follow(choice, seconds)
+        self._setbacks += verdict in ("unknown", "conflict")
+        self._rows_seen["choose"] = rows if verdict == "unknown" else -1
+        self._choice = choice if verdict == "unknown" else None
+        return verdict not in (None, "unknown")
+
+    def fall_back(self, seconds: float) -> None:
+        """One model of sites and times together, where choices keep failing."""
+        is_good_at_it = not self._search.table.preemptive and self._scheduler.timing_matters
+        if is_good_at_it or self._setbacks >= _SETBACKS_BEFORE_FULL_MODEL:
+            self._setbacks = 0
+            solve_in_full(self._search, self._model, self._core(), self._goal, seconds)
+
+    def _limit_counts(self, deadline: float) -> None:
+        most = self._homes.limit_counts(self._scheduler.fullest_options(), deadline)
+        self._search.prove_admitted(most)
+
+    def _search_nearby(self) -> None:
+        if not self._repair.work(self._goal):
+            self._neighbourhoods.improve()
+
+    def _is_choice_current(self) -> bool:
+        """Whether the master would only make its undecided choice again."""
+        return self._rows_seen.get("choose") == len(self._model.rows)
+
+    def _beats_best(self, choice: Ints) -> bool:
+        return bool(self._goal.value[choice].sum() < self._goal.cutoff())
+
+    def _best(self) -> Ints:
+        self._long_runs.collect()
+        return self._scheduler.best_options()
+
+    def _core(self) -> Core:
+        goal, table = self._goal, self._search.table
+        prices = goal.prices or self._relaxation.prices
+        best = self._best()
+        core = core_by_regret(table, prices, goal.least, goal.ceiling(), self._core_size, best)
+        if goal.least:
+            return core
+        # A home whose count has a row of its own has no prices to favour what it needs.
+        is_short = np.isin(table.home, table.home[self._homes.left_out_needlessly(best)])
+        options = np.union1d(core.options, quickest(table, prices.regret, is_short))
+        return replace(core, options=options, must=core.must & ~is_short)
+
+    def _follow(self, choice: Ints, seconds: float) -> Verdict | None:
         """Schedule a choice, if it beats the best, or else something near it."""
         goal = self._goal
-        if choice is None or not goal.is_open() or goal.value[choice].sum() >= goal.cutoff():
+        if not goal.is_open() or not self._beats_best(choice):
             return None
-        attempt = self._scheduler.try_choice(choice, seconds)
-        self._note(f"choice of value {goal.value[choice].sum():.9g}: {attempt.verdict}")
-        if attempt.verdict != "scheduled" and self._left():
+        # A draft of the cheapest choice is worth finishing; one of the fullest is just another start.
+        finish = self._long_runs.finish if goal.least else None
+        attempt = self._scheduler.try_choice(choice, seconds, on_draft=finish)
+        _log.debug("choice of value %.9g: %s", goal.value[choice].sum(), attempt.verdict)
+        if attempt.verdict != "scheduled" and goal.is_open():
             self._model.separate(self._model.whole(choice), _NEARLY_FULL)
-            self._neighbourhoods.repair(choice, attempt.stuck, self._repair_slice)
-        return attempt
-
-    def _fall_back(self) -> None:
-        seconds, self._setbacks = min(self._full_slice, self._left()), 0
-        if solve_in_full(self._search, self._model, self._core(), self._goal, seconds):
-            self._scheduler.follow_search()
-            self._full_slice *= 2
-            self._note("full model")
-            self._relax()
-        else:
-            self._takes_turns = False
-        self._last_turn = time.monotonic()
-
-    def _note(self, step: str) -> None:
-        _log.debug("%s: %s; %d rows", type(self._goal).__name__, step, len(self._model.rows))
+            self._repair.queue(choice, attempt.stuck)
+        return attempt.verdict

@@ -1,4 +1,4 @@
-"""What the decomposition minimises: first the jobs left out, then the cost."""
+"""What `auto` minimises: first the jobs left out, then the cost."""
 
 import math
 from abc import ABC, abstractmethod
@@ -6,23 +6,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asco.core.arrays import Floats
-from asco.core.costs import ROUNDING
-from asco.core.plan import options_in
+from asco.core.arrays import Floats, Ints, Mask
+from asco.core.costs import ROUNDING, least_totals
+from asco.core.plan import Plan, cost_of, options_in
+from asco.core.proofs import PlacementProof
 from asco.core.search import Search
+from asco.formulations.prices import Prices
 from asco.problem.result import OPTIMALITY_TOLERANCE, relative_gap
 
 _TOTAL_COST = 1e5  # At this size the solver's absolute tolerances lie far below our relative one.
 _CANCELLATION = 1e-6
 _TIE_BREAK = 0.02
-_FAR, _NEAR, _NEAR_BURDEN = 0.005, 0.0015, 0.0005
 
 
-class Waypoint(NamedTuple):
-    """Exactly `jobs` jobs, if given, and a value within `gap` of the least."""
-
-    jobs: int | None
-    gap: float
+class Guide(NamedTuple):
+    value: Floats
+    """By option: what to minimise among schedules of one count."""
+    rank: Floats
+    """By option: the least is tried first."""
+    scale: Floats
+    """By job: a change of value that matters. Heat is a share of this."""
+    hot: float
+    cold: float
+    appetite: float
+    """How much to attend to rejected jobs, beside admitted ones."""
 
 
 class Goal(ABC):
@@ -35,29 +42,67 @@ class Goal(ABC):
     step: float
     """Values may be rounded down to multiples of this, with no harm to the proof."""
 
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        self.prices: Prices | None = None
+        """Those that have proved the highest bound."""
+
+    def learn(self, prices: Prices) -> None:
+        if self.prices is None or prices.bound(self.least) >= self.prices.bound(self.least):
+            self.prices = prices
+        self.prove(prices.bound(self.least))
+
+    def merit(self, plan: Plan) -> tuple[int, float]:
+        """Greater for the better of two schedules."""
+        search = self.search
+        return min(len(plan), search.required or len(plan)), -cost_of(search.table, plan)
+
+    def jobs(self) -> Ints:
+        """Those that a schedule may admit."""
+        return self.search.table.placeable
+
+    def fixed_jobs(self) -> Mask | None:
+        """The jobs that a schedule must admit, if the goal leaves no choice of them."""
+        return None
+
     @abstractmethod
     def jobs_to_improve(self) -> int:
         """How many jobs a schedule needs in order to improve on the best."""
 
     @abstractmethod
-    def waypoint(self) -> Waypoint | None:
-        """An easier aim for the master, while the best schedule is far from the bound."""
-
-    @abstractmethod
     def cutoff(self) -> float:
         """Only a value below this improves on the best schedule."""
 
-    @abstractmethod
     def ceiling(self) -> float:
         """A search may leave out all that has a value above this."""
+        return self.cutoff()
 
     @abstractmethod
     def prove(self, bound: float) -> None:
         """Record that no schedule has a lower value."""
 
     @abstractmethod
-    def prove_line(self, base: float, per_job: float) -> None:
-        """Record that a schedule of any k jobs has a value of `base + per_job * k` or more."""
+    def required_of(self, jobs: Ints) -> int | None:
+        """The question to ask of these jobs alone."""
+
+    @abstractmethod
+    def prove_by_part(self, part: Search) -> None:
+        """Record what follows from a search of some jobs alone."""
+
+    @abstractmethod
+    def guide(self) -> Guide:
+        """How to anneal towards this goal."""
+
+    @abstractmethod
+    def best(self) -> float:
+        """What the best schedule reaches: its cost, or minus its count."""
+
+    @abstractmethod
+    def bound(self) -> float:
+        """No schedule gets below this."""
+
+    def shortfall(self) -> float:
+        return relative_gap(self.best() - self.bound(), self.bound())
 
     @abstractmethod
     def is_open(self) -> bool:
@@ -71,7 +116,8 @@ class MostJobs(Goal):
     """
 
     def __init__(self, search: Search) -> None:
-        self._search, table = search, search.table
+        super().__init__(search)
+        table = search.table
         self.step = len(table.placeable) / _TIE_BREAK
         dearness = (1 + _clipped(table.cost)) / 2
         burden: Floats = 0.9 * dearness + 0.1 * _clipped(table.transfer.astype(np.float64))
@@ -79,42 +125,50 @@ class MostJobs(Goal):
         self.gap = (1 - 2 * _TIE_BREAK) * self.step
 
     def jobs_to_improve(self) -> int:
-        return len(self._search.fullest) + 1
-
-    def waypoint(self) -> Waypoint | None:
-        """Halfway. Such a choice leaves room to spare, and is more likely to be scheduled."""
-        search = self._search
-        have, wanted = len(search.fullest), search.required or search.admitted_bound
-        if wanted == search.admitted_bound:
-            wanted = (have + wanted) // 2
-        return Waypoint(wanted, _NEAR_BURDEN * wanted) if have < wanted else None
+        return len(self.search.fullest) + 1
 
     def cutoff(self) -> float:
         return -(self.jobs_to_improve() - 1.5 * _TIE_BREAK) * self.step
 
-    def ceiling(self) -> float:
-        return self.cutoff()
-
     def prove(self, bound: float) -> None:
         if bound > -math.inf:
-            self._search.prove_admitted(math.floor(-bound / self.step + 1.25 * _TIE_BREAK))
+            self.search.prove_admitted(math.floor(-bound / self.step + 1.25 * _TIE_BREAK))
 
-    def prove_line(self, base: float, per_job: float) -> None:
-        self.prove(base)
+    def required_of(self, jobs: Ints) -> None:
+        return None
+
+    def prove_by_part(self, part: Search) -> None:
+        others = len(self.jobs()) - len(part.table.placeable)
+        self.search.prove_admitted(part.admitted_bound + others)
+
+    def guide(self) -> Guide:
+        """Schedules that take less time, and less of the dear time, leave room for more jobs."""
+        table = self.search.table
+        parts = [(table.transfer + table.compute).astype(np.float64), table.cost]
+        parts.append(0 * self.value if self.prices is None else self.prices.toll)
+        ticks, cost, toll = (part / (np.abs(part).mean() or 1.0) for part in parts)
+        value = toll + 0.3 * ticks + 0.5 * cost
+        return Guide(value, value, table.least_per_job(np.abs(value)), 0.6, 0.03, 1.0)
+
+    def best(self) -> float:
+        return -len(self.search.fullest)
+
+    def bound(self) -> float:
+        return -self.search.admitted_bound
 
     def is_open(self) -> bool:
-        search = self._search
+        search = self.search
         if search.required is not None:
             return search.plan is None and not search.done
-        missing = relative_gap(search.admitted_bound - search.target, search.admitted_bound)
-        return missing > search.settings.gap_limit and not search.done
+        return self.shortfall() > search.settings.gap_limit and not search.done
 
 
 class LeastCost(Goal):
     """The least cost of as many jobs as the best schedule has, or as the question asks for."""
 
     def __init__(self, search: Search) -> None:
-        self._search, table = search, search.table
+        super().__init__(search)
+        table = search.table
         paid = float(np.abs(table.cost[options_in(table, search.plan or {})]).sum())
         gains = -float(np.minimum(table.least_per_job(table.cost), 0).sum())
         self._least_size = _CANCELLATION * (paid + gains) or 1.0
@@ -127,33 +181,90 @@ class LeastCost(Goal):
         self.gap = _TOTAL_COST * OPTIMALITY_TOLERANCE / 20
         self.step = self.gap / max(1, len(table.placeable))
 
+    def learn(self, prices: Prices) -> None:
+        super().learn(prices)
+        if prices.per_job:
+            base = prices.base / self._scale - self._doubt
+            self.search.prove_cost_line(base, prices.per_job / self._scale)
+        each = self.search.table.least_per_job(self.value + prices.toll) / self._scale
+        self.search.prove_placement(PlacementProof(-prices.worth / self._scale - self._doubt, each))
+
     def jobs_to_improve(self) -> int:
         return self.least
 
-    def waypoint(self) -> Waypoint | None:
-        is_far = self._search.cost - self._search.cost_bound > _FAR * self._size
-        return Waypoint(None, _NEAR * _TOTAL_COST) if is_far else None
-
     def cutoff(self) -> float:
-        return self._search.cost * self._scale - self.gap
+        return self.search.cost * self._scale - self.gap
 
     def ceiling(self) -> float:
-        return self._search.cost * self._scale + self.gap
+        return self.search.cost * self._scale + self.gap
 
     def prove(self, bound: float) -> None:
-        self._search.prove_cost(self.least, bound / self._scale - self._doubt)
+        self.search.prove_cost(self.least, bound / self._scale - self._doubt)
 
-    def prove_line(self, base: float, per_job: float) -> None:
-        self._search.prove_cost_line(base / self._scale - self._doubt, per_job / self._scale)
+    def required_of(self, jobs: Ints) -> int:
+        return max(0, self.least - (len(self.jobs()) - len(jobs)))
+
+    def prove_by_part(self, part: Search) -> None:
+        table, large = self.search.table, part.table.placeable
+        others = least_totals(table.least_per_job(table.cost)[np.setdiff1d(self.jobs(), large)], 0)
+        counts = np.arange(part.target, min(part.admitted_bound, self.least) + 1)
+        bound = (part.proofs.lower[counts] + others[self.least - counts]).min(initial=math.inf)
+        self.search.prove_cost(self.least, bound - self._doubt)
+
+    def guide(self) -> Guide:
+        table = self.search.table
+        rank = self.value + (0 if self.prices is None else self.prices.toll)
+        least, options = table.least_per_job(self.value), np.maximum(np.diff(table.first), 1)
+        spread = np.bincount(table.job, self.value - least[table.job], table.job_count) / options
+        return Guide(self.value, rank, np.minimum(np.abs(least), 2 * spread), 0.05, 0.0005, 0.2)
+
+    def best(self) -> float:
+        return self.search.cost
 
     def is_open(self) -> bool:
-        search, bound = self._search, self._search.cost_bound
-        is_current = search.target == self.least and self._size_of_best() > self._size / 3
+        search = self.search
         limit = max(search.settings.gap_limit, OPTIMALITY_TOLERANCE / 2)
-        return is_current and relative_gap(search.cost - bound, bound) > limit and not search.done
+        return self.is_current() and self.shortfall() > limit and not search.done
+
+    def is_current(self) -> bool:
+        """A better schedule may change the count or the scale of costs, and with them the goal."""
+        return self.search.target == self.least and self._size_of_best() > self._size / 3
+
+    def bound(self) -> float:
+        return self.search.cost_bound
 
     def _size_of_best(self) -> float:
-        return max(abs(self._search.cost), self._least_size)
+        return max(abs(self.search.cost), self._least_size)
+
+
+class Placement(LeastCost):
+    """The least cost of the very jobs that the best schedule has. Its bounds hold for no others."""
+
+    def learn(self, prices: Prices) -> None:
+        super().learn(prices)
+        self.prices = prices
+
+    def jobs(self) -> Ints:
+        return np.array(sorted(self.search.plan or ()), dtype=np.int64)
+
+    def fixed_jobs(self) -> Mask:
+        return np.isin(np.arange(self.search.table.job_count), self.jobs())
+
+    def required_of(self, jobs: Ints) -> int:
+        return len(jobs)
+
+    def prove_by_part(self, part: Search) -> None:
+        table, large = self.search.table, part.table.placeable
+        each = table.least_per_job(table.cost)
+        each[large] = 0
+        base = part.proofs.cost_bound(len(large)) - self._doubt
+        self.search.prove_placement(PlacementProof(base, each, frozenset(large.tolist())))
+
+    def is_current(self) -> bool:
+        return self._size_of_best() > self._size / 3
+
+    def bound(self) -> float:
+        return self.search.placement_bound
 
 
 def _clipped(values: Floats) -> Floats:

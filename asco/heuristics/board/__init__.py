@@ -74,7 +74,7 @@ class Board:
             at = bisect_left(self.demands[resource], demand)
             demands = self.demands[resource][max(0, at - _NEARBY) : at + _NEARBY]
             insort(demands, demand)
-            self.work += 1 + len(demands) // 6
+            self.work += 1 + len(demands) // 4
             if overload := worst_overload(demands):
                 return resource, overload
         return None
@@ -147,7 +147,7 @@ class Board:
             self.admitted -= 1
             self.cost -= table.cost.item(before)
             for resource, demand in self.needs(before):
-                self.demands[resource].remove(demand)
+                del self.demands[resource][bisect_left(self.demands[resource], demand)]
         if option != NOT_ADMITTED:
             self.admitted += 1
             self.cost += table.cost.item(option)
@@ -164,6 +164,7 @@ class Board:
         if edges != before:
             self._journal.append((task, before, self.cost))
             tasks.edges[task] = edges
+            self.work += (len(before) + len(edges)) // 8
             for resource in tasks.uses[task]:
                 toggle(tasks.busy[resource], (*before, *edges))
 

@@ -54,6 +54,7 @@ class Ejection:
                 size = min(amount, end - start)
                 cost = objection[first] + (objection[second] if second != first else 0)
                 if start >= limit:
+                    self.work += len(partner) // 30
                     cost += objection[task ^ 1] * _time_after(partner, -start - size) / size
                 if cost:
                     cost = cost * (1 + _SLIVER_PENALTY * (1 - size / amount)) + draw()
@@ -129,6 +130,7 @@ class Ejection:
         before = _held_by(self._edges(task), task)
         toggle(self.moved.setdefault(task, list(self._tasks.edges[task])), (start, end))
         after = _held_by(self.moved[task], task)
+        self.work += len(after) // 10
         for lane in lanes:
             for piece in before - after:
                 del lane[bisect_left(lane, piece)]
@@ -141,10 +143,10 @@ class Ejection:
     def _lane(self, resource: int) -> list[_Held]:
         if resource not in self._held:
             tasks = self._tasks.on(resource)
-            self.work += len(tasks) // 6
             self._held[resource] = sorted(
                 piece for task in tasks for piece in _held_by(self._edges(task), task)
             )
+            self.work += (len(tasks) + len(self._held[resource])) // 8
         return self._held[resource]
 
     def _within(self, resource: int, start: int, end: int) -> list[_Held]:

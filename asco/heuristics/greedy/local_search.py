@@ -20,10 +20,11 @@ _QUICK_OPTIONS = 8
 class LocalSearch:
     """Every move keeps the board valid, and never makes it worse."""
 
-    def __init__(self, board: Board, stop: Callable[[], bool]) -> None:
+    def __init__(self, board: Board, stop: Callable[[], bool], may_shift: bool = True) -> None:
         self.board = board
         self.table = board.table
         self.stop = stop
+        self._tries = _TRIES if may_shift else 1
         self._ranked = lru_cache(maxsize=10_000)(self._rank)
 
     @cached_property
@@ -82,7 +83,7 @@ class LocalSearch:
                 if victims and measure(board.option[victims[0]]) > measure(option):
                     mark = board.mark()
                     board.remove(victims[0])
-                    if board.overload(option) is None and board.insert(option, _TRIES):
+                    if board.overload(option) is None and board.insert(option, self._tries):
                         break
                     board.undo(mark)
             board.commit()
@@ -134,7 +135,7 @@ class LocalSearch:
             for victim in victims[:_VICTIMS]:
                 mark, was = board.mark(), board.option[victim]
                 board.remove(victim)
-                if board.overload(option) is None and board.insert(option, _TRIES):
+                if board.overload(option) is None and board.insert(option, self._tries):
                     ranked = self._ranked(victim)[ceiling == math.inf]
                     others = [other for other in ranked if other != was]
                     if self._place(victim, others, ceiling, depth - 1, moved):
@@ -159,7 +160,7 @@ class LocalSearch:
                     last_due = max(other[1] for other in blocked[1].demands)
                     too_much.append((times[0], max(0, demand[1] + times[1] - last_due)))
             else:
-                if shifted < _SHIFTED_OPTIONS and board.insert(option, _TRIES):
+                if shifted < _SHIFTED_OPTIONS and board.insert(option, self._tries):
                     return True
                 shifted += 1
         return False

@@ -16,11 +16,11 @@ from asco.core.options import build_options
 from asco.core.plan import to_schedule
 from asco.core.search import Search, Settings
 from asco.exact.auto import run
-from asco.exact.auto.bounds.relaxation import lagrangian
+from asco.formulations.relaxation import lagrangian
 from asco.exact.auto.cuts.handover import Span, add_handover_cuts, handover_row
 from asco.exact.auto.cuts.packing import add_packing_cut, alone, no_easier, packing_row
 from asco.exact.auto.cuts.time_prices import add_time_price_cut, time_price_row
-from asco.exact.auto.search.master import core_by_regret
+from asco.exact.auto.master import core_by_regret
 from asco.exact.auto.timing import find_timing
 from asco.formulations.load import LoadModel, rounded_row
 from asco.heuristics.board import Board

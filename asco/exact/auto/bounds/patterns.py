@@ -20,6 +20,7 @@ from asco.core.search import Search
 from asco.solvers.highs import LinearProgram
 
 _MOST_JOBS = 400
+_MOST_SECONDS = 5.0
 _MOST_STEPS = 20_000
 _MOST_CELLS = 30_000_000  # Steps times options: the work of one round of knapsacks.
 _WEIGHT = 10**9
@@ -37,6 +38,15 @@ class _Kind(NamedTuple):
 
     sites: list[int]
     sizes: dict[int, int]
+
+
+def refute_by_patterns(search: Search) -> None:
+    """Where all jobs share one window, see whether bin packing rules out admitting them all."""
+    jobs = search.table.placeable.tolist()
+    if not search.done and len(search.fullest) < len(jobs) and is_packing(search.table, jobs):
+        deadline = time.monotonic() + min(_MOST_SECONDS, search.remaining() / 4)
+        if Packer(search, jobs).refutes(deadline):
+            search.prove_admitted(len(jobs) - 1)
 
 
 def is_packing(table: OptionTable, jobs: Sequence[int]) -> bool:

@@ -18,12 +18,13 @@ from typing import NamedTuple
 import numpy as np
 
 from asco.core.arrays import Floats, Ints, Mask
+from asco.core.budget import Budget
 from asco.core.options import OptionTable
 from asco.core.resources import Kind, Resource, resources_of
-from asco.core.search import Search
+from asco.exact.auto.cuts.cut import QUICK_SECONDS, Cut, Failure
 from asco.exact.auto.timing.ranges import widest_ranges
 from asco.formulations.crowding import crowded_intervals, forced_work
-from asco.formulations.load import LoadModel, Row, priced_row, whole_prices
+from asco.formulations.load import Row, priced_row, whole_prices
 from asco.solvers.highs import LinearProgram, Vector
 
 _TOLERANCE = 1e-6
@@ -38,13 +39,16 @@ class Span(NamedTuple):
     end: int
 
 
-def add_handover_cuts(search: Search, model: LoadModel, share: Floats, seconds: float) -> int:
-    """Add rows that this choice breaks for want of hand-over moments, and say how many."""
-    used = np.flatnonzero(share > _TOLERANCE)
-    table = model.table.select(used)
-    prices = _HandoverProgram(search, table, share[used]).solve(seconds)
-    groups = _independent(table, prices)
-    return sum(model.add_if_broken(handover_row(model.table, group), share) for group in groups)
+class HandoverCut(Cut):
+    def explain(self, failure: Failure, seconds: float) -> bool:
+        return self.tighten(self.model.whole(failure.suspects), 4 * QUICK_SECONDS)
+
+    def tighten(self, share: Floats, seconds: float) -> bool:
+        model, used = self.model, np.flatnonzero(share > _TOLERANCE)
+        table = model.table.select(used)
+        prices = _HandoverProgram(self.budget, table, share[used]).solve(seconds)
+        rows = (handover_row(model.table, group) for group in _independent(table, prices))
+        return sum(model.add_if_broken(row, share) for row in rows) > 0
 
 
 def handover_row(table: OptionTable, prices: Mapping[Span, float]) -> Row:
@@ -126,8 +130,8 @@ class _HandoverProgram:
     The first rows share out each option, and the first columns are the overloads.
     """
 
-    def __init__(self, search: Search, table: OptionTable, share: Floats) -> None:
-        self._table, self._program = table, LinearProgram(search)
+    def __init__(self, budget: Budget, table: OptionTable, share: Floats) -> None:
+        self._table, self._program = table, LinearProgram(budget)
         self._resources = {(r.kind, r.site): at for at, r in enumerate(resources_of(table))}
         self._spans: list[Span] = []
         self._option = self._moment = np.empty(0, np.int64)

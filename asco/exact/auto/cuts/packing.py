@@ -6,15 +6,21 @@ least the price of its cheapest start, and no schedule pays more than all the ti
 """
 
 import math
+import time
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
 from asco.core.arrays import Floats, Ints, spread
+from asco.core.budget import Budget
+from asco.core.deletion import Finding, shrunk
 from asco.core.options import OptionTable
 from asco.core.resources import Resource
-from asco.core.search import Search
+from asco.exact.auto.cuts.cut import MOST_AT_ONCE, QUICK_SECONDS, Cut, Failure
 from asco.exact.auto.cuts.time_prices import grid
+from asco.exact.auto.timing import find_timing
+from asco.exact.auto.timing.circles import linked, rivals
 from asco.formulations.load import LoadModel, Row, priced_row, whole_prices
 from asco.solvers.highs import LinearProgram
 
@@ -22,18 +28,64 @@ _TOLERANCE = 1e-6
 _CELLS_PER_BLOCK = 2_000_000
 
 
-def add_packing_cut(search: Search, model: LoadModel, resource: Resource, share: Floats) -> bool:
-    """Add a row that this choice breaks on the resource, if one is found."""
-    used = np.flatnonzero(share[resource.option] > _TOLERANCE)
-    if len(used) < 2:
-        return False
-    demands = resource.select(used)
-    ends, starts = demands.release + demands.length, demands.due - demands.length
-    points = grid(model.table, demands.release, demands.due, ends, starts)
-    prices = _prices(search, demands, share[demands.option], points)
-    return prices is not None and model.add_if_broken(
-        packing_row(resource, points, prices, model.table.clock.continuous), share
-    )
+class PackingCut(Cut):
+    def __init__(self, budget: Budget, model: LoadModel) -> None:
+        super().__init__(budget, model)
+        self._by_number = {r.number(model.table.site_count): r for r in model.resources}
+        self._packed: dict[Resource, None] = {}
+
+    def explain(self, failure: Failure, seconds: float) -> bool:
+        board, waiting = failure.board, defaultdict(set)
+        for option in () if board.table.preemptive else failure.stuck:
+            for number, _ in board.needs(option):
+                waiting[number].add(option)
+        found = False
+        for number, options in waiting.items():
+            if len(near := linked(board, options, {number}, MOST_AT_ONCE)) > MOST_AT_ONCE:
+                near = rivals(board, options, {number})
+            if len(near) <= MOST_AT_ONCE and not self.budget.done:
+                found |= self._explain_on(self._by_number[number], sorted(near))
+        return found
+
+    def tighten(self, share: Floats, seconds: float) -> bool:
+        deadline, found = time.monotonic() + seconds, False
+        for resource in self._packed:
+            is_small = np.count_nonzero(share[resource.option]) <= MOST_AT_ONCE
+            if is_small and time.monotonic() < deadline:
+                found |= self.cut_off(resource, share)
+        return found
+
+    def cut_off(self, resource: Resource, share: Floats) -> bool:
+        """Add a row that this choice breaks on the resource, if one is found."""
+        table, used = self.model.table, np.flatnonzero(share[resource.option] > _TOLERANCE)
+        if len(used) < 2:
+            return False
+        demands = resource.select(used)
+        ends, starts = demands.release + demands.length, demands.due - demands.length
+        points = grid(table, demands.release, demands.due, ends, starts)
+        if (prices := _prices(self.budget, demands, share[demands.option], points)) is None:
+            return False
+        row = packing_row(resource, points, prices, table.clock.continuous)
+        return self.model.add_if_broken(row, share)
+
+    def _explain_on(self, resource: Resource, options: list[int]) -> bool:
+        model, demands = self.model, resource.select(np.searchsorted(resource.option, options))
+
+        def test(members: list[int], until: float) -> Finding:
+            table = alone(model.table, demands.select(np.array(members)))
+            timing = find_timing(self.budget, table, {}, until - time.monotonic())
+            return members if timing == "impossible" else "fits"
+
+        members = np.argsort(demands.length, kind="stable").tolist()
+        if test(members, time.monotonic() + QUICK_SECONDS) == "fits":
+            return False
+        if self.cut_off(resource, model.whole(options)):
+            self._packed[resource] = None
+        else:
+            members = shrunk(members, test, time.monotonic() + 2 * QUICK_SECONDS)
+            conflict = demands.select(np.array(members))
+            model.forbid(no_easier(model.table, resource, conflict), len(members) - 1)
+        return True
 
 
 def packing_row(resource: Resource, points: Ints, prices: Floats, continuous: bool) -> Row:
@@ -101,7 +153,7 @@ def _starts(demands: Resource, points: Ints) -> tuple[Ints, Ints]:
     return np.concatenate(demand), np.concatenate(start)
 
 
-def _prices(search: Search, demands: Resource, share: Floats, points: Ints) -> Floats | None:
+def _prices(budget: Budget, demands: Resource, share: Floats, points: Ints) -> Floats | None:
     """The duals of the least overload, as prices per tick; None if nothing is overloaded."""
     demand, start = np.unique(np.stack(_starts(demands, points)), axis=1)
     end, spans = start + demands.length[demand], np.diff(points)
@@ -110,7 +162,7 @@ def _prices(search: Search, demands: Resource, share: Floats, points: Ints) -> F
     period = first[column] + step
     inside = np.minimum(end[column], points[period + 1]) - np.maximum(start[column], points[period])
     overload, periods = len(start), np.arange(len(spans))
-    program = LinearProgram(search)
+    program = LinearProgram(budget)
     program.add_empty_columns(np.append(0.0 * start, 1.0), np.full(overload + 1, math.inf))
     program.add_entries(demand, np.arange(overload), np.ones(overload), share, share)
     program.add_entries(
@@ -120,7 +172,7 @@ def _prices(search: Search, demands: Resource, share: Floats, points: Ints) -> F
         np.full(len(spans), -math.inf),
         np.ones(len(spans)),
     )
-    solved = program.solve(search.remaining())
+    solved = program.solve(budget.remaining())
     if solved is None or solved[0][overload] < _TOLERANCE:
         return None
     prices: Floats = np.maximum(-solved[1][len(share) :], 0) / spans

@@ -11,10 +11,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from asco.core.arrays import Floats, Ints, spread
+from asco.core.budget import Budget
 from asco.core.clock import MAX_TICKS
 from asco.core.options import OptionTable
-from asco.core.search import Search
-from asco.formulations.load import LoadModel, Row, priced_row, whole_prices
+from asco.exact.auto.cuts.cut import MOST_AT_ONCE, QUICK_SECONDS, Cut, Failure
+from asco.formulations.load import Row, priced_row, whole_prices
 from asco.solvers.highs import LinearProgram
 
 _TOLERANCE = 1e-6
@@ -22,14 +23,23 @@ _MOST_POINTS = 130
 _MOST_CELLS = 2_000_000
 
 
-def add_time_price_cut(search: Search, model: LoadModel, share: Floats, seconds: float) -> bool:
-    """Add a row that this choice breaks, if one is found."""
-    used = np.flatnonzero(share > _TOLERANCE)
-    table = model.table.select(used)
-    release, due = table.release[table.job], table.due[table.job]
-    points = grid(table, release, due, release + table.transfer, due - table.compute)
-    prices = _prices(search, table, share[used], points, seconds)
-    return bool(prices) and model.add_if_broken(time_price_row(model.table, points, prices), share)
+class TimePriceCut(Cut):
+    def explain(self, failure: Failure, seconds: float) -> bool:
+        if not self.model.table.preemptive or len(failure.suspects) > MOST_AT_ONCE:
+            return False
+        return self._cut_off(self.model.whole(failure.suspects), max(seconds, QUICK_SECONDS))
+
+    def tighten(self, share: Floats, seconds: float) -> bool:
+        return bool(np.count_nonzero(share) <= MOST_AT_ONCE) and self._cut_off(share, seconds)
+
+    def _cut_off(self, share: Floats, seconds: float) -> bool:
+        model, used = self.model, np.flatnonzero(share > _TOLERANCE)
+        table = model.table.select(used)
+        release, due = table.release[table.job], table.due[table.job]
+        points = grid(table, release, due, release + table.transfer, due - table.compute)
+        if not (prices := _prices(self.budget, table, share[used], points, seconds)):
+            return False
+        return model.add_if_broken(time_price_row(model.table, points, prices), share)
 
 
 def grid(table: OptionTable, *moments: Ints) -> Ints:
@@ -101,12 +111,12 @@ def _least_price(points: Ints, price: Floats, start: Ints, end: Ints, length: In
 
 
 def _prices(
-    search: Search, table: OptionTable, share: Floats, points: Ints, seconds: float
+    budget: Budget, table: OptionTable, share: Floats, points: Ints, seconds: float
 ) -> dict[int, Floats]:
     """The duals of the least overload, as prices per tick; none if nothing is overloaded."""
     sites, spans = table.site_count, np.diff(points)
     release, due = table.release[table.job], table.due[table.job]
-    program = LinearProgram(search)
+    program = LinearProgram(budget)
     phases, loads = [], []
     for start, end, length, resources in (
         (

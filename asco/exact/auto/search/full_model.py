@@ -8,7 +8,7 @@ import numpy as np
 from asco.core.arrays import Floats
 from asco.core.search import Search
 from asco.exact.auto.goal import Goal
-from asco.exact.auto.search.master import Core, choice_model
+from asco.exact.auto.master import Core, choice_model
 from asco.formulations.load import LoadModel
 from asco.formulations.time_indexed import TimeIndexed
 from asco.solvers.highs import Watcher, solve_integer

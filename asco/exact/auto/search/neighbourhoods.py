@@ -6,16 +6,15 @@ seconds. So this finds schedules, and the rows that matter, long before the whol
 
 import logging
 import time
-from collections.abc import Iterable
 from itertools import count
 
 import numpy as np
 
 from asco.core.arrays import Floats, Ints, Mask
-from asco.exact.auto.bounds.relaxation import Relaxation
-from asco.exact.auto.search.master import Core, Master
+from asco.exact.auto.master import Core, Master, first_few, quickest
 from asco.exact.auto.search.scheduler import Scheduler
 from asco.formulations.load import Row
+from asco.formulations.relaxation import Relaxation
 
 _log = logging.getLogger(__name__)
 
@@ -24,7 +23,6 @@ _AIMED_SECONDS = 0.3
 _MOST_SECONDS = 1.0
 _GUESSES, _SALVAGE_EVERY = 3, 3
 _LEFT_OUT_WEIGHT, _ANYWHERE = 10.0, 0.01
-_MOST_REPAIRED = 250
 _OPTIONS_PER_JOB = (3, 10)
 _NOISE = 1e-8
 _TOTAL_COST = 1e5
@@ -53,21 +51,23 @@ class Neighbourhoods:
                 break
         self._visits += free
         began = time.monotonic()
-        is_easy = (
-            self._descend(best, free, _MOST_SECONDS) and time.monotonic() - began < _AIMED_SECONDS
-        )
+        is_easy = self._descend(free) and time.monotonic() - began < _AIMED_SECONDS
         size = max(self._size * (1.1 if is_easy else 0.9), _LEAST_SIZE)
         self._size = min(size, _MOST_SIZE, table.job_count)
 
-    def repair(self, choice: Ints, stuck: Iterable[int], seconds: float) -> None:
-        """Look for a schedule near a choice whose `stuck` options found no time."""
-        free = self._around_options(stuck, choice)
-        if np.count_nonzero(free) <= _MOST_REPAIRED:
-            self._descend(choice, free, seconds)
+    def admit_around(self, job: int) -> None:
+        """Try to admit more of the jobs that share this one's home."""
+        table, free = self._table, np.zeros(self._table.job_count, dtype=bool)
+        free[self._nearest(job, np.flatnonzero(table.home == table.home[job]))] = free[job] = True
+        self._descend(free)
 
-    def _descend(self, centre: Ints, free: Mask, seconds: float) -> bool:
+    def _descend(self, free: Mask) -> bool:
         """Whether the neighbourhood was settled, with a better schedule or without."""
-        search, scheduler, deadline = self._search, self._scheduler, time.monotonic() + seconds
+        search, scheduler, deadline = (
+            self._search,
+            self._scheduler,
+            time.monotonic() + _MOST_SECONDS,
+        )
         guesses: list[Row] = []
         per_job, gap = int(self._random.integers(*_OPTIONS_PER_JOB)), _NOISE * _TOTAL_COST
         for round_number in count(1):
@@ -77,13 +77,13 @@ class Neighbourhoods:
             ):
                 break
             best = scheduler.best_options()
-            core = self._core(centre, best, free, per_job)
+            core = self._core(best, free, per_job)
             value, least = (
                 self._value(core.options, best),
                 len(best) if search.plan is None else search.target,
             )
-            master = Master(scheduler.model, core, least, guesses)
-            choice = master.solve(search, value, gap, left, start=best, start_is_good=True).options
+            master = Master(self._table, [*scheduler.model.rows, *guesses], core, least)
+            choice = master.solve(search, value, gap, left, best, is_small=True).options
             if choice is None or value[choice].sum() >= value[best].sum() - gap:
                 return True
             attempt = scheduler.try_choice(choice, 0.0, salvage=round_number % _SALVAGE_EVERY == 0)
@@ -93,17 +93,6 @@ class Neighbourhoods:
             if attempt.verdict == "unknown":
                 guesses.append(attempt.guess())
         return False
-
-    def _around_options(self, options: Iterable[int], centre: Ints) -> Mask:
-        table, free = self._table, np.zeros(self._table.job_count, dtype=bool)
-        for option in options:
-            job = int(table.job[option])
-            free[self._nearest(job, np.flatnonzero(table.home == table.home[job]))] = True
-            guests = centre[
-                (table.site[centre] == table.site[option]) & (table.transfer[centre] > 0)
-            ]
-            free[self._nearest(job, table.job[guests])] = free[job] = True
-        return free
 
     def _around(self, job: int, centre: Ints) -> Ints:
         """The jobs that share this one's home, or those at a site where it would like to run."""
@@ -127,23 +116,28 @@ class Neighbourhoods:
         distance = (away + window.min()) / window * self._random.exponential(size=len(rivals))
         return rivals[np.argsort(distance)[: int(self._size)]]
 
-    def _core(self, centre: Ints, best: Ints, free: Mask, per_job: int) -> Core:
+    def _core(self, best: Ints, free: Mask, per_job: int) -> Core:
         table = self._table
-        options = np.flatnonzero(free[table.job])
-        options = options[np.lexsort((self._relaxation.prices.regret[options], table.job[options]))]
-        jobs = table.job[options]
-        rank = np.arange(len(options)) - np.searchsorted(jobs, jobs)
-        options = options[(rank < per_job) | (table.transfer[options] == 0)]
+        own, regret = np.flatnonzero(free[table.job]), self._relaxation.prices.regret
+        ranked = own[np.lexsort((regret[own], table.job[own]))]
+        options = np.append(first_few(table, ranked, per_job), own[table.transfer[own] == 0])
+        if self._wants_more(best):
+            options = np.append(options, quickest(table, regret, free))
         must = np.zeros(table.job_count, dtype=bool)
-        must[table.job[centre]] = True
-        known = np.concatenate([centre, best[free[table.job[best]]]])
-        return Core(np.union1d(options, known), must & ~free)
+        must[table.job[best]] = True
+        return Core(np.union1d(options, best), must & ~free)
+
+    def _wants_more(self, best: Ints) -> bool:
+        search = self._search
+        return search.plan is None or (
+            search.required is None and len(best) < search.admitted_bound
+        )
 
     def _value(self, options: Ints, best: Ints) -> Floats:
         """Cost, less a bonus for each job where more jobs are wanted."""
-        search, cost = self._search, self._table.cost
+        cost = self._table.cost
         size = np.abs(cost[best]).sum() or np.abs(cost[options]).max(initial=0.0) or 1.0
         value: Floats = np.clip(cost / size, -10, 10) * _TOTAL_COST
-        if search.plan is None or (search.required is None and len(best) < search.admitted_bound):
+        if self._wants_more(best):
             value -= 10 * np.abs(value[options]).max(initial=1.0)
         return value

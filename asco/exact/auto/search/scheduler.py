@@ -3,15 +3,18 @@
 import math
 import random
 import time
-from collections.abc import Sequence
-from itertools import takewhile
+from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from asco.core.arrays import Ints
+from asco.core.arrays import Floats, Ints
+from asco.core.budget import share_of
+from asco.core.plan import Plan, options_in
 from asco.core.search import Search
-from asco.exact.auto.cuts import Cuts
+from asco.exact.auto.cuts import KINDS
+from asco.exact.auto.cuts.conflict import forbid_conflict, smallest_conflict
+from asco.exact.auto.cuts.cut import Cut, Failure
 from asco.exact.auto.timing import Timing, find_timing
 from asco.exact.auto.timing.circles import WIDEST, circles, likely_culprits, widest_circle
 from asco.formulations.load import LoadModel, Row
@@ -20,10 +23,14 @@ from asco.heuristics.greedy.local_search import LocalSearch
 
 Verdict = Literal["scheduled", "cut off", "conflict", "unknown"]
 """A conflict is cut off too, but by a row that rules out little else."""
+Found = Literal["scheduled"] | list[int] | None
+"""Time for an option, or options that are proved to conflict, or neither."""
 
-_QUICK_TRIES, _TRIES = 5, 25
+_QUICK_TRIES, _TRIES = 3, 25
+_QUICK_SECONDS, _SHRINKING = 0.25, 0.4
+_QUICK_MOVERS, _MOST_STUCK = 120, 10
 _JOBS_PER_RETRY = 10
-_MENDING_STEPS = 3_000
+_MOST_SALVAGED, _SALVAGE_STEPS = 3, 3_000
 
 
 class Attempt(NamedTuple):
@@ -40,21 +47,36 @@ class Attempt(NamedTuple):
 class Scheduler:
     """Its board holds the best schedule, and every choice is tried as a change to that."""
 
-    def __init__(self, search: Search, model: LoadModel, board: Board) -> None:
-        self.search, self.model, self.board = search, model, board
-        self.cuts = Cuts(search, model)
+    def __init__(self, search: Search, model: LoadModel) -> None:
+        self.search, self.model, self.board = search, model, Board(search.table, search.seed)
+        self._cuts = [kind(search, model) for kind in KINDS]
+        self._have_helped: dict[Cut, None] = {}
         self.timing_matters = False
         """Whether a choice has fitted the load rows and yet found no schedule."""
-        self._random = random.Random(search.settings.seed)
-        self.follow_search()
+        self._random = random.Random(search.seed)
+        self._followed: Plan | None = None
+
+    def tighten(self, share: Floats, deadline: float) -> bool:
+        """Whether a kind of cut that has explained a choice cuts off this solution too."""
+        return any(cut.tighten(share, deadline - time.monotonic()) for cut in self._have_helped)
+
+    def fullest_options(self) -> Ints:
+        return np.array(options_in(self.search.table, self.search.fullest), dtype=np.int64)
 
     def best_options(self) -> Ints:
+        self.follow_search()
+        return self._on_board()
+
+    def _on_board(self) -> Ints:
         return np.array([o for o in self.board.option if o != NOT_ADMITTED], dtype=np.int64)
 
     def follow_search(self) -> None:
         """Bring the board to the best schedule that the search has."""
         board, search = self.board, self.search
         best = search.fullest if search.plan is None else search.plan
+        if best is self._followed:
+            return
+        self._followed = best
         for job, option in enumerate(board.option):
             if option != NOT_ADMITTED and job not in best:
                 board.remove(job)
@@ -67,10 +89,18 @@ class Scheduler:
         )
         board.commit()
 
-    def try_choice(self, choice: Ints, seconds: float, *, salvage: bool = True) -> Attempt:
+    def try_choice(
+        self,
+        choice: Ints,
+        seconds: float,
+        *,
+        salvage: bool = True,
+        on_draft: Callable[[Callable[[], Plan]], None] | None = None,
+    ) -> Attempt:
         """Offer the choice's schedule. `seconds` are for exact search.
 
-        With `salvage`, a choice that has none is mended, in case that still beats the best.
+        With `salvage`, a few stuck jobs may go to any site, in case that still beats the best.
+        If jobs are missing in the end, `on_draft` may ask for the schedule of the rest.
         """
         board, table, best = self.board, self.board.table, self.best_options()
         new = np.setdiff1d(choice, best)
@@ -84,8 +114,10 @@ class Scheduler:
         if stuck and fits_load and not self.search.done:
             attempt = self._settle(stuck, seconds)
             self.timing_matters |= attempt.verdict != "scheduled"
-        if attempt.verdict != "scheduled" and (salvage or attempt.verdict == "unknown"):
-            self._mend(stuck, best)
+        if 0 < len(attempt.stuck) <= _MOST_SALVAGED and (salvage or attempt.verdict == "unknown"):
+            self._admit_anywhere(attempt.stuck)
+        if on_draft is not None and board.admitted < len(choice):
+            on_draft(board.plan)
         self._keep_if_better()
         return attempt
 
@@ -99,86 +131,97 @@ class Scheduler:
         board, tries = self.board, min(tries, 2 + self.board.admitted)
         return board.insert(option) or (not board.overload(option) and board.insert(option, tries))
 
-    def _mend(self, stuck: list[int], best: Ints) -> None:
-        """Admit the stuck jobs anywhere. Failing that, their homes go back to the best options."""
-        board, table = self.board, self.board.table
-        lost = self._admit_anywhere(stuck)
-        homes = np.unique(table.home[table.job[lost]])
-        for home in takewhile(lambda _: not self.search.done, homes.tolist()):
-            mark, admitted = board.mark(), board.admitted
-            now, before = (o[table.home[table.job[o]] == home] for o in (self.best_options(), best))
-            for job in table.job[np.setdiff1d(now, before)].tolist():
-                board.remove(job)
-            self._admit_anywhere(self._insert_all(np.setdiff1d(before, now), _TRIES))
-            if board.admitted <= admitted:
-                board.undo(mark)
-
-    def _admit_anywhere(self, options: list[int]) -> list[int]:
-        """Admits these options' jobs at any site, and gives the options of those still left out."""
-        board, search, lost = self.board, self.search, []
+    def _admit_anywhere(self, options: list[int]) -> None:
+        board, search = self.board, self.search
         moves = LocalSearch(board, stop=lambda: board.work > last_step or search.remaining() <= 0)
-        for option in options:
-            job, last_step = board.table.job.item(option), board.work + _MENDING_STEPS
-            if board.option[job] == NOT_ADMITTED and not moves.admit_cheaply(job):
-                lost.append(option)
-        return lost
+        for job in board.table.job[options].tolist():
+            last_step = board.work + _SALVAGE_STEPS
+            if not moves.admit_cheaply(job):
+                return
 
     def _keep_if_better(self) -> None:
         board, search = self.board, self.search
         is_fuller = board.admitted > len(search.fullest)
-        cost = math.fsum(board.table.cost[self.best_options()].tolist())
+        cost = math.fsum(board.table.cost[self._on_board()].tolist())
         if is_fuller or (board.admitted >= search.target and cost < search.cost):
             search.offer(board.plan())
+            self._followed = None
             self.follow_search()
         else:
             board.undo(0)
 
     def _settle(self, stuck: list[int], seconds: float) -> Attempt:
-        """Cheap proofs and patient searches in turn, each dearer than the last."""
+        """Quick searches, then cuts, then patient searches, for one stuck option after the other."""
         board, deadline = self.board, time.monotonic() + seconds
-        if self.cuts.explain_by_packing(board, stuck):
-            return Attempt("cut off", stuck)
-        stuck = self._insert_all(np.array(stuck), _TRIES)
-        if stuck and self.search.done:
-            return Attempt("unknown", stuck)
-        if stuck and self.cuts.explain_by_handover(board, stuck):
-            return Attempt("cut off", stuck)
+        quick = _QUICK_SECONDS * board.table.preemptive
         for at, option in enumerate(stuck):
-            if self._insert(option, 2 * _TRIES):
+            found = self._time_exactly(option, time.monotonic() + quick, _QUICK_MOVERS)
+            if self.search.done and found != "scheduled":
+                return Attempt("unknown", stuck[at:])
+            if found == "scheduled" or (found is None and self._insert(option, _TRIES)):
                 continue
-            if self.cuts.explain_by_time_prices(board, option, seconds):
+            near = (widest_circle(board, other) for other in stuck[at : at + _MOST_STUCK])
+            if self._explain(Failure(board, stuck[at:], sorted(set().union(*near))), seconds):
                 return Attempt("cut off", stuck[at:])
-            if (verdict := self._decide(option, deadline)) != "scheduled":
-                return Attempt(verdict, stuck[at:])
+            if (found := found or self._insist(option, deadline)) is None:
+                return Attempt("unknown", stuck[at:])
+            if found != "scheduled":
+                return Attempt(self._rule_out(option, found, seconds), stuck[at:])
         return Attempt("scheduled", [])
 
-    def _decide(self, option: int, deadline: float) -> Verdict:
-        """Insist on the option; then try a few likely culprits exactly, and then ever more jobs."""
-        board, began = self.board, time.monotonic()
-        for _ in range(board.admitted // _JOBS_PER_RETRY):
-            if self.search.done or time.monotonic() > began + (deadline - began) / 3:
-                break
-            if self._insert(option, 4 * _TRIES) or self._insert_before_rivals(option):
-                return "scheduled"
-        if self.search.done or time.monotonic() >= deadline:
-            return "unknown"
-        culprits = likely_culprits(board, option, (time.monotonic() + deadline) / 2)
-        if self._timing(culprits, {}, (deadline - time.monotonic()) / 2) == "impossible":
-            self.model.forbid(culprits, len(culprits) - 1)
-            return "conflict"
+    def _explain(self, failure: Failure, seconds: float) -> bool:
+        for cut in self._cuts:
+            if not self.search.done and cut.explain(failure, seconds):
+                self._have_helped[cut] = None
+                return True
+        return False
+
+    def _rule_out(self, option: int, conflict: list[int], seconds: float) -> Verdict:
+        """Cuts that gave up on a wide circle often succeed on the few that are to blame."""
+        search, seconds = self.search, min(max(seconds / 4, _SHRINKING), self.search.remaining())
+        few = smallest_conflict(search, search.table, conflict, time.monotonic() + seconds)
+        if len(few) < len(conflict) and self._explain(Failure(self.board, [option], few), 0.0):
+            return "cut off"
+        forbid_conflict(search, self.model, few, time.monotonic() + seconds / 2)
+        return "conflict"
+
+    def _time_exactly(self, option: int, deadline: float, movers: float = math.inf) -> Found:
+        """Times ever more jobs around the option. A conflict has the nearest of them last."""
+        board, nearest = self.board, dict[int, None]()
         for options in circles(board, option):
             if self.search.done or (left := deadline - time.monotonic()) <= 0:
                 break
+            if np.count_nonzero(board.table.transfer[options]) > movers:
+                break
+            nearest |= dict.fromkeys(options)
             busy = board.busy_around(set(board.table.job[options].tolist()), options)
             is_alone = not any(busy.values())
-            timing = self._timing(options, busy, left if is_alone else left / 4)
+            timing = self._timing(options, busy, left if is_alone else left / 2)
             if isinstance(timing, dict):
                 board.adopt(timing)
                 return "scheduled"
-            if is_alone and timing == "impossible":
-                self.model.forbid(options, len(options) - 1)
-                return "conflict"
-        return "unknown"
+            if timing == "impossible" and (
+                is_alone or self._timing(options, {}, left / 4) == timing
+            ):
+                return list(reversed(nearest))
+        return None
+
+    def _insist(self, option: int, deadline: float) -> Found:
+        board = self.board
+        if self._insert(option, 2 * _TRIES):
+            return "scheduled"
+        if found := self._time_exactly(option, share_of(deadline, 2)):
+            return found
+        if time.monotonic() < deadline:
+            culprits = likely_culprits(board, option, share_of(deadline, 3))
+            if self._timing(culprits, {}, (deadline - time.monotonic()) / 3) == "impossible":
+                return culprits
+        for _ in range(board.admitted // _JOBS_PER_RETRY):
+            if self.search.done or time.monotonic() > deadline:
+                break
+            if self._insert(option, 4 * _TRIES) or self._insert_before_rivals(option):
+                return "scheduled"
+        return None
 
     def _insert_before_rivals(self, option: int) -> bool:
         """Starts afresh around the option, since ejection can be trapped by where it starts."""

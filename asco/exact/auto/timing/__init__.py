@@ -12,7 +12,7 @@ from asco.exact.auto.timing.ranges import Busy, Handovers, Timing
 
 __all__ = ["Busy", "Timing", "find_timing"]
 
-_NODES_BEFORE_SLOTS = 20
+_NODES_BEFORE_SLOTS = 10
 
 
 def find_timing(budget: Budget, table: OptionTable, busy: Busy, seconds: float) -> Timing:
@@ -29,7 +29,7 @@ def find_timing(budget: Budget, table: OptionTable, busy: Busy, seconds: float) 
     if not handovers.has_few_slots:
         return branch_on_handovers(budget, handovers, ranges, deadline)
     timing = branch_on_handovers(budget, handovers, ranges, deadline, _NODES_BEFORE_SLOTS)
-    if timing != "unknown":
+    if timing != "unknown" or time.monotonic() >= deadline:
         return timing
     from asco.exact.auto.timing.slots import time_slot_by_slot
 

@@ -19,6 +19,10 @@ def circles(board: Board, option: int) -> Iterator[list[int]]:
             yield sorted(circle := wider)
         if (reached := set(board.reach(circle))) == resources and not has_grown:
             return
+        # Jobs that do not move add little to the search, so they join before those that do.
+        stay = {o for o in rivals(board, circle, reached) if not board.table.transfer.item(o)}
+        if not stay <= circle:
+            yield sorted(circle := circle | stay)
         resources = reached
 
 

@@ -13,6 +13,7 @@ The last rows are all that a preemptive processor asks, and few of them can bind
 
 import time
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
@@ -22,6 +23,14 @@ from asco.core.plan import merged
 from asco.core.timeline import pieces_of
 from asco.exact.auto.timing.ranges import Handovers, Ranges, Timing, spare_time
 from asco.solvers import cpsat
+
+# Presolving and the linear relaxation take longer than the search that they are meant to shorten.
+_PLAIN_SEARCH: dict[str, Any] = {
+    "cp_model_presolve": False,
+    "linearization_level": 0,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+}
 
 
 def time_slot_by_slot(
@@ -35,7 +44,8 @@ def time_slot_by_slot(
         if time.monotonic() > deadline:
             return "unknown"
         _add_processor(model, handovers, ranges, site, is_late)
-    outcome = cpsat.solve(budget, model, seconds=deadline - time.monotonic(), threads=1)
+    seconds = deadline - time.monotonic()
+    outcome = cpsat.solve(budget, model, seconds=seconds, threads=1, **_PLAIN_SEARCH)
     if (values := outcome.values) is None:
         return "impossible" if outcome.infeasible else "unknown"
     return handovers.plan(

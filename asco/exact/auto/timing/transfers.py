@@ -153,7 +153,7 @@ class _Periods:
         columns = program.add_empty_columns(-np.ones(count), np.full(count, math.inf))
         entries = self._rows.ravel(), np.repeat(columns, 3), np.ones(3 * count)
         program.add_entries(*entries, np.full(len(room), -math.inf), room)
-        solved = program.solve(max(0.0, deadline - time.monotonic()))
+        solved = program.solve(deadline - time.monotonic())
         return solved and (solved[0], np.maximum(-solved[1], 0))
 
     def _refutes(self, prices: Floats) -> bool:

@@ -6,93 +6,67 @@ duality, over every option. So it is true for any prices, however inexact or unf
 
 import math
 import time
-from dataclasses import dataclass
 
 import numpy as np
 
 from asco.core.arrays import Floats, Ints
-from asco.core.search import Search
+from asco.core.budget import Budget
 from asco.formulations.load import LoadModel, restricted
+from asco.formulations.prices import Prices, lagrangian
 from asco.solvers.highs import LinearProgram
 
 _WORTH_ADDING = 1e-7
 _PENALTY = 1e7
-_ROUNDING = 1e-13
-
-
-@dataclass(frozen=True, eq=False)
-class Prices:
-    """A schedule of k jobs costs at least `base + per_job * k`.
-
-    On top of that comes `regret` for each option that it takes, and `refusal` for each job that
-    it leaves out.
-    """
-
-    base: float
-    per_job: float
-    regret: Floats
-    refusal: Floats
-
-    def bound(self, count: int) -> float:
-        return self.base + self.per_job * count
-
-
-def lagrangian(model: LoadModel, cost: Floats, duals: Floats, per_job: float) -> Prices:
-    """The bound that these row prices (0 or more) prove."""
-    table = model.table
-    paid, earned = model.prices(duals)
-    net = cost + paid - per_job
-    best = np.minimum(table.least_per_job(net), 0.0)
-    size = earned + per_job * table.job_count + np.abs(best).sum()
-    base = math.fsum(best.tolist()) - earned - _ROUNDING * size
-    return Prices(base, per_job, net - best[table.job], -best)
 
 
 class Relaxation:
     """Row 0 counts the jobs, and column 0 makes up for missing ones at a penalty."""
 
-    def __init__(self, search: Search, model: LoadModel) -> None:
-        self._search, self._model, table = search, model, model.table
-        self._program = LinearProgram(search)
+    def __init__(self, budget: Budget, model: LoadModel) -> None:
+        self._budget, self._model, table = budget, model, model.table
+        self._program = LinearProgram(budget)
         self._options = np.empty(0, np.int64)
         self._column = np.full(len(table), -1)
         self._scales = np.empty(0)
         self.share = np.zeros(len(table))
         """How much of each option the latest solution takes."""
-        self.prices = lagrangian(model, np.zeros(len(table)), np.empty(0), 0.0)
-        """The best prices of the latest solve."""
+        self.duals = np.empty(0)
+        self.prices = lagrangian(table, self.share, self.share, 0.0, 0.0)
+        """Those of the latest solution."""
+        self.is_solved = False
         empty = [(np.empty(0, np.int64), np.empty(0))] * (1 + table.job_count)
         self._program.add_rows(empty, np.full(len(empty), -math.inf), np.ones(len(empty)))
         self._program.add_columns([(np.zeros(1, np.int64), np.ones(1))], np.zeros(1))
 
-    def solve(self, cost: Floats, count: int, seed: Ints) -> Prices:
+    def solve(
+        self, cost: Floats, count: int, seed: Ints, deadline: float, rounds: float = math.inf
+    ) -> Prices:
         """The best prices found for admitting `count` jobs. `seed` are options to start with."""
         model, program, table = self._model, self._program, self._model.table
-        best = lagrangian(model, cost, np.empty(0), 0.0)
+        best, self.is_solved = lagrangian(table, cost, 0 * cost, 0.0, 0.0), False
         program.set_row(0, count, math.inf)
         program.set_costs(np.concatenate([[_PENALTY], cost[self._options]]))
         entering = np.unique(seed[self._column[seed] < 0])
-        # Prices that are slow to settle must leave time for schedules; the next solve goes on.
-        deadline = time.monotonic() + self._search.remaining() / 2
-        while not self._search.done and time.monotonic() < deadline:
+        while not (self._budget.done or self.is_solved) and time.monotonic() < deadline:
+            if (rounds := rounds - 1) < 0:
+                break
             self._add_columns(entering, cost)
             self._add_rows()
-            if (solution := program.solve(self._search.remaining())) is None:
+            if (solution := program.solve(deadline - time.monotonic())) is None:
                 break
             values, duals = solution
             self.share = np.zeros(len(table))
             self.share[self._options] = values[1:]
-            row_prices = np.maximum(-duals[1 + table.job_count :], 0) * self._scales
-            prices = lagrangian(model, cost, row_prices, max(0.0, float(duals[0])))
+            self.duals = np.maximum(-duals[1 + table.job_count :], 0) * self._scales
+            toll, worth = model.prices(self.duals)
+            self.prices = prices = lagrangian(table, cost, toll, worth, max(0.0, float(duals[0])))
             if prices.bound(count) >= best.bound(count):
                 best = prices
             gain = prices.refusal + duals[1 : 1 + table.job_count]
             wanted = (prices.regret == 0) & (self._column < 0) & (gain[table.job] > _WORTH_ADDING)
             entering = np.flatnonzero(wanted)
             entering = entering[np.unique(table.job[entering], return_index=True)[1]]
-            if not model.separate(self.share) and not len(entering):
-                break
-        self.prices = best
+            self.is_solved = not model.separate(self.share) and not len(entering)
         return best
 
     def _add_rows(self) -> None:

@@ -3,23 +3,28 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from asco.core.arrays import Floats, Ints, Mask
+from asco.core.budget import Budget
 from asco.core.options import OptionTable
-from asco.core.search import Search
-from asco.exact.auto.bounds.relaxation import Prices
 from asco.formulations.load import LoadModel, Row, restricted
+from asco.formulations.prices import Prices
 from asco.solvers.highs import Watcher, solve_integer
 from asco.solvers.linear import LinearModel
 
-# From a good start these only slow the proof, which is mostly made by cuts at the root.
-_FOR_PROOFS = {
+_MOST_OPTIONS_BEYOND = 8  # Times the size that was asked for, where many options tie.
+_QUICKEST = 3
+_NO_SUB_SEARCHES = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
+}
+# The proof is mostly made by cuts at the root.
+_FOR_PROOFS = {
     "mip_detect_symmetry": False,
     "mip_pscost_minreliable": 2,
     "mip_pool_soft_limit": 200,
@@ -50,34 +55,77 @@ class Choice(NamedTuple):
 def core_by_regret(
     table: OptionTable, prices: Prices, least: int, ceiling: float, size: int, kept: Ints
 ) -> Core:
-    """The options that can be in a schedule below the ceiling, or about `size` promising ones.
+    """The options that can be in a schedule below the ceiling, or the promising among them.
 
-    Those are the ones with the least regret, each job's best two, and the ones `kept`.
+    Those are about `size` with the least regret, beyond one for each job, and the ones `kept`.
     """
-    bound = prices.bound(least)
-    room = max(ceiling - bound, 0.0)
-    inside, must = prices.regret <= room, prices.refusal > room
-    if np.count_nonzero(inside) > size:
-        by_job = np.lexsort((prices.regret, table.job))
-        promising = np.zeros(len(table), dtype=bool)
-        promising[by_job[np.arange(len(table)) - table.first[table.job] < 2]] = True
-        promising[np.argpartition(prices.regret, size)[:size]] = promising[kept] = True
-        inside &= promising
+    bound, regret = prices.bound(least), prices.regret
+    room, wanted = max(ceiling - bound, 0.0), len(table.placeable) + size
+    if np.count_nonzero(regret <= room) > wanted + 2 * size:
+        room = min(room, float(np.partition(regret, wanted)[wanted]))
+    inside, must = regret <= room, prices.refusal > room
+    if np.count_nonzero(inside) > _MOST_OPTIONS_BEYOND * wanted:
+        rank = np.empty(len(table), np.int64)
+        rank[np.lexsort((table.cost, regret, table.job))] = np.arange(len(table))
+        inside &= rank - table.first[table.job] < _MOST_OPTIONS_BEYOND * wanted // len(
+            table.placeable
+        )
+    if room < ceiling - bound:
+        inside[kept] = True
+        must &= np.bincount(table.job[kept], minlength=table.job_count) > 0
     beyond = np.concatenate([prices.regret[~inside], prices.refusal[must]]).min(initial=math.inf)
     return Core(np.flatnonzero(inside), must, bound + beyond)
+
+
+def quickest(table: OptionTable, regret: Floats, jobs: Mask) -> Ints:
+    """For these jobs, the few options that are easiest on the uplink, and on the window."""
+    options, found = np.flatnonzero(jobs[table.job]), []
+    for time in (table.transfer, table.transfer + table.compute):
+        ranked = options[np.lexsort((regret[options], time[options], table.job[options]))]
+        found.append(first_few(table, ranked, _QUICKEST))
+    return np.union1d(*found)
+
+
+def first_few(table: OptionTable, ranked: Ints, count: int) -> Ints:
+    """Each job's first so many of these options, which come job by job."""
+    jobs = table.job[ranked]
+    few: Ints = ranked[np.arange(len(ranked)) - np.searchsorted(jobs, jobs) < count]
+    return few
+
+
+def undominated(table: OptionTable, rows: Sequence[Row], options: Ints, value: Floats) -> Ints:
+    """The options, less each whose job has another that is no worse in value or in any row."""
+    position = np.full(len(table), -1)
+    position[options] = np.arange(len(options))
+    parts = [Row(options[:0], options[:0], 0), *restricted(rows, position)]
+    column, weight = (np.concatenate([part[k] for part in parts]) for k in (0, 1))
+    row = np.repeat(np.arange(len(parts)), [len(part.option) for part in parts])
+    by_column = np.argsort(column, kind="stable")
+    first = np.append(np.unique(table.job[options], return_index=True)[1], len(options))
+    entries, kept = np.searchsorted(column[by_column], first), []
+    for at, (start, end) in enumerate(pairwise(first.tolist())):
+        own = by_column[entries[at] : entries[at + 1]]
+        used, place = np.unique(row[own], return_inverse=True)
+        weights = np.zeros((end - start, len(used)), np.int64)
+        weights[column[own] - start, place] = weight[own]
+        members = options[start:end]
+        order = np.lexsort((table.cost[members], weights.sum(axis=1), value[members]))
+        while len(order):
+            kept.append(members[order[0]])
+            order = order[(weights[order] < weights[order[0]]).any(axis=1)]
+    return np.sort(np.array(kept, dtype=np.int64))
 
 
 class Master:
     """The integer program of a core. Jobs that have no choice there are taken out beforehand."""
 
-    def __init__(self, model: LoadModel, core: Core, least: int, extra: Sequence[Row] = ()) -> None:
-        table = model.table
+    def __init__(self, table: OptionTable, rows: Sequence[Row], core: Core, least: int) -> None:
         jobs = table.job[core.options]
         choices = np.bincount(jobs, minlength=table.job_count)
         must = core.must | (np.count_nonzero(choices) <= least)
         is_fixed = must[jobs] & (choices[jobs] == 1)
         self._fixed, self._free = core.options[is_fixed], core.options[~is_fixed]
-        rows = _binding_rows(table, [*model.rows, *extra], self._free, self._fixed)
+        rows = _binding_rows(table, rows, self._free, self._fixed)
         self._is_impossible = (
             any(row.limit < 0 for row in rows) or np.count_nonzero(choices) < least
         )
@@ -86,14 +134,13 @@ class Master:
 
     def solve(
         self,
-        search: Search,
+        budget: Budget,
         value: Floats,
         gap: float,
         seconds: float,
-        *,
-        start: Ints,
+        start: Ints | None = None,
         watcher: Watcher[Ints] | None = None,
-        start_is_good: bool = False,
+        is_small: bool = False,
     ) -> Choice:
         offset = math.fsum(value[self._fixed].tolist())
         if self._is_impossible:
@@ -101,14 +148,14 @@ class Master:
         if not len(self._free):
             return Choice(self._fixed, offset, True)
         outcome = solve_integer(
-            search,
+            budget,
             self._linear,
             value[self._free],
             seconds,
             gap=gap,
             start=self._values(start),
             watcher=None if watcher is None else self._in_columns(watcher, offset),
-            options=_FOR_PROOFS if start_is_good else None,
+            options=_FOR_PROOFS | (_NO_SUB_SEARCHES if is_small else {}),
         )
         best = None if outcome.values is None else self._chosen(outcome.values)
         return Choice(best, outcome.bound + offset, outcome.finished)

@@ -1,0 +1,131 @@
+"""A bound from a toll on each resource and period, for instances too long or too wide for rows.
+
+Each job takes its cheapest site, hand-over and ticks as if it were alone. What the jobs then pay,
+less the worth of all the time, is a true bound for any tolls. Tolls rise where the jobs overload a
+resource and fall where they do not. They start on a coarse grid, which is refined in stages.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from asco.core.arrays import Floats, Ints, Mask
+from asco.core.options import OptionTable
+from asco.exact.auto.compiled import records
+from asco.exact.auto.compiled.pricing import add_usage, price_jobs
+from asco.formulations.prices import Prices, lagrangian, marginal_price
+
+_STEPS_PER_STAGE = 60
+_FIRST_PACE, _SLOWING = 0.3, 0.75
+_MOST_CELLS = 4_000_000
+_MOST_TOLLS = 2_000_000
+_ROUNDING = 1e-11  # Of the dearest way to run: the kernel adds tolls and takes them off again.
+
+
+class Tolls:
+    """Minimises the sum of `value` over at least `least` jobs."""
+
+    def __init__(self, table: OptionTable, value: Floats, least: int) -> None:
+        self._table, self._value, self._least = table, value, least
+        self._order = order = np.lexsort((value, table.job))
+        sites, zero = table.site_count, np.int64(0)
+        self._options = records(
+            len(table),
+            value=value[order],
+            toll=0.0,
+            transfer=table.transfer[order],
+            compute=table.compute[order],
+            processor=table.site[order],
+            downlink=2 * sites + table.site[order],
+        )
+        jobs = table.placeable
+        self._jobs = records(
+            len(jobs),
+            release=table.release[jobs],
+            due=table.due[jobs],
+            uplink=sites + table.home[jobs],
+            first_option=table.first[jobs],
+            end_option=table.first[jobs + 1],
+            has_slots=not table.clock.continuous,
+            price=0.0,
+            is_taken=False,
+            **dict.fromkeys(("first_period", "end_period", "option", "handover"), zero),
+        )
+        self._points = np.array([self._jobs["release"].min(), self._jobs["due"].max() + 1])
+        self._tolls = np.zeros((3 * sites + 1, 1))
+        self._periods, self._floor, self._stage = 0, 0.0, 0
+
+    def improve(self, target: float, fixed: Mask | None, stop: Callable[[], bool]) -> Prices:
+        """One more stage: a finer grid, if one is affordable, and then smaller steps.
+
+        `target` is a value that is reached. With `fixed`, the tolls suit exactly those jobs.
+        """
+        self._refine()
+        lengths, tolls = np.diff(self._points).astype(np.float64), self._tolls
+        drift, spread, best = np.zeros_like(tolls), np.ones_like(tolls), -math.inf
+        steps, pace = _STEPS_PER_STAGE, _FIRST_PACE * _SLOWING**self._stage
+        for step in range(steps):
+            bound, excess = self._evaluate(tolls, lengths, fixed)
+            if bound > best:
+                best, self._tolls = bound, tolls
+            overload = float((np.maximum(excess, 0) @ lengths).sum())
+            if stop() or best >= target or not (self._floor or overload):
+                break
+            self._floor = self._floor or (target - bound) / overload
+            # Each toll has a step of its own, since they differ by orders of magnitude.
+            drift += 0.2 * (excess - drift)
+            spread += 0.05 * (excess**2 - spread)
+            change = pace * (1 - step / steps) * drift / np.sqrt(spread + 0.03)
+            tolls = np.maximum(tolls + (tolls + self._floor) * change, 0)
+        self._stage += 1
+        return self._prices(lengths)
+
+    def _evaluate(self, tolls: Floats, lengths: Floats, fixed: Mask | None) -> tuple[float, Floats]:
+        """The bound, and by what share each period is overloaded."""
+        jobs, used = self._jobs, np.zeros_like(tolls)
+        heap, paid = np.zeros((len(self._points), 3)), np.zeros(len(self._points))
+        price_jobs(jobs, self._options, self._points, tolls, heap, paid, False)
+        jobs["is_taken"] = jobs["price"] < 0 if fixed is None else fixed[self._table.placeable]
+        if self._least and fixed is None:
+            jobs["is_taken"][np.argpartition(jobs["price"], self._least - 1)[: self._least]] = True
+        add_usage(jobs, self._options, self._points, tolls, heap, used)
+        used[-1] = lengths
+        return jobs["price"][jobs["is_taken"]].sum() - (tolls @ lengths).sum(), used / lengths - 1
+
+    def _prices(self, lengths: Floats) -> Prices:
+        table, toll = self._table, np.empty(len(self._table))
+        heap, paid = np.zeros((len(self._points), 3)), np.zeros(len(self._points))
+        price_jobs(self._jobs, self._options, self._points, self._tolls, heap, paid, True)
+        toll[self._order] = self._options["toll"]
+        toll -= _ROUNDING * self._tolls.max() * (2.0 * table.transfer + table.compute)
+        per_job = marginal_price(table, self._value + toll, self._least)
+        return lagrangian(table, self._value, toll, float((self._tolls @ lengths).sum()), per_job)
+
+    def _refine(self) -> None:
+        jobs, table = self._jobs, self._table
+        periods = 2 * self._periods or int(2 * len(jobs) ** 0.5)
+        points = _grid(table, min(periods, _MOST_TOLLS // len(self._tolls)))
+        first = np.searchsorted(points, jobs["release"], "right") - 1
+        end = np.searchsorted(points, jobs["due"])
+        cells = (end - first) @ (jobs["end_option"] - jobs["first_option"])
+        if cells <= _MOST_CELLS or not self._periods:
+            middles = points[:-1] + np.diff(points) // 2
+            before = np.searchsorted(self._points, middles, "right") - 1
+            self._tolls = np.ascontiguousarray(self._tolls[:, before])
+            self._points, self._periods = points, periods
+            jobs["first_period"], jobs["end_period"] = first, end
+
+
+def _grid(table: OptionTable, periods: int) -> Ints:
+    """Every slot if those are few, or else the ends of windows, denser where jobs are larger."""
+    jobs = table.placeable
+    start, end = table.release[jobs].min(), table.due[jobs].max() + 1
+    if not table.clock.continuous and end - start <= periods:
+        return np.arange(start, end + 1)
+    size = table.size[jobs]
+    moments = np.concatenate([table.release[jobs], table.due[jobs]])
+    order = np.argsort(moments, kind="stable")
+    weight = np.cumsum(np.tile(np.sqrt(size) + 1e-9, 2)[order])
+    picked = np.searchsorted(weight, np.linspace(0, weight[-1], periods, endpoint=False))
+    return np.union1d(moments[order[picked]], [start, end])

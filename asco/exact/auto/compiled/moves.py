@@ -1,0 +1,177 @@
+"""Ruin and recreate: take out a few jobs that compete, and put them back in another order."""
+
+import math
+import random
+
+from asco.core.arrays import Ints
+from asco.exact.auto.compiled import compiled, inner
+from asco.exact.auto.compiled.floor import MOST_TAKEN, NONE, Floor
+from asco.exact.auto.compiled.timelines import (
+    NO_ROOM,
+    book,
+    discard,
+    earliest,
+    end_of,
+    on_own_clock,
+)
+
+_WISHES, _MOST_TRIED = 12, 48
+_SMALLEST_RIVAL = 1 / 30
+_UNRELATED, _REJECTED = 0.1, 0.3
+_MOST_SKIPPED = 0.3
+
+
+@compiled
+def anneal(floor: Floor, seeds: Ints, heat: float, seed: int) -> None:
+    """One move around each of these jobs. With none, it books the runs that the jobs name."""
+    random.seed(seed)
+    for job in range(0 if len(seeds) else len(floor.jobs)):
+        _book(floor, job, floor.jobs[job].option != NONE)
+    for job in seeds:
+        _move(floor, job, heat)
+
+
+@inner
+def _move(floor: Floor, seed: int, heat: float) -> None:
+    """A move is kept if it admits more jobs, or as many at a value that is not much higher."""
+    jobs, options, taken = floor.jobs, floor.options, floor.taken
+    choices = min(jobs[seed].end_option - jobs[seed].first_option, _WISHES)
+    wish = jobs[seed].first_option + int(choices * random.random() ** 2)
+    count = _choose_rivals(floor, seed, wish)
+    _put_in_order(floor, count, seed)
+    had, ceiling, scale = 0, 0.0, 0.0
+    for at in range(count):
+        entry, job = taken[at], jobs[taken[at].job]
+        entry.option, entry.transfer, entry.compute = job.option, job.transfer, job.compute
+        if job.option != NONE:
+            had, ceiling, scale = had + 1, ceiling + options[job.option].value, scale + job.scale
+            _book(floor, entry.job, job.option == NONE)
+            job.option = job.transfer = job.compute = NONE
+    ceiling -= heat * scale / max(had, 1) * math.log(1 - random.random())
+    have, value, skip = 0, 0.0, _MOST_SKIPPED * random.random()
+    for at in range(count):
+        job = jobs[taken[at].job]
+        first = wish if taken[at].job == seed and random.random() < 0.5 else NONE
+        if have + count - at >= had and _insert(floor, taken[at].job, first, skip):
+            have, value = have + 1, value + options[job.option].value
+    _settle(floor, count, have > had or (have == had and value <= ceiling))
+
+
+@inner
+def _settle(floor: Floor, count: int, is_kept: bool) -> None:
+    for at in range(count):
+        entry, job = floor.taken[at], floor.jobs[floor.taken[at].job]
+        if not is_kept:
+            _book(floor, entry.job, is_kept)
+            job.option = entry.option
+            job.transfer, entry.transfer = entry.transfer, job.transfer
+            job.compute, entry.compute = entry.compute, job.compute
+        discard(floor.pieces, entry.transfer)
+        discard(floor.pieces, entry.compute)
+    for at in range(0 if is_kept else count):
+        _book(floor, floor.taken[at].job, not is_kept)
+
+
+@inner
+def _choose_rivals(floor: Floor, seed: int, wish: int) -> int:
+    """Fills `taken` with the seed and the jobs most like it around some moment, give or take luck."""
+    jobs, options, taken, own = floor.jobs, floor.options, floor.taken, floor.jobs[seed]
+    wanted, count = 2 + int((MOST_TAKEN - 2) * random.random() ** 2), 1
+    taken[0].job, taken[0].key = seed, math.inf
+    window = own.due - own.release
+    middle, reach = own.release + window * random.random(), window * 0.5 * random.random()
+    target, least = options[wish].processor, 0.0
+    source = target if own.option == NONE else own.site
+    for group in floor.groups:
+        low, high = group.first, group.end if group.size > _SMALLEST_RIVAL * own.size else 0
+        end = high
+        while low < high:
+            half = (low + high) >> 1
+            is_before = jobs[half].release + group.window < middle - reach
+            low, high = (half + 1, high) if is_before else (low, half)
+        for job in range(low, end):
+            rival = jobs[job]
+            if rival.release > middle + reach:
+                break
+            is_related = rival.uplink == own.uplink or rival.site == target or rival.site == source
+            key = (1.0 if is_related else _UNRELATED) * (_REJECTED if rival.site == NONE else 1.0)
+            if key > least and rival.due >= middle - reach and job != seed:
+                key *= math.sqrt(min(rival.size, own.size) / max(rival.size, own.size))
+                key *= random.random()
+                if key > least:
+                    count = min(count + 1, wanted)
+                    _sift(floor, count - 1, job, key)
+                    least = taken[count - 1].key if count == wanted else 0.0
+    return count
+
+
+@inner
+def _put_in_order(floor: Floor, count: int, seed: int) -> None:
+    """Mostly by deadline, which is exact on one resource. Jobs that were rejected come last."""
+    by_deadline, seed_leads = random.random() < 0.85, random.random() < 0.5
+    noise = 0.5 * random.random()
+    for at in range(count):
+        job = floor.taken[at].job
+        own = floor.jobs[job]
+        if job == seed and seed_leads:
+            key = math.inf
+        elif job != seed and own.option == NONE:
+            key = -math.inf
+        elif by_deadline:
+            key = noise * random.random() * (own.due - own.release) - own.due
+        else:
+            key = -own.size * (1 + 8 * noise * random.random())
+        _sift(floor, at, job, key)
+
+
+@inner
+def _sift(floor: Floor, hole: int, job: int, key: float) -> None:
+    """Adds the job to the first `hole` that are taken, which descend by key."""
+    taken = floor.taken
+    while hole and taken[hole - 1].key < key:
+        taken[hole].job, taken[hole].key = taken[hole - 1].job, taken[hole - 1].key
+        hole -= 1
+    taken[hole].job, taken[hole].key = job, key
+
+
+@inner
+def _insert(floor: Floor, job: int, first: int, skip: float) -> bool:
+    """Admits the job by `first`, or else by its best option with room. One may be tried last."""
+    own, skipped = floor.jobs[job], NONE
+    end = min(own.end_option, own.first_option + _MOST_TRIED)
+    for at in range(own.first_option - 1, end + 1):
+        option = first if at < own.first_option else skipped if at == end else at
+        if own.first_option <= at < end and skipped == NONE and random.random() < skip:
+            skipped = at
+        elif option != NONE and _fit(floor, job, option):
+            _book(floor, job, own.option != NONE)
+            return True
+    return False
+
+
+@inner
+def _fit(floor: Floor, job: int, option: int) -> bool:
+    """Gives the job the earliest time that is free for this option, if there is enough."""
+    own, chosen = floor.jobs[job], floor.options[option]
+    latest = own.due - chosen.compute
+    transfer = earliest(floor, own.uplink, chosen.downlink, own.release, latest, chosen.transfer)
+    if transfer == NO_ROOM:
+        return False
+    site = chosen.processor
+    ready = on_own_clock(floor, site, end_of(floor.pieces, transfer, own.release))
+    compute = earliest(floor, site, site, ready, on_own_clock(floor, site, own.due), chosen.compute)
+    if compute == NO_ROOM:
+        discard(floor.pieces, transfer)
+        return False
+    own.option, own.transfer, own.compute = option, transfer, compute
+    return True
+
+
+@inner
+def _book(floor: Floor, job: int, is_busy: bool) -> None:
+    own = floor.jobs[job]
+    if own.option != NONE:
+        own.site = floor.options[own.option].processor if is_busy else NONE
+        book(floor, own.uplink, own.transfer, is_busy)
+        book(floor, floor.options[own.option].downlink, own.transfer, is_busy)
+        book(floor, floor.options[own.option].processor, own.compute, is_busy)

@@ -1,0 +1,145 @@
+"""Each resource's time as a linked list of segments, each free or busy from its start to the next.
+
+Segment `resource * len(points) + k` starts at `points[k]` and is never merged away, so that any
+moment is a few steps from a known segment. Phases are linked lists of pieces. In both pools the
+last record is a head: its `next` leads to those that are unused, and its `start` counts them.
+"""
+
+from asco.core.arrays import Ints
+from asco.exact.auto.compiled import Records, inner
+from asco.exact.auto.compiled.floor import NONE, Floor
+
+NO_ROOM = -2
+
+
+@inner
+def earliest(floor: Floor, one: int, other: int, start: int, limit: int, length: int) -> int:
+    """The first piece of the earliest `length` ticks that are free on both resources, or NO_ROOM."""
+    segments, pieces, points = floor.segments, floor.pieces, floor.points
+    period = _period(points, start)
+    here, there = one * len(points) + period, other * len(points) + period
+    first, last, missing = NONE, NONE, length
+    while missing and start + missing <= limit and pieces[-1].start:
+        while segments[segments[here].next].start <= start:
+            here = segments[here].next
+        while segments[segments[there].next].start <= start:
+            there = segments[there].next
+        here_ends, there_ends = (
+            segments[segments[here].next].start,
+            segments[segments[there].next].start,
+        )
+        if segments[here].is_busy or segments[there].is_busy:
+            start = here_ends if segments[here].is_busy else there_ends
+            if not floor.in_pieces and first != NONE:
+                discard(pieces, first)
+                first, last, missing = NONE, NONE, length
+            continue
+        end = min(here_ends, there_ends, start + missing)
+        if last == NONE or pieces[last].end < start:
+            last = append(pieces, last, start)
+            first = last if first == NONE else first
+        pieces[last].end = end
+        start, missing = end, missing - (end - start)
+    if missing:
+        discard(pieces, first)
+        return NO_ROOM
+    return first
+
+
+@inner
+def book(floor: Floor, resource: int, piece: int, is_busy: bool) -> None:
+    """Marks the time of this piece, and of all that follow it, as busy or as free."""
+    segments, pieces, points = floor.segments, floor.pieces, floor.points
+    if piece == NONE:
+        return
+    at = resource * len(points) + _period(points, pieces[piece].start)
+    before = at
+    while piece != NONE:
+        start, end = pieces[piece].start, pieces[piece].end
+        while segments[segments[at].next].start <= start:
+            before, at = at, segments[at].next
+        if segments[at].start < start:
+            before, at = at, _split(segments, at, start)
+        while segments[at].start < end:
+            if segments[segments[at].next].start > end:
+                _split(segments, at, end)
+            segments[at].is_busy = is_busy
+            before = _joined(segments, before, at)
+            at = segments[before].next
+        at = _joined(segments, before, at)
+        piece = pieces[piece].next
+
+
+@inner
+def append(pieces: Records, last: int, start: int) -> int:
+    """A new piece after `last`, which may be NONE."""
+    piece = _take(pieces)
+    pieces[piece].start, pieces[piece].next = start, NONE
+    if last != NONE:
+        pieces[last].next = piece
+    return piece
+
+
+@inner
+def discard(pieces: Records, piece: int) -> None:
+    while piece >= 0:
+        following = pieces[piece].next
+        _give_back(pieces, piece)
+        piece = following
+
+
+@inner
+def end_of(pieces: Records, piece: int, otherwise: int) -> int:
+    while piece != NONE:
+        otherwise, piece = pieces[piece].end, pieces[piece].next
+    return otherwise
+
+
+@inner
+def on_own_clock(floor: Floor, site: int, moment: int) -> int:
+    """The moment as the site's processor counts it, without the time of frozen jobs."""
+    low, high = floor.first_gap[site], floor.first_gap[site + 1]
+    while high - low > 1:
+        middle = (low + high) >> 1
+        low, high = (middle, high) if floor.gaps[middle].start <= moment else (low, middle)
+    counted: int = max(moment, floor.gaps[low].end) - floor.gaps[low].lost
+    return counted
+
+
+@inner
+def _period(points: Ints, moment: int) -> int:
+    low, high = 0, len(points) - 1
+    while high - low > 1:
+        middle = (low + high) >> 1
+        low, high = (middle, high) if points[middle] <= moment else (low, middle)
+    return low
+
+
+@inner
+def _split(segments: Records, at: int, moment: int) -> int:
+    new = _take(segments)
+    segments[new].start, segments[new].is_busy = moment, segments[at].is_busy
+    segments[new].next, segments[at].next = segments[at].next, new
+    return new
+
+
+@inner
+def _joined(segments: Records, before: int, at: int) -> int:
+    """The segment that now holds the start of `at`."""
+    if segments[at].is_anchor or segments[at].is_busy != segments[before].is_busy:
+        return at
+    segments[before].next = segments[at].next
+    _give_back(segments, at)
+    return before
+
+
+@inner
+def _take(pool: Records) -> int:
+    taken: int = pool[-1].next
+    pool[-1].next, pool[-1].start = pool[taken].next, pool[-1].start - 1
+    return taken
+
+
+@inner
+def _give_back(pool: Records, record: int) -> None:
+    pool[record].next, pool[-1].next, pool[-1].start = pool[-1].next, record, pool[-1].start + 1

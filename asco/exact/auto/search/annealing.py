@@ -1,0 +1,134 @@
+"""Simulated annealing of whole schedules, in compiled code. It scales to any length of trace.
+
+It runs in cycles that each cool down from the best schedule, and each last twice as long.
+"""
+
+import logging
+import math
+import threading
+import time
+from collections import deque
+
+import numpy as np
+
+from asco.core.arrays import Floats, Ints
+from asco.core.plan import Plan
+from asco.exact.auto.compiled.floor import NONE, Floor, floor_of, plan_of
+from asco.exact.auto.compiled.frozen import Frozen
+from asco.exact.auto.compiled.moves import anneal
+from asco.exact.auto.goal import Goal, Guide
+
+_log = logging.getLogger(__name__)
+
+_FIRST_SECONDS, _SECONDS_PER_JOB = 0.5, 1e-3
+_BATCH_SECONDS = 0.05
+_DRAFT_HEAT, _DRAFT_FOCUS = 2, 2.0
+
+
+class Annealer:
+    """Only `collect` touches the search, so all else may run on a thread of its own."""
+
+    def __init__(self, goal: Goal, deadline: float) -> None:
+        self._search, self._goal, self._deadline = goal.search, goal, deadline
+        self._random = np.random.default_rng(goal.search.seed)
+        self._length, self._overhead = 1, _BATCH_SECONDS
+        self._found = deque[Plan]()
+        self._drafts = deque[Plan](maxlen=1)
+        self._thread: threading.Thread | None = None
+        self._is_stopped = False
+
+    @property
+    def is_running(self) -> bool:
+        return self._thread is not None and self._thread.is_alive()
+
+    def start(self) -> None:
+        """Cycle in the background, until a cycle gains nothing."""
+        if not self.is_running and self._has_time(2 * self._overhead):
+            self._is_stopped = False
+            self._thread = threading.Thread(target=self._keep_cycling, daemon=True)
+            self._thread.start()
+
+    def stop(self) -> None:
+        self._is_stopped = True
+        if self._thread is not None:
+            self._thread.join()
+        self.collect()
+
+    def finish(self, draft: Plan) -> None:
+        """Go on from this schedule, which lacks some jobs but places the rest better than the best."""
+        self._drafts.append(draft)
+
+    def collect(self) -> None:
+        while self._found:
+            self._search.offer(self._found.popleft())
+
+    def cycle(self) -> bool:
+        """Whether it improved on the best schedule."""
+        search, goal, began = self._search, self._goal, time.monotonic()
+        guide, is_draft = goal.guide(), bool(self._drafts)
+        start = self._drafts.pop() if is_draft else self._best()
+        if is_draft:
+            guide = guide._replace(hot=_DRAFT_HEAT * guide.cold, appetite=1.0)
+        frozen = Frozen(search.table, start)
+        jobs = np.setdiff1d(goal.jobs(), np.array(list(frozen.runs), dtype=np.int64))
+        floor = floor_of(search.table, jobs, frozen.taken_out(start), frozen, *guide[:3])
+        anneal(floor, np.empty(0, np.int64), 0.0, 0)
+        # The way back to a plan takes about as long as the way here.
+        self._overhead = 2 * (time.monotonic() - began)
+        left = self._deadline - time.monotonic() - self._overhead
+        seconds = (_FIRST_SECONDS + _SECONDS_PER_JOB * len(jobs)) * (is_draft or self._length)
+        self._length *= 1 if is_draft else 2
+        moves = self._cool(floor, guide, left if left < 2 * seconds else seconds, is_draft)
+        plan = frozen.put_back(plan_of(floor))
+        merit, before = goal.merit(plan), goal.merit(self._best())
+        self._found.append(plan)
+        _log.debug("annealed %d moves to %d jobs at %.9g", moves, len(plan), -merit[1])
+        return merit > before
+
+    def _best(self) -> Plan:
+        known = self._search.plan or self._search.fullest
+        return max([known, *self._found.copy()], key=self._goal.merit)
+
+    def _keep_cycling(self) -> None:
+        while (self.cycle() or self._drafts) and self._has_time(2 * self._overhead):
+            if self._is_stopped:
+                return
+
+    def _has_time(self, seconds: float) -> bool:
+        return time.monotonic() + seconds < self._deadline and self._search.remaining() > 0
+
+    def _cool(self, floor: Floor, guide: Guide, seconds: float, is_draft: bool) -> int:
+        began, batch, moves = time.monotonic(), 20, 0
+        while (now := time.monotonic()) < began + seconds and self._has_time(0):
+            is_complete = np.count_nonzero(floor.jobs["option"] != NONE) >= self._enough(floor)
+            if self._is_stopped or is_complete or (self._drafts and not is_draft):
+                break
+            heat = guide.hot * (guide.cold / guide.hot) ** ((now - began) / seconds)
+            seeds = self._seeds(floor, batch, guide.appetite, _DRAFT_FOCUS * is_draft)
+            anneal(floor, seeds, heat, int(self._random.integers(2**31)))
+            moves, took = moves + batch, time.monotonic() - now
+            batch = math.ceil(batch * min(2, _BATCH_SECONDS / max(took, 1e-6)))
+        return moves
+
+    def _enough(self, floor: Floor) -> float:
+        """How many of the floor's jobs would settle the goal."""
+        search = self._search
+        wanted = math.inf if self._goal.least else search.required or search.admitted_bound
+        return wanted - (len(search.table.placeable) - len(floor.jobs))
+
+    def _seeds(self, floor: Floor, count: int, appetite: float, focus: float) -> Ints:
+        """Large jobs more often than small, and rejected ones unless they are huge.
+
+        With `focus`, those are preferred that are not where prices would have them.
+        """
+        size, is_rejected = floor.jobs["size"], floor.jobs["option"] == NONE
+        weight: Floats = size**0.7
+        regret = floor.options["regret"][floor.jobs["option"]] * ~is_rejected
+        weight += focus * regret * weight.sum() / (regret.sum() or 1.0)
+        if is_rejected.any() and not is_rejected.all():
+            wanted = np.minimum(1, np.median(size[is_rejected]) / size[is_rejected])
+            weight[is_rejected] = wanted * appetite * weight[~is_rejected].sum() / wanted.sum()
+        total = np.cumsum(weight)
+        # In order, so that successive moves find their memory in the cache.
+        seeds: Ints = np.searchsorted(total, np.sort(self._random.random(count)) * total[-1])
+        return seeds
