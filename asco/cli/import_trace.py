@@ -71,7 +71,10 @@ def command(
     """Turn a workload trace into an instance.
 
     TRACE is in the Standard Workload Format, SWIM's format or that of `sacct --parsable2`, plain
-    or gzipped; or it is any table, with --column arrival=HEADER and the like. --sites is needed.
+    or gzipped; or it is any table. --sites is needed.
+
+    --column FIELD=HEADER names a column by its header, or by its position from 1. The fields are
+    job, arrival, deadline, workload, runtime, start, end, processors, data and home.
     """
     from asco.io.instances import check_instance_name, write
     from asco.io.text.files import check_writable

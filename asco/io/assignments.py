@@ -6,7 +6,7 @@ from asco.io.tables.headers import Layout
 from asco.io.tables.records import Records, grid_records
 from asco.io.tables.sources import JsonFile, Source, TextFile, open_source
 from asco.io.text.files import FilePath
-from asco.io.text.problems import shown
+from asco.io.text.problems import note, shown
 from asco.io.text.reading import Reading
 from asco.io.text.values import Names
 from asco.problem.instance import Instance
@@ -28,6 +28,8 @@ def read_assignment(path: FilePath, instance: Instance) -> dict[str, str]:
     jobs = Names("job", instance.job_index, reading.problems)
     sites = Names("site", instance.site_index, reading.problems)
     records = _records(open_source(path, reading), reading, jobs)
+    if records.positions and not records.rows:
+        note(f"{records.source}: has a header but no jobs, so every job is rejected")
     assignment: dict[str, str | None] = {}
     for index in range(len(records.rows)):
         values, is_good = records.converted(index, {"job": jobs, "site": sites})

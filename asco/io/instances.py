@@ -12,13 +12,14 @@ from asco.io.tables.frames import plain_rows
 from asco.io.tables.headers import JOBS, SITES, Layout, match_header
 from asco.io.tables.records import Records, grid_records, item_records
 from asco.io.tables.sources import JsonFile, Source, TextFile, open_source
+from asco.io.tables.units import note_other_units
 from asco.io.text.documents import check_format, format_json
 from asco.io.text.files import FilePath, write_text
 from asco.io.text.problems import BadValue, note, shown
 from asco.io.text.reading import Reading, TableOptions
 from asco.io.text.values import Names, to_flag, to_slot
 from asco.problem.dates import Calendar, time_zone
-from asco.problem.instance import Instance, Site
+from asco.problem.instance import MAX_JOBS, Instance, Site
 
 _DOCUMENT = Layout(
     "instance",
@@ -42,7 +43,7 @@ def read(
     Raises InputError, which lists all faults at once.
     """
     reading = Reading(options)
-    file = open_source(path, reading)
+    file = open_source(path, reading, MAX_JOBS)
     rules: dict[str, Any] = {}
     if isinstance(file, JsonFile):
         file = JsonFile(file.name, _fields(file, "jobs", reading))
@@ -94,9 +95,10 @@ def check_instance_name(path: FilePath) -> None:
         raise InputError(f"{path}: instances are written as JSON; end the name with .json")
 
 
-def read_sites(path: FilePath, reading: Reading) -> list[Site]:
-    """The sites of a table or an instance. Faults of single values go to `reading`."""
-    return build_sites(_records(_site_file(path, reading), SITES, reading))[0]
+def read_sites(path: FilePath, reading: Reading) -> tuple[list[Site], Records]:
+    """The sites of a table or an instance, and their rows. Faults of values go to `reading`."""
+    records = _records(_site_file(path, reading), SITES, reading)
+    return build_sites(records)[0], records
 
 
 def _built(
@@ -107,13 +109,16 @@ def _built(
 ) -> Instance:
     names = None
     with reading.problems.gathering():
-        records = site_records()
-        sites, names = build_sites(records)
-        if records.rows and not names.names:
+        site_table = site_records()
+        sites, names = build_sites(site_table)
+        if site_table.rows and not names.names:
             names = None
     with reading.problems.gathering():
-        jobs, calendar = build_jobs(job_records(names), rules.get("calendar"))
+        job_table = job_records(names)
+        jobs, calendar = build_jobs(job_table, rules.get("calendar"))
+    reading.note_unused_sheets()
     reading.finish()
+    note_other_units((site_table, job_table), calendar.unit if calendar else reading.time_unit)
     return Instance(sites, jobs, rules.get("slot"), rules.get("preemptive", True), calendar)
 
 

@@ -4,6 +4,7 @@ import gzip
 import json
 import re
 import unicodedata
+import warnings
 
 import pytest
 
@@ -219,3 +220,54 @@ def test_a_command_takes_tables_and_keeps_notes_off_standard_output():
     alone = run("solve", "jobs.csv")
     assert alone.exit_code == 2
     assert "add --sites TABLE" in alone.stderr
+
+
+def test_a_header_with_no_jobs_is_noted():
+    with pytest.warns(InputWarning, match="jobs.csv: has a header but no jobs"):
+        assert read_tables(HEADER).jobs == ()
+
+
+def test_a_table_without_a_header_is_asked_for_one():
+    assert "Add a row of headers" in error_of(read_tables, JOBS.partition("\n")[2])
+
+
+def test_too_many_rows_are_counted_without_being_read():
+    assert "limit of 1,000,000 jobs" in error_of(read_tables, HEADER + "\nx" * 1_000_001)
+
+
+def unit_notes(titles, **options):
+    def retitled(line):
+        return ",".join(f"{name} {titles.get(name, '')}" for name in line.split(","))
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        read_tables(header_only(retitled)(JOBS), header_only(retitled)(SITES), **options)
+    return [text for warning in caught if "is read" in (text := str(warning.message))]
+
+
+@pytest.mark.parametrize(
+    ("titles", "unit", "expected"),
+    [
+        ({"bandwidth_in": "(Mbps)"}, "hours", "as per hour"),
+        ({"bandwidth_out": "[GB per day]"}, "hours", "not per day"),
+        ({"capacity": "(ops/min)"}, "seconds", "not per minute"),
+        ({"workload": "(core-hours)"}, "minutes", "in minutes"),
+        ({"arrival": "(h)", "bandwidth_in": "(GB/s)"}, None, "as per hour (like 'arrival (h)')"),
+        ({"data": "(GB)", "bandwidth_in": "(Gb/h)"}, "hours", "not in Gbit"),
+        ({"data": "(TB)", "price_out": "($/GB)"}, None, "in TB"),
+    ],
+)
+def test_a_unit_that_disagrees_is_noted(titles, unit, expected):
+    [text] = unit_notes(titles, time_unit=unit)
+    assert expected in text
+
+
+def test_units_that_agree_are_not():
+    titles = {"data": "(gb)", "bandwidth_in": "(GByte/hr)", "workload": "(node-hours)"}
+    assert unit_notes(titles, time_unit="hours") == []
+
+
+def test_a_row_of_units_is_checked_too():
+    sites = header_only(lambda line: line + "\n,,GB/s,GB/s")(SITES)
+    with pytest.warns(InputWarning, match=r"'bandwidth_in \(GB/s\)' is read as per hour"):
+        read_tables(sites=sites, time_unit="hours")

@@ -5,8 +5,23 @@ from datetime import date, datetime
 import pytest
 
 import asco
+from asco.io import instances
+from asco.io.tables import sheet_xml
 from asco.io.text import files
+from asco.io.text.problems import InputWarning
 from tests.io.samples import EXPECTED, JOBS, SITES, cells, error_of, save, saved, workbook
+
+
+def edited(book, changes):
+    """The workbook with these patterns replaced in the XML of its first sheet and of itself."""
+    with zipfile.ZipFile(saved(book)) as old, zipfile.ZipFile("edited.xlsx", "w") as new:
+        for name in old.namelist():
+            content = old.read(name)
+            if name.endswith(("sheet1.xml", "workbook.xml")):
+                for pattern, replacement in changes.items():
+                    content = re.sub(pattern, replacement, content)
+            new.writestr(name, content)
+    return "edited.xlsx"
 
 
 def test_sheets_are_found_by_their_headers():
@@ -54,13 +69,7 @@ def test_calculated_formulas_give_their_saved_values():
         rb'<c r="D2">.*?</c>': b'<c r="D2"><f>17/2</f><v>8.5</v></c>',
         rb'<c r="G2">.*?</c>': b'<c r="G2" t="str"><f>""</f><v></v></c>',
     }
-    with zipfile.ZipFile(saved(book)) as old, zipfile.ZipFile("excel.xlsx", "w") as new:
-        for name in old.namelist():
-            content = old.read(name)
-            for cell, calculated in as_excel_saves.items() if "sheet1" in name else ():
-                content = re.sub(cell, calculated, content)
-            new.writestr(name, content)
-    assert asco.read("excel.xlsx") == EXPECTED
+    assert asco.read(edited(book, as_excel_saves)) == EXPECTED
 
 
 @pytest.mark.parametrize("keep", [4, 2000])
@@ -74,3 +83,30 @@ def test_the_size_limit_holds_after_unpacking(monkeypatch):
     with zipfile.ZipFile(saved(workbook(jobs=cells(JOBS))), "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", b" " * 2**21)
     assert "limit of 1 MB" in error_of(asco.read, "book.xlsx")
+
+
+def test_a_formula_that_gives_zero_is_trusted_once_calculated():
+    book = workbook(jobs=cells(JOBS), sites=cells(SITES))
+    zero = {rb'<c r="B2".*?</c>': b'<c r="B2"><f>1-1</f><v>0</v></c>'}
+    assert "never calculated" in error_of(asco.read, edited(book, zero))
+    assert asco.read(edited(book, zero | {rb'fullCalcOnLoad="1"': b""})) == EXPECTED
+    other = {rb'<c r="D2".*?</c>': b'<c r="D2"><f>17/2</f><v>8.5</v></c>'}
+    with pytest.warns(InputWarning, match="'B2' are read as 0"):
+        assert asco.read(edited(book, zero | other)) == EXPECTED
+
+
+def test_empty_cells_are_counted_but_not_parsed(monkeypatch):
+    book = workbook(jobs=cells(JOBS), sites=cells(SITES))
+    # A parser would stop at this row's number.
+    path = edited(book, {b"</sheetData>": b'<row r="x">' + b"<c/>" * 500 + b"</row></sheetData>"})
+    assert asco.read(path) == EXPECTED
+    monkeypatch.setattr(sheet_xml, "MAX_CELLS", 500)
+    assert "limit of 500 cells" in error_of(asco.read, path)
+
+
+def test_a_sheet_of_too_many_rows(monkeypatch):
+    path = saved(workbook(jobs=cells(JOBS), sites=cells(SITES)))
+    monkeypatch.setattr(instances, "MAX_JOBS", 2)
+    assert asco.read(path) == EXPECTED
+    monkeypatch.setattr(instances, "MAX_JOBS", 1)
+    assert "more rows than the limit" in error_of(asco.read, path)

@@ -11,7 +11,7 @@ from asco.io.tables.headers import SITES
 from asco.io.tables.records import Converters, Records, check_rows
 from asco.io.tables.spreadsheets import check_undated, drop_trimmings
 from asco.io.text.moments import MomentReader
-from asco.io.text.problems import shown
+from asco.io.text.problems import note, shown
 from asco.io.text.values import Names, is_nothing, to_name, to_site_values, to_sites
 from asco.problem.dates import Calendar
 from asco.problem.instance import MAX_SITES, Job, Site, check_size
@@ -43,6 +43,8 @@ def build_jobs(records: Records, calendar: Calendar | None) -> tuple[list[Job], 
     """The good jobs, and the calendar of their dates. `records.sites` is None if unreadable."""
     sites = records.sites
     drop_trimmings(records)
+    if records.positions and not records.rows:
+        note(f"{records.source}: has a header but no jobs; check that the right table was saved")
     try:
         check_size(len(sites.names) if sites else 0, len(records.rows))
     except InputError as error:

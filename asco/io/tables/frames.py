@@ -1,15 +1,17 @@
 """Data frames and lists of dicts as plain Python values, without importing any frame library."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sized
 from dataclasses import asdict
 from typing import Any
 
 from asco.errors import InputError
-from asco.problem.instance import Job, Site
+from asco.problem.instance import MAX_JOBS, Job, Site
 
 
 def plain_rows(table: Any, name: str) -> list[object]:
     """One dict a row, from pandas, Polars, PyArrow, or any iterable of mappings."""
+    if isinstance(table, Sized) and len(table) > MAX_JOBS:
+        raise InputError(f"{name}: has more than the limit of {MAX_JOBS:,} rows; split it")
     if hasattr(table, "to_dicts"):
         table = table.to_dicts()
     elif hasattr(table, "to_pylist"):

@@ -5,19 +5,23 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date, time, timedelta
 from itertools import islice
 from typing import NamedTuple
 
 from asco.errors import InputError
 from asco.io.tables.headers import Layout, header_key, match_header
-from asco.io.text.problems import note, shown
+from asco.io.text.numbers import is_number
+from asco.io.text.problems import listed, note, shown
 from asco.io.text.reading import Reading
+from asco.problem.instance import MAX_JOBS
 
 Row = Sequence[object]
 
 _DELIMITERS = ",;\t| "
-_ROWS_SEARCHED = 100
+ROWS_SEARCHED = 100
 _CHARACTERS_SEARCHED = 200_000
+_DATE_START = re.compile(r"\d+[-/.:]\d+[-/.:]\d")
 
 
 class Sheet(NamedTuple):
@@ -29,19 +33,22 @@ class Sheet(NamedTuple):
 
 @dataclass
 class Grid:
-    """A header and the numbered rows below it, which can be gone through once."""
+    """A header and the numbered rows below it, which can be gone through once.
+
+    A very long table has at least `least_rows`, which are far quicker to count than to read.
+    """
 
     source: str
     header: list[str]
     header_number: int
     rows: Iterator[tuple[int, Row]]
     delimiter: str | None = None
+    least_rows: int = 0
 
 
 def text_grid(text: str, source: str, layout: Layout, reading: Reading) -> Grid:
     """The table in delimited text. The delimiter is the one that yields the best header."""
-    head = text[:_CHARACTERS_SEARCHED]
-    heads = {mark: list(islice(_lenient_rows(head, mark), _ROWS_SEARCHED)) for mark in _DELIMITERS}
+    heads = first_rows(text)
     found = {mark: _best_header(rows, layout, reading) for mark, rows in heads.items()}
     # Split at spaces, any sentence about jobs would pass for a header.
     if found[" "][0] < max(4, len(layout.required)):
@@ -50,14 +57,25 @@ def text_grid(text: str, source: str, layout: Layout, reading: Reading) -> Grid:
     fields, number, header = found[delimiter]
     if fields < layout.least_fields:
         firsts = [rows[0][1] for mark, rows in heads.items() if rows and mark != " "]
-        raise _no_header(source, layout, max(firsts, key=len, default=head.split()[:1]))
-    return Grid(source, header, number, _strict_rows(text, delimiter, source, number), delimiter)
+        if all(len(row) == 1 for row in firsts):
+            firsts += [row for _, row in heads[" "][:1] if holds_values(row)]
+        raise _no_header(source, layout, max(firsts, key=len, default=text[:1000].split()[:1]))
+    grid = Grid(source, header, number, strict_rows(text, delimiter, source, number), delimiter)
+    if max(text.count("\n"), text.count("\r")) > MAX_JOBS:
+        below = (1 for n, row in _lenient_rows(text, delimiter) if n > number and row != header)
+        grid.least_rows = sum(islice(below, MAX_JOBS + 1))
+    return grid
+
+
+def first_rows(text: str) -> dict[str, list[tuple[int, Row]]]:
+    """The first rows of a text under each of the usual delimiters."""
+    head = text[:_CHARACTERS_SEARCHED]
+    return {mark: list(islice(_lenient_rows(head, mark), ROWS_SEARCHED)) for mark in _DELIMITERS}
 
 
 def sheet_grid(sheets: Sequence[Sheet], source: str, layout: Layout, reading: Reading) -> Grid:
     """The table in a workbook: on the sheet that the user names, or the only one that fits."""
-    reading.seen["sheet"] |= dict.fromkeys(sheet.name for sheet in sheets)
-    found = {s.name: _best_header(s.rows[:_ROWS_SEARCHED], layout, reading) for s in sheets}
+    found = {s.name: _best_header(s.rows[:ROWS_SEARCHED], layout, reading) for s in sheets}
     fitting = [sheet for sheet in sheets if found[sheet.name][0] >= layout.least_fields]
     if not fitting:
         first = next((sheet.rows[0][1] for sheet in sheets if sheet.rows), ())
@@ -71,13 +89,30 @@ def sheet_grid(sheets: Sequence[Sheet], source: str, layout: Layout, reading: Re
     if rivals:
         names = ", ".join(repr(other.name) for other in (sheet, *rivals))
         raise InputError(f"{source}: sheets {names} all hold {layout.kind}s; choose with --sheet")
-    if named:
-        reading.used.add(("sheet", asked[sheet.name.casefold()]))
-    elif others := [repr(other.name) for other in full if other is not sheet]:
-        note(f"{source}: read sheet {sheet.name!r}, not {', '.join(others)}; --sheet chooses")
+    if not named and (others := [other.name for other in full if other is not sheet]):
+        note(f"{source}: read sheet {sheet.name!r}, not {listed(others)}; --sheet chooses")
+        reading.is_sheet_read |= {(source, name): True for name in others}
     _, number, header = found[sheet.name]
     rows = (entry for entry in sheet.rows if entry[0] > number)
-    return Grid(f"{source}, sheet {sheet.name!r}", header, number, rows)
+    return Grid(use_sheet(sheet, source, reading), header, number, rows)
+
+
+def use_sheet(sheet: Sheet, source: str, reading: Reading) -> str:
+    """Records that a sheet is read, and gives its name for messages."""
+    reading.is_sheet_read[source, sheet.name] = True
+    asked = (name for name in reading.sheets if name.casefold() == sheet.name.casefold())
+    reading.used |= {("sheet", name) for name in asked}
+    return f"{source}, sheet {sheet.name!r}"
+
+
+def holds_values(row: Row) -> bool:
+    """Whether a row has a number or a date, as a header does not."""
+    return any(
+        is_number(cell) or _DATE_START.match(cell)
+        if isinstance(cell, str)
+        else isinstance(cell, int | float | date | time | timedelta)
+        for cell in row
+    )
 
 
 def column_letter(position: int) -> str:
@@ -105,13 +140,24 @@ def _no_header(source: str, layout: Layout, first: Row) -> InputError:
     needed = ", ".join(layout.required)
     if not first:
         return InputError(f"{source}: the file is empty; it needs a header with {needed}")
-    cells = [str(cell) for cell in first if cell is not None]
-    listed = ", ".join(map(shown, cells[:30])) + (", ..." if len(cells) > 30 else "")
+    cells = ["" if cell is None else str(cell) for cell in first]
+    found = listed([cell for cell in cells if cell], 30)
+    if not holds_values(first):
+        fix = "Add or rename the headers, or map them with --column FIELD=HEADER"
+        if flags := [f for name in layout.hints if (f := layout.suggestions(name, cells))]:
+            fix += f" (perhaps {', '.join(flags)})"
+    elif layout.takes_positions:
+        found = ", ".join(f"{n}: {shown(cell)}" for n, cell in enumerate(cells[:30], 1))
+        fix = (
+            "With no header, say what the columns are by their positions, as in --column arrival=N "
+            "--column workload=N; or name the trace's format with --format"
+        )
+    else:
+        fix = "Add a row of headers above it"
     elsewhere = "; or name another file with --sites" if layout.kind == "site" else ""
     return InputError(
         f"{source}: found no table of {layout.kind}s, which needs the columns {needed}; the first "
-        f"row has {listed}. Add or rename the headers, or map them with --column FIELD=HEADER"
-        f"{elsewhere}"
+        f"row has {found}. {fix}{elsewhere}"
     )
 
 
@@ -127,7 +173,7 @@ def _lenient_rows(text: str, delimiter: str) -> Iterator[tuple[int, Row]]:
         return
 
 
-def _strict_rows(text: str, delimiter: str, source: str, after: int) -> Iterator[tuple[int, Row]]:
+def strict_rows(text: str, delimiter: str, source: str, after: int) -> Iterator[tuple[int, Row]]:
     """Strict, because a quote left open would silently swallow the rows below it."""
     if '" ' in text and delimiter != " ":
         text = re.sub(rf'(?<=[^"])" +(?=[{delimiter}\r\n]|\Z)', '"', text)

@@ -1,8 +1,9 @@
 """Which column holds which field."""
 
 import re
+import shlex
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from functools import cached_property, lru_cache
@@ -20,7 +21,9 @@ class Layout:
     """The fields of one kind of record.
 
     `aliases` gives each field's other headers, as `header_key` leaves them. `lookalikes` gives,
-    for each optional field, a pattern of headers that are probably meant to be it.
+    for each optional field, a pattern of headers that are probably meant to be it. `hints` gives
+    patterns that are too loose to act on, but good for a suggestion. A field in `shared` keeps its
+    column when the user takes that for another field too.
     """
 
     kind: str
@@ -30,6 +33,9 @@ class Layout:
     name_field: str = "name"
     # One known word may be chance, as in a title; two make a header.
     least_fields: int = 2
+    hints: Mapping[str, str] = field(default_factory=dict)
+    shared: Collection[str] = ()
+    takes_positions: bool = False
 
     @cached_property
     def by_key(self) -> Mapping[str, str]:
@@ -47,6 +53,12 @@ class Layout:
             (SequenceMatcher(None, key, header_key(name)).ratio(), name) for name in self.aliases
         )
         return name if likeness >= 0.75 else None
+
+    def suggestions(self, name: str, headers: Sequence[str]) -> str:
+        """The flags that would take a field from the likeliest of these headers, if any is."""
+        pattern, given = self.hints.get(name), self.kind if name == self.name_field else name
+        likely = [text for text in headers if pattern and re.search(pattern, header_key(text))]
+        return " or ".join(f"--column {given}={shlex.quote(text.strip())}" for text in likely[:3])
 
 
 JOBS = Layout(
@@ -69,6 +81,14 @@ JOBS = Layout(
         "runtimes": r"runtime.*",
         "energy_costs": r"energycost.*",
     },
+    hints={
+        "name": r"name|^(task|ticket|batch|request|order|label|title)|id$",
+        "arrival": r"submi|arriv|releas|creat|queued|ready|earliest|start|begin|availab|^from",
+        "deadline": r"due|deadline|latest|finish|^end|until|complet|(needed|required|done)by",
+        "workload": r"(node|core|[cg]pu)(h|sec|min|time)|work|comput|effort|duration|elapsed|flop",
+        "data": r"data(?!cent)|input|size|volume|bytes|transfer|[mgt]i?b$",
+        "home": r"home|origin|source|region|site|location|cluster|partition|zone|datacent",
+    },
 )
 SITES = Layout(
     "site",
@@ -85,6 +105,16 @@ SITES = Layout(
         *("name", "capacity", "bandwidth_in", "bandwidth_out"),
         *("energy_price", "price_in", "price_out"),
     ),
+    hints={
+        "name": r"name|location|cluster|zone|city|region|site|facility",
+        "capacity": r"capacit|^(total|num|n)?(node|core|[cg]pu|server|processor|machine)s|speed",
+        "bandwidth_in": r"^(?!.*(price|cost|fee|out|up|egress)).*(bandwidth|down|ingress|inbound)",
+        "bandwidth_out": r"^(?!.*(price|cost|fee|in$|down|ingress|inbound))"
+        r".*(bandwidth|^up|egress|outbound)",
+        "energy_price": r"energy|electric|power|tariff|[km]wh|^(price|cost)(per|$)",
+        "price_in": r"(?=.*(price|cost|fee)).*(ingress|inbound|down|import|in$)",
+        "price_out": r"(?=.*(price|cost|fee)).*(egress|outbound|upl|export|out$)",
+    },
 )
 
 
@@ -123,7 +153,7 @@ def match_header(header: Sequence[str], layout: Layout, reading: Reading) -> Mat
         settled = set(claims)
         for position, text in free.items():
             known = layout.by_key.get(header_key(text))
-            is_open = known is not None and known not in settled and position not in taken
+            is_open = known not in settled and (position not in taken or known in layout.shared)
             if known and is_open and (header_key(text) == header_key(known)) == wants_own_name:
                 claims.setdefault(known, []).append(position)
                 taken.add(position)

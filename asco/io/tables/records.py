@@ -11,7 +11,7 @@ from asco.io.tables.grids import Grid, column_letter
 from asco.io.tables.headers import Layout, Match, chosen_columns, header_key, match_header
 from asco.io.text.formulas import plain_cell
 from asco.io.text.numbers import NumberReader
-from asco.io.text.problems import BadValue, note, shown
+from asco.io.text.problems import BadValue, listed, note, shown
 from asco.io.text.reading import Reading
 from asco.io.text.values import Names, Unreadable
 from asco.problem.instance import MAX_JOBS
@@ -28,6 +28,7 @@ class Records:
     """One dict a row. A value that is absent or None was not given.
 
     The column `runtimes.oslo` has the field `runtimes.oslo`, and is listed in `per_site`.
+    `titles` holds each field's header as it is written.
     """
 
     source: str
@@ -37,6 +38,7 @@ class Records:
     rows: list[Mapping[str, Any]] = field(default_factory=list)
     row_numbers: list[int] = field(default_factory=list)
     positions: dict[str, int] = field(default_factory=dict)
+    titles: dict[str, str] = field(default_factory=dict)
     per_site: dict[str, tuple[str, str]] = field(default_factory=dict)
     reported: set[str] = field(default_factory=set)
     has_semicolons: bool = False
@@ -111,6 +113,7 @@ def grid_records(
 ) -> Records:
     """The rows of a table. With `quiet`, other columns are expected and go unmentioned."""
     records = Records(grid.source, layout, reading, sites, has_semicolons=grid.delimiter == ";")
+    check_rows(records, grid.least_rows, most_rows)
     header = grid.header
     match, ignored = _matched(header, records)
     for name, problem in match.faults + _missing_columns(header, match, records):
@@ -204,6 +207,7 @@ def _matched(header: Sequence[str], records: Records) -> tuple[Match, list[str]]
     others = ["" if position in per_site.values() else t for position, t in enumerate(header)]
     match = match_header(others, layout, reading)
     match.positions |= per_site
+    records.titles |= {name: header[at].strip() for name, at in match.positions.items()}
     for name, wanted in chosen_columns(layout, reading):
         if name in match.positions and header_key(header[match.positions[name]]) == header_key(
             wanted
@@ -249,14 +253,15 @@ def _missing_columns(
                 fix = f"add it, or name it with --column {records.layout.kind}=HEADER"
             else:
                 fix = f"add it, name it with --column {name}=HEADER, or give --fill {name}=VALUE"
+            if flags := records.layout.suggestions(name, [header[at] for at in match.extras]):
+                fix = f"did you mean {flags}? If not, {fix}"
             faults.append((name, f"there is no such column; {fix}"))
     return faults
 
 
 def _note_ignored(source: str, what: str, headers: Sequence[str]) -> None:
     if headers:
-        listed = ", ".join(map(shown, headers[:12])) + (", ..." if len(headers) > 12 else "")
-        note(f"{source}: ignored the {what} {listed}")
+        note(f"{source}: ignored the {what} {listed(headers)}")
 
 
 def _tidy_value(cell: object) -> object:

@@ -39,11 +39,16 @@ class WorkbookFile:
 Source = JsonFile | TextFile | WorkbookFile
 
 
-def open_source(path: FilePath, reading: Reading) -> Source:
+def open_source(path: FilePath, reading: Reading, most_jobs: int | None = None) -> Source:
+    """`most_jobs` lets a workbook that is too long be refused before it is parsed."""
     name, content = str(path), read_bytes(path)
     if content.startswith(b"PK\x03\x04"):
         from asco.io.tables.workbooks import read_sheets
 
-        return WorkbookFile(name, read_sheets(content, name))
+        sheets = read_sheets(content, name, most_jobs)
+        reading.seen["sheet"] |= dict.fromkeys(sheet.name for sheet in sheets)
+        for sheet in sheets:
+            reading.is_sheet_read.setdefault((name, sheet.name), not sheet.rows)
+        return WorkbookFile(name, sheets)
     text = decode(content, name, reading.encoding)
     return JsonFile(name, parse_json(text, name)) if is_json(text, name) else TextFile(name, text)

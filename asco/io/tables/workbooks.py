@@ -1,22 +1,23 @@
 """Excel workbooks, through openpyxl."""
 
-import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import time, timedelta
 from typing import Any
 
 import openpyxl
 from openpyxl.utils import range_boundaries
 
 from asco.errors import InputError
-from asco.io.tables.grids import Row, Sheet
-from asco.io.text.files import FilePath, atomic_write, check_bytes
+from asco.io.tables.grids import Row, Sheet, column_letter
+from asco.io.tables.sheet_xml import awaits_calculation, check_cells, trimmed_archive
+from asco.io.text.files import FilePath, atomic_write
+from asco.io.text.problems import listed, note
 from asco.io.text.values import Unreadable
 
-MAX_CELLS = 50_000_000
 _EXCEL_ROWS = 1_048_576
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
@@ -24,31 +25,30 @@ _EMPTY_TEXT = re.compile(rb'<(?:\w+:)?c\s(?=[^>]*t="str")[^>]*?\br="([A-Z]+\d+)"
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell\s[^>]*?ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _NOT_CALCULATED = Unreadable(
-    "holds a formula that was never calculated; open the workbook in a spreadsheet and save it"
+    "holds a formula that was never calculated; open the workbook in a spreadsheet, "
+    "recalculate all of it and save it"
 )
 
 
 @dataclass
 class _Workbook:
-    content: bytes
+    archive: zipfile.ZipFile
     source: str
     cells: int = 0
 
     def sheets(self) -> Iterator[Sheet]:
-        with zipfile.ZipFile(io.BytesIO(self.content)) as archive:
-            check_bytes(self.source, sum(member.file_size for member in archive.infolist()))
-            for sheet in self._load(values=True).worksheets:
-                rows = dict(self._rows(sheet))
-                # In its streaming mode openpyxl tells of neither formulas nor merged cells.
-                xml = archive.read(sheet._worksheet_path)
-                if _FORMULA.search(xml):
-                    self._mark_uncalculated(sheet.title, rows, xml)
-                for area in _MERGED.findall(xml):
-                    self._fill_down(rows, area.decode())
-                yield Sheet(sheet.title, sorted(rows.items()))
+        for sheet in self._load(values=True).worksheets:
+            rows = dict(self._rows(sheet))
+            # In its streaming mode openpyxl tells of neither formulas nor merged cells.
+            xml = self.archive.read(sheet._worksheet_path)
+            if _FORMULA.search(xml):
+                self._mark_uncalculated(sheet.title, rows, xml)
+            for area in _MERGED.findall(xml):
+                self._fill_down(rows, area.decode())
+            yield Sheet(sheet.title, sorted(rows.items()))
 
     def _load(self, *, values: bool) -> Any:
-        file = io.BytesIO(self.content)
+        file = self.archive.fp
         return openpyxl.load_workbook(file, read_only=True, data_only=values, keep_links=False)
 
     def _rows(self, sheet: Any) -> Iterator[tuple[int, list[object]]]:
@@ -61,21 +61,35 @@ class _Workbook:
 
     def _count(self, cells: int) -> None:
         self.cells += cells
-        if self.cells > MAX_CELLS:
-            raise InputError(
-                f"{self.source}: spans more than the limit of {MAX_CELLS:,} cells; "
-                "delete unused rows, columns and sheets, or save the table as CSV"
-            )
+        check_cells(self.source, self.cells)
 
     def _mark_uncalculated(self, title: str, rows: dict[int, list[object]], xml: bytes) -> None:
-        """Such a cell reads as empty, which in an optional column would go unnoticed."""
+        """Programs that write formulas save nothing, or 0, in place of their values."""
         gave_text = {range_boundaries(cell.decode())[:2] for cell in _EMPTY_TEXT.findall(xml)}
+        zeros, has_values = [], False
         for number, formulas in self._rows(self._load(values=False)[title]):
             row = rows.setdefault(number, [None] * len(formulas))
             for position, formula in enumerate(formulas):
-                is_lost = formula is not None and row[position] is None
-                if is_lost and (position + 1, number) not in gave_text:
-                    row[position] = _NOT_CALCULATED
+                if formula == row[position]:
+                    continue
+                if row[position] is None:
+                    if (position + 1, number) not in gave_text:
+                        row[position] = _NOT_CALCULATED
+                elif _is_zero(row[position]):
+                    zeros.append((number, position))
+                else:
+                    has_values = True
+        if not zeros or not awaits_calculation(self.archive):
+            return
+        if has_values:
+            cells = listed([f"{column_letter(position)}{number}" for number, position in zeros])
+            note(
+                f"{self.source}, sheet {title!r}: the formulas in {cells} are read as 0, but may "
+                "never have been calculated; if so, recalculate the workbook and save it"
+            )
+        else:
+            for number, position in zeros:
+                rows[number][position] = _NOT_CALCULATED
 
     def _fill_down(self, rows: dict[int, list[object]], area: str) -> None:
         """A cell merged over several rows holds for each of them."""
@@ -89,12 +103,17 @@ class _Workbook:
                 row[column - 1] = rows[top][column - 1]
 
 
-def read_sheets(content: bytes, source: str) -> list[Sheet]:
+def _is_zero(value: object) -> bool:
+    """Whether a cell holds 0, in the format of a number, a date or a duration."""
+    return value in (0, time(), timedelta())
+
+
+def read_sheets(content: bytes, source: str, most_jobs: int | None = None) -> list[Sheet]:
     try:
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it drops, which do not concern values.
-            warnings.simplefilter("ignore")
-            return list(_Workbook(content, source).sheets())
+            warnings.filterwarnings("ignore", module="openpyxl")
+            return list(_Workbook(trimmed_archive(content, source, most_jobs), source).sheets())
     except InputError:
         raise
     except Exception as error:  # A damaged file surfaces as any of a dozen kinds of error.

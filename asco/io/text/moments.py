@@ -46,7 +46,8 @@ class MomentReader:
     """Reads the arrivals and deadlines of one table, given as numbers or as dates.
 
     Dates count from the midnight before the earliest of `cells`, so that slots keep to the
-    clock, unless a `calendar` is given.
+    clock, unless a `calendar` is given. A date that a change of clock skips or repeats is a fault,
+    unless there is a list of `unclear` dates to add it to; it then keeps the earlier offset.
     """
 
     def __init__(
@@ -56,8 +57,9 @@ class MomentReader:
         reading: Reading,
         calendar: Calendar | None = None,
         unit: str | None = None,
+        unclear: list[object] | None = None,
     ) -> None:
-        self._numbers, self._reading = numbers, reading
+        self._numbers, self._reading, self._unclear = numbers, reading, unclear
         self._unit = unit or reading.time_unit
         self._dates: dict[object, datetime] = {}
         given = [cell for cell in cells if cell is not None]
@@ -93,6 +95,13 @@ class MomentReader:
             )
         return self.calendar.time(moment)
 
+    def latest(self, value: object) -> float:
+        """The time of a value, taking the second turn of an hour that is repeated."""
+        first = self(value)
+        if self.calendar is None or not _is_date(value):
+            return first
+        return max(first, self.calendar.time(self.read_date(value).replace(fold=1)))
+
     def read_date(self, value: object) -> datetime:
         # Only text is cached: the two readings of a repeated hour compare as equal.
         if not isinstance(value, str):
@@ -124,10 +133,12 @@ class MomentReader:
             return moment
         moment = moment.replace(tzinfo=self._zone)
         if moment.utcoffset() != moment.replace(fold=1).utcoffset():
-            raise BadValue(
-                f"{shown(value)} is skipped or repeated when the clocks change in {self._zone}; "
-                "add its offset, as in 02:30+01:00"
-            )
+            if self._unclear is None:
+                raise BadValue(
+                    f"{shown(value)} is skipped or repeated when the clocks change in "
+                    f"{self._zone}; add its offset, as in 02:30+01:00"
+                )
+            self._unclear.append(value)
         return moment
 
     def _parsed(self, text: str) -> datetime:

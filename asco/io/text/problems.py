@@ -3,7 +3,7 @@
 import sys
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice, takewhile
 from traceback import walk_stack
@@ -90,6 +90,11 @@ def note(message: str) -> None:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(values: Sequence[object], most: int = 12) -> str:
+    """The first few values, for a message."""
+    return ", ".join(map(shown, values[:most])) + (", ..." if len(values) > most else "")
 
 
 def shown(value: object) -> str:

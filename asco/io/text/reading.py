@@ -5,7 +5,7 @@ from datetime import tzinfo
 from typing import Literal, TypedDict
 
 from asco.errors import InputError, suggest
-from asco.io.text.problems import Problems
+from asco.io.text.problems import Problems, note
 from asco.problem.dates import time_unit, time_zone
 
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -60,6 +60,7 @@ class Reading:
         self.time_zone: tzinfo | None = None if zone is None else time_zone(zone)
         self.used: set[tuple[str, str]] = set()
         self.seen: dict[str, dict[str, None]] = {"field": {}, "header": {}, "sheet": {}}
+        self.is_sheet_read: dict[tuple[str, str], bool] = {}
 
     def finish(self) -> None:
         """Raise every problem. An option that matched nothing is one: it is likely misspelt."""
@@ -74,6 +75,11 @@ class Reading:
             if ("sheet", sheet) not in self.used:
                 self._unmatched("--sheet", "sheet", sheet)
         self.problems.raise_any()
+
+    def note_unused_sheets(self) -> None:
+        for (source, sheet), is_read in self.is_sheet_read.items():
+            if not is_read:
+                note(f"{source}: sheet {sheet!r} was not used")
 
     def _unmatched(self, flag: str, kind: str, name: str) -> None:
         others = [other for other in self.seen[kind] if other != name]

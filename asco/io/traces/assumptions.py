@@ -60,12 +60,7 @@ class Completer:
         home = self._home(logged.home, for_home)
         workload, data, deadline = logged.workload, logged.data, logged.deadline
         if workload is None:
-            if self.choices.workload is None:
-                raise InputError(
-                    "workload: the trace has none; name its column with --column workload=HEADER, "
-                    "or draw it with --workload LOW:HIGH"
-                )
-            workload = self._drawn("workload", self.choices.workload, for_work)
+            workload = self._drawn("workload", self.choices.workload or 0, for_work)
         if data is None:
             data = self._drawn("data", self.choices.data, for_data)
         if deadline is None:

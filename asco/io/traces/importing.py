@@ -1,58 +1,27 @@
 """From a trace and sites to an instance, with an account of what was done."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
 from typing import Unpack
 
-from asco.errors import InputError, suggest
+from asco.errors import InputError
 from asco.io.instances import read_sites
-from asco.io.tables.sources import JsonFile, TextFile, open_source
 from asco.io.tables.spreadsheets import lost_dates
+from asco.io.tables.units import note_other_units
 from asco.io.text.files import FilePath
 from asco.io.text.problems import counted, note
 from asco.io.text.reading import Reading, TableOptions
-from asco.io.trace_defaults import DEFAULT_DATA, DEFAULT_GRACE_SECONDS, DEFAULT_SLACK, TRACE_FORMATS
+from asco.io.text.values import Names
+from asco.io.trace_defaults import DEFAULT_DATA, DEFAULT_GRACE_SECONDS, DEFAULT_SLACK
+from asco.io.traces.account import Account, why_no_job
 from asco.io.traces.assumptions import Assumptions, Completer, Spread
 from asco.io.traces.cutting import Moment, cut
-from asco.io.traces.mapped import read_mapped
-from asco.io.traces.sacct import is_sacct, read_sacct
-from asco.io.traces.swf import is_swf, read_swf
-from asco.io.traces.swim import is_swim, read_swim
+from asco.io.traces.formats import read_trace
 from asco.io.traces.trace import Trace, TraceJob
 from asco.problem.dates import UNIT_SECONDS
 from asco.problem.instance import LARGEST_NUMBER, MAX_JOBS, Instance, Site, check_size
-
-
-@dataclass(frozen=True)
-class Account:
-    """What an import read, assumed and skipped. `skipped` counts rows by reason."""
-
-    format: str
-    jobs: int
-    sites: int
-    seed: int
-    time_unit: str | None
-    read: Mapping[str, str]
-    assumed: Sequence[str]
-    skipped: Mapping[str, int]
-    first_skipped_row: Mapping[str, int]
-
-    def lines(self) -> Iterator[str]:
-        unit = self.time_unit or "the trace's own unit"
-        sizes = f"{counted(self.jobs, 'job')} for {counted(self.sites, 'site')}"
-        yield f"Imported {sizes} ({self.format}); time is in {unit}."
-        yield "Read from the trace:"
-        yield from (f"  {name}: {origin}" for name, origin in self.read.items())
-        yield f"Assumed, with seed {self.seed}:" if self.assumed else "Assumed nothing."
-        yield from (f"  {statement}" for statement in self.assumed)
-        yield f"Skipped {counted(sum(self.skipped.values()), 'row')}" + (
-            ":" if self.skipped else "."
-        )
-        for reason, count in self.skipped.items():
-            row = self.first_skipped_row.get(reason)
-            yield f"  {count:,}: {reason}" + (f" (first in row {row})" if row else "")
 
 
 class ImportOptions(TableOptions, total=False):
@@ -102,26 +71,40 @@ def convert_trace(
     path: FilePath, sites: FilePath | Sequence[Site], options: ImportOptions
 ) -> tuple[Instance, Account]:
     reading = Reading(options, ImportOptions)
+    site_list: Sequence[Site] = ()
+    site_table = None
     with reading.problems.gathering():
-        site_list = read_sites(sites, reading) if isinstance(sites, str | PathLike) else sites
+        site_list, site_table = (
+            read_sites(sites, reading) if isinstance(sites, str | PathLike) else (sites, None)
+        )
+    start, end, most = options.get("start"), options.get("end"), options.get("max_jobs")
+    is_cut = start is not None or end is not None or (most is not None and most <= MAX_JOBS)
     with reading.problems.gathering():
-        trace = _read(path, options.get("format"), reading)
+        trace = read_trace(
+            path,
+            options.get("format"),
+            reading,
+            Names("site", (site.name for site in site_list), reading.problems),
+            draws_workload=options.get("workload") is not None,
+            most_jobs=None if is_cut else MAX_JOBS,
+        )
+    reading.note_unused_sheets()
     reading.finish()
     if not site_list:
         raise InputError("--sites: the table lists no site; add one")
     if not trace.jobs:
-        reasons = "".join(f"; {counted(n, 'row')}: {reason}" for reason, n in trace.skipped.items())
-        raise InputError(f"{path}: no job was found ({trace.format}){reasons}. Check --format")
+        raise InputError(f"{path}: {why_no_job(trace)}")
     arrivals = [job.arrival for job in trace.jobs]
     if trace.calendar is None and (doubt := lost_dates(min(arrivals), max(arrivals))):
         note(f"{path}: {doubt}")
     renamed = _make_names_unique(trace)
-    logged = cut(trace, options.get("start"), options.get("end"), options.get("max_jobs"), reading)
+    logged = cut(trace, start, end, most, reading)
     if len(logged) > MAX_JOBS:
         raise InputError(f"{path}: is over the limit of {MAX_JOBS:,} jobs; cut it with --until")
     check_size(len(site_list), len(logged))
 
     unit = reading.time_unit or ("seconds" if trace.in_seconds else None)
+    note_other_units([site_table] if site_table else [], unit)
     choices = _assumptions(options, unit)
     completer = Completer(choices, site_list, (job.home for job in trace.jobs if job.home))
     jobs = [completer.job(job) for job in _scaled(logged, trace, unit, options)]
@@ -140,35 +123,8 @@ def convert_trace(
         assumed=assumed,
         skipped=dict(trace.skipped),
         first_skipped_row=trace.first_skipped,
+        skipped_examples={reason: [*kinds.values()] for reason, kinds in trace.examples.items()},
     )
-
-
-def _read(path: FilePath, format: str | None, reading: Reading) -> Trace:
-    if format not in (None, *TRACE_FORMATS):
-        raise InputError(f"format: {format!r} is unknown; {suggest(str(format), TRACE_FORMATS)}")
-    file = open_source(path, reading)
-    if isinstance(file, JsonFile):
-        raise InputError(f"{path}: JSON is no trace format; for Slurm use `sacct --parsable2`")
-    if not isinstance(file, TextFile):
-        return read_mapped(file, reading)
-    match format or _recognised(file, reading):
-        case "swf":
-            return read_swf(file.text, reading.time_zone)
-        case "swim":
-            return read_swim(file, reading)
-        case "sacct":
-            return read_sacct(file, reading)
-    return read_mapped(file, reading)
-
-
-def _recognised(file: TextFile, reading: Reading) -> str:
-    if file.name.lower().endswith((".swf", ".swf.gz")):
-        return "swf"
-    if reading.columns.keys() & {"workload", "data", "deadline"}:
-        return "csv"
-    head = file.text[:200_000].splitlines()[:2000]
-    tests = {"swf": is_swf(head), "sacct": is_sacct(head[:100]), "swim": is_swim(head)}
-    return next((name for name, fits in tests.items() if fits), "csv")
 
 
 def _make_names_unique(trace: Trace) -> int:

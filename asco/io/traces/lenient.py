@@ -5,44 +5,47 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from asco.io.tables.records import Records
-from asco.io.text.problems import BadValue, Unsettled
-from asco.io.text.values import is_nothing
+from asco.io.text.problems import BadValue, Unsettled, shown
+from asco.io.text.values import Unreadable, is_nothing
 from asco.io.traces.trace import Skip, Trace
 
 T = TypeVar("T")
+Cells = Mapping[str, Any]
 
 
-class _Ambiguous(Exception):
-    """A field's name, and why an option is needed to read it."""
+class _Fault(Exception):
+    """A field's name, and what the user can do to have it read."""
 
 
 @contextmanager
 def row_or_skip(trace: Trace, records: Records, index: int) -> Iterator[None]:
-    """Counts a row that gives no job. What an option could settle is an error instead."""
+    """Counts a row that gives no job. What the user can settle is an error instead."""
     try:
         yield
-    except Skip as reason:
-        trace.skip(reason, records.row_numbers[index])
-    except _Ambiguous as ambiguous:
-        records.fault(index, *ambiguous.args)
+    except Skip as skip:
+        trace.skip(skip, records.row_numbers[index], records.titles.get(skip.field, ""))
+    except _Fault as fault:
+        records.fault(index, *fault.args)
 
 
-def cell(row: Mapping[str, Any], name: str, convert: Callable[[Any], T]) -> T:
+def cell(row: Cells, name: str, convert: Callable[[Any], T]) -> T:
     """A value that the job cannot do without."""
     if (value := optional_cell(row, name, convert)) is None:
-        raise Skip(f"no {name}")
+        raise Skip(f"no {name}", "is empty" if row.get(name) is None else shown(row[name]), name)
     return value
 
 
-def optional_cell(row: Mapping[str, Any], name: str, convert: Callable[[Any], T]) -> T | None:
-    if row.get(name) is None or is_nothing(row[name]):
+def optional_cell(row: Cells, name: str, convert: Callable[[Any], T]) -> T | None:
+    if (value := row.get(name)) is None or is_nothing(value):
         return None
+    if type(value) is Unreadable:
+        raise _Fault(name, value.problem)
     try:
-        return convert(row[name])
+        return convert(value)
     except Unsettled as problem:
-        raise _Ambiguous(name, problem) from None
-    except BadValue:
-        raise Skip(f"unusable {name}") from None
+        raise _Fault(name, problem) from None
+    except BadValue as problem:
+        raise Skip(f"unusable {name}", problem, name) from None
 
 
 def amount(number: Callable[[object], float]) -> Callable[[object], float]:
@@ -50,7 +53,7 @@ def amount(number: Callable[[object], float]) -> Callable[[object], float]:
 
     def convert(value: object) -> float:
         if (result := number(value)) < 0:
-            raise BadValue("must be 0 or more")
+            raise BadValue(f"{shown(value)} is below 0")
         return result
 
     return convert

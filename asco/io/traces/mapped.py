@@ -1,65 +1,143 @@
 """Any scheduler's table, by a mapping of its columns."""
 
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from datetime import timedelta
 
-from asco.io.tables.headers import Layout
-from asco.io.tables.records import grid_records
-from asco.io.tables.sources import TextFile, WorkbookFile
+from asco.errors import InputError
+from asco.io.tables.grids import Grid
+from asco.io.tables.headers import JOBS, Layout, header_key
+from asco.io.tables.records import Records, grid_records
 from asco.io.text.moments import MomentReader
+from asco.io.text.problems import counted, listed, note, shown
 from asco.io.text.reading import Reading
 from asco.io.text.values import is_total, to_name
-from asco.io.traces.lenient import amount, cell, optional_cell, row_or_skip
-from asco.io.traces.trace import MAX_TRACE_ROWS, Skip, Trace, TraceJob, duration_seconds
+from asco.io.traces.joined import without_overlap
+from asco.io.traces.lenient import Cells, amount, cell, optional_cell, row_or_skip
+from asco.io.traces.trace import MAX_TRACE_ROWS, Skip, Trace, TraceJob
+from asco.io.traces.workloads import Formula, Workloads
 
-_LAYOUT = Layout(
+TABLE = Layout(
     "job",
     {"name": "job jobid id", "arrival": "arrivaltime submit submittime"}
-    | dict.fromkeys(("deadline", "workload", "processors", "data", "home"), ""),
+    | dict.fromkeys(("deadline", "workload", "runtime", "processors", "data", "home"), "")
+    | {"start": "starttime", "end": "endtime"},
     required=("arrival",),
     least_fields=1,
+    hints={
+        "arrival": JOBS.hints["arrival"],
+        "workload": r"(node|core|[cg]pu).*(hour|sec|min|time)|work|comput|flop",
+        "runtime": r"duration|elapsed|wall|runtime|exectime",
+        "end": r"^end|finish|complet|delet|stop",
+    },
+    shared=("start", "end"),
+    takes_positions=True,
 )
 
 
-def read_mapped(file: TextFile | WorkbookFile, reading: Reading) -> Trace:
-    grid = file.grid(_LAYOUT, reading)
-    records = grid_records(grid, _LAYOUT, reading, quiet=True, most_rows=MAX_TRACE_ROWS)
-    numbers = records.numbers("arrival", "deadline", "workload", "data")
-    moments = MomentReader(records.cells("arrival", "deadline"), numbers, reading, unit="seconds")
-    is_dated = moments.calendar is not None
-    trace = Trace("table", in_seconds=is_dated, is_dated=is_dated, calendar=moments.calendar)
-    trace.work_is_time = any(map(_is_duration, records.cells("workload")))
-    headers = {name: f"column {grid.header[at]!r}" for name, at in records.positions.items()}
-    processors = headers.pop("processors", None)
-    if processors and "workload" in headers:
-        headers["workload"] += f" x {processors}"
-    trace.read_as = headers
-    number = amount(numbers)
+class TableReader:
+    """Reads a table whose columns are the fields. A format with rules of its own extends it."""
 
-    def work(value: object) -> float:
-        return duration_seconds(value) if _is_duration(value) else number(value)
+    layout = TABLE
+    is_slurm = False
 
-    def job(row: Mapping[str, Any], row_number: int) -> TraceJob:
-        if is_total(row.get("name")):
-            raise Skip("a row of totals")
-        row = reading.fill | {name: value for name, value in row.items() if value is not None}
-        arrival, deadline = cell(row, "arrival", moments), optional_cell(row, "deadline", moments)
-        if deadline is not None and deadline < arrival:
-            raise Skip("deadline before arrival")
-        workload = (
-            cell(row, "workload", work) if "workload" in headers or "workload" in row else None
+    def __init__(self, grid: Grid, trace: Trace, reading: Reading, draws_workload: bool) -> None:
+        self.trace, self.reading, self.draws_workload = trace, reading, draws_workload
+        self.header = grid.header
+        grid = replace(grid, rows=without_overlap(grid, trace))
+        self.records: Records = grid_records(
+            grid, self.layout, reading, quiet=True, most_rows=MAX_TRACE_ROWS
         )
-        if workload is not None and processors:
-            workload *= cell(row, "processors", number)
-        name = optional_cell(row, "name", to_name) or f"row{row_number}"
-        data, home = optional_cell(row, "data", number), optional_cell(row, "home", to_name)
-        return TraceJob(name, arrival, workload, data, home, deadline)
 
-    for index, row_number in enumerate(records.row_numbers):
-        with row_or_skip(trace, records, index):
-            trace.jobs.append(job(records.rows[index], row_number))
-    return trace
+    def read(self) -> Trace:
+        trace, records = self.trace, self.records
+        if self.records.reported:
+            return trace
+        fields, formula = self.fields(), self.formula()
+        name, arrival, home = (fields.get(field, field) for field in ("name", "arrival", "home"))
+        numbers = records.numbers(arrival, "deadline", "workload", "data")
+        unclear: list[object] = []
+        times = [*records.cells(arrival, "deadline")]
+        moments = MomentReader(times, numbers, self.reading, unit="seconds", unclear=unclear)
+        trace.calendar, trace.is_dated = moments.calendar, moments.calendar is not None
+        trace.in_seconds = self.is_slurm or trace.is_dated or timedelta in map(type, times)
+        trace.work_is_time = False
+        trace.read_as = {field: self.title(column) for field, column in fields.items()}
+        workloads = None
+        if formula:
+            workloads = Workloads(formula, records, trace, unclear, is_slurm=self.is_slurm)
+            trace.work_is_time = workloads.is_time
+            trace.read_as["workload"] = workloads.words(self.title)
+        size = amount(numbers)
 
+        def job(row: Cells, row_number: int) -> TraceJob:
+            arrives, deadline = cell(row, arrival, moments), optional_cell(row, "deadline", moments)
+            if deadline is not None and deadline < arrives:
+                cause = f"{shown(row['deadline'])} is before {shown(row[arrival])}"
+                raise Skip("deadline before arrival", cause, "deadline")
+            workload, processors = workloads(row) if workloads else (None, None)
+            label = optional_cell(row, name, to_name) or f"row{row_number}"
+            data, site = optional_cell(row, "data", size), optional_cell(row, home, to_name)
+            return TraceJob(label, arrives, workload, data, site, deadline, processors)
 
-def _is_duration(value: object) -> bool:
-    return isinstance(value, str) and value.count(":") == 2
+        for index, (row, number) in enumerate(zip(records.rows, records.row_numbers, strict=True)):
+            with row_or_skip(trace, records, index):
+                if is_total(row.get(name)):
+                    raise Skip("a row of totals", shown(row[name]), name)
+                self.check(row)
+                if self.reading.fill:
+                    row = self.reading.fill | {f: v for f, v in row.items() if v is not None}
+                self.add(job(row, number), row, number)
+        self._note_unclear([*dict.fromkeys(unclear)])
+        return trace
+
+    def fields(self) -> dict[str, str]:
+        """For the job's fields other than its workload, the column that holds each."""
+        names = ("name", "arrival", "deadline", "data", "home")
+        return {name: name for name in names if name in self.records.positions}
+
+    def formula(self) -> Formula | None:
+        chosen = self.reading.columns.keys() & {"runtime", "start", "end"}
+        count = self.first("processors")
+        if self.first("workload") and ("workload" in self.reading.columns or not chosen):
+            return Formula("workload", count)
+        if self.draws_workload and not chosen:
+            return None
+        if self.first("runtime") and ("runtime" in chosen or not chosen):
+            return Formula("runtime", count)
+        if self.first("end") and (self.first("start") or "end" in chosen):
+            return Formula("end", count, self.first("start") or "arrival")
+        others = [text for text in self.header if header_key(text) not in ("", "arrival")]
+        fields = ("workload", "runtime", "end")
+        flags = [flag for field in fields if (flag := TABLE.suggestions(field, others))]
+        raise InputError(
+            f"{self.records.source}: workload: the trace has none; name its column with --column "
+            "workload=HEADER or runtime=HEADER, name two with --column start=HEADER --column "
+            "end=HEADER, or draw it with --workload LOW:HIGH"
+            + (f". Did you mean {' or '.join(flags)}?" if flags else "")
+        )
+
+    def check(self, row: Cells) -> None:
+        """Raise Skip if the format says that this row is no job."""
+
+    def add(self, job: TraceJob, row: Cells, number: int) -> None:
+        self.trace.jobs.append(job)
+
+    def first(self, *names: str) -> str | None:
+        """The first of these fields that the table or --fill gives."""
+        given = (self.records.positions, self.reading.fill)
+        return next((name for name in names if any(name in known for known in given)), None)
+
+    def title(self, name: str) -> str:
+        if name not in self.records.titles:
+            return f"--fill {name}"
+        title = self.records.titles[name]
+        return title if self.is_slurm or title.startswith("column ") else f"column {title!r}"
+
+    def _note_unclear(self, dates: list[object]) -> None:
+        if dates:
+            note(
+                f"{self.records.source}: the change of clock in {self.reading.time_zone} repeats "
+                f"or skips {counted(len(dates), 'date')} ({listed(dates, 3)}). Each is read by the "
+                "clock before the change, unless a job would then end before it starts, and so "
+                "may be an hour off"
+            )

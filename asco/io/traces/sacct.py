@@ -1,139 +1,165 @@
-"""Slurm's accounting log, as `sacct --parsable2` or `--parsable` prints it."""
+"""Slurm's accounting log, as `sacct --parsable2` prints it or a spreadsheet keeps it."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
+from functools import cached_property
 
 from asco.errors import InputError
-from asco.io.tables.grids import Grid, Row
-from asco.io.tables.headers import Layout, header_key
-from asco.io.tables.records import Records, grid_records
-from asco.io.tables.sources import TextFile
-from asco.io.text.moments import MomentReader
+from asco.io.tables.grids import ROWS_SEARCHED, Grid
+from asco.io.tables.headers import Layout
+from asco.io.tables.sources import TextFile, WorkbookFile
+from asco.io.text.problems import note, shown
 from asco.io.text.reading import Reading
-from asco.io.traces.lenient import amount, cell, row_or_skip
-from asco.io.traces.trace import MAX_TRACE_ROWS, Skip, Trace, TraceJob, duration_seconds
+from asco.io.traces.lenient import Cells
+from asco.io.traces.mapped import TABLE, TableReader
+from asco.io.traces.sacct_lines import find_header, split_rows
+from asco.io.traces.slurm_fields import is_sacct_header
+from asco.io.traces.trace import Skip, Trace, TraceJob
+from asco.io.traces.workloads import Formula
 
 _COMMAND = "sacct --parsable2 --format JobID,Submit,Start,Elapsed,AllocCPUS,State,Partition"
+# In each group, a field stands in for those before it.
+_IDS = ("jobid", "jobidraw")
+_ARRIVALS = ("arrival", "submit", "eligible", "start")
+_HOMES = ("home", "cluster", "partition")
+_TOTALS = ("cputimeraw", "cputime")
+_RUN_TIMES = ("elapsedraw", "elapsed")
+_CPUS = ("processors", "alloccpus", "ncpus", "alloctres", "reqcpus", "reqtres")
+_NODES = ("allocnodes", "nnodes", "reqnodes")
+_FIELDS = (
+    *(*_IDS, *_ARRIVALS, *_HOMES, *_TOTALS, *_RUN_TIMES, *_CPUS, *_NODES),
+    *("state", "totalcpu"),
+)
+_ALIASES = {**TABLE.aliases, **dict.fromkeys(_FIELDS, ""), "name": "job id"}
 _LAYOUT = Layout(
     "job",
-    {"name": "jobid", "arrival": "submit", "home": "", "processors": "alloccpus"}
-    | dict.fromkeys(("jobidraw", "eligible", "start", "end", "state", "cluster", "partition"), "")
-    | dict.fromkeys(("ncpus", "cputimeraw", "cputime", "elapsedraw", "elapsed"), ""),
+    _ALIASES | {"submit": "submittime arrivaltime", "start": "starttime"},
     required=(),
+    shared=_ALIASES.keys(),
+    takes_positions=True,
 )
-_TITLES = {
-    "processors": "AllocCPUS",
-    "ncpus": "NCPUS",
-    "cputimeraw": "CPUTimeRAW",
-    "cputime": "CPUTime",
-    "elapsedraw": "ElapsedRaw",
-    "elapsed": "Elapsed",
-    "end": "(End - Start)",
-}
 _UNFINISHED = ("PENDING", "RUNNING", "SUSPENDED", "PD", "R", "S")
 _NO_DATE = ("Unknown", "None")
-
-Workload = Callable[[Mapping[str, Any]], float]
-
-
-def is_sacct(head: Sequence[str]) -> bool:
-    """Whether the first lines hold sacct's header, whatever stands between its fields."""
-    return any(_is_header(re.split(r"[|,;\s]", line)) for line in head)
+_STEP = "a job step, counted in its job"
 
 
-def read_sacct(file: TextFile, reading: Reading) -> Trace:
-    trace = Trace("sacct")
-    grid = _grid(file, reading, trace)
-    records = grid_records(grid, _LAYOUT, reading, quiet=True, most_rows=MAX_TRACE_ROWS)
-    name = _first(records, "name", "jobidraw")
-    arrival = _first(records, "arrival", "eligible", "start")
-    home = _first(records, "home", "cluster", "partition")
-    if name is None or arrival is None:
-        raise _missing(file.name, "JobID" if name is None else "Submit")
-    moments = MomentReader(records.cells(arrival), records.numbers(), reading, unit="seconds")
-    trace.calendar, trace.is_dated = moments.calendar, moments.calendar is not None
-    workload, formula = _workload(records, moments)
-    trace.read_as = {"arrival": grid.header[records.positions[arrival]], "workload": formula}
-    if home:
-        trace.read_as["home"] = grid.header[records.positions[home]]
-    for index, row in enumerate(records.rows):
-        with row_or_skip(trace, records, index):
-            _check_finished(row, row[name] or "")
-            job = TraceJob(cell(row, name, str), cell(row, arrival, moments), workload(row))
-            trace.jobs.append(job._replace(home=row.get(home or "")))
-    return trace
+def is_sacct(file: TextFile | WorkbookFile) -> bool:
+    if isinstance(file, TextFile):
+        return find_header(file.text) is not None
+    rows = (row for sheet in file.sheets for _, row in sheet.rows[:ROWS_SEARCHED])
+    return any(is_sacct_header([cell for cell in row if isinstance(cell, str)]) for row in rows)
 
 
-def _is_header(cells: Sequence[str]) -> bool:
-    keys = set(map(header_key, cells))
-    others = {"submit", "start", "elapsed", "elapsedraw", "alloccpus", "ncpus", "cputimeraw"}
-    is_own_table = keys & {"arrival", "workload"}
-    return bool(keys & {"jobid", "jobidraw"} and keys & others and not is_own_table)
-
-
-def _grid(file: TextFile, reading: Reading, trace: Trace) -> Grid:
-    """sacct quotes nothing, so a CSV reader would trip over a quote in a job's name."""
-    lines = file.text.splitlines()
-    top = next((n for n, line in enumerate(lines[:100]) if _is_header(line.split("|"))), None)
-    if top is None or '"' in lines[top]:
-        if any(line.startswith("-----") for line in lines[:100]) or not is_sacct(lines[:100]):
-            raise InputError(
-                f"{file.name}: needs a header and `|` between fields; use `{_COMMAND}`"
-            )
+def sacct_grid(file: TextFile | WorkbookFile, reading: Reading, trace: Trace) -> Grid:
+    if isinstance(file, WorkbookFile):
         return file.grid(_LAYOUT, reading)
-    header = lines[top].split("|")
-    keys = list(map(header_key, header))
-
-    def rows() -> Iterator[tuple[int, Row]]:
-        for number, line in enumerate(lines[top + 1 :], top + 2):
-            cells = line.split("|")
-            if (surplus := len(cells) - len(header)) > 0 and "jobname" in keys:
-                del cells[keys.index("jobname") : keys.index("jobname") + surplus]
-            if len(cells) == len(header):
-                yield number, cells
-            elif line.strip(" |"):
-                trace.skip("not as many fields as the header", number)
-
-    return Grid(file.name, header, top + 1, rows(), "|")
-
-
-def _first(records: Records, *names: str) -> str | None:
-    return next((name for name in names if name in records.positions), None)
+    found = find_header(file.text)
+    # The aligned form cuts long values short, and has nothing in the place of an empty one.
+    if found and found[2] == " " and re.search(r"^-----", file.text[:200_000], re.MULTILINE):
+        raise InputError(f"{file.name}: needs `|` between its fields; use `{_COMMAND}`")
+    if found:
+        return split_rows(file, found, _LAYOUT, reading, trace)
+    try:
+        return file.grid(_LAYOUT, reading)
+    except InputError:
+        raise InputError(
+            f"{file.name}: has no header of sacct; use `{_COMMAND}`, or name the columns by "
+            "position, as in --column jobid=1 --column arrival=2"
+        ) from None
 
 
-def _missing(source: str, what: str) -> InputError:
-    return InputError(f"{source}: there is no column {what}; export it with `{_COMMAND}`")
+class SacctReader(TableReader):
+    layout = _LAYOUT
+    is_slurm = True
 
+    def fields(self) -> dict[str, str]:
+        groups = {"name": ("name", *_IDS), "arrival": _ARRIVALS, "home": _HOMES}
+        given = self.records.positions
+        found = {key: next((n for n in names if n in given), "") for key, names in groups.items()}
+        if not found["arrival"]:
+            raise self._missing("Submit", "arrival")
+        if not self._id and "partition" not in given:
+            note(
+                f"{self.records.source}: with neither JobID nor Partition, job steps pass for "
+                "jobs; add one of them, unless it was exported with --allocations"
+            )
+        return super().fields() | {key: name for key, name in found.items() if name}
 
-def _workload(records: Records, moments: MomentReader) -> tuple[Workload, str]:
-    """How to get a row's processor-seconds from the columns at hand, and that in words."""
-    number = amount(records.numbers())
+    def formula(self) -> Formula | None:
+        chosen = self.reading.columns.keys()
+        count = self.first(*_CPUS, *_NODES)
+        if "workload" in chosen:
+            return Formula("workload", count, is_total="processors" not in chosen)
+        has_span = self.first("start") and self.first("end")
+        span = Formula("end", count, "start") if has_span else None
+        if "runtime" in chosen:
+            formula: Formula | None = Formula("runtime", count)
+        elif {"start", "end"} <= chosen:
+            formula = span
+        elif "processors" not in chosen and (total := self.first(*_TOTALS)):
+            return Formula(total, count, is_total=True)
+        else:
+            run_time = self.first(*_RUN_TIMES, "runtime")
+            formula = Formula(run_time, count) if run_time else span
+        if formula is None:
+            if "processors" not in chosen and (total := self.first("totalcpu", "workload")):
+                return Formula(total, count, is_total=True)
+            if self.draws_workload:
+                return None
+            raise self._missing("Elapsed", "runtime")
+        if count not in _CPUS:
+            note(
+                f"{self.records.source}: there is no column AllocCPUS, so each "
+                f"{'node' if count else 'job'} counts as one processor; add it, or name another "
+                "with --column processors=HEADER"
+            )
+        return formula
 
-    def seconds(row: Mapping[str, Any], name: str) -> float:
-        if name == "end":
-            return max(0.0, cell(row, "end", moments) - cell(row, "start", moments))
-        return cell(row, name, number if name.endswith("raw") else duration_seconds)
+    def check(self, row: Cells) -> None:
+        self._check_step(row)
+        state = str(row.get("state") or "").partition(" ")[0].removesuffix("+").upper()
+        if state in _UNFINISHED:
+            raise Skip("not finished", shown(row["state"]), "state")
+        for name, reason in (("end", "not finished"), ("start", "never started")):
+            if row.get(name) in _NO_DATE:
+                raise Skip(reason, shown(row[name]), name)
+        if state in ("CANCELLED", "CA"):
+            for name in (*_RUN_TIMES, *_TOTALS):
+                if row.get(name) is not None and not str(row[name]).strip("0:.,"):
+                    raise Skip("never started", f"{shown(row[name])}, and cancelled", name)
 
-    if total := _first(records, "cputimeraw", "cputime"):
-        return lambda row: seconds(row, total), _TITLES[total]
-    has_start = "start" in records.positions
-    elapsed = _first(records, "elapsedraw", "elapsed", *["end"] * has_start)
-    if elapsed is None:
-        raise _missing(records.source, "Elapsed")
-    words = _TITLES[elapsed]
-    if count := _first(records, "processors", "ncpus"):
-        formula = f"{words} x {_TITLES[count]}"
-        return lambda row: seconds(row, elapsed) * cell(row, count, number), formula
-    return lambda row: seconds(row, elapsed), f"{words} x 1, as there is no column AllocCPUS"
+    def add(self, job: TraceJob, row: Cells, number: int) -> None:
+        if job_id := row.get(self._id):
+            self.trace.add_once(job, number, run=(job_id, row.get("start"), row.get("cluster")))
+        else:
+            super().add(job, row, number)
 
+    def _check_step(self, row: Cells) -> None:
+        job_id = row.get(self._id)
+        if "." in str(job_id or "") and self._has_steps:
+            raise Skip(_STEP, shown(job_id), self._id)
+        # Only jobs have a partition. A spreadsheet turns the step 11.0 into the number 11.
+        if not row.get("partition") and self._with_partition and job_id in self._with_partition:
+            raise Skip(_STEP, "is empty", "partition")
 
-def _check_finished(row: Mapping[str, Any], job_id: str) -> None:
-    state = (row.get("state") or "").partition(" ")[0].removesuffix("+").upper()
-    if "." in job_id:
-        raise Skip("a job step, counted in its job")
-    if state in _UNFINISHED or row.get("end") in _NO_DATE:
-        raise Skip("not finished")
-    took_no_time = row.get("elapsed") == "00:00:00" or row.get("elapsedraw") == "0"
-    if row.get("start") in _NO_DATE or (state in ("CANCELLED", "CA") and took_no_time):
-        raise Skip("never started")
+    @cached_property
+    def _id(self) -> str:
+        return self.first(*_IDS) or ""
+
+    @cached_property
+    def _with_partition(self) -> set[object]:
+        return {row.get(self._id) for row in self.records.rows if row.get("partition")}
+
+    @cached_property
+    def _has_steps(self) -> bool:
+        """Other schedulers put a dot in the name of every job, as in 12.0 or 12.server."""
+        ids = (str(job_id) for job_id in self.records.cells(self._id) if job_id is not None)
+        return any(
+            name[:1].isdigit() and ("." not in name or name.endswith((".batch", ".extern")))
+            for name in ids
+        )
+
+    def _missing(self, title: str, name: str) -> InputError:
+        return InputError(
+            f"{self.records.source}: there is no column {title}; export it with `{_COMMAND}`, "
+            f"or name another with --column {name}=HEADER"
+        )

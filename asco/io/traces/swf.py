@@ -1,56 +1,87 @@
 """The Standard Workload Format of the Parallel Workloads Archive, version 2.2."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, tzinfo
 
 from asco.errors import InputError
+from asco.io.tables.sources import TextFile
+from asco.io.text.problems import shown
+from asco.io.text.reading import Reading
+from asco.io.text.values import Names
+from asco.io.traces.positions import fixed_positions
 from asco.io.traces.trace import Skip, Trace, TraceJob
 from asco.problem.dates import Calendar, time_zone
 from asco.problem.instance import LARGEST_NUMBER
 
-_FIELDS = 18
+_TITLES = (
+    *("job number", "submit time", "wait time", "run time", "allocated processors"),
+    *("average CPU time", "used memory", "requested processors", "requested time"),
+    *("requested memory", "status", "user", "group", "executable", "queue", "partition"),
+    *("preceding job", "think time"),
+)
+_FIELDS = len(_TITLES)
 # Positions from 0; the standard counts from 1. A value of -1 is unknown.
 _SUBMIT, _RUN_TIME, _ALLOCATED, _REQUESTED, _STATUS, _PARTITION = 1, 3, 4, 7, 10, 15
+_USUAL = {"arrival": _SUBMIT, "runtime": _RUN_TIME, "processors": _ALLOCATED, "home": _PARTITION}
 _PARTIAL_RUN, _CANCELLED = (2, 3, 4), 5
 _HEADER = re.compile(r"^[ \t]*;[ \t]*(\w+)[ \t]*:[ \t]*(\S.*)", re.MULTILINE)
+_USUAL_HEADERS = {"Version", "Computer", "MaxJobs", "MaxProcs", "MaxNodes", "UnixStartTime"}
+_NUMBERED_NAME = re.compile(r"([0-9]+)[\s:=.,)-]+(\S.*)")
+_MOST_NAME_WORDS = 10
 
 
 def is_swf(head: Sequence[str]) -> bool:
-    """Whether the first lines of a file look like this format."""
-    rows = [fields for _, fields in _rows(head)]
-    return any(len(row) >= _FIELDS and _numbers(row) for row in rows[:3]) or (
-        not rows and any(_HEADER.match(line) for line in head)
-    )
+    """Whether the first lines of a file are in this format, and not just many numbers."""
+    is_declared = any((found := _HEADER.match(n)) and found[1] in _USUAL_HEADERS for n in head)
+    rows = [_numbers(fields) for _, fields in _rows(head)]
+    full = [row for row in rows if len(row) == _FIELDS]
+    if is_declared:
+        return bool(full) or not rows
+    fitting = [row for row in full if row[_STATUS] in range(-1, 6) and min(row) == -1]
+    return bool(fitting) and 2 * len(fitting) >= len(rows)
 
 
-def read_swf(text: str, zone: tzinfo | None) -> Trace:
-    lines = text.splitlines()
+def read_swf(file: TextFile, reading: Reading, sites: Names) -> Trace:
+    lines = file.text.splitlines()
     header = [
         (found[1], found[2]) for line in lines if ";" in line and (found := _HEADER.match(line))
     ]
-    trace = Trace("Standard Workload Format", calendar=_calendar(dict(header), zone))
+    trace = Trace("Standard Workload Format", calendar=_calendar(dict(header), reading.time_zone))
+    names = (*_USUAL, "workload", "data", "deadline")
+    chosen = fixed_positions(reading, file.name, names, _TITLES, _FIELDS)
+    at = _USUAL | dict(chosen)
     trace.read_as = {
-        "arrival": "submit time",
-        "workload": "run time x allocated processors",
-        "home": "partition",
+        name: _TITLES[at[name]] for name in ("arrival", "deadline", "data") if name in at
     }
-    partitions = _partition_names(header)
+    trace.read_as["workload"] = _TITLES[at.get("workload", at["runtime"])]
+    is_total = "workload" in chosen and "processors" not in chosen
+    if not is_total:
+        trace.read_as["workload"] += f" x {_TITLES[at['processors']]}"
+    trace.read_as["home"] = _TITLES[at["home"]]
+    homes = _home_names(header, _TITLES[at["home"]].capitalize(), sites, trace)
     partial_runs: dict[str, list[tuple[int, TraceJob]]] = {}
+    first_runs: dict[str, list[float]] = {}
     for number, fields in _rows(lines):
         try:
             values = _numbers(fields)
             if len(values) < _FIELDS:
-                raise Skip(f"not {_FIELDS} numbers")
-            job = _job(fields[0], values, partitions)
-        except Skip as reason:
-            trace.skip(reason, number)
+                raise Skip(f"not {_FIELDS} numbers", _fault(fields))
+            if is_partial := values[_STATUS] in _PARTIAL_RUN:
+                # Only a job's first line need say when it was submitted.
+                first = first_runs.setdefault(fields[0], values)
+                for position in (_SUBMIT, _REQUESTED, _PARTITION):
+                    values[position] = first[position] if values[position] < 0 else values[position]
+            job = _job(fields, values, at, homes, is_total)
+        except Skip as skip:
+            trace.skip(skip, number, skip.field)
             continue
-        if values[_STATUS] in _PARTIAL_RUN:
+        if is_partial:
             partial_runs.setdefault(job.name, []).append((number, job))
         else:
-            trace.jobs.append(job)
+            first_runs[job.name] = values
+            trace.add_once(job, number, run=values[2])
     _join_partial_runs(trace, partial_runs)
     return trace
 
@@ -69,19 +100,43 @@ def _numbers(fields: Sequence[str]) -> list[float]:
     return values if sum(map(abs, values)) <= LARGEST_NUMBER else []
 
 
-def _job(name: str, values: Sequence[float], partitions: dict[float, str]) -> TraceJob:
-    processors = values[_ALLOCATED] if values[_ALLOCATED] > 0 else values[_REQUESTED]
-    if values[_SUBMIT] < 0:
-        raise Skip("no submit time")
+def _fault(fields: Sequence[str]) -> str:
+    odd = next((text for text in fields[:_FIELDS] if not _numbers([text])), None)
+    if odd is None:
+        return f"{shown(' '.join(fields))} has {len(fields)}"
+    return f"{shown(odd)} is not a usable number"
+
+
+def _job(
+    fields: Sequence[str],
+    values: Sequence[float],
+    at: Mapping[str, int],
+    homes: Mapping[float, str],
+    is_total: bool,
+) -> TraceJob:
+    def skip(reason: str, position: int) -> Skip:
+        return Skip(reason, shown(fields[position]), _TITLES[position])
+
+    def known(name: str) -> float | None:
+        return values[at[name]] if name in at and values[at[name]] >= 0 else None
+
+    work, processors = at.get("workload", at["runtime"]), values[at["processors"]]
+    if processors <= 0 and at["processors"] == _ALLOCATED:
+        processors = values[_REQUESTED]
+    if (arrival := known("arrival")) is None:
+        raise skip("no submit time", at["arrival"])
     if values[_STATUS] == _CANCELLED and values[_RUN_TIME] <= 0:
-        raise Skip("cancelled before it started")
-    if values[_RUN_TIME] < 0:
-        raise Skip("no run time")
-    if processors <= 0:
-        raise Skip("no count of processors")
-    partition = values[_PARTITION]
-    home = None if partition < 0 else partitions.get(partition, f"{partition:g}")
-    return TraceJob(name, values[_SUBMIT], values[_RUN_TIME] * processors, home=home)
+        raise skip("cancelled before it started", _RUN_TIME)
+    if values[work] < 0:
+        raise skip("no run time", work)
+    if processors <= 0 and not is_total:
+        raise skip("no count of processors", at["processors"])
+    if (deadline := known("deadline")) is not None and deadline < arrival:
+        raise skip("deadline before arrival", at["deadline"])
+    home = None if (label := known("home")) is None else homes.get(label, f"{label:g}")
+    workload = values[work] * (1 if is_total else processors)
+    count = processors if processors > 0 else None
+    return TraceJob(fields[0], arrival, workload, known("data"), home, deadline, count)
 
 
 def _join_partial_runs(trace: Trace, partial_runs: dict[str, list[tuple[int, TraceJob]]]) -> None:
@@ -92,21 +147,32 @@ def _join_partial_runs(trace: Trace, partial_runs: dict[str, list[tuple[int, Tra
             workload = sum(job.workload or 0 for _, job in runs)
             trace.jobs.append(runs.pop(0)[1]._replace(workload=workload))
         for number, _ in runs:
-            trace.skip("a partial run, counted in its job", number)
+            trace.skip(Skip("a partial run, counted in its job", f"job {name!r}"), number)
 
 
-def _partition_names(header: Sequence[Sequence[str]]) -> dict[float, str]:
-    entries = (value.split(maxsplit=1) for key, value in header if key == "Partition")
-    return {float(e[0]): e[1].strip() for e in entries if len(e) == 2 and e[0].isdecimal()}
+def _home_names(
+    header: Iterable[tuple[str, str]], key: str, sites: Names, trace: Trace
+) -> dict[float, str]:
+    """The names of partitions or queues. A remark may follow the name of a site."""
+    names = {}
+    for entry in (_NUMBERED_NAME.match(value) for name, value in header if name == key):
+        if entry:
+            text = entry[2].strip()
+            ends = [mark.start() for mark in re.finditer(r"[\s(\[,;:]", text)][:_MOST_NAME_WORDS]
+            starts = (text[:end] for end in (len(text), *reversed(ends)))
+            names[float(entry[1])] = name = next(filter(sites.find, starts), text)
+            if name != text:
+                trace.read_as["home"] += f", {shown(text)} as {shown(name)}"
+    return names
 
 
 def _calendar(header: dict[str, str], zone: tzinfo | None) -> Calendar | None:
     # The standard deprecates the header TimeZone as unreliable.
     with suppress(KeyError, InputError):
-        zone = zone or time_zone(header["TimeZoneString"].strip())
+        zone = zone or time_zone(header["TimeZoneString"].split()[0])
     try:
         return Calendar(
-            datetime.fromtimestamp(int(header["UnixStartTime"]), zone or UTC), "seconds"
+            datetime.fromtimestamp(int(header["UnixStartTime"].split()[0]), zone or UTC), "seconds"
         )
     except (KeyError, ValueError, OverflowError, OSError):
         return None

@@ -6,50 +6,74 @@ Paths may follow.
 
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
 
 from asco.io.tables.sources import TextFile
 from asco.io.text.numbers import NumberReader, is_number
-from asco.io.text.problems import BadValue, Unsettled
+from asco.io.text.problems import BadValue, Unsettled, shown
 from asco.io.text.reading import Reading
 from asco.io.text.values import is_total
 from asco.io.traces.lenient import amount
-from asco.io.traces.trace import Trace, TraceJob
+from asco.io.traces.positions import fixed_positions
+from asco.io.traces.trace import Skip, Trace, TraceJob
 
-_FIELDS = 6
+_TITLES = ("name", "submit time", "gap", "input", "shuffle", "output")
+_FIELDS = len(_TITLES)
+_USUAL = {"arrival": (1,), "workload": (3, 4, 5), "data": (3,)}
 _BYTES_PER_GB = 1e9
 
 
 def is_swim(head: Sequence[str]) -> bool:
-    """Whether the first lines of a file look like this format, which has no header."""
-    first = next((row for row in map(_fields, head) if sum(map(bool, row)) >= _FIELDS), None)
-    return first is not None and all(map(is_number, first[1:_FIELDS]))
+    """Whether the first lines of a file are in this format. It has no header, but its third
+    column gives the steps of its second."""
+    rows = [row for row in map(_fields, head) if sum(map(bool, row)) >= _FIELDS]
+    numbers = NumberReader(lambda: (cell for row in rows for cell in row[1:_FIELDS]), decimal=".")
+    times = []
+    for row in rows:
+        with suppress(BadValue):
+            times.append((numbers(row[1]), -numbers(row[2])))
+    if len(rows) == len(times) == 1:
+        return rows[0][0] == "job0" and sum(times[0]) == 0
+    # Both are rounded to whole seconds. Steps of 0 and 1 would thus fit columns of other meanings.
+    steps = [(b - a, -gap) for (a, _), (b, gap) in pairwise(sorted(times))]
+    fitting = [step for step, gap in steps if abs(step - gap) <= 1]
+    return (
+        5 * len(fitting) >= 4 * len(steps) and max(fitting, default=0) > 1 and is_number(rows[0][1])
+    )
 
 
 def read_swim(file: TextFile, reading: Reading) -> Trace:
-    trace = Trace("SWIM", work_is_time=False)
-    trace.read_as = {
-        "arrival": "submit time",
-        "workload": "input + shuffle + output in GB, as the trace has no compute time",
-        "data": "input in GB",
-    }
     rows = list(map(_fields, unicodedata.normalize("NFC", file.text).splitlines()))
-    numbers = NumberReader(
-        lambda: (cell for row in rows for cell in row[1:_FIELDS]), decimal=reading.decimal
+    width = max([_FIELDS, *map(len, rows)])
+    chosen = fixed_positions(reading, file.name, (*_USUAL, "home"), _TITLES, width)
+    at = _USUAL | {name: (position,) for name, position in chosen.items()}
+    titles = [*_TITLES, *(f"column {position + 1}" for position in range(_FIELDS, width))]
+    trace = Trace("SWIM", work_is_time=False)
+    trace.read_as = {name: " + ".join(titles[p] for p in at[name]) for name in at}
+    trace.read_as["workload"] += " in GB, as the trace has no compute time"
+    trace.read_as["data"] += " in GB"
+    number = amount(
+        NumberReader(
+            lambda: (cell for row in rows for cell in row[1:_FIELDS]), decimal=reading.decimal
+        )
     )
     for row_number, row in enumerate(rows, 1):
         if not any(row):
             continue
         try:
             if len(row) < _FIELDS or not row[0] or is_total(row[0]):
-                raise BadValue
-            submit, _, *sizes = map(amount(numbers), row[1:_FIELDS])
+                raise BadValue(shown(" ".join(row)))
+            row += [""] * (width - len(row))
+            submit, work, data = (sum(number(row[p]) for p in at[name]) for name in _USUAL)
         except Unsettled as problem:
             reading.problems.add(f"{file.name}: row {row_number}", "", problem)
-        except BadValue:
-            trace.skip("not a job's name and five numbers from 0", row_number)
+        except BadValue as problem:
+            trace.skip(Skip("not a job's name and five numbers from 0", problem), row_number)
         else:
-            workload, data = sum(sizes) / _BYTES_PER_GB, sizes[0] / _BYTES_PER_GB
-            trace.jobs.append(TraceJob(row[0], submit, workload, data))
+            home = row[chosen["home"]] or None if "home" in chosen else None
+            job = TraceJob(row[0], submit, work / _BYTES_PER_GB, data / _BYTES_PER_GB, home)
+            trace.add_once(job, row_number)
     return trace
 
 

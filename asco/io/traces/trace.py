@@ -5,17 +5,20 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from asco.io.text.problems import BadValue, shown
 from asco.problem.dates import Calendar
 
 # A trace may be far longer than the part that is cut out of it.
 MAX_TRACE_ROWS = 20_000_000
 
-_DURATION = re.compile(r"(?:(\d{1,6})-)?(?:(\d{1,9}):)?(\d{1,9}):(\d\d(?:\.\d+)?)")
+_MOST_EXAMPLES = 5
+_PARTICULARS = re.compile(r"'[^']*'|\"[^\"]*\"|\d+")
 
 
 class TraceJob(NamedTuple):
-    """One logged job. None stands for what the trace does not say."""
+    """One logged job. None stands for what the trace does not say.
+
+    `workload` is that of all the job's `processors` together.
+    """
 
     name: str
     arrival: float
@@ -23,10 +26,18 @@ class TraceJob(NamedTuple):
     data: float | None = None
     home: str | None = None
     deadline: float | None = None
+    processors: float | None = None
 
 
 class Skip(Exception):
-    """This row gives no job. The message is the reason, worded to be shared by many rows."""
+    """This row gives no job. Many rows share a `reason`; the `cause` quotes this one.
+
+    `field` is the one whose cell is quoted, if the cause does not name it.
+    """
+
+    def __init__(self, reason: str, cause: object = "", field: str = "") -> None:
+        super().__init__(reason)
+        self.reason, self.cause, self.field = reason, str(cause), field
 
 
 @dataclass
@@ -35,6 +46,7 @@ class Trace:
 
     With `in_seconds`, times are seconds; otherwise their unit is unknown. With `work_is_time`,
     workloads are processor-seconds. With `is_dated`, the rows hold dates, not numbers.
+    `examples` holds, for each reason to skip a row, the first row of each kind of cause.
     """
 
     format: str
@@ -46,16 +58,22 @@ class Trace:
     read_as: dict[str, str] = field(default_factory=dict)
     skipped: Counter[str] = field(default_factory=Counter)
     first_skipped: dict[str, int] = field(default_factory=dict)
+    examples: dict[str, dict[str, str]] = field(default_factory=dict)
+    _rows: dict[object, int] = field(default_factory=dict)
 
-    def skip(self, reason: object, row: int) -> None:
-        self.skipped[str(reason)] += 1
-        self.first_skipped.setdefault(str(reason), row)
+    def add_once(self, job: TraceJob, row: int, run: object = None) -> None:
+        """Add a job whose name identifies it, unless this `run` of it is listed already."""
+        if (first := self._rows.setdefault((job, run), row)) == row:
+            self.jobs.append(job)
+        else:
+            self.skip(Skip("listed twice", f"job {job.name!r} is also in row {first}"), row)
 
-
-def duration_seconds(text: object) -> float:
-    """A duration as schedulers print it: `[DD-[HH:]]MM:SS`, or `HH:MM:SS`."""
-    parts = _DURATION.fullmatch(str(text))
-    if parts is None:
-        raise BadValue(f"{shown(text)} is not a duration; write one such as 1-02:30:00")
-    days, hours, minutes, seconds = (float(part or 0) for part in parts.groups())
-    return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
+    def skip(self, skip: Skip, row: int, column: str = "") -> None:
+        self.skipped[skip.reason] += 1
+        self.first_skipped[skip.reason] = min(row, self.first_skipped.get(skip.reason, row))
+        if (
+            skip.cause
+            and len(examples := self.examples.setdefault(skip.reason, {})) < _MOST_EXAMPLES
+        ):
+            place = f"row {row}, {column}" if column else f"row {row}"
+            examples.setdefault(column + _PARTICULARS.sub("", skip.cause), f"{place}: {skip.cause}")

@@ -1,0 +1,49 @@
+"""What an import read, assumed and skipped."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from asco.io.text.problems import counted
+from asco.io.traces.trace import Trace
+
+
+@dataclass(frozen=True)
+class Account:
+    """`skipped` counts rows by reason, and `skipped_examples` quotes a row for each cause."""
+
+    format: str
+    jobs: int
+    sites: int
+    seed: int
+    time_unit: str | None
+    read: Mapping[str, str]
+    assumed: Sequence[str]
+    skipped: Mapping[str, int]
+    first_skipped_row: Mapping[str, int]
+    skipped_examples: Mapping[str, Sequence[str]]
+
+    def lines(self) -> Iterator[str]:
+        unit = self.time_unit or "the trace's own unit"
+        sizes = f"{counted(self.jobs, 'job')} for {counted(self.sites, 'site')}"
+        yield f"Imported {sizes} ({self.format}); time is in {unit}."
+        yield "Read from the trace:"
+        yield from (f"  {name}: {origin}" for name, origin in self.read.items())
+        yield f"Assumed, with seed {self.seed}:" if self.assumed else "Assumed nothing."
+        yield from (f"  {statement}" for statement in self.assumed)
+        yield f"Skipped {counted(sum(self.skipped.values()), 'row')}" + (
+            ":" if self.skipped else "."
+        )
+        for reason, count in self.skipped.items():
+            row = self.first_skipped_row.get(reason)
+            yield f"  {count:,}: {reason}" + (f" (first in row {row})" if row else "")
+            yield from (f"    {example}" for example in self.skipped_examples.get(reason, ()))
+
+
+def why_no_job(trace: Trace) -> str:
+    if not trace.skipped:
+        return f"no job was found ({trace.format}): it has no rows below its header"
+    lines = [f"no job was found ({trace.format}). Mend the rows, or check --column and --format"]
+    for reason, count in trace.skipped.items():
+        lines.append(f"{counted(count, 'row')}: {reason}")
+        lines += [f"  {example}" for example in trace.examples.get(reason, {}).values()]
+    return "\n  ".join(lines)

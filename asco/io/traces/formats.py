@@ -1,0 +1,98 @@
+"""Tells a trace's format, and hands the file to its reader."""
+
+import math
+import random
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from copy import deepcopy
+from functools import partial
+
+from asco.errors import InputError, suggest
+from asco.io.tables.sources import JsonFile, TextFile, WorkbookFile, open_source
+from asco.io.text.files import FilePath
+from asco.io.text.problems import InputWarning
+from asco.io.text.reading import Reading
+from asco.io.text.values import Names
+from asco.io.trace_defaults import TRACE_FORMATS
+from asco.io.traces.mapped import TABLE, TableReader
+from asco.io.traces.positions import positioned_grid
+from asco.io.traces.sacct import SacctReader, is_sacct, sacct_grid
+from asco.io.traces.swf import is_swf, read_swf
+from asco.io.traces.swim import is_swim, read_swim
+from asco.io.traces.trace import Trace
+
+_HEAD_LINES = 2_000
+_SAMPLED_LINES = 10_000
+
+
+def read_trace(
+    path: FilePath,
+    format: str | None,
+    reading: Reading,
+    sites: Names,
+    *,
+    draws_workload: bool,
+    most_jobs: int | None,
+) -> Trace:
+    """A trace that plainly has more than `most_jobs` is refused without reading it all."""
+    if format not in (None, *TRACE_FORMATS):
+        raise InputError(f"format: {format!r} is unknown; {suggest(str(format), TRACE_FORMATS)}")
+    file = open_source(path, reading)
+    if isinstance(file, JsonFile):
+        raise InputError(f"{path}: JSON is no trace format; for Slurm use `sacct --parsable2`")
+    format = format or _recognised(file)
+
+    def count(lines: list[str]) -> int:
+        part = TextFile(file.name, "\n".join(lines))
+        return len(_read(part, format, deepcopy(reading), sites, draws_workload).jobs)
+
+    if most_jobs and isinstance(file, TextFile) and _least_jobs(file, most_jobs, count) > most_jobs:
+        raise InputError(
+            f"{path}: by a sample of its rows, it is over the limit of {most_jobs:,} jobs; "
+            "cut it with --until or --max-jobs"
+        )
+    return _read(file, format, reading, sites, draws_workload)
+
+
+def _recognised(file: TextFile | WorkbookFile) -> str:
+    head = file.text[:200_000].splitlines()[:_HEAD_LINES] if isinstance(file, TextFile) else []
+    if head and (file.name.lower().endswith((".swf", ".swf.gz")) or is_swf(head)):
+        return "swf"
+    return "sacct" if is_sacct(file) else "swim" if is_swim(head) else "csv"
+
+
+def _read(
+    file: TextFile | WorkbookFile, format: str, reading: Reading, sites: Names, draws_workload: bool
+) -> Trace:
+    if format in ("swf", "swim"):
+        if isinstance(file, WorkbookFile):
+            raise InputError(
+                f"{file.name}: a workbook is not in the format {format}; leave out --format"
+            )
+        return read_swf(file, reading, sites) if format == "swf" else read_swim(file, reading)
+    if format == "sacct":
+        trace = Trace("sacct")
+        grid = positioned_grid(
+            file, reading, partial(sacct_grid, file, reading, trace), is_sacct(file)
+        )
+        return SacctReader(grid, trace, reading, draws_workload).read()
+    grid = positioned_grid(file, reading, partial(file.grid, TABLE, reading), False)
+    return TableReader(grid, Trace("table"), reading, draws_workload).read()
+
+
+def _least_jobs(file: TextFile, most: int, count: Callable[[list[str]], int]) -> float:
+    """How many jobs a very long file can be trusted to hold. Not every line is one."""
+    if file.text.count("\n") < most:
+        return 0
+    lines = file.text.rstrip().split("\n")
+    head, rest = lines[:_HEAD_LINES], lines[_HEAD_LINES:]
+    sample = random.Random(0).sample(rest, min(len(rest), _SAMPLED_LINES))
+    # Faults and notes come with their true row numbers when the whole file is read.
+    with warnings.catch_warnings(), suppress(InputError):
+        warnings.simplefilter("ignore", InputWarning)
+        in_head = count(head)
+        share = min(1, max(0, count(head + sample) - in_head) / max(1, len(sample)))
+        doubt = 4 * math.sqrt(share * (1 - share) / max(1, len(sample)))
+        return in_head + (share - doubt) * len(rest)
+    return 0
