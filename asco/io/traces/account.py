@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from asco.io.tables.headers import JOBS
 from asco.io.text.problems import counted
 from asco.io.traces.trace import Trace
 
@@ -27,7 +28,7 @@ class Account:
         sizes = f"{counted(self.jobs, 'job')} for {counted(self.sites, 'site')}"
         yield f"Imported {sizes} ({self.format}); time is in {unit}."
         yield "Read from the trace:"
-        yield from (f"  {name}: {origin}" for name, origin in self.read.items())
+        yield from (f"  {name}: {self.read[name]}" for name in JOBS.required if name in self.read)
         yield f"Assumed, with seed {self.seed}:" if self.assumed else "Assumed nothing."
         yield from (f"  {statement}" for statement in self.assumed)
         yield f"Skipped {counted(sum(self.skipped.values()), 'row')}" + (

@@ -94,8 +94,8 @@ class _Splitter:
                 if not self._opens(pieces):
                     break
                 is_whole = bool(self._readings(pieces))
-            # Only free text in the last column goes on after a record is whole.
-            if is_whole and (self.kinds[-1].pattern or not self.leading or self._opens(following)):
+            # A record can look whole and yet go on, but not into what may be a damaged record.
+            if is_whole and (self._opens(following) or self._is_full(following)):
                 break
             pieces = [*pieces[:-1], f"{pieces[-1]}\n{following[0]}", *following[1:]]
             if len(pieces) > len(self.kinds) + _MOST_SURPLUS:
@@ -131,8 +131,11 @@ class _Splitter:
         has_enough = len(pieces) > len(self.leading) and any(pieces)
         return has_enough and all(k.fits(p) for k, p in zip(self.leading, pieces, strict=False))
 
+    def _is_full(self, pieces: Sequence[str]) -> bool:
+        return len(pieces) >= len(self.kinds)
+
     def _begins_record(self, pieces: Sequence[str]) -> bool:
-        if len(pieces) >= len(self.kinds) or len(self.leading) > 1:
+        if self._is_full(pieces) or len(self.leading) > 1:
             return self._opens(pieces) or _is_header(pieces)
         return _is_header(pieces)
 

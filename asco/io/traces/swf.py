@@ -159,7 +159,7 @@ def _home_names(
         if entry:
             text = entry[2].strip()
             ends = [mark.start() for mark in re.finditer(r"[\s(\[,;:]", text)][:_MOST_NAME_WORDS]
-            starts = (text[:end] for end in (len(text), *reversed(ends)))
+            starts = (text[:end].rstrip() for end in (len(text), *reversed(ends)))
             names[float(entry[1])] = name = next(filter(sites.find, starts), text)
             if name != text:
                 trace.read_as["home"] += f", {shown(text)} as {shown(name)}"
