@@ -147,3 +147,8 @@ def test_a_log_without_its_header():
     assert "by position" in error_of(imported, log, format="sacct")
     columns = {"jobid": "1", "arrival": "2", "runtime": "3", "processors": "4"}
     assert work(log, format="sacct", columns=columns) == {"7": 2400}
+
+
+def test_durations_that_lost_their_format_are_noted():
+    with pytest.warns(InputWarning, match="fractions of a day"):
+        imported(f"JobID,Submit,Elapsed,NCPUS\n1,{DAY},0.0625,1")

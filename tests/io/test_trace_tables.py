@@ -40,6 +40,7 @@ def test_arrivals_that_are_durations_take_the_unit_of_time():
         ("arrival,start,end\n0,10,70", {"workload": 5}, 5),
         ("arrival,start,end,workload\n0,10,70,1", {"columns": {"end": "end"}}, 60),
         ("arrival,start,end\n0,14.03.2026 23:00,15.03.2026 01:00", {"time_unit": "h"}, 2),
+        ("arrival,workload,End,End (UTC)\n0,7,1,2", {}, 7),
         ("arrival,Runtime (h),processors\n2026-03-04,1.5,2", {}, 10_800),
     ],
 )

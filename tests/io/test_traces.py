@@ -76,6 +76,7 @@ def test_swf(content):
     "text",
     [
         SWIM,
+        "job\tn/a\t1\t1\t1\t1\n" + SWIM,
         SWIM + "Total\t1\t1\t1\t1\t1\n",
         SWIM.replace("\t", ";").replace("2000000000", "2.000.000.000"),
     ],

@@ -23,7 +23,8 @@ class Layout:
     `aliases` gives each field's other headers, as `header_key` leaves them. `lookalikes` gives,
     for each optional field, a pattern of headers that are probably meant to be it. `hints` gives
     patterns that are too loose to act on, but good for a suggestion. A field in `shared` keeps its
-    column when the user takes that for another field too.
+    column when the user takes that for another field too. One in `spare` is left out, with no
+    fault, if two headers claim it.
     """
 
     kind: str
@@ -35,6 +36,7 @@ class Layout:
     least_fields: int = 2
     hints: Mapping[str, str] = field(default_factory=dict)
     shared: Collection[str] = ()
+    spare: Collection[str] = ()
     takes_positions: bool = False
 
     @cached_property
@@ -157,6 +159,9 @@ def match_header(header: Sequence[str], layout: Layout, reading: Reading) -> Mat
             if known and is_open and (header_key(text) == header_key(known)) == wants_own_name:
                 claims.setdefault(known, []).append(position)
                 taken.add(position)
+    for name in layout.spare:
+        if len(claims.get(name, ())) > 1 and name not in reading.columns:
+            del claims[name]
     faults = [
         (
             name,

@@ -30,6 +30,7 @@ TABLE = Layout(
         "end": r"^end|finish|complet|delet|stop",
     },
     shared=("start", "end"),
+    spare=("runtime", "start", "end"),
     takes_positions=True,
 )
 

@@ -38,7 +38,8 @@ def positioned_grid(
     for name in wanted:
         del reading.columns[name]
     grid = by_header() if is_headed or "arrival" not in wanted else _grid_by_values(file, reading)
-    header = grid.header
+    if not (header := grid.header):
+        raise InputError(f"{grid.source}: the file is empty; save or copy it again")
     for name, text in wanted.items():
         if text not in header:
             at = _index(name, str(text), len(header), grid.source)

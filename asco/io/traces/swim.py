@@ -9,8 +9,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
 
+from asco.io.tables.grids import holds_values
 from asco.io.tables.sources import TextFile
-from asco.io.text.numbers import NumberReader, is_number
+from asco.io.text.numbers import NumberReader
 from asco.io.text.problems import BadValue, Unsettled, shown
 from asco.io.text.reading import Reading
 from asco.io.text.values import is_total
@@ -39,7 +40,7 @@ def is_swim(head: Sequence[str]) -> bool:
     steps = [(b - a, -gap) for (a, _), (b, gap) in pairwise(sorted(times))]
     fitting = [step for step, gap in steps if abs(step - gap) <= 1]
     return (
-        5 * len(fitting) >= 4 * len(steps) and max(fitting, default=0) > 1 and is_number(rows[0][1])
+        5 * len(fitting) >= 4 * len(steps) and max(fitting, default=0) > 1 and holds_values(rows[0])
     )
 
 

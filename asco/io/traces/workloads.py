@@ -11,13 +11,14 @@ from asco.io.tables.units import stated_time
 from asco.io.text.durations import duration_seconds, is_duration
 from asco.io.text.moments import MomentReader
 from asco.io.text.numbers import is_number
-from asco.io.text.problems import BadValue, shown
+from asco.io.text.problems import BadValue, note, shown
 from asco.io.traces.lenient import Cells, amount, cell, optional_cell
 from asco.io.traces.slurm_fields import DURATIONS
 from asco.io.traces.trace import Skip, Trace
 from asco.problem.dates import UNIT_SECONDS
 
 _CPUS_AMONG_RESOURCES = re.compile(r"(?:^|,)cpu=([^,]*)")
+_FRACTION = re.compile(r"0[.,]\d{4,}")
 _THOUSANDS = re.compile(r"(\d+(?:\.\d+)?)K")
 
 
@@ -91,6 +92,11 @@ class Workloads:
         self.is_time = bool(unit) or is_timed or any(map(is_duration, cells))
         if self.is_time and not key.endswith("raw") and any(is_number(str(c)) for c in cells):
             self.remark = f" (plain numbers as {unit or 'seconds'})"
+            if not unit and key in DURATIONS and any(_FRACTION.fullmatch(str(c)) for c in cells):
+                note(
+                    f"column {title!r} is read as seconds, but could hold the fractions of a day "
+                    "that a spreadsheet makes of durations; if so, format its cells as [h]:mm:ss"
+                )
 
     def _amount(self, value: object) -> float:
         if is_duration(value) or (self.is_time and not is_number(str(value))):
