@@ -59,12 +59,14 @@ def solve(
             Ctrl-C the best schedule so far is returned.
         gap_limit: Stop once the admission gap and the cost gap are both within this fraction.
         threads: Defaults to the available cores, up to 8.
-        solver: For `milp`: `highs` (default), `cbc`, or another that PuLP finds.
+        solver: For `milp`, which it implies: `highs` (default), `cbc`, or another that PuLP finds.
         start: A valid schedule for an exact method or `greedy` to start from.
         progress: Called whenever the best schedule or a bound improves.
         max_model_size: The most non-zeros that a time-indexed model may have.
     """
     started = time.monotonic()
+    if method == "auto" and solver is not None:
+        method = "milp"
     _check_method(method, solver, has_start=start is not None)
     check_limits(time_limit, gap_limit, threads, seed)
     required = required_jobs(instance, objective, admit_at_least)

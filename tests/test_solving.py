@@ -41,7 +41,7 @@ def test_a_result_records_the_question_and_the_costs():
         {"gap_limit": -0.1},
         {"threads": 0},
         {"seed": 2**31},
-        {"solver": "cbc"},
+        {"solver": "cbc", "method": "greedy"},
     ],
     ids=str,
 )

@@ -30,7 +30,8 @@ def solve_command(solver: str, model: str, file_format: str) -> str:
     model = as_argument(model)
     solution = solution_path(model)
     if solver == "cbc":
-        return shell_line("cbc", model, "ratioGap", "0", "solve", "solution", solution)
+        # Newer builds pass over a command that has no dash; older ones take both forms.
+        return shell_line("cbc", model, "-ratioGap", "0", "-solve", "-solution", solution)
     if solver == "glpk":
         flag = "--lp" if file_format == "lp" else "--freemps"
         return shell_line("glpsol", flag, model, "-o", solution)

@@ -177,6 +177,14 @@ def test_cbc_accepts_the_start(tmp_path):
     assert f"MIPStart provided solution with cost {task.value_of(task.start)}" in log
 
 
+@pytest.mark.parametrize("method", [CBC, GLPK])
+def test_the_temporary_folder_may_have_a_space_in_its_name(method, tmp_path):
+    (folder := tmp_path / "my files").mkdir()
+    task, reports = reports_from(method["solver"], folder)
+    best = min(task.value_of(r.solution) for r in reports if r.solution is not None)
+    assert max(report.bound for report in reports) == best
+
+
 def test_cpsat_accepts_the_start():
     search, formulation, start = poor_start()
     model = cpsat.load(formulation.model)

@@ -12,6 +12,7 @@ from click.testing import CliRunner
 import asco
 from asco import InputError, Instance, Job, Site
 from asco.cli.main import main
+from asco.exchange.commands import solve_command
 from tests.outside import MODELS, each_solver
 from tests.shared import SHARED, needs_shared
 
@@ -131,3 +132,8 @@ def test_the_printed_command_line_works(tmp_path, monkeypatch, solver, name):
     _, *decode = shlex.split(printed["decode_command"])
     result = json.loads(CliRunner().invoke(main, [*decode, "--json"]).stdout)
     assert (result["solver"], result["admitted"], result["cost"]) == (solver.__name__, 3, 21)
+
+
+def test_each_command_for_cbc_has_the_dash_that_newer_builds_need():
+    words = shlex.split(solve_command("cbc", "m.mps", "mps"))
+    assert [word for word in words if word[0] != "-"] == ["cbc", "m.mps", "0", "m.sol"]

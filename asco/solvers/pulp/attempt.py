@@ -6,13 +6,14 @@ PuLP's status is not enough for that: it says "Optimal" after a time limit, and 
 
 import inspect
 import math
+import os
 import re
 import shutil
 import threading
 import time
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import chdir, suppress
 from pathlib import Path
 from typing import Any
 
@@ -83,7 +84,7 @@ def find_solver(name: str) -> Solver:
 def _cbc_path() -> str:
     bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", "cbc")
     if path := shutil.which(pulp.COIN_CMD().path) or shutil.which(bundled):
-        return str(path)
+        return os.path.abspath(path)
     raise InputError("solver: CBC is not installed; run `pip install 'pulp[cbc]'`, or use highs")
 
 
@@ -205,7 +206,10 @@ class Attempt:
         reader = threading.Thread(target=self._follow_cbc, args=(log, ended))
         reader.start()
         try:
-            self._solve_to_the_end(solver, _CLOSED_GAP, trusted_share)
+            # PuLP splits CBC's command line at spaces, so it must not hold the folder's name.
+            solver.tmpDir = os.curdir
+            with chdir(self._folder):
+                self._solve_to_the_end(solver, _CLOSED_GAP, trusted_share)
         finally:
             ended.set()
             reader.join()
@@ -234,15 +238,14 @@ class Attempt:
         }
         granted = {key: value for key, value in wishes.items() if key in accepted}
         gap = _CLOSED_GAP if "gapRel" in granted or name in _NO_GAP_BY_DEFAULT else _DEFAULT_GAP
-        self._solve_to_the_end(
-            pulp.getSolver(name, msg=False, **granted), gap, lambda: _TRUSTED_SHARE
-        )
+        solver = pulp.getSolver(name, msg=False, **granted)
+        solver.tmpDir = str(self._folder)
+        self._solve_to_the_end(solver, gap, lambda: _TRUSTED_SHARE)
 
     def _solve_to_the_end(
         self, solver: Any, gap: float, trusted_share: Callable[[], float]
     ) -> None:
         """Run a solver that reports only at its end. Its verdict counts if nothing cut it short."""
-        solver.tmpDir = str(self._folder)
         started, limit = time.monotonic(), self._seconds() or math.inf
 
         def was_cut_short() -> bool:
