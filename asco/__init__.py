@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from asco.exchange.decoding import DecodedResult, decode
     from asco.exchange.exporting import ExportedModel, export
     from asco.io.instances import from_tables, read, write
+    from asco.io.result_rows import result_rows
     from asco.io.results import read_result, write_result
     from asco.io.traces import import_trace
     from asco.problem.dates import Calendar
@@ -58,6 +59,7 @@ __all__ = [
     "plot_gaps",
     "read",
     "read_result",
+    "result_rows",
     "save_figure",
     "solve",
     "verify",
@@ -80,6 +82,7 @@ _MODULES = {
     "asco.problem.generator": ["generate"],
     "asco.problem.instance": ["Instance", "Job", "Site"],
     "asco.io.instances": ["from_tables", "read", "write"],
+    "asco.io.result_rows": ["result_rows"],
     "asco.io.results": ["read_result", "write_result"],
     "asco.io.traces": ["import_trace"],
     "asco.report.figures": ["plot_frontier", "plot_gantt", "plot_gaps", "save_figure"],

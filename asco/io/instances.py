@@ -83,15 +83,23 @@ def from_tables(
 
 
 def write(instance: Instance, path: FilePath) -> None:
-    """Write an instance as JSON. An existing file is replaced whole or not at all."""
+    """Write an instance as JSON, or as a workbook if the name ends in .xlsx.
+
+    `read` gives the same instance back. An existing file is replaced whole or not at all.
+    """
     check_instance_name(path)
-    write_text(path, format_json(instance_document(instance)))
+    if Path(path).suffix.lower() == ".xlsx":
+        from asco.io.instance_workbook import write_instance_workbook
+
+        write_instance_workbook(instance, path, read)
+    else:
+        write_text(path, format_json(instance_document(instance)))
 
 
 def check_instance_name(path: FilePath) -> None:
-    """Refuse a name that promises another format than JSON."""
-    if Path(path).suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".gz"):
-        raise InputError(f"{path}: instances are written as JSON; end the name with .json")
+    """Refuse a name that promises another format than JSON or a workbook."""
+    if Path(path).suffix.lower() in (".csv", ".tsv", ".xls", ".ods", ".gz"):
+        raise InputError(f"{path}: is no format for instances; end the name with .json or .xlsx")
 
 
 def read_sites(path: FilePath, reading: Reading) -> list[Site]:

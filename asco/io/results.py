@@ -1,16 +1,17 @@
 """Result files: asco's own, and those of other programs."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import fields
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
 from asco.errors import InputError
-from asco.io.result_tables import result_rows, table_document, write_delimited
-from asco.io.tables.headers import Layout
-from asco.io.tables.records import item_records
+from asco.io.result_tables import name_readers, table_document, write_delimited
+from asco.io.tables.headers import Layout, header_key
+from asco.io.tables.records import Converters, item_records
 from asco.io.tables.sources import JsonFile, open_source
 from asco.io.text.documents import check_format, compact, format_json
 from asco.io.text.files import FilePath, write_text
@@ -37,7 +38,8 @@ def read_result(path: FilePath, *, instance: Instance | None = None) -> Result:
     """Read a result: JSON, or a table that `write_result` wrote. It is not verified.
 
     Only `schedule` is needed. Costs and bounds that the file does not state stay None, the
-    method is then the file's name, and the rules are those of `instance`.
+    method is then the file's name, and the rules are those of `instance`. Case and spacing do not
+    matter in fields, nor, with `instance`, in the names of jobs and sites.
     """
     reading = Reading()
     file = open_source(path, reading)
@@ -52,7 +54,10 @@ def read_result(path: FilePath, *, instance: Instance | None = None) -> Result:
                 stated[name] = value
         except BadValue as problem:
             reading.problems.add(file.name, name, problem)
-    schedule = _placements(document["schedule"], file.name, reading)
+    names = name_readers(instance, reading)
+    schedule = _placements(document["schedule"], file.name, reading, names)
+    if "rejected" in stated:
+        stated["rejected"] = tuple(replace(r, job=names["job"](r.job)) for r in stated["rejected"])
     reading.finish()
     unstated: dict[str, Any] = {"method": Path(path).stem, "status": "feasible"}
     if document["schedule"] is None:
@@ -66,18 +71,18 @@ def read_result(path: FilePath, *, instance: Instance | None = None) -> Result:
 
 
 def write_result(result: Result, path: FilePath, *, instance: Instance | None = None) -> None:
-    """Write a result as JSON, or as a table if the name ends in .csv, .tsv or .xlsx.
+    """Write a result as JSON, as a table (.csv, .tsv) or as a workbook (.xlsx), by the name.
 
-    With `instance`, a table also has each job's costs, and dates if the instance has a calendar.
+    With `instance`, the last two also have each job's costs, and dates if it has a calendar.
     An existing file is replaced whole or not at all.
     """
     suffix = Path(path).suffix.lower()
     if suffix == ".xlsx":
-        from asco.io.tables.workbooks import write_sheet
+        from asco.io.result_workbook import write_result_workbook
 
-        write_sheet(path, "schedule", result_rows(result, instance))
+        write_result_workbook(result, path, instance)
     elif suffix in (".csv", ".tsv"):
-        write_delimited(path, result_rows(result, instance), "," if suffix == ".csv" else "\t")
+        write_delimited(result, path, instance, "," if suffix == ".csv" else "\t")
     else:
         write_text(path, format_json(result_document(result)))
 
@@ -116,9 +121,15 @@ def check_result(file: JsonFile) -> dict[str, Any]:
     if not isinstance(document, dict):
         raise InputError(f"{file.name}: must be an object with a schedule, not {shown(document)}")
     check_format(document, RESULT_FORMAT, file.name)
+    try:
+        document = dict(_respelt(document, (*_CONVERTERS, "schedule", "jobs", "sites")))
+        if isinstance(entries := document.get("schedule"), list):
+            document["schedule"] = [_respelt(entry, _PLACEMENT.aliases) for entry in entries]
+    except BadValue as problem:
+        raise InputError(f"{file.name}: {problem}") from None
     if "schedule" in document:
         return document
-    if document.get("status") in ("infeasible", "unknown"):
+    if _to_choice(Status, document.get("status")) in ("infeasible", "unknown"):
         return document | {"schedule": None}
     if "jobs" in document and "sites" in document:
         fix = "this is an instance; check the order of the arguments"
@@ -127,13 +138,28 @@ def check_result(file: JsonFile) -> dict[str, Any]:
     raise InputError(f"{file.name}: schedule: is missing; {fix}")
 
 
-def _placements(entries: object, source: str, reading: Reading) -> tuple[Placement, ...]:
+def _respelt(record: Any, known: Collection[str]) -> Any:
+    """An object with its fields as asco spells them. A field that is spelt so already wins."""
+    if not isinstance(record, dict) or all(key in known for key in record):
+        return record
+    absent = {header_key(name): name for name in known if name not in record}
+    spellings: dict[str, str] = {}
+    for key in record:
+        name = absent.get(header_key(key)) or key
+        if spellings.setdefault(name, key) != key:
+            raise BadValue(f"both {shown(spellings[name])} and {shown(key)} give {name}; keep one")
+    return {name: record[key] for name, key in spellings.items()}
+
+
+def _placements(
+    entries: object, source: str, reading: Reading, names: Converters
+) -> tuple[Placement, ...]:
     if not isinstance(entries, list | None):
         raise InputError(
             f"{source}: schedule: must be a list with one object a job, not {shown(entries)}"
         )
     records = item_records(entries or [], source, _PLACEMENT, reading, quiet=True)
-    converters = {"job": to_name, "site": to_name, "transfer": _to_pieces, "compute": _to_pieces}
+    converters = {**names, "transfer": _to_pieces, "compute": _to_pieces}
     rows = (records.converted(index, converters) for index in range(len(records.rows)))
     return tuple(Placement(**values) for values, is_good in rows if is_good)
 
@@ -144,6 +170,7 @@ def _to_pieces(value: object) -> tuple[tuple[float, float], ...]:
     is_one_piece = bool(value) and not isinstance(value[0], list | dict)
     pieces = []
     for piece in [value] if is_one_piece else value:
+        piece = _respelt(piece, ("start", "end"))
         if isinstance(piece, dict) and piece.keys() == {"start", "end"}:
             piece = [piece["start"], piece["end"]]
         if not isinstance(piece, list) or len(piece) != 2:
@@ -159,7 +186,7 @@ def _to_rejections(value: object) -> tuple[Rejection, ...]:
         raise BadValue(f"must be a list of objects with job and reason, not {shown(value)}")
     if len(value) > MAX_JOBS:
         raise BadValue(f"has more than the limit of {MAX_JOBS:,} jobs")
-    entries = (entry if isinstance(entry, dict) else {"job": entry} for entry in value)
+    entries = (_respelt(e, ("job", "reason")) if isinstance(e, dict) else {"job": e} for e in value)
     return tuple(Rejection(to_name(e.get("job")), _to_text(e.get("reason")) or "") for e in entries)
 
 
@@ -183,8 +210,8 @@ def _to_bound(value: object) -> float | None:
 
 def _to_choice(choices: Any, value: object) -> str | None:
     """Other programs have words of their own, which claim nothing here."""
-    word = value.strip().lower() if isinstance(value, str) else None
-    return word if word in get_args(choices) else None
+    words = {word.replace(" ", ""): word for word in get_args(choices)}
+    return words.get(re.sub(r"[\s_-]", "", value.lower())) if isinstance(value, str) else None
 
 
 def _to_text(value: object) -> str | None:

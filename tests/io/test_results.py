@@ -70,7 +70,7 @@ def test_a_table_shows_dates_and_costs_and_no_formula():
     assert row["job"] == "'=1+1"
     assert (row["start"], row["end"]) == ("2026-03-04 01:00:00", "2026-03-04 02:15:00")
     assert float(row["energy_cost"]) == pytest.approx(6.25 / 3)
-    assert openpyxl.load_workbook("r.xlsx").active["A2"].data_type == "s"
+    assert openpyxl.load_workbook("r.xlsx")["jobs"]["A2"].data_type == "s"
 
 
 def test_a_table_may_gain_a_row_of_totals():
@@ -105,10 +105,31 @@ def test_another_programs_result_claims_only_what_it_states(document):
     assert asco.verify(instance, result) == []
 
 
+def test_case_and_spacing_do_not_matter_in_another_programs_result():
+    entry = {"JOB ": " Index", "Site": "OSLO ", "Compute": [{"Start": 0, " END": 2.125}]}
+    document = {"Schedule": [entry], "Rejected": [{"Job": "CAFÉ", "Reason": "late"}]}
+    document |= {"Cost Bound": 2, "energyCost": 53.125, "Stop-Reason": "TIME_LIMIT", "Slot": None}
+    result = read_document(document, instance=replace(INSTANCE, slot=0.125))
+    assert result.schedule == (Placement("index", "oslo", (), ((0, 2.125),)),)
+    assert (result.rejected, result.slot) == ((asco.Rejection("café", "late"),), None)
+    assert (result.cost_bound, result.energy_cost, result.stop_reason) == (2, 53.125, "time limit")
+    assert read_assignment("theirs.json", INSTANCE) == {"index": "oslo"}
+    assert read_document({" STATUS": "Infeasible"}).status == "infeasible"
+
+
+def test_a_name_that_could_be_either_of_two_is_not_guessed():
+    twins = [Job(name, 0, 9, 0, 0, "oslo") for name in ("ab", "AB")]
+    instance = replace(INSTANCE, jobs=twins)
+    result = read_document([{"job": n, "site": "oslo"} for n in ("AB", "Ab")], instance=instance)
+    assert list(result.assignment) == ["AB", "Ab"]
+    assert [violation.jobs for violation in asco.verify(instance, result)] == [("Ab",)]
+
+
 @pytest.mark.parametrize(
     ("document", "expected"),
     [
         ({"cost": 1}, "schedule: is missing"),
+        ({"schedule": [], "Cost": 1, "COST": 2}, "both 'Cost' and 'COST' give cost"),
         ({"sites": [], "jobs": []}, "this is an instance"),
         ({"schedule": 3}, "schedule: must be a list"),
         ([{"job": "a"}], "job 'a': site: is missing"),

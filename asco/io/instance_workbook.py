@@ -1,0 +1,131 @@
+"""An instance as a workbook with the sheets `jobs`, `sites` and `rules`.
+
+Its columns and rules are those of the JSON document, so a new field needs nothing here.
+"""
+
+import json
+import re
+import tempfile
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import MISSING, fields
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from asco.errors import InputError
+from asco.io.instance_document import INSTANCE_FORMAT, instance_document
+from asco.io.result_rows import MOMENT_FIELDS
+from asco.io.tables.headers import header_key
+from asco.io.tables.sources import WorkbookFile
+from asco.io.text.files import FilePath, atomic_write
+from asco.io.text.problems import InputWarning, shown
+from asco.io.text.values import is_nothing
+from asco.io.workbook_forms import form_rows, without_repeats
+from asco.io.workbook_writing import Table, cell_date, workbook_content
+from asco.problem.dates import Calendar
+from asco.problem.instance import Instance, Job, Site
+
+RULES_SHEET = "rules"
+
+_LISTS = {"jobs": Job, "sites": Site}
+_RULES_HEADER = ("rule", "value")
+_PLAIN_NAME = re.compile(r"[\w .-]+")
+
+
+def write_instance_workbook(
+    instance: Instance, path: FilePath, read: Callable[[Path], Instance]
+) -> None:
+    """Cells cannot hold every name, so the file is written only if `read` gives all of it back."""
+    document = instance_document(instance)
+    tables = {key: _table(kind, document[key]) for key, kind in _LISTS.items()}
+    if instance.calendar is not None:
+        tables["jobs"] = _with_dates(tables["jobs"], instance.calendar)
+    tables[RULES_SHEET] = Table(_RULES_HEADER, list(_rule_rows(document)), is_form=True)
+    content = workbook_content(path, tables)
+    with atomic_write(path) as file:
+        if lost := _first_loss(document, content, read):
+            raise InputError(
+                f"{path}: a workbook cannot hold {lost} exactly, as with a name that has spaces "
+                "at its ends or control characters; change that, or write JSON instead"
+            )
+        file.write(content)
+
+
+def workbook_rules(file: WorkbookFile) -> dict[str, Any]:
+    """The sheet of rules as the top of a JSON instance; nothing if it is not asco's sheet."""
+    rows = form_rows(file, RULES_SHEET)
+    kind = INSTANCE_FORMAT.partition("/")[0]
+    if not any(str(value).startswith(kind) for _, value in rows):
+        return {}
+    rules: dict[str, Any] = {}
+    facts = [(label, value) for label, value in rows if header_key(label) != _RULES_HEADER[0]]
+    for label, value in without_repeats(facts, file.name).items():
+        group, _, name = label.lower().rpartition(".")
+        if value is not None:
+            # A spreadsheet may have taken the text of the calendar's origin for a date.
+            value = value.isoformat() if isinstance(value, datetime) else value
+            owner = rules.setdefault(group, {}) if group else rules
+            if not isinstance(owner, dict) or isinstance(owner.get(name), dict):
+                raise InputError(f"{file.name}: {shown(group or name)} is given twice; keep one")
+            owner[name] = value
+    return rules
+
+
+def _table(kind: type[Any], items: list[dict[str, Any]]) -> Table:
+    used = {name for item in items for name in item}
+    header = [f.name for f in fields(kind) if f.default is MISSING or f.name in used]
+    return Table(header, [[_cell(item.get(name)) for name in header] for item in items])
+
+
+def _cell(value: object) -> object:
+    if type(value) is int:
+        return float(value)
+    if isinstance(value, list) and value and all(map(_is_plain_name, value)):
+        return "; ".join(value)
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
+
+
+def _is_plain_name(name: object) -> bool:
+    return isinstance(name, str) and bool(_PLAIN_NAME.fullmatch(name)) and not is_nothing(name)
+
+
+def _with_dates(jobs: Table, calendar: Calendar) -> Table:
+    """The table with dates for times, unless a date cannot say one of the times exactly."""
+    positions = [jobs.header.index(name) for name in MOMENT_FIELDS]
+    rows: list[list[Any]] = [list(row) for row in jobs.rows]
+    for row in rows:
+        for position in positions:
+            if (date := cell_date(calendar.date(row[position]))) is None:
+                return jobs
+            # When the clocks go back, an hour's dates stand for two times each.
+            readings = (date.replace(tzinfo=calendar.origin.tzinfo, fold=fold) for fold in (0, 1))
+            if any(calendar.time(reading) != row[position] for reading in readings):
+                return jobs
+            row[position] = date
+    return jobs._replace(rows=rows)
+
+
+def _rule_rows(document: Mapping[str, Any]) -> Iterator[tuple[str, object]]:
+    for name, value in document.items():
+        if isinstance(value, dict):
+            yield from ((f"{name}.{part}", text) for part, text in value.items())
+        elif name not in _LISTS:
+            yield name, _cell(value)
+
+
+def _first_loss(
+    document: Mapping[str, Any], content: bytes, read: Callable[[Path], Instance]
+) -> str | None:
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        (draft := Path(folder, "draft.xlsx")).write_bytes(content)
+        try:
+            again = instance_document(read(draft))
+        except InputError:
+            return "this instance"
+    for key in reversed(_LISTS):
+        for at, item in enumerate(document[key]):
+            if again[key][at : at + 1] != [item]:
+                return f"{key.removesuffix('s')} {shown(item['name'])}"
+    return None if again == document else "these rules"
