@@ -11,7 +11,7 @@ from asco.io.tables.building import build_jobs, build_sites
 from asco.io.tables.frames import plain_rows
 from asco.io.tables.headers import JOBS, SITES, Layout, match_header
 from asco.io.tables.records import Records, grid_records, item_records
-from asco.io.tables.sources import JsonFile, Source, TextFile, open_source
+from asco.io.tables.sources import JsonFile, Source, TextFile, WorkbookFile, open_source
 from asco.io.text.documents import check_format, format_json
 from asco.io.text.files import FilePath, write_text
 from asco.io.text.problems import BadValue, note, shown
@@ -49,6 +49,11 @@ def read(
         rules = _rules(file, reading)
         if sites is not None and file.document.get("sites"):
             raise InputError(f"{path}: sites: the instance has its own; leave out --sites")
+    elif isinstance(file, WorkbookFile):
+        from asco.io.instance_workbook import workbook_rules
+
+        stated = _fields(JsonFile(file.name, workbook_rules(file)), "jobs", reading)
+        rules = _rules(JsonFile(file.name, stated), reading)
     elif isinstance(file, TextFile) and sites is None:
         file.grid(JOBS, reading)
         raise InputError(f"{path}: a table of jobs needs a table of sites; add --sites TABLE")
