@@ -62,7 +62,9 @@ def method_entry(instance: Instance, method: str, prover: Prover) -> Entry:
     return Entry(method, result.schedule, result.seconds)
 
 
-def plugin_entry(instance: Instance, name: str, plugin: Plugin) -> Entry:
+def plugin_entry(
+    instance: Instance, name: str, plugin: Plugin, on_return: Callable[[], None] = lambda: None
+) -> Entry:
     started = time.monotonic()
     try:
         returned = plugin(instance)
@@ -73,6 +75,7 @@ def plugin_entry(instance: Instance, name: str, plugin: Plugin) -> Entry:
         place = f"{Path(frame.filename).name}, line {frame.lineno}"
         return Entry(name, error=f"raised {type(error).__name__}: {error} ({place})")
     seconds = round(time.monotonic() - started, 4)
+    on_return()
     return replace(given_entry(instance, name, returned), seconds=seconds)
 
 

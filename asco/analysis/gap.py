@@ -1,7 +1,7 @@
 """How far a heuristic is from the best possible."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from asco.analysis.cost_curve import Prover
@@ -66,14 +66,22 @@ def gap(
         *(given_entry(instance, label, result) for label, result in results.items()),
         *(plugin_entry(instance, label, plugin) for label, plugin in plugins.items()),
     ]
+    return scored_rows(references, name, entries, built_in=methods)
+
+
+def scored_rows(
+    references: References, name: str, entries: Iterable[Entry], built_in: Collection[str]
+) -> list[GapRow]:
+    """A row for each entry, once the optima that they share are solved."""
+    entries = list(entries)
     subjects: dict[str, Subject] = {}
     for position, entry in enumerate(entries):
         if entry.error is None:
             entries[position] = entry = references.checked(entry)
         if entry.error is None:
-            subjects[entry.method] = references.enter(entry, is_built_in=entry.method in methods)
+            subjects[entry.method] = references.enter(entry, is_built_in=entry.method in built_in)
     references.solve()
-    rows = [unscored_row(instance, name, entry) for entry in entries]
+    rows = [unscored_row(references.instance, name, entry) for entry in entries]
     return [
         references.score(row, subjects[row.method]) if row.method in subjects else row
         for row in rows

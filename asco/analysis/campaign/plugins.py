@@ -7,7 +7,6 @@ import hashlib
 import importlib
 import importlib.util
 import sys
-import threading
 from functools import reduce
 from pathlib import Path
 from types import ModuleType
@@ -16,7 +15,6 @@ from asco.analysis.entries import Plugin
 from asco.errors import InputError, suggest
 
 _imported: dict[str, tuple[ModuleType, str]] = {}
-_lock = threading.Lock()
 
 
 def plugin_digest(spec: str) -> str:
@@ -40,8 +38,7 @@ def _load(spec: str, digest: str | None) -> tuple[Plugin, str]:
     if not source or not path:
         raise InputError(f"plugin {spec!r}: write it as module:function or file.py:function")
     try:
-        with _lock:
-            module, found = _module(source, digest)
+        module, found = _module(source, digest)
     except (Exception, SystemExit) as error:
         raise InputError(
             f"plugin {spec!r}: cannot import {source}: {type(error).__name__}: {error}; "

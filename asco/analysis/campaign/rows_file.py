@@ -12,6 +12,7 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -105,21 +106,32 @@ class RowsFile:
         self._file = self._locked()
 
     def append(self, rows: list[Saved]) -> None:
+        """If this fails, `move_to` can still write every row."""
         assert self._file is not None
         text = self._text(rows) if self.saved else self._text(rows).removeprefix(",")
+        self.saved += rows
         try:
             self._file.seek(0 if self._is_csv else -len(_JSON_END), os.SEEK_END)
             self._file.truncate()
             self._file.write(text.encode(errors="backslashreplace"))
             self._file.flush()
             os.fsync(self._file.fileno())
+            # An open file takes rows without complaint after it was deleted or replaced.
+            is_in_place = os.path.samestat(os.fstat(self._file.fileno()), self.path.stat())
         except OSError as error:
             raise InputError(f"{self.path}: cannot be written: {error.strerror}") from error
-        self.saved += rows
+        if not is_in_place:
+            raise InputError(f"{self.path}: cannot be written: another file has taken its place")
+
+    def move_to(self, path: Path) -> None:
+        """Write all rows to another file of the same format, and go on there."""
+        self.path = path
+        self.start()
 
     def close(self) -> None:
         if self._file is not None:
-            self._file.close()
+            with suppress(OSError):  # Only what `append` failed to write can be left to flush.
+                self._file.close()
 
     def _text(self, rows: list[Saved]) -> str:
         if self._is_csv:

@@ -1,16 +1,25 @@
 """Runs a campaign. One task is one instance, so that its methods share their references."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
-from pathlib import Path, PurePath
+from functools import partial
+from pathlib import Path
 
 from asco.analysis.campaign.cases import Case, digest
 from asco.analysis.campaign.cluster import Cluster
-from asco.analysis.campaign.plugins import load_plugin, plugin_digest
-from asco.analysis.campaign.rows_file import RowsFile, Saved
+from asco.analysis.campaign.plugin_process import (
+    Call,
+    checked_call,
+    end_idle_processes,
+    isolated_entry,
+)
+from asco.analysis.campaign.result_folder import ResultFolder
+from asco.analysis.campaign.resuming import Fingerprints, resume
+from asco.analysis.campaign.rows_file import RowsFile
 from asco.analysis.campaign.workers import (
     Processes,
     ThisProcess,
@@ -19,9 +28,10 @@ from asco.analysis.campaign.workers import (
     share_cores,
 )
 from asco.analysis.cost_curve import Prover
-from asco.analysis.entries import Entry
-from asco.analysis.gap import choose_methods, gap, unscored_row
+from asco.analysis.entries import Entry, given_entry, method_entry
+from asco.analysis.gap import choose_methods, scored_rows, unscored_row
 from asco.analysis.gap_row import GapRow
+from asco.analysis.references import References
 from asco.core.methods import DEFAULT_TIME_LIMIT
 from asco.errors import InputError
 from asco.io.results import schedule_document
@@ -29,8 +39,10 @@ from asco.problem.instance import Instance
 from asco.problem.result import Result
 from asco.solving import available_cores
 
-Key = tuple[str, str]
-"""The names of an instance and a method."""
+Rescue = Callable[[Path, Callable[[Path], None], InputError], bool]
+"""Takes a file, the way to write it elsewhere, and why it failed; says whether that worked."""
+
+_LEAST_DEFAULT_PLUGIN_SECONDS = 10.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,29 +50,43 @@ class Campaign:
     """What to measure on each instance. The fields are those of `gap`, but plug-ins are names."""
 
     methods: Sequence[str] = ()
-    results: Mapping[str, Result] = field(default_factory=dict)
+    results: Mapping[str, Result | ResultFolder] = field(default_factory=dict)
     plugins: Sequence[str] = ()
     time_limit: float | None = DEFAULT_TIME_LIMIT
+    plugin_time_limit: float | None = None
     threads: int | None = None
     seed: int = 0
     reference: str = "auto"
 
     def __post_init__(self) -> None:
         choose_methods(self.methods, [*self.results, *self.plugins])
-        Prover(self.reference, self.time_limit, self.threads, self.seed)
+        self.prover()
+        if not self.plugin_seconds > 0:
+            raise InputError(f"plugin_time_limit: must be above 0, not {self.plugin_seconds:g}")
 
     @property
     def labels(self) -> list[str]:
         return [*self.methods, *self.results, *self.plugins]
 
+    @property
+    def plugin_seconds(self) -> float:
+        if self.plugin_time_limit is not None:
+            return self.plugin_time_limit
+        seconds = math.inf if self.time_limit is None else self.time_limit
+        return max(seconds, _LEAST_DEFAULT_PLUGIN_SECONDS)
+
+    def prover(self) -> Prover:
+        return Prover(self.reference, self.time_limit, self.threads, self.seed)
+
 
 @dataclass(frozen=True)
 class _Task:
-    campaign: Campaign
+    """`sources` has, by label, where each schedule comes from; None is a built-in method."""
+
+    prover: Prover
     name: str
     instance: Instance
-    labels: list[str]
-    plugin_digests: Mapping[str, str]
+    sources: Mapping[str, Result | Entry | Call | None]
     is_last_try: bool = False
 
 
@@ -73,18 +99,21 @@ def run_campaign(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[Sequence[GapRow]], None] = lambda rows: None,
+    rescue: Rescue | None = None,
 ) -> list[GapRow]:
     """A row for each case and method, in that order. Those already in `output` are not redone.
 
     `progress` gets first the rows that were already there, then each batch once it is saved.
+    With `rescue`, the campaign goes on when `output` can no longer be written.
     """
     with ExitStack() as stack:
         file = stack.enter_context(closing(RowsFile(output, restart=restart))) if output else None
         pool, threads = _open_workers(campaign, len(cases), workers, scheduler)
         stack.callback(pool.close)
-        code = {spec: _plugin_digest(spec, pool) for spec in campaign.plugins}
-        fingerprints = _fingerprints(campaign, cases, code)
-        rows = _reusable(file, fingerprints) if file else {}
+        stack.callback(end_idle_processes)
+        calls = {spec: _call(spec, campaign.plugin_seconds, pool) for spec in campaign.plugins}
+        fingerprints = _fingerprints(campaign, cases, calls)
+        rows = resume(file, fingerprints) if file else {}
         todo = {
             case: missing
             for case in cases
@@ -94,15 +123,18 @@ def run_campaign(
             file.start()
         progress(list(rows.values()))
         campaign = replace(campaign, threads=threads)
-        tasks = (
-            _Task(campaign, case.name, case.load(), labels, code) for case, labels in todo.items()
-        )
+        tasks = (_task(campaign, case, labels, calls) for case, labels in todo.items())
         for batch in _run(tasks, pool):
             if file:
-                file.append([Saved(row, fingerprints[row.instance, row.method]) for row in batch])
+                try:
+                    file.append(list(map(fingerprints.saved, batch)))
+                except InputError as error:
+                    if rescue is None:
+                        raise
+                    file = file if rescue(file.path, file.move_to, error) else None
             rows |= {(row.instance, row.method): row for row in batch}
             progress(batch)
-    return [rows[key] for key in fingerprints]
+    return [rows[key] for key in fingerprints.by_key]
 
 
 def _open_workers(
@@ -111,51 +143,46 @@ def _open_workers(
     if scheduler is not None:
         return Cluster(scheduler), campaign.threads or 1
     workers, threads = share_cores(available_cores(), tasks, workers, campaign.threads)
-    # A plug-in may print or crash, so it never runs in the process that holds the rows.
-    is_simple = workers == 1 and not campaign.plugins
-    return ThisProcess() if is_simple else Processes(workers, threads), threads
+    return ThisProcess() if workers == 1 else Processes(workers, threads), threads
 
 
-def _plugin_digest(spec: str, pool: Workers) -> str:
+def _call(spec: str, seconds: float, pool: Workers) -> Call:
     try:
-        return pool.submit(plugin_digest, spec).result()
+        return pool.submit(partial(checked_call, seconds=seconds), spec).result()
     except WorkerLostError as error:
         raise InputError(f"plugin {spec!r}: cannot be imported: {error}") from None
 
 
 def _fingerprints(
-    campaign: Campaign, cases: Sequence[Case], code: Mapping[str, str]
-) -> dict[Key, str]:
-    sources: dict[str, object] = dict.fromkeys(campaign.methods)
-    sources |= {label: schedule_document(r.schedule) for label, r in campaign.results.items()}
-    sources |= code
-    return {
-        (case.name, label): digest(case.digest, campaign.seed, source)
+    campaign: Campaign, cases: Sequence[Case], calls: Mapping[str, Call]
+) -> Fingerprints:
+    def source(case: Case, label: str) -> object:
+        given = campaign.results.get(label)
+        if isinstance(given, ResultFolder):
+            return given.digest(case.name)
+        if given is not None:
+            return schedule_document(given.schedule)
+        return calls[label].digest if label in calls else None
+
+    by_key = {
+        (case.name, label): digest(case.digest, campaign.seed, source(case, label))
         for case in cases
-        for label, source in sources.items()
+        for label in campaign.labels
     }
+    return Fingerprints(by_key, {spec: call.seconds for spec, call in calls.items()})
 
 
-def _reusable(file: RowsFile, fingerprints: dict[Key, str]) -> dict[Key, GapRow]:
-    """The saved rows that this campaign asks for, even if it names their files from elsewhere."""
-    by_name = {(row.instance, row.method): Saved(row, mark) for row, mark in file.saved}
-    by_content = {
-        (PurePath(row.instance).name, row.method, mark): row
-        for row, mark in file.saved
-        if (row.instance, row.method) not in fingerprints
-    }
-    rows = {}
-    for (name, method), fingerprint in fingerprints.items():
-        if saved := by_name.get((name, method)):
-            if saved.fingerprint != fingerprint:
-                raise InputError(
-                    f"{file.path}: its row for {method} on {name} was made with other data, rules, "
-                    "seed or code; delete such rows, choose another name, or use --restart"
-                )
-            rows[name, method] = saved.row
-        elif row := by_content.get((PurePath(name).name, method, fingerprint)):
-            rows[name, method] = replace(row, instance=name)
-    return rows
+def _task(campaign: Campaign, case: Case, labels: list[str], calls: Mapping[str, Call]) -> _Task:
+    """Files are read here, so that a cluster needs no shared folder."""
+    instance = case.load()
+
+    def source(label: str) -> Result | Entry | Call | None:
+        given = campaign.results.get(label)
+        if isinstance(given, ResultFolder):
+            return given.read(case.name, instance, label)
+        return given or calls.get(label)
+
+    return _Task(campaign.prover(), case.name, instance, {label: source(label) for label in labels})
 
 
 def _run(tasks: Iterator[_Task], pool: Workers) -> Iterator[list[GapRow]]:
@@ -178,26 +205,29 @@ def _run(tasks: Iterator[_Task], pool: Workers) -> Iterator[list[GapRow]]:
             if not isinstance(outcome, str):
                 yield outcome
             elif task.is_last_try:
-                yield [unscored_row(task.instance, task.name, Entry(task.labels[0], error=outcome))]
+                [label] = task.sources
+                yield [unscored_row(task.instance, task.name, Entry(label, error=outcome))]
             else:
-                retries += [replace(task, labels=[one], is_last_try=True) for one in task.labels]
+                for label, source in task.sources.items():
+                    retries.append(replace(task, sources={label: source}, is_last_try=True))
 
 
 def _score(task: _Task) -> list[GapRow] | str:
     """The task's rows, or what went wrong."""
-    campaign, labels, code = task.campaign, task.labels, task.plugin_digests
+    instance, prover = task.instance, task.prover
+
+    def entry(label: str) -> Entry:
+        source = task.sources[label]
+        if source is None:
+            return method_entry(instance, label, prover)
+        if isinstance(source, Call):
+            return isolated_entry(instance, source)
+        return given_entry(instance, label, source) if isinstance(source, Result) else source
+
+    built_in = [label for label, source in task.sources.items() if source is None]
     try:
-        return gap(
-            task.instance,
-            [method for method in campaign.methods if method in labels],
-            results={name: result for name, result in campaign.results.items() if name in labels},
-            plugins={name: load_plugin(name, code[name]) for name in code if name in labels},
-            name=task.name,
-            time_limit=campaign.time_limit,
-            threads=campaign.threads,
-            seed=campaign.seed,
-            reference=campaign.reference,
-        )
+        references = References(instance, prover)
+        return scored_rows(references, task.name, map(entry, task.sources), built_in)
     except InputError as error:
         raise InputError(f"{task.name}: {error}") from None
     except Exception as error:

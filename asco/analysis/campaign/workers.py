@@ -111,7 +111,7 @@ class Processes:
 
 def _serve(pipe: Connection, threads: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
-    os.dup2(2, 1)  # What a plug-in prints must not end up among the rows.
+    os.dup2(2, 1)  # What a solver prints must not end up among the rows.
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = str(threads)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
