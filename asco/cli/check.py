@@ -16,9 +16,9 @@ from asco.cli.common import (
     assignment_flag,
     json_flag,
     load_assignment,
-    print_json,
     search_flags,
 )
+from asco.cli.delivery import delivering
 from asco.cli.instance_flags import InstanceReader, instance_flags
 from asco.cli.outputs import check_outputs
 
@@ -68,24 +68,22 @@ def command(
     """
     from asco.analysis.feasibility import check
     from asco.cli.terminal import error_console
-    from asco.io.results import write_result
 
-    check_outputs(output, inputs=[path, Path(assignment) if assignment else None])
+    check_outputs(output, inputs=[path, reader.sites, Path(assignment) if assignment else None])
     instance = reader.read(path)
     sites = load_assignment(assignment, instance)
     notes = error_console()
     with notes.status("Checking") if notes.is_terminal else nullcontext():
         answer = check(instance, assignment=sites, **settings)
-    try:
+    with delivering(as_json) as delivery:
         if output is not None and answer.feasible:
-            write_result(_as_result(instance, answer, sites is not None), output, instance=instance)
+            delivery.write_result(output, instance, _as_result(instance, answer, sites is not None))
         elif output is not None:
             notes.print(f"{output}: not written, because there is no schedule")
-    finally:
-        if as_json:
-            print_json(_document(instance, answer))
-        else:
-            _print(instance, answer, is_saved=output is not None)
+        delivery.show(
+            lambda: _document(instance, answer),
+            lambda: _print(instance, answer, is_saved=output is not None),
+        )
     raise SystemExit(_VERDICTS[answer.feasible][2])
 
 
@@ -152,10 +150,8 @@ def _conflict_table(instance: "Instance", names: Sequence[str]) -> "Table":
     from rich import box
     from rich.table import Table
 
-    from asco.report.wording import number, plain
-
-    def moment(time: float) -> str:
-        return number(time, 13) if instance.calendar is None else instance.calendar.show(time)
+    from asco.report.numbers import interval, number
+    from asco.report.wording import plain
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for header in ("Job", "Home"):
@@ -166,7 +162,7 @@ def _conflict_table(instance: "Instance", names: Sequence[str]) -> "Table":
         job = instance.jobs[instance.job_index[name]]
         table.add_row(
             *(plain(text, _NAME_WIDTH) for text in (job.name, job.home)),
-            *map(moment, (job.arrival, job.deadline)),
+            *interval(instance, job.arrival, job.deadline),
             *map(number, (job.workload, job.data)),
         )
     if (more := len(names) - _MOST_JOBS_SHOWN) > 0:
@@ -192,7 +188,8 @@ def _facts(answer: "Feasibility", is_saved: bool) -> Iterator[tuple[str, str]]:
 
 def _remedies(answer: "Feasibility", why_open: str) -> Iterator[tuple[str, str]]:
     from asco.problem.phrases import count
-    from asco.report.wording import number, plain
+    from asco.report.numbers import rounded_down, rounded_up
+    from asco.report.wording import plain
 
     if answer.drop is not None:
         names = [plain(name, _NAME_WIDTH) for name in answer.drop[:_MOST_JOBS_SHOWN]]
@@ -204,11 +201,13 @@ def _remedies(answer: "Feasibility", why_open: str) -> Iterator[tuple[str, str]]
     if answer.extension_bound == math.inf:
         yield "Extend", "no extension helps, because a job has no site that it may use"
     elif answer.extension_bound is not None:
-        proof = f"at least {number(answer.extension_bound)} is needed; {why_open}"
+        proof = f"at least {rounded_down(answer.extension_bound)} is needed; {why_open}"
         if answer.extension is None:
             yield "Extend", f"none found ({proof})"
         else:
-            proof = "the least possible" if answer.extension_proved else proof
-            yield "Extend", f"every deadline by {number(answer.extension, 15)} ({proof})"
+            if answer.extension_proved:
+                is_exact = rounded_up(answer.extension) == rounded_down(answer.extension)
+                proof = "the least possible" + ("" if is_exact else ", rounded up")
+            yield "Extend", f"every deadline by {rounded_up(answer.extension)} ({proof})"
     if answer.drop is None and answer.extension_bound is None and answer.stop_reason == "finished":
         yield "Next", "--drop finds the fewest jobs to drop, --extend the least extension"

@@ -13,9 +13,9 @@ from asco.cli.common import (
     FILE,
     BadInput,
     json_flag,
-    print_json,
     search_flags,
 )
+from asco.cli.delivery import delivering
 from asco.cli.instance_flags import InstanceReader, instance_flags
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 @click.argument("instance_path", metavar="INSTANCE", type=FILE)
 @click.argument("model", type=FILE)
 @click.argument("solution", type=FILE)
-@click.option("-o", "--output", type=FILE, metavar="RESULT", help="Write the result as JSON.")
+@click.option("-o", "--output", type=FILE, metavar="RESULT", help="Write .json, .csv or .xlsx.")
 @search_flags
 @instance_flags
 @json_flag
@@ -54,9 +54,9 @@ def command(
     from asco.cli.outputs import check_outputs
     from asco.cli.progress import live_progress
     from asco.exchange.decoding import decode
-    from asco.io.results import result_document, write_result
+    from asco.io.results import result_document
 
-    check_outputs(output, inputs=[instance_path, model, solution])
+    check_outputs(output, inputs=[instance_path, reader.sites, model, solution])
     instance = _under_model_rules(reader, reader.read(instance_path), model)
     with live_progress() as progress:
         result = decode(
@@ -68,13 +68,14 @@ def command(
             seed=seed,
             progress=progress,
         )
-    if output is not None:
-        write_result(result, output, instance=instance)
-    if as_json:
-        stated = {"formulation": result.formulation, "solver_status": result.solver_status}
-        print_json(result_document(result) | stated | choice_document(result.choice))
-    else:
-        _print(instance, result)
+    stated = {"formulation": result.formulation, "solver_status": result.solver_status}
+    with delivering(as_json) as delivery:
+        if output is not None:
+            delivery.write_result(output, instance, result)
+        delivery.show(
+            lambda: result_document(result) | stated | choice_document(result.choice),
+            lambda: _print(instance, result),
+        )
     context.exit(_exit_code(result))
 
 

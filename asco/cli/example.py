@@ -5,13 +5,13 @@ from pathlib import Path
 import click
 
 from asco.cli.common import EXIT_BY_STATUS, FILE, json_flag, print_json
-from asco.cli.outputs import check_outputs, figure_flag
+from asco.cli.outputs import INSTANCE_FORMATS, check_outputs, figure_flag
 from asco.cli.solve import deliver
 
 
 @click.command()
 @click.option(
-    "-o", "--output", type=FILE, metavar="INSTANCE", help="Write the instance instead of solving."
+    "-o", "--output", type=FILE, metavar="INSTANCE", help="Write it as .json or .xlsx, unsolved."
 )
 @figure_flag
 @json_flag
@@ -27,7 +27,7 @@ def command(output: Path | None, figure: Path | None, as_json: bool) -> None:
 
     if output is not None and figure is not None:
         raise click.UsageError("-o writes the instance and solves nothing; leave out --figure")
-    check_outputs(output, figure)
+    check_outputs(output, figure, formats=INSTANCE_FORMATS)
     instance = night_batch()
     if output is not None:
         write(instance, output)

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from asco.cli.common import FILE, assignment_flag, json_flag, load_assignment, print_json
+from asco.cli.common import FILE, assignment_flag, json_flag, load_assignment
+from asco.cli.delivery import delivering
 from asco.cli.instance_flags import InstanceReader, instance_flags
 from asco.cli.measuring import (
-    check_table_path,
+    check_table_outputs,
     figure_flag,
     methods_flag,
     new_table,
@@ -20,7 +21,6 @@ from asco.cli.measuring import (
     proving_flags,
     write_table,
 )
-from asco.cli.outputs import check_outputs, write_figure
 from asco.errors import InputError
 
 if TYPE_CHECKING:
@@ -67,8 +67,7 @@ def command(
     from asco.io.text.files import write_text
 
     inputs = [path, *results, reader.sites, Path(assignment) if assignment else None]
-    check_outputs(output, figure, inputs=inputs)
-    check_table_path(output, inputs=())
+    check_table_outputs(output, figure, inputs=inputs)
     methods = choose_methods(() if methods == ["none"] else methods, [])
     prover = Prover(*(settings[name] for name in ("reference", "time_limit", "threads", "seed")))
     instance = reader.read(path)
@@ -86,18 +85,20 @@ def command(
         "points": list(map(document, points)),
         "heuristics": list(map(document, standings)),
     }
-    if as_json:
-        print_json(whole)
-    else:
-        _print(points, standings)
-    if output is not None and is_csv(output):
-        write_table(output, FrontierPoint, points)
-    elif output is not None:
-        write_text(output, json.dumps(whole, indent=1) + "\n")
-    if figure is not None:
-        from asco.report.figures import plot_frontier
+    with delivering(as_json) as delivery:
+        if output is not None and is_csv(output):
+            delivery.write(output, lambda file: write_table(file, FrontierPoint, points))
+        elif output is not None:
+            delivery.write(
+                output, lambda file: write_text(file, json.dumps(whole, indent=1) + "\n")
+            )
+        try:
+            if figure is not None:
+                from asco.report.figures import plot_frontier
 
-        write_figure(lambda: plot_frontier(points, placed), figure)
+                delivery.draw(figure, lambda: plot_frontier(points, placed))
+        finally:
+            delivery.show(lambda: whole, lambda: _print(points, standings))
 
 
 def _valid_result(path: Path, instance: "Instance") -> "Result":
@@ -120,7 +121,8 @@ def _print(points: Sequence["FrontierPoint"], standings: Sequence["Standing"]) -
     from asco.cli.gap_output import share
     from asco.cli.terminal import console
     from asco.problem.phrases import count
-    from asco.report.wording import number, plain
+    from asco.report.numbers import number, rounded_down
+    from asco.report.wording import plain
 
     out = console()
     proved = sum(point.proved for point in points)
@@ -131,9 +133,9 @@ def _print(points: Sequence["FrontierPoint"], standings: Sequence["Standing"]) -
         before = points[point.admitted - 1]
         step = ""
         if point.admitted and point.proved and before.proved:
-            step = number((point.cost or 0.0) - (before.cost or 0.0), 5)
-        cost = "none found" if point.cost is None else number(point.cost, 7)
-        bound = "proved" if point.proved else number(point.cost_bound, 7)
+            step = number((point.cost or 0.0) - (before.cost or 0.0))
+        cost = "none found" if point.cost is None else number(point.cost)
+        bound = "proved" if point.proved else rounded_down(point.cost_bound)
         table.add_row(str(point.admitted), cost, step, bound)
     out.print()
     out.print(table)
@@ -144,7 +146,7 @@ def _print(points: Sequence["FrontierPoint"], standings: Sequence["Standing"]) -
         for place in standings:
             figures = (
                 str(place.admitted),
-                number(place.cost, 7),
+                number(place.cost),
                 share(place.cost_gap, place.proved),
             )
             table.add_row(plain(place.method), *figures, str(place.admitted_for_cost))

@@ -14,12 +14,11 @@ from asco.cli.common import (
     assignment_flag,
     json_flag,
     load_assignment,
-    print_json,
     together,
 )
+from asco.cli.delivery import Delivery, delivering
 from asco.cli.instance_flags import InstanceReader, instance_flags
-from asco.cli.measuring import figure_flag, methods_flag, proving_flags
-from asco.cli.outputs import check_outputs, write_figure
+from asco.cli.measuring import check_table_outputs, figure_flag, methods_flag, proving_flags
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -27,7 +26,6 @@ if TYPE_CHECKING:
     from asco.analysis.campaign.cases import Source
     from asco.analysis.gap_row import GapRow
     from asco.problem.instance import Instance
-    from asco.problem.result import Result
 
 _MOST_GENERATED = 1_000_000
 
@@ -61,7 +59,12 @@ _sweep_flags = together(
     "Built-in methods. Default: the four heuristics, unless there is a result or a plug-in."
 )
 @click.option(
-    "--result", "results", type=FILE, multiple=True, help="Any program's schedule. Repeatable."
+    "--result",
+    "results",
+    type=FILE,
+    multiple=True,
+    metavar="FILE|FOLDER",
+    help="Any program's schedule, or a folder of them named after the instances. Repeatable.",
 )
 @click.option(
     "--plugin",
@@ -69,6 +72,12 @@ _sweep_flags = together(
     multiple=True,
     metavar="MODULE:FUNCTION",
     help="A function from an instance to a schedule. Repeatable.",
+)
+@click.option(
+    "--plugin-time-limit",
+    type=click.FloatRange(0, min_open=True),
+    metavar="SECONDS",
+    help="For a plug-in on one instance; inf for no limit. Default: --time-limit, but at least 10.",
 )
 @assignment_flag
 @proving_flags("Seconds for all the optima of one instance")
@@ -112,34 +121,40 @@ def command(
     from asco.analysis.campaign.running import Campaign, run_campaign
     from asco.analysis.gap import choose_methods
     from asco.cli.gap_output import campaign_progress
-    from asco.cli.measuring import check_table_path
+    from asco.cli.gap_results import given_results
 
     sweep = {name: settings.pop(name) for name in list(settings) if name.startswith("sweep_")}
     sources = _sources(paths, reader, sweep)
-    if results and len(dict(sources)) > 1:
-        raise click.UsageError("a result belongs to one instance; give only that one")
+    if len(dict(sources)) > 1 and (files := [path for path in results if not path.is_dir()]):
+        raise click.UsageError(
+            f"{files[0]} is no folder, and a result belongs to one instance; give only that one, "
+            "or a folder of results named after the instances"
+        )
     if scheduler and workers:
         raise click.UsageError("give --workers or --scheduler, not both")
     inputs = [*paths, *results, reader.sites, Path(assignment) if assignment else None]
-    check_outputs(output, figure, inputs=inputs)
-    check_table_path(summary, inputs=[*inputs, output])
+    check_table_outputs(output, figure, inputs=inputs)
+    check_table_outputs(summary, inputs=[*inputs, output])
     cases = load_cases((name, partial(_assigned, load, assignment)) for name, load in sources)
     plugins = tuple(dict.fromkeys(plugins))
     methods = choose_methods(methods or (() if results else None), list(plugins))
-    given = _read_results(results, cases[0].load(), taken=[*methods, *plugins])
+    given = given_results(results, cases, taken=[*methods, *plugins])
     campaign = Campaign(methods=methods, results=given, plugins=plugins, **settings)
     run = partial(
         run_campaign, output=output, restart=restart, workers=workers, scheduler=scheduler
     )
-    try:
-        with campaign_progress(len(cases) * len(campaign.labels), output) as progress:
-            rows = run(campaign, cases, progress=progress.add)
-    except KeyboardInterrupt:
-        kept = f"{output} holds the finished rows; run the same command to go on"
-        click.echo(f"Interrupted. {kept if output else 'With -o FILE it can resume'}.", err=True)
-        _deliver(progress.rows, None, None, as_json)
-        raise SystemExit(EXIT_UNKNOWN) from None
-    _deliver(rows, summary, figure, as_json)
+    with delivering(as_json) as delivery:
+        try:
+            with campaign_progress(len(cases) * len(campaign.labels), output) as progress:
+                rows = run(campaign, cases, progress=progress.add, rescue=delivery.rescue)
+        except KeyboardInterrupt:
+            advice = "With -o FILE it can resume"
+            if output is not None and not delivery.has_failed:
+                advice = f"{output} holds the finished rows; run the same command to go on"
+            click.echo(f"Interrupted. {advice}.", err=True)
+            _deliver(delivery, progress.rows, None, None, as_json)
+            raise SystemExit(EXIT_UNKNOWN) from None
+        _deliver(delivery, rows, summary, figure, as_json)
     if any(row.outcome == "invalid" for row in rows):
         raise SystemExit(EXIT_NO)
 
@@ -174,47 +189,30 @@ def _assigned(load: "Callable[[], Instance]", assignment: str | None) -> "Instan
     return with_sites(instance, load_assignment(assignment, instance))
 
 
-def _read_results(
-    paths: tuple[Path, ...], instance: "Instance", taken: list[str]
-) -> dict[str, "Result"]:
-    """Each is called by its method, with its file added where that is ambiguous."""
-    from asco.io.results import read_result
-    from asco.problem.phrases import rules
-    from asco.problem.verifier.rules import is_looser
-
-    results = {path: read_result(path, instance=instance) for path in paths}
-    names = [*taken, *(result.method for result in results.values())]
-    asked = rules(instance.slot, instance.preemptive)
-    for path, result in results.items():
-        made = rules(result.slot, result.preemptive)
-        if made != asked and not is_looser(instance, result):
-            click.echo(
-                f"Note: {path} states the rules '{made}', but is measured against the optimum "
-                f"under '{asked}'; --slot and --no-preemptive change that.",
-                err=True,
-            )
-    return {
-        result.method if names.count(result.method) == 1 else f"{result.method} ({path})": result
-        for path, result in results.items()
-    }
-
-
 def _deliver(
-    rows: list["GapRow"], summary: Path | None, figure: Path | None, as_json: bool
+    delivery: Delivery,
+    rows: list["GapRow"],
+    summary: Path | None,
+    figure: Path | None,
+    as_json: bool,
 ) -> None:
     from asco.analysis.campaign.rows_file import document
     from asco.analysis.campaign.summary import Summary, summarise
     from asco.cli.gap_output import print_faults, print_rows
     from asco.cli.measuring import write_table
 
-    if as_json:
-        print_json([document(row) for row in rows])
-    else:
+    def in_words() -> None:
         print_rows(rows)
-    print_faults(rows, to_error=as_json)
-    if summary is not None:
-        write_table(summary, Summary, summarise(rows))
-    if figure is not None:
-        from asco.report.figures import plot_gaps
+        print_faults(rows, to_error=False)
 
-        write_figure(lambda: plot_gaps(rows), figure)
+    if summary is not None:
+        delivery.write(summary, lambda file: write_table(file, Summary, summarise(rows)))
+    try:
+        if figure is not None:
+            from asco.report.figures import plot_gaps
+
+            delivery.draw(figure, lambda: plot_gaps(rows))
+    finally:
+        delivery.show(lambda: [document(row) for row in rows], in_words)
+    if as_json:
+        print_faults(rows, to_error=True)

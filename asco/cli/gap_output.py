@@ -12,7 +12,8 @@ from asco.analysis.gap_row import GapRow
 from asco.cli.measuring import new_table, progress_bar
 from asco.cli.terminal import console, error_console
 from asco.problem.phrases import count, rules
-from asco.report.wording import number, plain
+from asco.report.numbers import number
+from asco.report.wording import plain
 
 MOST_FAULTS = 10
 MOST_VIOLATIONS = 10
@@ -56,7 +57,7 @@ def share(gap: float | None, is_proved: bool | None = True) -> str:
     if math.isinf(gap):
         return "infinite" if is_proved else "unbounded"
     if not is_proved and gap > 0:
-        return f"≤ {math.ceil(round(gap * 10_000, 6)) / 10_000:.2%}"
+        return f"≤ {max(1, math.ceil(round(gap * 10_000, 6))) / 10_000:.2%}"
     return "<0.01%" if 0 < gap < 5e-5 else f"{gap:.2%}"
 
 
@@ -109,7 +110,7 @@ def _print_instance(rows: Sequence[GapRow]) -> None:
             share(row.cost_gap, row.cost_proved),
             share(row.placement_gap, row.placement_proved),
         )
-        figures = str(row.admitted), number(row.cost, 7), *shares, "yes" if row.proved else "no"
+        figures = str(row.admitted), number(row.cost), *shares, "yes" if row.proved else "no"
         table.add_row(plain(row.method), *figures)
         if row.split_proved is not None:
             about = "" if row.split_proved else "~ "

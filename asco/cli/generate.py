@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from asco.cli.common import FILE, json_flag, print_json
-from asco.cli.outputs import check_outputs
+from asco.cli.outputs import INSTANCE_FORMATS, check_outputs
 
 
 @click.command()
@@ -35,7 +35,13 @@ from asco.cli.outputs import check_outputs
     default=True,
     help="Whether a phase may be cut into pieces. Default: it may.",
 )
-@click.option("-o", "--output", type=FILE, metavar="INSTANCE", help="Default: standard output.")
+@click.option(
+    "-o",
+    "--output",
+    type=FILE,
+    metavar="INSTANCE",
+    help="Write .json or .xlsx. Default: print JSON.",
+)
 @json_flag
 def command(
     sites: int,
@@ -62,7 +68,7 @@ def command(
     if slot is not None and continuous:
         raise click.UsageError("give --slot or --continuous, not both")
     check_size(sites, jobs)
-    check_outputs(output)
+    check_outputs(output, formats=INSTANCE_FORMATS)
     drawn = generate(sites, jobs, seed, horizon=horizon, network_price_factor=network_price_factor)
     if slot is None and not continuous:
         slot = drawn.slot

@@ -49,12 +49,14 @@ def proving_flags(time_limit_help: str) -> Callable[[F], F]:
     )
 
 
-def check_table_path(path: Path | None, inputs: Iterable[Path | None]) -> None:
+def check_table_outputs(
+    table: Path | None, figure: Path | None = None, *, inputs: Iterable[Path | None]
+) -> None:
     from asco.analysis.campaign.rows_file import is_csv
 
-    if path is not None:
-        is_csv(path)
-        check_outputs(path, inputs=inputs)
+    check_outputs(table, figure, inputs=inputs, formats=".csv or .json")
+    if table is not None:
+        is_csv(table)
 
 
 def write_table(path: Path, kind: type[Any], records: Sequence[Any]) -> None:

@@ -14,15 +14,49 @@ from asco.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+RESULT_FORMATS = ".json, .csv, .tsv or .xlsx"
+INSTANCE_FORMATS = ".json or .xlsx"
+
 figure_flag = click.option(
     "--figure", type=FILE, metavar="FILE", help="Draw the Gantt chart as .png, .svg or .pdf."
 )
 
+_PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".gif", ".eps", ".tif", ".tiff", ".webp")
+_PAGES = (".html", ".htm")
+_MODELS = (".mps", ".lp")
+_OTHER_FORMATS = (
+    *(".xls", ".xlsm", ".xlsb", ".ods", ".doc", ".docx", ".odt", ".ppt", ".pptx", ".md", ".tex"),
+    *(".xml", ".yaml", ".yml", ".toml", ".parquet", ".pkl", ".gz", ".bz2", ".xz", ".zip"),
+)
+
+
+def _check_format(output: Path, formats: str) -> None:
+    """Refuse a name that promises a format which is none of the command's `formats`."""
+    suffix = output.suffix.lower()
+    if suffix in _PICTURES:
+        flags = {flag.name for flag in click.get_current_context().command.params}
+        command = "" if "figure" in flags else "asco report INSTANCE RESULT "
+        picture = output if suffix in _PICTURES[:3] else output.with_suffix(".png")
+        fix = f"for a picture, use `{command}--figure {picture}`"
+    elif suffix in _PAGES:
+        fix = f"for a page, use `asco report INSTANCE RESULT -o {output}` on a saved result"
+    elif suffix in _MODELS:
+        fix = f"for a model, use `asco export INSTANCE -o {output}`"
+    elif suffix in _OTHER_FORMATS:
+        fix = "choose such a name"
+    else:
+        return
+    raise InputError(f"{output}: this output is written as {formats}; {fix}")
+
 
 def check_outputs(
-    output: Path | None, figure: Path | None = None, *, inputs: Iterable[Path | None] = ()
+    output: Path | None,
+    figure: Path | None = None,
+    *,
+    inputs: Iterable[Path | None] = (),
+    formats: str | None = RESULT_FORMATS,
 ) -> None:
-    """Refuse a file that cannot be written, or that would replace an input."""
+    """Refuse a file that cannot be written, is named for another format, or is an input."""
     from asco.io.text.files import check_writable
     from asco.report.figure_files import check_figure_path
 
@@ -34,6 +68,8 @@ def check_outputs(
         if use := taken.get(os.path.realpath(path)):
             raise InputError(f"{path}: this is also {use} of the command; choose another name")
         taken[os.path.realpath(path)] = "another output"
+    if output is not None and formats is not None:
+        _check_format(output, formats)
 
 
 def write_figure(draw: Callable[[], "Axes"], path: Path) -> None:
@@ -43,9 +79,11 @@ def write_figure(draw: Callable[[], "Axes"], path: Path) -> None:
     from asco.report.figure_files import save_figure
 
     pyplot.switch_backend("agg")
-    with warnings.catch_warnings(record=True) as caught:
-        save_figure(draw(), path)
-    pyplot.close()
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            save_figure(draw(), path)
+    finally:
+        pyplot.close()
     lacks_glyphs = any("missing from" in str(warning.message) for warning in caught)
     if lacks_glyphs and path.suffix.lower() != ".svg":
         click.echo(f"{path}: the font lacks characters of some names; SVG keeps them", err=True)

@@ -10,10 +10,10 @@ from asco.cli.common import (
     FILE,
     json_flag,
     load_assignment,
-    print_json,
     question_flags,
     search_flags,
 )
+from asco.cli.delivery import delivering
 from asco.cli.instance_flags import InstanceReader, instance_flags
 
 if TYPE_CHECKING:
@@ -60,10 +60,8 @@ def command(
             seed=seed,
             progress=progress,
         )
-    if as_json:
-        print_json(_document(comparison))
-    else:
-        _print(comparison)
+    with delivering(as_json) as delivery:
+        delivery.show(lambda: _document(comparison), lambda: _print(comparison))
     context.exit(EXIT_BY_STATUS[comparison.status])
 
 
@@ -88,7 +86,7 @@ def _print(comparison: "P1Comparison") -> None:
 
     from asco.cli.choice_output import choice_verdict
     from asco.cli.terminal import console
-    from asco.report.wording import number
+    from asco.report.numbers import number
 
     table = Table("", "Status", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for header in ("Jobs", "Cost"):

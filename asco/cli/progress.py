@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 import click
 
 from asco.problem.result import Progress, relative_gap
-from asco.report.wording import number, percent
+from asco.report.numbers import percent, rounded_down
+from asco.report.wording import bounded_cost
 
 if TYPE_CHECKING:
     from rich.text import Text
@@ -43,14 +44,12 @@ def live_progress(show: bool | None = None) -> Iterator[Callable[[Progress], Non
 def describe(state: Progress) -> str:
     """The best schedule and the bounds, on one line."""
     if state.admitted is None or state.cost is None:
-        bound = "" if state.cost_bound is None else f", cost >= {number(state.cost_bound, 7)}"
+        bound = "" if state.cost_bound is None else f", cost >= {rounded_down(state.cost_bound)}"
         return f"no schedule yet{bound}"
-    jobs, cost = f"jobs {state.admitted}", f"cost {number(state.cost, 7)}"
+    jobs = f"jobs {state.admitted}"
+    cost = f"cost {bounded_cost(state.cost, state.cost_bound, 'bound')}"
     if state.admitted_bound is not None:
         jobs += f" (bound {state.admitted_bound})"
-    if state.cost_bound is not None:
-        gap = percent(relative_gap(state.cost - state.cost_bound, state.cost_bound))
-        cost += f" (bound {number(state.cost_bound, 7)}, gap {gap})"
     if (least := state.placement_bound) is not None and least != state.cost_bound:
         cost += f"  placement gap {percent(relative_gap(state.cost - least, least))}"
     return f"{jobs}  {cost}"

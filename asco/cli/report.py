@@ -50,7 +50,9 @@ def command(
         raise click.UsageError("--figure-site needs --figure FILE")
     if output is not None and output.suffix.lower() in (".png", ".svg", ".pdf"):
         raise click.UsageError(f"-o writes HTML; for a picture, give --figure {output}")
-    check_outputs(output, figure, inputs=[path, reader.sites, *result_paths])
+    check_outputs(output, figure, inputs=[path, reader.sites, *result_paths], formats=None)
+    if output is not None and output.suffix.lower() in (".json", ".csv", ".tsv", ".xlsx"):
+        raise click.UsageError(f"-o writes HTML; for the result, use `asco solve -o {output}`")
     instance = reader.read(path)
     # Whole paths head the columns only where the files' names do not tell them apart.
     are_distinct = len({file.name for file in result_paths}) == len(set(result_paths))

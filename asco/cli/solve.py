@@ -10,13 +10,12 @@ from asco.cli.common import (
     FILE,
     json_flag,
     load_assignment,
-    print_json,
     question_flags,
     search_flags,
 )
+from asco.cli.delivery import Delivery, delivering
 from asco.cli.instance_flags import InstanceReader, instance_flags
-from asco.cli.outputs import check_outputs, figure_flag, write_figure
-from asco.core.interrupts import holding_ctrl_c
+from asco.cli.outputs import check_outputs, figure_flag
 from asco.core.methods import EXACT_METHODS, METHODS
 
 if TYPE_CHECKING:
@@ -33,7 +32,7 @@ if TYPE_CHECKING:
     show_default=True,
     help="auto, milp and cpsat prove; the others are heuristics.",
 )
-@click.option("--solver", metavar="NAME", help="For milp: highs (default), cbc, or any in PuLP.")
+@click.option("--solver", metavar="NAME", help="Implies milp: highs, cbc, or any in PuLP.")
 @question_flags
 @search_flags
 @click.option(
@@ -97,30 +96,28 @@ def deliver(
     figure: Path | None = None,
     as_json: bool = False,
 ) -> None:
-    """Write the files and show the result, which is shown even if a file cannot be written."""
-    from asco.io.results import result_document, write_result
+    """Write the files and show the result."""
+    from asco.io.results import result_document
 
-    try:
+    with delivering(as_json) as delivery:
         if output is not None:
-            # An impatient second Ctrl-C must not cost the result of a long search.
-            with holding_ctrl_c():
-                write_result(result, output, instance=instance)
-        if figure is not None:
-            _write_gantt(instance, result, figure)
-    finally:
-        if as_json:
-            print_json(result_document(result))
-        else:
-            _print_with_advice(instance, result)
+            delivery.write_result(output, instance, result)
+        try:
+            if figure is not None:
+                _draw_gantt(delivery, instance, result, figure)
+        finally:
+            delivery.show(
+                lambda: result_document(result), lambda: _print_with_advice(instance, result)
+            )
 
 
-def _write_gantt(instance: "Instance", result: "Result", path: Path) -> None:
+def _draw_gantt(delivery: Delivery, instance: "Instance", result: "Result", path: Path) -> None:
     if result.admitted is None:
         click.echo(f"{path}: not written, because there is no schedule to draw", err=True)
         return
     from asco.report.figures import plot_gantt
 
-    write_figure(lambda: plot_gantt(instance, result), path)
+    delivery.draw(path, lambda: plot_gantt(instance, result))
 
 
 def _print_with_advice(instance: "Instance", result: "Result") -> None:

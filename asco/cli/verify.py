@@ -140,7 +140,8 @@ def _print(
 
     from asco.cli.terminal import console
     from asco.problem.phrases import count, rules
-    from asco.report.wording import number, plain
+    from asco.report.numbers import number
+    from asco.report.wording import plain
 
     out = console()
     if found.violations:

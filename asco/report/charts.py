@@ -8,15 +8,15 @@ from typing import Any
 
 from asco.problem.phrases import count
 from asco.report import style
+from asco.report.numbers import PLAIN_POWERS, number
 from asco.report.usage import LANES, Route, SiteUsage
-from asco.report.wording import number, plain
+from asco.report.wording import plain
 
 Figure = dict[str, Any]
 
 _ROW_PIXELS = 22
 _MOST_ROUTE_SITES = 20
 _MOST_SITES_WITH_NUMBERS = 12
-_OUTLINE = {"color": style.INK, "width": 0.5}
 
 
 def cost_chart(sites: Sequence[SiteUsage], limits: tuple[float, float]) -> Figure:
@@ -39,7 +39,7 @@ def cost_chart(sites: Sequence[SiteUsage], limits: tuple[float, float]) -> Figur
         "layout": _rows_layout(sites)
         | {
             "barmode": "relative",
-            "xaxis": _value_axis() | {"range": [1.03 * low, 1.03 * high], "exponentformat": "e"},
+            "xaxis": _value_axis() | {"range": [1.03 * low, 1.03 * high]} | _ticks(high - low),
             "legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"},
         },
     }
@@ -94,7 +94,8 @@ def routes_chart(routes: Sequence[Route], order: Sequence[str], most: float) -> 
         "zmax": most,
         "xgap": 2,
         "ygap": 2,
-        "colorbar": {"thickness": 10, "outlinewidth": 0, "exponentformat": "e"}
+        "colorbar": {"thickness": 10, "outlinewidth": 0}
+        | _ticks(most)
         | {"lenmode": "pixels", "len": 100, "y": 1, "yanchor": "top", "ypad": 0},
     }
     if len(targets) <= _MOST_SITES_WITH_NUMBERS:
@@ -144,7 +145,8 @@ def _bars(values: list[float], hover: list[str], colour: str) -> dict[str, Any]:
         "y": list(range(len(values))),
         "hovertext": hover,
         "hoverinfo": "text",
-        "marker": {"color": colour, "line": _OUTLINE},
+        # In any other colour, the outline would be all that shows of a short bar.
+        "marker": {"color": colour, "line": {"color": colour, "width": 0.5}},
     }
 
 
@@ -174,6 +176,11 @@ def _name_axis(names: Sequence[str]) -> dict[str, Any]:
 
 def _title(text: str) -> dict[str, Any]:
     return {"text": text, "standoff": 8, "font": {"size": 12}}
+
+
+def _ticks(reach: float) -> dict[str, str]:
+    low, high = PLAIN_POWERS
+    return {"exponentformat": "none" if 10.0**low <= reach < 10.0**high else "e"}
 
 
 def _value_axis() -> dict[str, Any]:

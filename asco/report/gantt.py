@@ -8,8 +8,9 @@ from asco.problem.instance import Instance, Job
 from asco.problem.result import Placement, Result
 from asco.problem.verifier import placement_costs
 from asco.report import style
+from asco.report.numbers import interval, number
 from asco.report.usage import LANES, bookings
-from asco.report.wording import moment, number, plain
+from asco.report.wording import plain
 
 _EPOCH = datetime(1970, 1, 1)
 
@@ -69,9 +70,9 @@ def _schedule_data(
 
 
 def _job_details(instance: Instance, job: Job) -> Iterator[str]:
-    sizes = f"workload {number(job.workload, 6)}, data {number(job.data, 6)}"
+    sizes = f"workload {number(job.workload)}, data {number(job.data)}"
     yield f"home {plain(job.home, 80)}, {sizes}"
-    yield f"window {moment(instance, job.arrival)} to {moment(instance, job.deadline)}"
+    yield f"window {' to '.join(interval(instance, job.arrival, job.deadline))}"
 
 
 def _placement_details(instance: Instance, placement: Placement) -> Iterator[str]:
@@ -80,6 +81,6 @@ def _placement_details(instance: Instance, placement: Placement) -> Iterator[str
         if pieces:
             start, end = min(pieces)[0], max(pieces)[1]
             cut = f", in {len(pieces)} pieces" if len(pieces) > 1 else ""
-            yield f"{phase} {moment(instance, start)} to {moment(instance, end)}{cut}"
+            yield f"{phase} {' to '.join(interval(instance, start, end))}{cut}"
     energy, network = placement_costs(instance, placement)
-    yield f"energy cost {number(energy, 6)}, network cost {number(network, 6)}"
+    yield f"energy cost {number(energy)}, network cost {number(network)}"

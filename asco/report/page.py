@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib.resources import files
 from typing import Any
 
@@ -19,9 +20,11 @@ from asco.problem.verifier import schedule_costs
 from asco.problem.verifier.rules import is_looser, require_valid
 from asco.report import charts, style, wording
 from asco.report.claims import uncontradicted, without_claims
+from asco.report.comparison import compare
 from asco.report.gantt import gantt_data
+from asco.report.numbers import decimals, interval, number
 from asco.report.usage import Route, SiteUsage, routes, site_usage, time_span
-from asco.report.wording import number, plain
+from asco.report.wording import plain
 
 MOST_TABLE_ROWS = 10_000
 
@@ -68,10 +71,11 @@ def write_report(
         rules=rules(instance.slot, instance.preemptive),
         columns=columns,
         facts=[fact for fact in columns[0].facts if any(c.facts[fact] for c in columns)],
+        comparison=compare(instance, {column.name: column.result for column in columns}),
         span=span,
-        moment=lambda time: wording.moment(instance, time),
+        interval=partial(interval, instance),
         verdict=wording.verdict,
-        decimals=wording.decimals,
+        decimals=decimals,
         most_rows=MOST_TABLE_ROWS,
         kinds=style.BAR_KINDS,
         data={

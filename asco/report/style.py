@@ -10,6 +10,8 @@ from asco.report.usage import Booking
 
 # Dark, middle and light, so that they differ in greyscale and without colour vision.
 DARK, MIDDLE, LIGHT = "#26629b", "#f0a830", "#dcebf7"
+# A bar too thin for an outline must stand out from white by its own colour.
+LIGHT_BAR = "#9fc9ec"
 INK, GRID, BAND = "#1b2733", "#d9dee3", "#f3f5f7"
 NAME_WIDTH = 24
 
@@ -22,7 +24,7 @@ class BarKind(NamedTuple):
 
 AT_HOME = BarKind("computes at home", DARK, is_dark=True)
 AWAY = BarKind("computes away from home", MIDDLE)
-TRANSFER = BarKind("moves its data", LIGHT)
+TRANSFER = BarKind("moves its data", LIGHT_BAR)
 BAR_KINDS = (AT_HOME, AWAY, TRANSFER)
 
 

@@ -1,12 +1,11 @@
-"""Names, numbers and verdicts in words, the same on the terminal and on the page."""
+"""Names and verdicts in words, the same on the terminal and on the page."""
 
-import math
 import re
-from collections.abc import Iterable
 
 from asco.problem.instance import Instance
 from asco.problem.phrases import count, rules
-from asco.problem.result import Result
+from asco.problem.result import Result, relative_gap
+from asco.report.numbers import number, percent, rounded_down
 
 # Control characters, overrides of the writing direction, and what UTF-8 or XML cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -25,32 +24,6 @@ def plain(text: str, width: int | None = None) -> str:
     # Names in one family often differ only at the end.
     head = (width - 1) // 2
     return f"{text[:head]}…{text[head + 1 - width :]}"
-
-
-def number(value: float, digits: int = 9) -> str:
-    """Significant digits, with no separators, so that it can be pasted into a program."""
-    whole_digits = len(f"{abs(value):.0f}")
-    return f"{value + 0.0:.{max(digits, whole_digits) if whole_digits <= 15 else digits}g}"
-
-
-def decimals(values: Iterable[float]) -> str:
-    """One format for a column of costs, so that the points line up."""
-    largest = max(map(abs, values), default=0.0) or 1000.0
-    if not 1e-6 <= largest < 1e15:
-        return ".4e"
-    return f".{max(2, 4 - math.floor(math.log10(largest)))}f"
-
-
-def percent(share: float) -> str:
-    """A gap. One above 0 never reads as 0."""
-    if math.isinf(share):
-        return "infinite"
-    return "<0.0001%" if 0 < share < 1e-6 else f"{number(100 * share, 3)}%"
-
-
-def moment(instance: Instance, time: float) -> str:
-    """A date if the instance has a calendar, or else the number."""
-    return number(time, 12) if instance.calendar is None else instance.calendar.show(time)
 
 
 def _question(result: Result) -> str:
@@ -107,13 +80,21 @@ def _placement(result: Result) -> str:
     bound, gap = result.placement_bound, result.placement_gap
     if bound is None or gap is None or gap == result.cost_gap:
         return ""
-    return f"these very jobs cost at least {number(bound)} (gap {percent(gap)})"
+    return f"these very jobs cost at least {rounded_down(bound)} (gap {percent(gap)})"
 
 
 def _cost(result: Result) -> str:
-    bound = None if result.cost_bound is None else number(result.cost_bound)
-    if result.cost is None:
-        return "" if bound is None else f"no schedule costs less than {bound}"
-    gap = result.cost_gap
-    proof = "" if gap is None else f" (lower bound {bound}, gap {percent(gap)})"
-    return number(result.cost) + proof
+    if result.cost is not None:
+        return bounded_cost(result.cost, result.cost_bound)
+    bound = result.cost_bound
+    return "" if bound is None else f"no schedule costs less than {rounded_down(bound)}"
+
+
+def bounded_cost(cost: float, bound: float | None, noun: str = "lower bound") -> str:
+    """A cost with its bound and gap. Only a bound that is met has a gap of 0."""
+    if bound is None:
+        return number(cost)
+    gap, proof = relative_gap(cost - bound, bound), f"{noun} {rounded_down(bound)}"
+    if not gap and rounded_down(bound) != number(cost):
+        proof = f"equal to its {noun}"
+    return f"{number(cost)} ({proof}, gap {percent(gap)})"

@@ -17,6 +17,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+import asco
 from asco import GapRow, InputError
 from asco.analysis.campaign.plugins import load_plugin, plugin_digest
 from asco.analysis.campaign.rows_file import RowsFile, Saved, read_rows
@@ -27,20 +28,28 @@ from asco.cli.main import main
 SWEEP = "--sweep-sites 2 --sweep-jobs 3-8 --sweep-seeds 1 --time-limit 0"
 NAMES = [f"generated-2x{jobs}-1" for jobs in range(3, 9)]
 PLUGINS = """
-import os, pathlib, time
+import os, pathlib, re, subprocess, time
 
 HERE = pathlib.Path(__file__).parent
 print("noise on import")
 
 def stalls(instance):
-    # Logs each call. The first call for 6 jobs says who runs it, and never ends.
+    # Logs each call. The first call for 6 jobs says which worker runs it, and never ends.
     with open(HERE / "calls", "a") as log:
         print(len(instance.jobs), file=log)
     if len(instance.jobs) == 6 and not (HERE / "stalled").exists():
-        (HERE / "pid").write_text(str(os.getpid()))
+        (HERE / "pid").write_text(str(os.getppid()))
         (HERE / "pid").rename(HERE / "stalled")
         time.sleep(600)
     return []
+
+def hangs(instance):
+    # For 4 jobs it waits for a program; for 5 it is stuck in C code, which no signal reaches.
+    if len(instance.jobs) == 4 and not (HERE / "cured").exists():
+        subprocess.run("exec sleep 600 > alive", shell=True)
+    if len(instance.jobs) == 5 and not (HERE / "cured").exists():
+        re.fullmatch("(a+)+b", "a" * 99)
+    yield from ()
 
 def crashes(instance):
     print("noise")
@@ -192,6 +201,73 @@ def test_a_plugin_that_prints_or_kills_its_process_costs_one_row():
     assert [(r["instance"], r["method"], r["error"]) for r in rows if r["outcome"] != "scored"] == [
         (NAMES[1], "mine.py:crashes", "its process died with exit code 7")
     ]
+
+
+@posix_only
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_plugin_that_hangs_costs_its_row_and_leaves_no_process(workers):
+    os.mkfifo("alive")
+    alive = os.open("alive", os.O_RDONLY | os.O_NONBLOCK)
+    line = f"{SWEEP} --methods fcfs --plugin mine:hangs --workers {workers} -o rows.csv --json"
+    rows = json.loads(gap(f"{line} --plugin-time-limit 2").stdout)
+    error = "it gave no answer within 2 s; --plugin-time-limit allows more"
+    assert [(r["instance"], r["method"], r["error"]) for r in rows if r["outcome"] != "scored"] == [
+        (name, "mine:hangs", error) for name in NAMES[1:3]
+    ]
+    with open(alive, "rb", buffering=0) as pipe:
+        assert pipe.read() == b"", "the program that the plug-in started is still there"
+    Path("cured").touch()
+    assert json.loads(gap(f"{line} --plugin-time-limit 2").stdout) == rows
+    assert {row["outcome"] for row in json.loads(gap(line).stdout)} == {"scored"}
+    assert keys("rows.csv") == every_key("fcfs", "mine:hangs")
+
+
+def test_a_plugin_that_hangs_on_import_is_refused(monkeypatch):
+    monkeypatch.setattr("asco.analysis.campaign.plugin_process._LEAST_IMPORT_SECONDS", 0)
+    Path("stuck.py").write_text("while True: pass")
+    done = gap(f"{SWEEP} --plugin stuck:f --plugin-time-limit 0.5 --workers 1")
+    assert done.exit_code == 2
+    assert "cannot be imported: it gave no answer within 0.5 s" in done.stderr
+
+
+def their_result(jobs, name):
+    instance = asco.generate(2, jobs, 1)
+    Path(name).parent.mkdir(exist_ok=True)
+    asco.write_result(asco.solve(instance, "fcfs"), name, instance=instance)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_folder_of_results_is_scored_and_a_bad_file_costs_its_row(workers):
+    their_result(3, f"theirs/{NAMES[0]}.json")
+    their_result(4, f"theirs/{NAMES[1].upper()}.result.csv")
+    Path(f"theirs/{NAMES[2]}.json").write_text('{"schedule": [')
+    for suffix in ("json", "tsv"):
+        their_result(6, f"theirs/{NAMES[3]}.{suffix}")
+    their_result(8, f"theirs/{NAMES[5]}.xlsx")
+    line = f"{SWEEP} --methods fcfs --result theirs --workers {workers} -o rows.csv --json"
+    rows = json.loads(gap(line).stdout)
+    ours, theirs = rows[::2], rows[1::2]
+    assert {row["method"] for row in theirs} == {"theirs"}
+    assert [theirs[at]["cost"] for at in (0, 1, 5)] == [ours[at]["cost"] for at in (0, 1, 5)]
+    for at, cause in ((2, "not valid JSON"), (3, "keep one"), (4, f"name it {NAMES[4]}.json")):
+        assert theirs[at]["outcome"] == "failed"
+        assert cause in theirs[at]["error"]
+
+    for at in (2, 4):
+        their_result(at + 3, f"theirs/{NAMES[at]}.json")
+    again = json.loads(gap(line).stdout)
+    assert [row["instance"] for row in again if row["outcome"] != "scored"] == [NAMES[3]]
+    assert again[::2] == ours
+    assert keys("rows.csv") == every_key("fcfs", "theirs")
+
+
+def test_results_may_lie_beside_their_instances_but_names_must_tell_instances_apart():
+    their_result(3, "a/day.result.json")
+    for path in ("a/day.json", "day.json"):
+        asco.write(asco.generate(2, 3, 1), path)
+    [row] = json.loads(gap("a/day.json --result a --time-limit 0 --json").stdout)
+    assert (row["method"], row["outcome"]) == ("a", "scored")
+    assert "rename one" in gap("a/day.json day.json --result a").stderr
 
 
 @pytest.mark.parametrize(

@@ -13,10 +13,9 @@ import pytest
 
 import asco
 from asco.cli.progress import describe
-from asco.errors import InputError
 from asco.examples import night_batch
 from asco.heuristics import greedy
-from asco.report.wording import number, percent, plain
+from asco.report.wording import plain
 from tests.showing import odd_instance, run
 
 SOLVE = ("solve", "example.json", "--method", "milp")
@@ -95,6 +94,13 @@ def test_every_flag_reaches_solve(monkeypatch):
     ]
 
 
+def test_a_solver_alone_implies_milp():
+    result = json.loads(run("solve", "example.json", "--solver", "highs", "--json").stdout)
+    assert (result["method"], result["solver"], result["cost"]) == ("milp", "highs", 741)
+    refusal = run("solve", "example.json", "--solver", "highs", "--method", "fcfs", exits=2)
+    assert "only the method milp" in refusal.stderr
+
+
 def test_a_start_is_kept_and_may_be_the_output():
     run(*SOLVE, "-o", "r.json")
     result = solved("--start", "r.json", "-o", "r.json", "--time-limit", 0)
@@ -129,14 +135,6 @@ def test_bad_input_leaves_the_output_whole():
     Path("r.json").write_text("earlier")
     run(*SOLVE, "--continuous", "-o", "r.json", exits=2)
     assert Path("r.json").read_text() == "earlier"
-
-
-def test_the_answer_is_shown_when_its_file_cannot_be_written(monkeypatch):
-    def fail(*_, **__):
-        raise InputError("r.json: cannot be written: No space left on device")
-
-    monkeypatch.setattr("asco.io.results.write_result", fail)
-    assert solved("-o", "r.json", exits=2)["admitted"] == 11
 
 
 def test_ctrl_c_gives_the_best_schedule_even_if_pressed_again(monkeypatch):
@@ -215,8 +213,6 @@ def test_generate_refuses_bad_sizes_and_slots(flags):
     assert not Path("g.json").exists()
 
 
-def test_numbers_and_names_read_true():
-    assert [number(x) for x in (-0.0, 0.1 + 0.2, 12345678901.0)] == ["0", "0.3", "12345678901"]
-    assert [percent(x) for x in (0, 1e-9, 0.01234, 25)] == ["0%", "<0.0001%", "1.23%", "2500%"]
+def test_names_read_true():
     assert plain("a\tb\u202e\ud800\x9b") == "a\\tb\\u202e\\ud800\\x9b"
     assert plain("cluster-node-0017", 9) == "clus…0017"

@@ -1,6 +1,7 @@
 """The report in headless Chromium: it draws, it answers the mouse, and it logs no error."""
 
 import shutil
+from dataclasses import replace
 
 import pytest
 
@@ -101,6 +102,18 @@ def test_charts_are_drawn_side_by_side_and_zoom_together(open_report):
     page.mouse.click(*bar_of(page, "risk"))
     expect(page.locator("#details-0")).to_contain_text("runs at Frankfurt")
     expect(page.locator("#details-1")).to_contain_text("rejected")
+
+
+def test_thin_bars_keep_their_colour_in_every_lane(open_report):
+    example = night_batch()
+    late = asco.Job("late", 9000, 9009, 1, 0, "Oslo")
+    instance = replace(example, jobs=[*example.jobs, late])
+    page = open_report(instance, asco.solve(instance, "greedy"))
+    colours = page.locator(f"#gantt-0 {BARS} path").evaluate_all(
+        "bars => bars.map(bar => [bar.style.fill, bar.style.stroke])"
+    )
+    assert len({fill for fill, _ in colours}) == 3
+    assert all(fill == stroke for fill, stroke in colours)
 
 
 def test_names_stay_text_and_dates_keep_their_zone(open_report):

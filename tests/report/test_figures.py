@@ -46,6 +46,17 @@ def test_a_transfer_holds_the_uplink_at_home_and_the_downlink_away(ax):
     assert bars(ax) == [[(0, 0, 2)], [(3, 2, 5)], [(1, 1, 2), (5, 1, 2)]]
 
 
+def test_thin_bars_keep_their_colour(ax):
+    long = asco.Job("long", 0, 1e5, 9000, 0, "a")
+    result = replace(RESULT, cost=None)
+    schedule = (*SCHEDULE, asco.Placement("long", "a", (), ((2, 9002),)))
+    asco.plot_gantt(
+        replace(INSTANCE, jobs=[*JOBS, long]), replace(result, schedule=schedule), ax=ax
+    )
+    are_own = [[(e == k.get_facecolor()).all() for e in k.get_edgecolor()] for k in ax.collections]
+    assert are_own == [[True, False], [True], [True, True]]
+
+
 def test_sites_can_be_chosen(ax):
     assert bars(asco.plot_gantt(INSTANCE, RESULT, sites=["b"], ax=ax)) == [
         [],
@@ -99,6 +110,7 @@ def test_gaps_show_means_and_hide_nothing(ax, tmp_path):
     assert [bar.get_width() for bar in ax.patches] == pytest.approx([0.2, 0.2])
     notes = {"$m$", "(1 of 3 not scored)", "mean ≤ 20%", "mean 20%; 1 infinite, not drawn"}
     assert notes <= texts(ax, tmp_path)
+    assert [label.xy[0] for label in ax.texts[:2]] == pytest.approx([0.2, 0.2])
 
 
 @pytest.mark.filterwarnings("error::UserWarning")

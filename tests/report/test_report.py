@@ -64,6 +64,41 @@ def test_results_side_by_side_share_their_scale(best):
     assert ranges[0] == ranges[1] == ranges[2]
 
 
+def test_fewer_jobs_for_less_money_is_not_shown_as_cheaper(best):
+    fewer = asco.solve(EXAMPLE, "milp", admit_at_least=8)
+    assert fewer.cost < best.cost
+    text, _ = report({"few": fewer, "milp": best})
+    assert f"Cost {fewer.cost:g} Not comparable: it admits 3 fewer jobs than milp 741" in text
+    assert "Differences from milp" in text
+    assert "Jobs admitted 3 fewer Total cost not comparable" in text
+    assert not re.search(r'"key">\s*<th scope="row">Cost<', Path("page.html").read_text("utf-8"))
+
+
+def test_results_are_compared_on_the_jobs_that_they_share():
+    sites = [asco.Site(name, 1, 1, 1, price, 0, 0) for name, price in (("a", 3), ("b", 2))]
+    instance = asco.Instance(sites, [asco.Job(n, 0, 9, w, 0, "a") for w, n in enumerate("xyz", 1)])
+
+    def placed(**sites):
+        spans = {"x": (0, 1), "y": (1, 3), "z": (3, 6)}
+        schedule = tuple(asco.Placement(j, site, (), (spans[j],)) for j, site in sites.items())
+        return asco.Result(method="m", status="feasible", schedule=schedule)
+
+    text, _ = report({"one": placed(x="a", z="b"), "two": placed(x="b", y="a")}, instance)
+    assert "Differences from two" in text
+    assert (
+        "Jobs admitted as many Total cost 1 (12.5%) more Jobs that only it admits 1 "
+        "Jobs that only the reference admits 1 Jobs that both admit 1 "
+        "Of those, at another site 1 Cost of those 1 (50%) more: 3 against 2"
+    ) in text
+    assert "comparable" not in text
+
+    asked = {"two": placed(x="b", y="b"), "one": placed(z="a")}
+    text, _ = report({n: replace(r, admit_at_least=1) for n, r in asked.items()}, instance)
+    assert "Jobs admitted 1 fewer Total cost 3 (50%) more" in text
+    text, _ = report([placed(x="a"), replace(placed(x="a"), preemptive=False)], instance)
+    assert "Not comparable: it has other rules (continuous time, not preemptive)" in text
+
+
 def test_a_bare_schedule_gets_its_costs_and_its_rejected_jobs(best):
     text, _ = report(asco.Result(method="mine", status="feasible", slot=1, schedule=best.schedule))
     assert "Admitted 11 of 12 jobs Cost 741 Energy 699 Network 42" in text
@@ -110,6 +145,7 @@ def test_the_command_tells_results_of_one_name_apart_and_draws_figures(best):
     assert "Oslo" in Path("g.svg").read_text()
     assert "Dublin" not in Path("g.svg").read_text()
     assert "also an input" in run("report", "i.json", "r.json", "-o", "r.json", exits=2).stderr
+    assert "writes HTML" in run("report", "i.json", "r.json", "-o", "r.xlsx", exits=2).stderr
 
 
 @needs_shared

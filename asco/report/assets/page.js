@@ -3,6 +3,7 @@
 
 const SITES_PER_PAGE = 20;
 const DOUBLE_CLICK_MILLISECONDS = 300;
+const LEAST_OUTLINED_PIXELS = 6;
 const LABEL_PIXELS_PER_CHARACTER = 6.5;
 
 const element = (id) => document.getElementById(id);
@@ -82,11 +83,11 @@ function ganttTraces(result, pixels) {
   };
   const hover = (bar) =>
     [`<b>${asText(name(bar))}</b>`, ...jobDetails(result, bar.job).map(asText)].join("<br>");
-  // A thin bar on a processor is all outline, which must then tell its kind.
+  // A thin bar is all outline, which must then tell its kind.
   const outline = (bar) => {
     const kind = gantt.kinds[bar.kind];
-    if (bar.job === view.job || bar.row % laneCount) return colours.ink;
-    if (bar.end - bar.start < 4 * timePerPixel) return kind.colour;
+    if (bar.end - bar.start < LEAST_OUTLINED_PIXELS * timePerPixel) return kind.colour;
+    if (bar.job === view.job) return colours.ink;
     return kind.is_dark ? "#fff" : colours.ink;
   };
   const isFaded = (bar) => view.job !== null && bar.job !== view.job;
