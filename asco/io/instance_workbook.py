@@ -16,12 +16,14 @@ from typing import Any
 from asco.errors import InputError
 from asco.io.instance_document import INSTANCE_FORMAT, instance_document
 from asco.io.result_rows import MOMENT_FIELDS
-from asco.io.tables.headers import header_key
+from asco.io.tables.headers import JOBS, header_key, match_header
 from asco.io.tables.sources import WorkbookFile
 from asco.io.text.files import FilePath, atomic_write
+from asco.io.text.numbers import is_number
 from asco.io.text.problems import InputWarning, shown
+from asco.io.text.reading import Reading
 from asco.io.text.values import is_nothing
-from asco.io.workbook_forms import form_rows, without_repeats
+from asco.io.workbook_forms import form_rows, only_sheet, without_repeats
 from asco.io.workbook_writing import Table, cell_date, workbook_content
 from asco.problem.dates import Calendar
 from asco.problem.instance import Instance, Job, Site
@@ -30,6 +32,7 @@ RULES_SHEET = "rules"
 
 _LISTS = {"jobs": Job, "sites": Site}
 _RULES_HEADER = ("rule", "value")
+_DATED_RULE = ("times", "dates")
 _PLAIN_NAME = re.compile(r"[\w .-]+")
 
 
@@ -39,9 +42,11 @@ def write_instance_workbook(
     """Cells cannot hold every name, so the file is written only if `read` gives all of it back."""
     document = instance_document(instance)
     tables = {key: _table(kind, document[key]) for key, kind in _LISTS.items()}
-    if instance.calendar is not None:
-        tables["jobs"] = _with_dates(tables["jobs"], instance.calendar)
-    tables[RULES_SHEET] = Table(_RULES_HEADER, list(_rule_rows(document)), is_form=True)
+    rules = list(_rule_rows(document))
+    if instance.calendar and (dated := _with_dates(tables["jobs"], instance.calendar)):
+        tables["jobs"] = dated
+        rules.append(_DATED_RULE)
+    tables[RULES_SHEET] = Table(_RULES_HEADER, rules, is_form=True)
     content = workbook_content(path, tables)
     with atomic_write(path) as file:
         if lost := _first_loss(document, content, read):
@@ -56,8 +61,15 @@ def workbook_rules(file: WorkbookFile) -> dict[str, Any]:
     """The sheet of rules as the top of a JSON instance; nothing if it is not asco's sheet."""
     rows = form_rows(file, RULES_SHEET)
     kind = INSTANCE_FORMAT.partition("/")[0]
-    if not any(str(value).startswith(kind) for _, value in rows):
+    found = only_sheet(file, RULES_SHEET)
+    cells = (cell for _, row in (found.sheets[0].rows if found else ()) for cell in row)
+    if not any(str(cell).startswith(kind) for cell in cells):
         return {}
+    if not any(str(value).startswith(kind) for _, value in rows):
+        raise InputError(
+            f"{file.name}, sheet {RULES_SHEET!r}: its columns were moved; begin each row with the "
+            "rule, and put its value in the next cell"
+        )
     rules: dict[str, Any] = {}
     facts = [(label, value) for label, value in rows if header_key(label) != _RULES_HEADER[0]]
     for label, value in without_repeats(facts, file.name).items():
@@ -69,7 +81,24 @@ def workbook_rules(file: WorkbookFile) -> dict[str, Any]:
             if not isinstance(owner, dict) or isinstance(owner.get(name), dict):
                 raise InputError(f"{file.name}: {shown(group or name)} is given twice; keep one")
             owner[name] = value
+    if rules.pop(_DATED_RULE[0], None) == _DATED_RULE[1] and (jobs := only_sheet(file, "jobs")):
+        _check_dated(jobs)
     return rules
+
+
+def _check_dated(jobs: WorkbookFile) -> None:
+    """Beside a calendar any number is a time, even a date that has lost its format."""
+    grid = jobs.grid(JOBS, Reading())
+    positions = match_header(grid.header, JOBS, Reading()).positions
+    columns = [(name, positions[name]) for name in MOMENT_FIELDS if name in positions]
+    for number, row in grid.rows:
+        for name, position in columns:
+            if position < len(row) and is_number(str(row[position])):
+                raise InputError(
+                    f"{grid.source}: row {number}: {name}: {shown(row[position])} is not a date; "
+                    "format the cells as dates, or to give numbers, delete the row "
+                    f"{_DATED_RULE[0]!r} of the sheet {RULES_SHEET!r}"
+                )
 
 
 def _table(kind: type[Any], items: list[dict[str, Any]]) -> Table:
@@ -90,18 +119,18 @@ def _is_plain_name(name: object) -> bool:
     return isinstance(name, str) and bool(_PLAIN_NAME.fullmatch(name)) and not is_nothing(name)
 
 
-def _with_dates(jobs: Table, calendar: Calendar) -> Table:
-    """The table with dates for times, unless a date cannot say one of the times exactly."""
+def _with_dates(jobs: Table, calendar: Calendar) -> Table | None:
+    """The table with dates for times; None if a date cannot say one of the times exactly."""
     positions = [jobs.header.index(name) for name in MOMENT_FIELDS]
     rows: list[list[Any]] = [list(row) for row in jobs.rows]
     for row in rows:
         for position in positions:
             if (date := cell_date(calendar.date(row[position]))) is None:
-                return jobs
+                return None
             # When the clocks go back, an hour's dates stand for two times each.
             readings = (date.replace(tzinfo=calendar.origin.tzinfo, fold=fold) for fold in (0, 1))
             if any(calendar.time(reading) != row[position] for reading in readings):
-                return jobs
+                return None
             row[position] = date
     return jobs._replace(rows=rows)
 

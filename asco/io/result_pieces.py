@@ -11,11 +11,12 @@ from asco.io.tables.records import Converters, Records, grid_records
 from asco.io.tables.sources import WorkbookFile
 from asco.io.text.problems import BadValue, shown
 from asco.io.text.reading import Reading
+from asco.io.text.values import is_total
 from asco.problem.dates import Calendar
 
 _ENDS = ("start", "end")
 _PIECES = Layout(
-    "piece",
+    "job",
     dict.fromkeys(("job", "site", "phase", *_ENDS, "start_time", "end_time"), ""),
     required=("job", "phase"),
     name_field="job",
@@ -35,11 +36,13 @@ def add_pieces(
     grid = file.grid(_PIECES, reading)
     records = grid_records(grid, _PIECES, reading, quiet=True, most_rows=_MOST_PIECES)
     times = [f"{end}_time" if f"{end}_time" in records.positions else end for end in _ENDS]
-    converters: Converters = {**names, "phase": _to_phase}
-    converters = {**converters, **dict.fromkeys(times, records.numbers(*times))}
+    numbers = dict.fromkeys(times, records.numbers(*times))
+    converters: Converters = {**names, "phase": _to_phase, **numbers}
     sites = {entry["job"]: entry["site"] for entry in schedule}
     pieces = defaultdict(list)
     for index in range(len(records.rows)):
+        if is_total(records.rows[index].get("job")) and not records.rows[index].get("phase"):
+            continue
         values, is_good = records.converted(index, converters)
         if not is_good:
             continue

@@ -1,18 +1,15 @@
 """A result as a workbook to hand on, with the sheets `summary`, `jobs` and `pieces`."""
 
-import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
 from asco.io.result_rows import JOB_COLUMNS, Moment, job_rows, piece_columns, piece_rows
 from asco.io.text.files import FilePath, atomic_write
-from asco.io.workbook_writing import Formatted, Table, cell_date, workbook_content
+from asco.io.workbook_writing import Claim, Table, cell_date, workbook_content
 from asco.problem.instance import Instance
 from asco.problem.result import Result
 
-# A gap above 0 never reads as 0.
-_GAP_FORMAT = '[=0]0%;[<0.0001]"<0.01%";0.00%'
 _STATUSES = {
     "optimal": "Proved: no schedule answers the question better",
     "feasible": "A valid schedule, not proved best",
@@ -72,8 +69,8 @@ def _facts(result: Result) -> Iterator[tuple[str, object, str | None]]:
             value = len(value)
         elif isinstance(value, Mapping):
             value = ", ".join(map(" ".join, value.items()))
-        elif name.endswith("_gap") and math.isfinite(value):
-            value = Formatted(float(value), _GAP_FORMAT)
+        elif name.endswith(("_bound", "_gap")):
+            value = Claim(float(value), is_share=name.endswith("_gap"))
         yield name.replace("_", " ").capitalize(), value, meanings.get(name) or None
 
 

@@ -15,7 +15,7 @@ def only_sheet(file: WorkbookFile, title: str) -> WorkbookFile | None:
 
 
 def form_rows(file: WorkbookFile, title: str) -> list[tuple[str, object]]:
-    """Each row's first text, and the cell to the right of it. None without such a sheet."""
+    """Each row's first text, and the cell to the right of it. Empty without such a sheet."""
     found = only_sheet(file, title)
     pairs: list[tuple[str, object]] = []
     for _, row in found.sheets[0].rows if found else ():

@@ -28,11 +28,19 @@ _NARROWEST, _WIDEST = 10, 90
 _ROOM_FOR_FILTER = 4
 
 
-class Formatted(NamedTuple):
-    """A number with a format of its own, in place of its column's."""
+class Claim(NamedTuple):
+    """A bound or a gap. A cell can round only to the nearest, so it says when it has rounded."""
 
     value: float
-    number_format: str
+    is_share: bool = False
+
+    @property
+    def number_format(self) -> str:
+        if self.is_share and 0 < self.value < 1e-4:
+            return '[<0.0001]"<0.01%";0.00%'
+        decimals = 4 if self.is_share else _decimals([self.value])
+        about = "" if _fits(self.value, decimals) else '"≈ "'
+        return about + ("0.00%" if self.is_share else _number_format(decimals))
 
 
 class Table(NamedTuple):
@@ -97,8 +105,8 @@ def _fill(sheet: Any, table: Table) -> None:
 
 
 def _cell(sheet: Any, value: object, number_format: str) -> Any:
-    if isinstance(value, Formatted):
-        value, number_format = value
+    if isinstance(value, Claim):
+        number_format, value = value.number_format, value.value
     if isinstance(value, float) and math.isfinite(value):
         # Given the number itself, openpyxl would write 16 digits of the 17 that it may need.
         cell = WriteOnlyCell(sheet, repr(compact(value)))
@@ -121,10 +129,12 @@ def _decimals(column: Sequence[object]) -> int:
         return 0
     whole_digits = math.floor(math.log10(sizes[len(sizes) // 2])) + 1
     most = max(2, _DIGITS - whole_digits if whole_digits > 0 else _DIGITS - 2 - whole_digits)
-    for decimals in range(most := min(most, _MOST_DECIMALS)):
-        if all(math.isclose(round(size, decimals), size, rel_tol=1e-14) for size in sizes):
-            return decimals
-    return most
+    most = min(most, _MOST_DECIMALS)
+    return next((n for n in range(most) if all(_fits(size, n) for size in sizes)), most)
+
+
+def _fits(value: float, decimals: int) -> bool:
+    return math.isclose(round(value, decimals), value, rel_tol=1e-14)
 
 
 def _number_format(decimals: int) -> str:
@@ -133,8 +143,8 @@ def _number_format(decimals: int) -> str:
 
 def _length(value: object, decimals: int) -> int:
     """A cell too narrow for its number or date would show ### in its place."""
-    if isinstance(value, Formatted):
-        value = value.value
+    if isinstance(value, Claim):
+        return len(value.number_format) + len(f"{value.value:,.0f}")
     if isinstance(value, float):
         return len(f"{value:,.{decimals}f}")
     if isinstance(value, datetime):

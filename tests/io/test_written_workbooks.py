@@ -77,12 +77,29 @@ def test_a_result_workbook_keeps_every_digit_of_the_schedule(instance):
     assert (again.schedule, again.rejected, again.slot) == (RESULT.schedule, RESULT.rejected, None)
 
 
+@pytest.mark.usefixtures("written")
+def test_the_pieces_may_gain_a_row_of_totals():
+    [placement] = asco.read_result(edited("pieces", "A5", "Total")).schedule
+    assert (len(placement.transfer), len(placement.compute)) == (2, 1)
+
+
 def test_small_costs_look_rounded_and_keep_every_digit():
     instance = replace(EXPECTED, jobs=[Job("j", 0, 9, 3.8952364e-05 / 6.25, 0, "oslo")])
     result = asco.solve(instance, "fcfs")
     asco.write_result(result, "r.xlsx", instance=instance)
     cell = openpyxl.load_workbook("r.xlsx")["jobs"]["H2"]
     assert (cell.value, cell.number_format) == (result.cost, "#,##0.00000000")
+
+
+def test_a_bound_or_gap_that_looks_rounded_says_so():
+    claims = {"admitted": 11, "admitted_bound": 12, "cost": 7190.7462588, "cost_bound": 7190.746}
+    asco.write_result(replace(RESULT, **claims, placement_bound=0.0), "r.xlsx")
+    cells = {item.value: value for item, value, _ in openpyxl.load_workbook("r.xlsx")["summary"]}
+    assert cells["Admitted bound"].number_format == "#,##0"
+    assert cells["Admission gap"].number_format == '"≈ "0.00%'
+    assert cells["Cost bound"].number_format == '"≈ "#,##0.00'
+    assert '"<0.01%"' in cells["Cost gap"].number_format
+    assert (cells["Cost bound"].value, cells["Placement gap"].value) == (7190.746, "inf")
 
 
 @pytest.mark.usefixtures("written")
@@ -156,9 +173,20 @@ def test_an_instance_workbook_has_dates_and_every_field_and_takes_edits():
     assert "did you mean 'slot'" in error_of(asco.read, edited("rules", "A3", "slots", "i.xlsx"))
 
 
+def test_a_date_that_lost_its_format_is_not_taken_for_a_time():
+    asco.write(INSTANCE, "i.xlsx")
+    book = openpyxl.load_workbook("i.xlsx")
+    book["jobs"]["C2"].value, book["jobs"]["C2"].number_format = 46320.5, "General"
+    book.save("i.xlsx")
+    assert "row 2: deadline: 46320.5 is not a date" in error_of(asco.read, "i.xlsx")
+    assert asco.read(edited("rules", "B8", None, "i.xlsx")).jobs[0].deadline == 46320.5
+
+
 def test_a_sheet_of_rules_that_is_not_ours_is_left_alone():
     asco.write(replace(EXPECTED, slot=2), "i.xlsx")
     assert asco.read(edited("rules", "B2", "house rules", "i.xlsx")) == EXPECTED
+    moved = edited("rules", "C2", "asco-instance/1", "i.xlsx")
+    assert "columns were moved" in error_of(asco.read, moved)
 
 
 @pytest.mark.parametrize("name", [" padded ", "bell\a"])
