@@ -138,6 +138,7 @@ def _route_hover(route: Route) -> str:
 
 
 def _bars(values: list[float], hover: list[str], colour: str) -> dict[str, Any]:
+    outlines = [0.5 if value else 0 for value in values]
     return {
         "type": "bar",
         "orientation": "h",
@@ -146,7 +147,7 @@ def _bars(values: list[float], hover: list[str], colour: str) -> dict[str, Any]:
         "hovertext": hover,
         "hoverinfo": "text",
         # In any other colour, the outline would be all that shows of a short bar.
-        "marker": {"color": colour, "line": {"color": colour, "width": 0.5}},
+        "marker": {"color": colour, "line": {"color": colour, "width": outlines}},
     }
 
 

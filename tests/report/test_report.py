@@ -68,7 +68,7 @@ def test_fewer_jobs_for_less_money_is_not_shown_as_cheaper(best):
     fewer = asco.solve(EXAMPLE, "milp", admit_at_least=8)
     assert fewer.cost < best.cost
     text, _ = report({"few": fewer, "milp": best})
-    assert f"Cost {fewer.cost:g} Not comparable: it admits 3 fewer jobs than milp 741" in text
+    assert "gap 0%) Not comparable: it admits 3 fewer jobs than milp 741" in text
     assert "Differences from milp" in text
     assert "Jobs admitted 3 fewer Total cost not comparable" in text
     assert not re.search(r'"key">\s*<th scope="row">Cost<', Path("page.html").read_text("utf-8"))
