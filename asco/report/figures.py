@@ -6,7 +6,7 @@ from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter, ScalarFormatter
 
 from asco.problem.result import Result
 from asco.report import style
@@ -56,7 +56,8 @@ def plot_frontier(
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set(text=label, **LITERAL)
     ax.set(xlabel="Jobs admitted", ylabel="Cost")
-    ax.ticklabel_format(axis="y", scilimits=PLAIN_POWERS, useOffset=False)
+    if isinstance(ax.yaxis.get_major_formatter(), ScalarFormatter):  # A log scale has another.
+        ax.ticklabel_format(axis="y", scilimits=PLAIN_POWERS, useOffset=False)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     grid(ax, "both")
     return ax

@@ -99,6 +99,14 @@ def test_the_frontier_shows_bounds_only_where_proof_is_missing(ax, tmp_path):
     assert {"best found", "lower bound", "_$m$"} <= texts(ax, tmp_path)
 
 
+def test_the_frontier_has_plain_numbers_and_takes_a_log_scale(ax, tmp_path):
+    point = asco.FrontierPoint(admitted=1, cost=1e-7, cost_bound=1e-7, proved=True)
+    points = [point, replace(point, admitted=2, cost=5e-7, cost_bound=5e-7)]
+    assert "0.00000030" in texts(asco.plot_frontier(points, ax=ax), tmp_path)
+    logarithmic = Figure().add_subplot(yscale="log")
+    assert asco.plot_frontier(points, ax=logarithmic).get_yscale() == "log"
+
+
 def test_gaps_show_means_and_hide_nothing(ax, tmp_path):
     row = asco.GapRow(instance="i", method="$m$", admission_gap=0.1, cost_gap=0.2, proved=True)
     rows = [
