@@ -4,11 +4,12 @@ from asco.errors import InputError
 from asco.io.results import check_result
 from asco.io.tables.headers import Layout
 from asco.io.tables.records import Records, grid_records
-from asco.io.tables.sources import JsonFile, Source, TextFile, open_source
+from asco.io.tables.sources import JsonFile, Source, TextFile, WorkbookFile, open_source
 from asco.io.text.files import FilePath
 from asco.io.text.problems import note, shown
 from asco.io.text.reading import Reading
 from asco.io.text.values import Names
+from asco.io.workbook_forms import only_sheet
 from asco.problem.instance import Instance
 
 _ASSIGNMENT = Layout(
@@ -43,6 +44,8 @@ def read_assignment(path: FilePath, instance: Instance) -> dict[str, str]:
 def _records(file: Source, reading: Reading, jobs: Names) -> Records:
     if isinstance(file, JsonFile):
         return Records(file.name, _ASSIGNMENT, reading, rows=list(_entries(file)))
+    if isinstance(file, WorkbookFile) and only_sheet(file, "pieces"):
+        file = only_sheet(file, "jobs") or file
     try:
         grid = file.grid(_ASSIGNMENT, reading)
     except InputError:

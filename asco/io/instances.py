@@ -11,7 +11,7 @@ from asco.io.tables.building import build_jobs, build_sites
 from asco.io.tables.frames import plain_rows
 from asco.io.tables.headers import JOBS, SITES, Layout, match_header
 from asco.io.tables.records import Records, grid_records, item_records
-from asco.io.tables.sources import JsonFile, Source, TextFile, open_source
+from asco.io.tables.sources import JsonFile, Source, TextFile, WorkbookFile, open_source
 from asco.io.tables.units import note_other_units
 from asco.io.text.documents import check_format, format_json
 from asco.io.text.files import FilePath, write_text
@@ -50,6 +50,11 @@ def read(
         rules = _rules(file, reading)
         if sites is not None and file.document.get("sites"):
             raise InputError(f"{path}: sites: the instance has its own; leave out --sites")
+    elif isinstance(file, WorkbookFile):
+        from asco.io.instance_workbook import workbook_rules
+
+        stated = _fields(JsonFile(file.name, workbook_rules(file, reading)), "jobs", reading)
+        rules = _rules(JsonFile(file.name, stated), reading)
     elif isinstance(file, TextFile) and sites is None:
         file.grid(JOBS, reading)
         raise InputError(f"{path}: a table of jobs needs a table of sites; add --sites TABLE")
@@ -84,15 +89,23 @@ def from_tables(
 
 
 def write(instance: Instance, path: FilePath) -> None:
-    """Write an instance as JSON. An existing file is replaced whole or not at all."""
+    """Write an instance as JSON, or as a workbook if the name ends in .xlsx.
+
+    `read` gives the same instance back. An existing file is replaced whole or not at all.
+    """
     check_instance_name(path)
-    write_text(path, format_json(instance_document(instance)))
+    if Path(path).suffix.lower() == ".xlsx":
+        from asco.io.instance_workbook import write_instance_workbook
+
+        write_instance_workbook(instance, path, read)
+    else:
+        write_text(path, format_json(instance_document(instance)))
 
 
 def check_instance_name(path: FilePath) -> None:
-    """Refuse a name that promises another format than JSON."""
-    if Path(path).suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".gz"):
-        raise InputError(f"{path}: instances are written as JSON; end the name with .json")
+    """Refuse a name that promises another format than JSON or a workbook."""
+    if Path(path).suffix.lower() in (".csv", ".tsv", ".xls", ".ods", ".gz"):
+        raise InputError(f"{path}: is no format for instances; end the name with .json or .xlsx")
 
 
 def read_sites(path: FilePath, reading: Reading) -> tuple[list[Site], Records]:

@@ -46,6 +46,17 @@ def test_a_transfer_holds_the_uplink_at_home_and_the_downlink_away(ax):
     assert bars(ax) == [[(0, 0, 2)], [(3, 2, 5)], [(1, 1, 2), (5, 1, 2)]]
 
 
+def test_thin_bars_keep_their_colour(ax):
+    long = asco.Job("long", 0, 1e5, 9000, 0, "a")
+    result = replace(RESULT, cost=None)
+    schedule = (*SCHEDULE, asco.Placement("long", "a", (), ((2, 9002),)))
+    asco.plot_gantt(
+        replace(INSTANCE, jobs=[*JOBS, long]), replace(result, schedule=schedule), ax=ax
+    )
+    are_own = [[(e == k.get_facecolor()).all() for e in k.get_edgecolor()] for k in ax.collections]
+    assert are_own == [[True, False], [True], [True, True]]
+
+
 def test_sites_can_be_chosen(ax):
     assert bars(asco.plot_gantt(INSTANCE, RESULT, sites=["b"], ax=ax)) == [
         [],
@@ -88,6 +99,14 @@ def test_the_frontier_shows_bounds_only_where_proof_is_missing(ax, tmp_path):
     assert {"best found", "lower bound", "_$m$"} <= texts(ax, tmp_path)
 
 
+def test_the_frontier_has_plain_numbers_and_takes_a_log_scale(ax, tmp_path):
+    point = asco.FrontierPoint(admitted=1, cost=1e-7, cost_bound=1e-7, proved=True)
+    points = [point, replace(point, admitted=2, cost=5e-7, cost_bound=5e-7)]
+    assert "0.00000030" in texts(asco.plot_frontier(points, ax=ax), tmp_path)
+    logarithmic = Figure().add_subplot(yscale="log")
+    assert asco.plot_frontier(points, ax=logarithmic).get_yscale() == "log"
+
+
 def test_gaps_show_means_and_hide_nothing(ax, tmp_path):
     row = asco.GapRow(instance="i", method="$m$", admission_gap=0.1, cost_gap=0.2, proved=True)
     rows = [
@@ -99,6 +118,7 @@ def test_gaps_show_means_and_hide_nothing(ax, tmp_path):
     assert [bar.get_width() for bar in ax.patches] == pytest.approx([0.2, 0.2])
     notes = {"$m$", "(1 of 3 not scored)", "mean ≤ 20%", "mean 20%; 1 infinite, not drawn"}
     assert notes <= texts(ax, tmp_path)
+    assert [label.xy[0] for label in ax.texts[:2]] == pytest.approx([0.2, 0.2])
 
 
 @pytest.mark.filterwarnings("error::UserWarning")

@@ -3,7 +3,7 @@
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import time, timedelta
 from typing import Any
@@ -12,18 +12,14 @@ import openpyxl
 from openpyxl.utils import range_boundaries
 
 from asco.errors import InputError
-from asco.io.tables.grids import Row, Sheet, column_letter
+from asco.io.tables.grids import Sheet, column_letter
 from asco.io.tables.sheet_xml import awaits_calculation, check_cells, trimmed_archive
-from asco.io.text.files import FilePath, atomic_write
 from asco.io.text.problems import listed, note
 from asco.io.text.values import Unreadable
-
-_EXCEL_ROWS = 1_048_576
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _EMPTY_TEXT = re.compile(rb'<(?:\w+:)?c\s(?=[^>]*t="str")[^>]*?\br="([A-Z]+\d+)"')
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell\s[^>]*?ref="([A-Z]+\d+:[A-Z]+\d+)"')
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _NOT_CALCULATED = Unreadable(
     "holds a formula that was never calculated; open the workbook in a spreadsheet, "
     "recalculate all of it and save it"
@@ -121,26 +117,3 @@ def read_sheets(content: bytes, source: str, most_jobs: int | None = None) -> li
             f"{source}: this is not a readable .xlsx workbook ({str(error)[:100]}); "
             "save it again as .xlsx or CSV"
         ) from None
-
-
-def write_sheet(path: FilePath, title: str, rows: Sequence[Row]) -> None:
-    """A workbook of one sheet, in which text is never a formula."""
-    from openpyxl.cell import WriteOnlyCell
-
-    if len(rows) > _EXCEL_ROWS:
-        raise InputError(f"{path}: a sheet holds {_EXCEL_ROWS:,} rows at most; write CSV instead")
-    with atomic_write(path) as file:
-        workbook = openpyxl.Workbook(write_only=True)
-        sheet = workbook.create_sheet(title)
-        sheet.freeze_panes = "A2"
-
-        def cell(value: object) -> object:
-            if not isinstance(value, str):
-                return value
-            text = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", value))
-            text.data_type = "s"
-            return text
-
-        for row in rows:
-            sheet.append([cell(value) for value in row])
-        workbook.save(file)
