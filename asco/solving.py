@@ -28,9 +28,7 @@ from asco.problem.verifier import schedule_costs
 Assignment = Mapping[str, str] | Result | Literal["paper"]
 
 _OWN_METHODS = (*EXACT_METHODS, "greedy")
-_FINISHING_SECONDS = (
-    1.2e-4  # For each job: what tidying and verifying take once the search is over.
-)
+_FINISHING_SECONDS = 1.2e-4  # For each job: what tidying and verifying take after the search.
 
 
 def solve(

@@ -58,6 +58,19 @@ def tiny_instance(seed, *, preemptive=None, continuous=False, most_jobs=6):
     return Instance(sites, jobs, slot, rule if preemptive is None else preemptive)
 
 
+def heavy_tailed(seed, count):
+    """Like a real trace: sizes over six orders of magnitude, and too much work for three sites."""
+    draw = random.Random(seed)
+    sites = [Site(f"s{n}", 1 + n, 1, 1, 1 + n % 2, 0, 0.5) for n in range(3)]
+    jobs = []
+    for number in range(count):
+        arrival, work = draw.uniform(0, 10 * count), 10 ** (3.3 - 6 * draw.random() ** 0.7)
+        home = draw.choice(sites)
+        deadline = arrival + 10 + draw.uniform(1.5, 3) * work / home.capacity
+        jobs.append(Job(f"j{number}", arrival, deadline, work, draw.random() * work, home.name))
+    return Instance(sites, jobs)
+
+
 def questions(instance, seed):
     """Keywords for `asco.solve` and `oracle.best`: every kind of question once."""
     draw = random.Random(seed)

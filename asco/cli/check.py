@@ -150,7 +150,7 @@ def _conflict_table(instance: "Instance", names: Sequence[str]) -> "Table":
     from rich import box
     from rich.table import Table
 
-    from asco.report.numbers import interval, number
+    from asco.problem.rounding import interval, number
     from asco.report.wording import plain
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
@@ -188,7 +188,7 @@ def _facts(answer: "Feasibility", is_saved: bool) -> Iterator[tuple[str, str]]:
 
 def _remedies(answer: "Feasibility", why_open: str) -> Iterator[tuple[str, str]]:
     from asco.problem.phrases import count
-    from asco.report.numbers import rounded_down, rounded_up
+    from asco.problem.rounding import rounded_down, rounded_up
     from asco.report.wording import plain
 
     if answer.drop is not None:

@@ -2,7 +2,7 @@
 
 from asco.exchange.choice import Choice
 from asco.problem.phrases import count
-from asco.report.numbers import number
+from asco.problem.rounding import number
 
 
 def choice_document(choice: Choice | None) -> dict[str, object]:

@@ -121,7 +121,7 @@ def _print(points: Sequence["FrontierPoint"], standings: Sequence["Standing"]) -
     from asco.cli.gap_output import share
     from asco.cli.terminal import console
     from asco.problem.phrases import count
-    from asco.report.numbers import number, rounded_down
+    from asco.problem.rounding import number, rounded_down
     from asco.report.wording import plain
 
     out = console()

@@ -12,7 +12,7 @@ from asco.analysis.gap_row import GapRow
 from asco.cli.measuring import new_table, progress_bar
 from asco.cli.terminal import console, error_console
 from asco.problem.phrases import count, rules
-from asco.report.numbers import number
+from asco.problem.rounding import number
 from asco.report.wording import plain
 
 MOST_FAULTS = 10

@@ -8,6 +8,7 @@ import click
 
 from asco.cli.common import FILE, json_flag, print_json
 from asco.cli.instance_flags import InstanceReader, instance_flags
+from asco.cli.outputs import INSTANCE_FORMATS, check_outputs
 from asco.io.trace_defaults import DEFAULT_DATA, DEFAULT_SLACK, TRACE_FORMATS
 
 if TYPE_CHECKING:
@@ -26,7 +27,9 @@ def _spread(_: click.Context, __: click.Parameter, text: str | None) -> tuple[fl
 
 @click.command("import")
 @click.argument("trace", type=FILE)
-@click.option("-o", "--output", type=FILE, required=True, help="The instance to write, as JSON.")
+@click.option(
+    "-o", "--output", type=FILE, required=True, help="The instance to write: .json or .xlsx."
+)
 @click.option("--format", type=click.Choice(TRACE_FORMATS), help="Default: told from the content.")
 @click.option(
     "--from", "start", metavar="TIME", help="Keep arrivals from then: 3600, 1h, or a date."
@@ -77,13 +80,12 @@ def command(
     job, arrival, deadline, workload, runtime, start, end, processors, data and home.
     """
     from asco.io.instances import check_instance_name, write
-    from asco.io.text.files import check_writable
     from asco.io.traces.importing import convert_trace
 
     if reader.sites is None:
         raise click.UsageError("give the sites with --sites TABLE, or --sites INSTANCE")
     check_instance_name(output)
-    check_writable(output, inputs=(trace, reader.sites))
+    check_outputs(output, inputs=[trace, reader.sites], formats=INSTANCE_FORMATS)
     rules = {"slot": reader.slot, "preemptive": reader.preemptive is not False}
     options = cast("ImportOptions", {**reader.options, **choices, **rules})
     instance, account = convert_trace(trace, reader.sites, options)

@@ -86,7 +86,7 @@ def _print(comparison: "P1Comparison") -> None:
 
     from asco.cli.choice_output import choice_verdict
     from asco.cli.terminal import console
-    from asco.report.numbers import number
+    from asco.problem.rounding import number
 
     table = Table("", "Status", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for header in ("Jobs", "Cost"):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from asco.problem.result import Progress, relative_gap
-from asco.report.numbers import percent, rounded_down
+from asco.problem.rounding import percent, rounded_down
 from asco.report.wording import bounded_cost
 
 if TYPE_CHECKING:

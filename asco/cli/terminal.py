@@ -11,10 +11,11 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from asco.problem import rounding
 from asco.problem.instance import Instance
 from asco.problem.phrases import count
 from asco.problem.result import Result
-from asco.report import numbers, wording
+from asco.report import wording
 from asco.report.usage import SiteUsage, site_usage, time_span
 from asco.report.wording import plain
 
@@ -71,7 +72,7 @@ def print_result(instance: Instance, result: Result) -> None:
             facts.add_row(label, text)
     if result.schedule:
         span = time_span(instance, [result])
-        facts.add_row("Period", " to ".join(numbers.interval(instance, *span)))
+        facts.add_row("Period", " to ".join(rounding.interval(instance, *span)))
     out.print()
     _print_grid(out, facts)
     if result.schedule:
@@ -93,7 +94,7 @@ def _site_table(instance: Instance, result: Result) -> Table:
     if len(sites) > MOST_SITES:
         sites.sort(key=lambda site: (-abs(site.cost), -site.jobs))
         sites, rest = sites[: MOST_SITES - 1], sites[MOST_SITES - 1 :]
-    decimals = numbers.decimals(c for s in sites for c in (s.energy_cost, s.network_cost))
+    decimals = rounding.decimals(c for s in sites for c in (s.energy_cost, s.network_cost))
 
     def add(label: str, group: Sequence[SiteUsage]) -> None:
         table.add_row(

@@ -140,7 +140,7 @@ def _print(
 
     from asco.cli.terminal import console
     from asco.problem.phrases import count, rules
-    from asco.report.numbers import number
+    from asco.problem.rounding import number
     from asco.report.wording import plain
 
     out = console()

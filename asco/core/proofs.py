@@ -28,7 +28,7 @@ def report_contradiction(what: str) -> None:
 
 
 class PlacementProof(NamedTuple):
-    """A schedule that admits the `needed` jobs costs at least `base`, plus `each` for all its jobs."""
+    """A schedule with the `needed` jobs costs at least `base`, plus `each` for all its jobs."""
 
     base: float
     each: Floats

@@ -8,6 +8,7 @@ from asco.core.options import OptionTable, site_figures
 from asco.core.search import Search
 from asco.problem.instance import Instance, Job
 from asco.problem.result import Rejection
+from asco.problem.rounding import number
 
 
 def rejections(search: Search, assignment: Mapping[str, str] | None) -> Iterator[Rejection]:
@@ -67,4 +68,4 @@ def fits_nowhere(
 def told_apart(first: float, second: float) -> tuple[str, str]:
     """Two numbers as short text, with enough digits to show that they differ."""
     digits = next((n for n in range(6, 17) if f"{first:.{n}g}" != f"{second:.{n}g}"), 17)
-    return f"{first:.{digits}g}", f"{second:.{digits}g}"
+    return number(first, digits), number(second, digits)

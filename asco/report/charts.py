@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from asco.problem.phrases import count
+from asco.problem.rounding import PLAIN_POWERS, number
 from asco.report import style
-from asco.report.numbers import PLAIN_POWERS, number
 from asco.report.usage import LANES, Route, SiteUsage
 from asco.report.wording import plain
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from asco.problem.instance import Instance
 from asco.problem.phrases import count, rules
 from asco.problem.result import OPTIMALITY_TOLERANCE, Placement, Result
+from asco.problem.rounding import number
 from asco.problem.verifier import schedule_costs
-from asco.report.numbers import number
 from asco.report.wording import plain
 
 

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter, ScalarFormatter
 
 from asco.problem.result import Result
+from asco.problem.rounding import PLAIN_POWERS, percent
 from asco.report import style
 from asco.report.axes import LITERAL, grid, legend_above, new_axes
 from asco.report.figure_files import save_figure
 from asco.report.gantt_figure import plot_gantt
-from asco.report.numbers import PLAIN_POWERS, percent
 from asco.report.wording import plain
 
 if TYPE_CHECKING:

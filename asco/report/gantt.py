@@ -6,9 +6,9 @@ from typing import Any
 
 from asco.problem.instance import Instance, Job
 from asco.problem.result import Placement, Result
+from asco.problem.rounding import interval, number
 from asco.problem.verifier import placement_costs
 from asco.report import style
-from asco.report.numbers import interval, number
 from asco.report.usage import LANES, bookings
 from asco.report.wording import plain
 

@@ -16,13 +16,13 @@ from asco.io.text.files import FilePath, check_writable, write_text
 from asco.problem.instance import Instance
 from asco.problem.phrases import count, rules
 from asco.problem.result import Rejection, Result
+from asco.problem.rounding import decimals, interval, number
 from asco.problem.verifier import schedule_costs
 from asco.problem.verifier.rules import is_looser, require_valid
 from asco.report import charts, style, wording
 from asco.report.claims import uncontradicted, without_claims
 from asco.report.comparison import compare
 from asco.report.gantt import gantt_data
-from asco.report.numbers import decimals, interval, number
 from asco.report.usage import Route, SiteUsage, routes, site_usage, time_span
 from asco.report.wording import plain
 

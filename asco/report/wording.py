@@ -5,7 +5,7 @@ import re
 from asco.problem.instance import Instance
 from asco.problem.phrases import count, rules
 from asco.problem.result import Result, relative_gap
-from asco.report.numbers import number, percent, rounded_down
+from asco.problem.rounding import number, percent, rounded_down
 
 # Control characters, overrides of the writing direction, and what UTF-8 or XML cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")

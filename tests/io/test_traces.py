@@ -223,3 +223,10 @@ def test_published_traces_import_onto_published_regions(name, columns, count, fi
     )
     assert (len(instance.jobs), len(instance.sites)) == (count, 44)
     assert first in (None, facts(instance)[0])
+
+
+def test_swim_is_told_by_its_names_where_rows_were_filtered_out(tmp_path):
+    trace = tmp_path / "filtered.tsv"
+    trace.write_text("job3\t40\t2\t2000000000\t0\t0\njob9\t95\t7\t0\t0\t3000000000\n")
+    instance = asco.import_trace(trace, sites=[asco.Site("a", 1, 1, 1, 1, 0, 0)])
+    assert [job.workload for job in instance.jobs] == [2, 3]

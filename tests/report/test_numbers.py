@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import asco
 from asco.cli.gap_output import share
-from asco.report.numbers import interval, number, percent, rounded_down, rounded_up
+from asco.problem.rounding import interval, number, percent, rounded_down, rounded_up
 from asco.report.wording import bounded_cost, facts
 
 NOTHING = asco.Instance([], [])

@@ -9,6 +9,7 @@ from asco.analysis.fit.fitter import Fitter
 from asco.analysis.fit.obstacle import Obstacle, Shortage
 from asco.core.rejections import fits_nowhere, told_apart
 from asco.core.resources import resources_of
+from asco.problem.rounding import interval
 
 _MOST_NAMES = 3
 
@@ -70,7 +71,5 @@ def _resources(fitter: Fitter, kind: str, sites: Sequence[int]) -> str:
 
 
 def _between(fitter: Fitter, start: int, end: int) -> str:
-    first, last = fitter.table.clock.moment(start), fitter.table.clock.moment(end)
-    if (calendar := fitter.instance.calendar) is not None:
-        return f"between {calendar.show(first)} and {calendar.show(last)}"
-    return f"between {first:.13g} and {last:.13g}"
+    moment = fitter.table.clock.moment
+    return "between {} and {}".format(*interval(fitter.instance, moment(start), moment(end)))

@@ -204,7 +204,7 @@ class Decomposition:
         goal = self._goal
         if not goal.is_open() or not self._beats_best(choice):
             return None
-        # A draft of the cheapest choice is worth finishing; one of the fullest is just another start.
+        # A draft of the cheapest choice is worth finishing; one of the fullest is not.
         finish = self._long_runs.finish if goal.least else None
         attempt = self._scheduler.try_choice(choice, seconds, on_draft=finish)
         _log.debug("choice of value %.9g: %s", goal.value[choice].sum(), attempt.verdict)

@@ -24,7 +24,7 @@ _MOST_PATIENCE = 4
 
 @dataclass(eq=False)
 class Step:
-    """`run` takes its seconds, and says whether it learned something that the bound does not show."""
+    """`run` takes its seconds, and says whether it learned something beyond the bound."""
 
     name: str
     run: Callable[[float], object]

@@ -45,7 +45,7 @@ def work_on(goal: Goal, rows: Decomposition, deadline: float) -> None:
         return is_wide or wants_tolls() or is_stuck(_NARROW_GAP if goal.least else 0.0)
 
     with LongRuns(goal, deadline) as long_runs:
-        largest = Largest(goal, _solver_for, long_runs.finish)
+        largest = Largest(goal, solver_for, long_runs.finish)
         steps = [
             Step("tolls", long_runs.raise_tolls, 2, wants_tolls, can_prove=False),
             Step("anneal", long_runs.anneal, 1, wants_annealing, can_prove=False),
@@ -68,7 +68,7 @@ def _with_rows(rows: Decomposition, is_wanted: Callable[[], bool]) -> list[Step]
     ]
 
 
-def _solver_for(part: Search) -> Callable[[], None]:
+def solver_for(part: Search) -> Callable[[], None]:
     rows = Decomposition(part)
 
     def solve() -> None:

@@ -10,6 +10,7 @@ from asco.heuristics.paper.mcf_edf import mcf_edf
 from asco.heuristics.paper.pruning import prune
 from asco.heuristics.paper.reverse_srtf import Computation, reverse_srtf
 from asco.heuristics.paper.selection import at_sites, select_sites
+from asco.problem.rounding import interval
 
 
 def run(search: Search) -> None:
@@ -73,10 +74,13 @@ class _Pipeline:
     def _prune(self, flows: list[Flow]) -> list[Flow]:
         moment = self.search.table.clock.moment
         for flow, critical in prune(flows):
+            start, end = interval(
+                self.search.instance, moment(critical.start), moment(critical.end)
+            )
             self.reasons[flow.job] = (
                 f"pruning: the {critical.port.kind} of {self.names[critical.port.site]} had "
                 f"intensity {float(critical.intensity):.4g} "
-                f"from {moment(critical.start):.12g} to {moment(critical.end):.12g}"
+                f"from {start} to {end}"
             )
             if self.search.remaining() <= 0:
                 return []

@@ -4,6 +4,7 @@ A line holds the name, submit time, gap to the previous job, and input, shuffle 
 Paths may follow.
 """
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
@@ -23,6 +24,7 @@ _TITLES = ("name", "submit time", "gap", "input", "shuffle", "output")
 _FIELDS = len(_TITLES)
 _USUAL = {"arrival": (1,), "workload": (3, 4, 5), "data": (3,)}
 _BYTES_PER_GB = 1e9
+_OWN_NAME = re.compile(r"job\d+")
 
 
 def is_swim(head: Sequence[str]) -> bool:
@@ -34,8 +36,10 @@ def is_swim(head: Sequence[str]) -> bool:
     for row in rows:
         with suppress(BadValue):
             times.append((numbers(row[1]), -numbers(row[2])))
-    if len(rows) == len(times) == 1:
-        return rows[0][0] == "job0" and sum(times[0]) == 0
+    # Its own names tell it too, even where rows were filtered out.
+    is_own = (_OWN_NAME.fullmatch(row[0]) and "".join(row[1:_FIELDS]).isdigit() for row in rows)
+    if rows and all(is_own):
+        return True
     # Both are rounded to whole seconds. Steps of 0 and 1 would thus fit columns of other meanings.
     steps = [(b - a, -gap) for (a, _), (b, gap) in pairwise(sorted(times))]
     fitting = [step for step, gap in steps if abs(step - gap) <= 1]

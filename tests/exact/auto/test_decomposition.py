@@ -5,83 +5,26 @@ Priced cuts claim to hold for any prices, so they are given random ones.
 
 import math
 from dataclasses import replace
-from functools import cache
 from itertools import product
 
 import numpy as np
 import pytest
 
 import asco
-from asco.core.options import build_options
 from asco.core.plan import to_schedule
-from asco.core.search import Search, Settings
 from asco.exact.auto import run
-from asco.formulations.relaxation import lagrangian
-from asco.exact.auto.cuts.handover import Span, add_handover_cuts, handover_row
-from asco.exact.auto.cuts.packing import add_packing_cut, alone, no_easier, packing_row
-from asco.exact.auto.cuts.time_prices import add_time_price_cut, time_price_row
+from asco.exact.auto.cuts.conflict import forbid_conflict, smallest_conflict
+from asco.exact.auto.cuts.handover import HandoverCut, Span, handover_row
+from asco.exact.auto.cuts.packing import PackingCut, alone, no_easier, packing_row
+from asco.exact.auto.cuts.time_prices import TimePriceCut, time_price_row
 from asco.exact.auto.master import core_by_regret
 from asco.exact.auto.timing import find_timing
 from asco.formulations.load import LoadModel, rounded_row
+from asco.formulations.prices import lagrangian
 from asco.heuristics.board import Board
 from tests import oracle
-from tests.strategies import noting, seeds, tiny_instance
-
-RULES = list(product([True, False], [False, True]))
-every_rule = pytest.mark.parametrize(
-    ("preemptive", "continuous"),
-    RULES,
-    ids=["preemptive", "preemptive-continuous", "one-piece", "one-piece-continuous"],
-)
-
-
-class Case:
-    """An instance with every choice of options, split by whether it can be scheduled."""
-
-    def __init__(self, instance):
-        self.instance, self.table = instance, build_options(instance)
-        menus = [[None, *self.table.options_of(job)] for job in range(self.table.job_count)]
-        self.possible, self.impossible = [], []
-        for picked in product(*menus):
-            choice = np.array([option for option in picked if option is not None], dtype=np.int64)
-            pairs = zip(self.table.job[choice], self.table.site[choice], strict=True)
-            sites = {instance.jobs[job].name: instance.sites[site].name for job, site in pairs}
-            fits = oracle.fits(instance, list(sites), sites)
-            (self.possible if fits else self.impossible).append(choice)
-        self.shares = np.array([self.share(choice) for choice in self.possible])
-
-    def share(self, choice):
-        return np.isin(np.arange(len(self.table)), choice).astype(float)
-
-    def search(self):
-        search = Search(self.instance, self.table, None, Settings())
-        search.proves = True
-        return search
-
-    def assert_valid(self, *rows):
-        for row in rows:
-            assert (self.shares[:, row.option] @ row.weight).max() <= row.limit
-
-    def points(self, draw):
-        """Every slot, or else a few moments anywhere in and around the windows."""
-        first, last = int(self.table.release.min()), int(self.table.due.max())
-        if not self.table.clock.continuous and draw.random() < 0.5:
-            return np.arange(first + draw.integers(2), last + 3 - draw.integers(2))
-        return np.union1d(
-            draw.integers(first - 1, last + 2, 5), [first - 1, last + 2][draw.integers(2) :]
-        )
-
-
-@cache
-def case_of(seed, preemptive, continuous):
-    return Case(tiny_instance(seed, preemptive=preemptive, continuous=continuous, most_jobs=5))
-
-
-def cases(preemptive, continuous):
-    for seed in seeds(14):
-        case = case_of(3 * 10**6 + seed, preemptive, continuous)
-        if len(case.table):
-            yield seed, case, np.random.default_rng(seed)
+from tests.exact.auto.cases import Case, cases, every_rule
+from tests.strategies import noting, seeds
 
 
 def some(draw, choices, count):
@@ -174,12 +117,15 @@ def test_any_prices_give_a_true_bound_and_a_safe_core(preemptive, continuous):
         model.separate(np.ones(len(table)))
         limits = np.array([max(1, row.limit) for row in model.rows])
         prices = lagrangian(
-            model, table.cost, 3 * draw.random(len(limits)) / limits, 20 * draw.random()
+            table,
+            table.cost,
+            *model.prices(3 * draw.random(len(limits)) / limits),
+            20 * draw.random(),
         )
         costs = case.shares @ table.cost
         least, ceiling = int(draw.integers(4)), float(draw.choice(costs)) + 1e-9
         core = core_by_regret(
-            table, prices, least, ceiling, int(draw.choice([1, 99])), case.possible[0]
+            table, prices, least, ceiling, int(draw.choice([0, 1, 99])), case.possible[0]
         )
         for choice, cost in zip(case.possible, costs, strict=True):
             is_inside = set(choice) <= set(core.options) and set(np.flatnonzero(core.must)) <= set(
@@ -216,11 +162,10 @@ def test_every_row_that_a_run_learns_keeps_every_schedule(
     monkeypatch.setattr(
         LoadModel, "__init__", lambda m, t, stop: (setup(m, t), models.append(m))[0]
     )
-    monkeypatch.setattr("asco.heuristics.greedy.build", lambda search: Board(search.table))
+    monkeypatch.setattr("asco.heuristics.greedy.build", lambda search, **_: Board(search.table))
     monkeypatch.setattr(Board, "insert", lambda board, option, tries=1: insert(board, option))
     if crippled != "nothing":
-        for name in ("packing", "handover", "time_prices"):
-            monkeypatch.setattr(f"asco.exact.auto.cuts.Cuts.explain_by_{name}", lambda *_: False)
+        monkeypatch.setattr("asco.exact.auto.search.scheduler.KINDS", ())
     if crippled == "master":
         if preemptive and continuous:
             pytest.skip("these rules have no model of sites and times together")
@@ -233,6 +178,21 @@ def test_every_row_that_a_run_learns_keeps_every_schedule(
             assert (search.status, len(search.plan)) == ("optimal", best.admitted)
             assert search.cost == pytest.approx(best.cost)
             case.assert_valid(*(row for model in models for row in model.rows))
+
+
+@every_rule
+def test_a_conflict_holds_for_the_options_that_it_is_lifted_to(preemptive, continuous):
+    lifted = 0
+    for seed, case, draw in cases(preemptive, continuous):
+        for choice in some(draw, case.impossible, 3):
+            model, search = LoadModel(case.table), case.search()
+            few = smallest_conflict(search, case.table, choice.tolist(), math.inf)
+            forbid_conflict(search, model, few, math.inf)
+            with noting(seed, choice):
+                case.assert_valid(*model.rows)
+                assert set(few) <= set(choice) & set(model.rows[0].option)
+            lifted += len(model.rows[0].option) > len(few)
+    assert lifted > 2
 
 
 def flows(*jobs, preemptive=True):
@@ -254,7 +214,7 @@ def test_a_handover_cut_finds_data_that_would_come_too_late():
     case, model, share = flows(
         (0, 5, 1, 1, "a", "x"), (0, 2, 2, 0, "a", "y"), (3, 5, 0, 2, "x", "x")
     )
-    assert add_handover_cuts(case.search(), model, share, math.inf) == 1
+    assert HandoverCut(case.search(), model).tighten(share, math.inf)
     case.assert_valid(*model.rows)
 
 
@@ -262,8 +222,8 @@ def test_a_time_price_cut_finds_ports_that_are_never_free_together():
     case, model, share = flows(
         (0, 2, 1, 0, "a", "x"), (0, 1, 1, 0, "a", "y"), (1, 2, 1, 0, "b", "x")
     )
-    assert not add_handover_cuts(case.search(), model, share, math.inf)
-    assert add_time_price_cut(case.search(), model, share, math.inf)
+    assert not HandoverCut(case.search(), model).tighten(share, math.inf)
+    assert TimePriceCut(case.search(), model).tighten(share, math.inf)
     case.assert_valid(*model.rows)
 
 
@@ -275,7 +235,7 @@ def test_a_packing_cut_finds_a_slot_that_nothing_can_fill():
         (0, 8, 0, 2, "a", "a"),
     )
     case, model, share = flows(*jobs, preemptive=False)
-    assert add_packing_cut(case.search(), model, model.resources[0], share)
+    assert PackingCut(case.search(), model).cut_off(model.resources[0], share)
     case.assert_valid(*model.rows)
 
 
@@ -300,15 +260,14 @@ def test_a_near_miss_ends_without_a_time_limit(deadline):
         asco.Job("y", 0, deadline - 0.25, 0.25, 0.25, "a", ("b",)),
     ]
     result = asco.solve(asco.Instance(sites, jobs), time_limit=None)
-    assert result.admitted_bound >= result.admitted >= 1
-    assert deadline > 0.79999999 or (result.status, result.admitted) == ("optimal", 1)
+    assert (result.status, result.admitted) == ("optimal", 1)
 
 
 @pytest.mark.parametrize("preemptive", [True, False])
 @pytest.mark.parametrize("threads", [1, 2])
 def test_auto_agrees_with_the_milp_beyond_exhaustive_search(preemptive, threads, monkeypatch):
     monkeypatch.setattr("asco.exact.auto.decomposition._WORTH_HELP", 0.0)
-    monkeypatch.setattr("asco.exact.auto.decomposition._QUICK_CORE", 0)
+    monkeypatch.setattr("asco.exact.auto.decomposition._LEAST_CORE", 0)
     for seed in seeds(2):
         instance = asco.generate(4, 26, 10 * seed + threads, horizon=14, network_price_factor=0.05)
         instance = replace(instance, preemptive=preemptive)

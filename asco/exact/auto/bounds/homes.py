@@ -103,7 +103,7 @@ class Homes:
         )
 
     def _split_duals(self) -> tuple[dict[int, list[int]], Floats, Floats]:
-        """Each home's rows, the part of each dual that all pay, and the part that its owner does."""
+        """Each home's rows, the part of each dual that all pay, and the part for its owner."""
         model, relaxation = self._model, self._relaxation
         duals, owned, groups = relaxation.duals, defaultdict(list), defaultdict(list)
         for at, row in enumerate(model.rows[: len(duals)]):

@@ -74,7 +74,7 @@ def _settle(floor: Floor, count: int, is_kept: bool) -> None:
 
 @inner
 def _choose_rivals(floor: Floor, seed: int, wish: int) -> int:
-    """Fills `taken` with the seed and the jobs most like it around some moment, give or take luck."""
+    """Fills `taken` with the seed and the jobs most like it around some moment, more or less."""
     jobs, options, taken, own = floor.jobs, floor.options, floor.taken, floor.jobs[seed]
     wanted, count = 2 + int((MOST_TAKEN - 2) * random.random() ** 2), 1
     taken[0].job, taken[0].key = seed, math.inf

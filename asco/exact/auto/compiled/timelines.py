@@ -14,7 +14,7 @@ NO_ROOM = -2
 
 @inner
 def earliest(floor: Floor, one: int, other: int, start: int, limit: int, length: int) -> int:
-    """The first piece of the earliest `length` ticks that are free on both resources, or NO_ROOM."""
+    """The first piece of the earliest `length` ticks free on both resources, or NO_ROOM."""
     segments, pieces, points = floor.segments, floor.pieces, floor.points
     period = _period(points, start)
     here, there = one * len(points) + period, other * len(points) + period

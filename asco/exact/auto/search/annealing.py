@@ -55,7 +55,7 @@ class Annealer:
         self.collect()
 
     def finish(self, draft: Plan) -> None:
-        """Go on from this schedule, which lacks some jobs but places the rest better than the best."""
+        """Go on from this schedule, which lacks some jobs but places the rest well."""
         self._drafts.append(draft)
 
     def collect(self) -> None:

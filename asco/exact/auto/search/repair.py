@@ -40,9 +40,11 @@ class Repair:
         master = Master(table, scheduler.model.rows, self._core(goal, best), goal.least)
         gap = _GAP * goal.gap if goal.least else goal.gap
         mixed = master.solve(scheduler.search, goal.value, gap, _MOST_SECONDS, best).options
-        if mixed is None or goal.value[mixed].sum() >= goal.cutoff():
-            self._rounds_left = 0
-        elif (attempt := scheduler.try_choice(mixed, 0.0)).verdict == "scheduled":
+        if (
+            mixed is None
+            or goal.value[mixed].sum() >= goal.cutoff()
+            or (attempt := scheduler.try_choice(mixed, 0.0)).verdict == "scheduled"
+        ):
             self._rounds_left = 0
         else:
             self._stuck = self._stuck + attempt.stuck

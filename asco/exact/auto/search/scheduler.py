@@ -151,7 +151,7 @@ class Scheduler:
             board.undo(0)
 
     def _settle(self, stuck: list[int], seconds: float) -> Attempt:
-        """Quick searches, then cuts, then patient searches, for one stuck option after the other."""
+        """Quick searches, then cuts, then patient searches, for each stuck option in turn."""
         board, deadline = self.board, time.monotonic() + seconds
         quick = _QUICK_SECONDS * board.table.preemptive
         for at, option in enumerate(stuck):

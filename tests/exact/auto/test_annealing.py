@@ -1,0 +1,94 @@
+"""Compiled code checks no index, so its schedules are put to the verifier in every setting."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import asco
+from asco.core.options import build_options
+from asco.core.plan import cost_of, merged, to_schedule
+from asco.core.search import Search, Settings
+from asco.exact.auto.compiled.floor import floor_of, plan_of
+from asco.exact.auto.compiled.frozen import Frozen
+from asco.exact.auto.compiled.moves import anneal
+from asco.exact.auto.goal import MostJobs
+from asco.exact.auto.long_runs import LongRuns
+from asco.heuristics.greedy.constructions import smallest_first
+from tests import oracle, planted
+from tests.exact.auto.cases import every_rule
+from tests.strategies import heavy_tailed, noting, seeds, tiny_instance
+
+
+def annealed(instance, moves, *, from_nothing=False):
+    """The plans before and after, and the floor."""
+    table = build_options(instance)
+    search = Search(instance, table, None, Settings())
+    plan = {} if from_nothing else smallest_first(search, {}).plan()
+    frozen = Frozen(table, plan)
+    jobs = np.setdiff1d(table.placeable, list(frozen.runs)).astype(np.int64)
+    scale = table.least_per_job(np.abs(table.cost))
+    floor = floor_of(table, jobs, frozen.taken_out(plan), frozen, table.cost, table.cost, scale)
+    anneal(floor, jobs[:0], 0.0, 0)
+    for heat in (0.3, 0.0):
+        anneal(floor, np.random.default_rng(0).integers(len(jobs), size=moves), heat, 0)
+    after = frozen.put_back(plan_of(floor))
+    assert asco.verify(instance, to_schedule(instance, table, after)) == []
+    return table, plan, after, floor
+
+
+@every_rule
+def test_annealing_mostly_finds_the_optimum_of_a_tiny_instance(preemptive, continuous):
+    hits = []
+    for seed in seeds(14):
+        instance = tiny_instance(3 * 10**6 + seed, preemptive=preemptive, continuous=continuous)
+        if len(build_options(instance)):
+            table, _, plan, _ = annealed(instance, 500, from_nothing=True)
+            hits.append((len(plan), cost_of(table, plan)) == pytest.approx(oracle.best(instance)))
+    assert sum(hits) > 0.8 * len(hits)
+
+
+def test_tight_windows_and_vast_ticks_stay_valid():
+    for seed in seeds(60):
+        with noting(seed):
+            _, before, after, _ = annealed(planted.planted(seed).instance, 100)
+            assert len(after) >= len(before)
+
+
+@pytest.mark.parametrize("rules", [{}, {"slot": 0.01}, {"preemptive": False}])
+def test_a_trace_gains_jobs_and_loses_no_record(rules):
+    instance = replace(heavy_tailed(1, 600), **rules)
+    table, before, after, floor = annealed(instance, 3000)
+    assert len(after) > len(before)
+    assert (len(floor.jobs) < 0.8 * len(table.placeable)) == instance.preemptive
+    used = sum(len(run.transfer) + len(run.compute) for run in plan_of(floor).values())
+    assert floor.pieces["start"][-1] == len(floor.pieces) - 1 - used
+
+
+def test_frozen_time_comes_back_as_it_was():
+    instance = heavy_tailed(2, 600)
+    table = build_options(instance)
+    plan = smallest_first(Search(instance, table, None, Settings()), {}).plan()
+    frozen = Frozen(table, plan)
+    again = frozen.put_back(frozen.taken_out(plan))
+    assert len(frozen.runs) > 100
+    assert all(merged(again[job].compute) == merged(run.compute) for job, run in plan.items())
+
+
+def test_running_out_of_pieces_refuses_jobs_and_harms_nothing(monkeypatch):
+    monkeypatch.setattr("asco.exact.auto.compiled.floor._SPARE_PIECES_PER_JOB", 1)
+    _, _, after, floor = annealed(heavy_tailed(1, 300), 2000, from_nothing=True)
+    assert floor.pieces["start"][-1] < 20 < len(after)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_what_annealing_finds_reaches_the_search(threads):
+    instance = heavy_tailed(1, 300)
+    search = Search(instance, build_options(instance), None, Settings(threads=threads))
+    search.offer(first := smallest_first(search, {}).plan())
+    with LongRuns(MostJobs(search), math.inf) as long_runs:
+        long_runs.anneal(1)
+        while long_runs.collect() and len(search.plan) == len(first):
+            long_runs.raise_tolls(0)
+    assert len(search.plan) > len(first)

@@ -1,0 +1,139 @@
+"""Tolls, homes and the largest jobs, each against exhaustive search or a proof by other means."""
+
+import math
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import asco
+from asco.core.options import build_options
+from asco.core.search import Search, Settings
+from asco.exact.auto.bounds.homes import Homes
+from asco.exact.auto.bounds.largest import Largest
+from asco.exact.auto.bounds.tolls import Tolls
+from asco.exact.auto.goal import LeastCost, MostJobs, Placement
+from asco.exact.auto.steps import solver_for
+from asco.formulations.load import LoadModel
+from asco.formulations.relaxation import Relaxation
+from asco.heuristics import greedy
+from tests import oracle, planted
+from tests.exact.auto.cases import cases, every_rule
+from tests.strategies import heavy_tailed, noting, seeds
+
+
+def assert_true(case, prices, least):
+    """No schedule of enough jobs is worth less than the bound with its regrets and refusals."""
+    table = case.table
+    for choice in (choice for choice in case.possible if len(choice) >= least):
+        left_out = np.setdiff1d(table.placeable, table.job[choice])
+        extra = prices.regret[choice].sum() + prices.refusal[left_out].sum()
+        assert table.cost[choice].sum() >= prices.bound(least) + extra - 1e-7
+        assert prices.toll[choice].sum() <= prices.worth + 1e-9
+
+
+@every_rule
+def test_tolls_keep_every_schedule_and_raise_the_bound(preemptive, continuous):
+    raised = 0
+    for seed, case, _ in cases(preemptive, continuous):
+        table, most = case.table, max(map(len, case.possible))
+        best = min(table.cost[choice].sum() for choice in case.possible if len(choice) == most)
+        tolls = Tolls(table, table.cost, most)
+        for _ in range(3):
+            prices = tolls.improve(best + 1, None, lambda: False)
+            with noting(seed):
+                assert_true(case, prices, most)
+        raised += prices.bound(most) > case.search().proofs.cost_bound(most) + 1e-6
+    assert raised > 2
+
+
+def test_no_tolls_charge_a_planted_schedule_more_than_all_time_is_worth():
+    """The tolls are driven by a count that only the planted schedule, and barely, can reach."""
+    for seed in seeds(40):
+        case = planted.planted(seed)
+        table = build_options(case.instance, {entry.job: entry.site for entry in case.schedule})
+        value = -np.random.default_rng(seed).random(len(table))
+        prices = Tolls(table, value, 0).improve(0.0, None, lambda: False)
+        with noting(seed):
+            assert prices.toll.sum() <= prices.worth * (1 + 1e-12)
+            assert prices.bound(0) <= value.sum() + 1e-12
+
+
+@every_rule
+@pytest.mark.parametrize("spare", [0, 1])
+def test_the_homes_keep_every_schedule(preemptive, continuous, spare):
+    for seed, case, _ in cases(preemptive, continuous):
+        table, search, model = case.table, case.search(), LoadModel(case.table)
+        fullest = max(case.possible, key=len)
+        model.separate(np.ones(len(table)))
+        homes = Homes(search, model, relaxation := Relaxation(search, model))
+        least = max(1, len(fullest) - spare)
+        with noting(seed):
+            assert homes.limit_counts(fullest[:0], math.inf) >= len(fullest)
+            case.assert_valid(*model.rows)
+            search.proves = False  # Or the relaxation would stop at a plain proof.
+            linear = relaxation.solve(table.cost, least, fullest, math.inf)
+            prices = homes.prices(table.cost, least, 1e-6, math.inf)
+            assert_true(case, prices, least)
+            assert prices.bound(least) >= linear.bound(least) - 1e-4
+
+
+def test_the_homes_close_some_of_the_gap_and_no_more():
+    closed = 0
+    for seed in seeds(3):
+        instance = asco.generate(5, 60, seed, horizon=20)
+        best, table = asco.solve(instance), build_options(instance)
+        search, model = Search(instance, table, None, Settings()), LoadModel(table)
+        homes = Homes(search, model, relaxation := Relaxation(search, model))
+        relaxation.solve(table.cost, best.admitted, table.first[table.placeable], math.inf)
+        bound = homes.prices(table.cost, best.admitted, 1e-4, math.inf).bound(best.admitted)
+        assert bound <= best.cost * (1 + 1e-6)
+        closed += bound > relaxation.prices.bound(best.admitted) * (1 + 1e-4)
+    assert closed
+
+
+@pytest.mark.parametrize("kind", [MostJobs, LeastCost, Placement])
+def test_the_largest_jobs_give_true_bounds(kind, monkeypatch):
+    monkeypatch.setattr("asco.exact.auto.bounds.largest._FIRST_COUNT", 2)
+    monkeypatch.setattr("asco.exact.auto.bounds.largest._CLOSE_ENOUGH", 0.0)
+    raised = 0
+    for seed, case, _ in cases(True, False):
+        instance, search = case.instance, case.search()
+        greedy.build(search)
+        before = (goal := kind(search)).bound()
+        Largest(goal, solver_for, lambda draft: None).improve(60)
+        names = [instance.jobs[job].name for job in search.plan]
+        with noting(seed):
+            assert search.admitted_bound >= oracle.best(instance).admitted
+            assert search.cost_bound <= oracle.best(instance, admit_at_least=len(names)).cost + 1e-9
+            assert search.placement_bound <= oracle.least_cost_of(instance, names) + 1e-9
+        raised += goal.bound() > before
+    assert raised
+
+
+def test_a_placement_bound_is_true_and_says_more_than_the_cost_bound(monkeypatch):
+    """With only the steps for long traces, against the same jobs solved by the others."""
+    instance = heavy_tailed(3, 60)
+    with monkeypatch.context() as patched:
+        patched.setattr("asco.exact.auto.steps._TOO_MANY_IF_UNEVEN", 0)
+        patched.setattr("asco.exact.auto.steps._JOBS_PER_SECOND_OF_WAITING", 1e-9)
+        patched.setattr("asco.exact.auto.bounds.largest._MOST_JOBS", 0)
+        result = asco.solve(instance, time_limit=3)
+    jobs = [job for job in instance.jobs if job.name in result.assignment]
+    placed = asco.solve(replace(instance, jobs=jobs), objective="cost", start=result.schedule)
+    assert result.cost_bound < result.placement_bound <= placed.cost * (1 + 1e-6)
+    assert asco.solve(instance, start=result, time_limit=3).admitted <= result.admitted_bound
+
+
+def test_the_sweep_finds_an_overload_of_any_scale_in_a_long_queue():
+    draw = random.Random(0)
+    jobs = [asco.Job(f"j{n}", n, n + 50, draw.uniform(0.8, 1.15), 0, "a") for n in range(3000)]
+    jobs += [asco.Job(name, 700, 701, 0.6, 0, "a") for name in "xy"]
+    jobs.append(asco.Job("long", 0, 3000, 200, 0, "a"))
+    table = build_options(asco.Instance([asco.Site("a", 1, 1, 1, 1, 0, 0)], jobs))
+    model, share = LoadModel(table), np.ones(len(table))
+    model.separate(share)
+    sizes = [len(row.option) for row in model.rows if share[row.option] @ row.weight > row.limit]
+    assert min(sizes) == 2
+    assert max(sizes) > 2000
