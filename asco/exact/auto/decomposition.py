@@ -42,7 +42,7 @@ class Decomposition:
 
     def __init__(self, search: Search) -> None:
         self._search, self.table = search, search.table
-        self._setbacks, self._unhelped = 0, 0.0
+        self._setbacks = 0
         self.is_slow = False
         """Whether the relaxation was still unsolved at the end of its latest turn."""
 
@@ -73,6 +73,7 @@ class Decomposition:
     def turn_to(self, goal: Goal, long_runs: LongRuns) -> None:
         self._goal, self._long_runs = goal, long_runs
         self._choice: Ints | None = None
+        self._unhelped = 0.0
         self._core_size = _LEAST_CORE + len(self.table.placeable) // 2
         self._rows_seen = {"relax": -1, "homes": -1}
 
@@ -108,11 +109,11 @@ class Decomposition:
         self._rows_seen["homes"] = len(self._model.rows)
 
     def improve(self, seconds: float) -> None:
-        """Search neighbourhoods for half as long as the last master took, if none ran beside it."""
-        until = time.monotonic() + min(seconds, self._unhelped / 2 - _WORTH_HELP)
-        self._unhelped = 0.0
-        while time.monotonic() < until and self._goal.is_open():
-            self._search_nearby()
+        """Search neighbourhoods for half as long as choosing and timing have gone without them."""
+        if self._unhelped > 2 * _WORTH_HELP and not self._long_runs.collect():
+            until = time.monotonic() + min(seconds, self._unhelped / 2)
+            while time.monotonic() < until and self._goal.is_open():
+                self._search_nearby()
 
     def choose(self, seconds: float) -> bool:
         """Solve the master. With a second thread, schedules are sought beside it."""
@@ -140,10 +141,8 @@ class Decomposition:
         choice = master.solve(search, goal.value, goal.gap, seconds, self._best(), watcher)
         watcher.bound(choice.bound)
         _log.debug("master of %d options and %d rows", len(core.options), len(self._model.rows))
-        self._choice, self._unhelped = (
-            choice.options,
-            (time.monotonic() - began) * (search.threads == 1),
-        )
+        self._choice = choice.options
+        self._unhelped += 0.0 if has_time() else time.monotonic() - began
         self._rows_seen["choose"] = -1
         self._setbacks += not choice.finished
         is_exhausted = choice.finished and choice.bound + goal.gap >= core.outside
@@ -154,8 +153,9 @@ class Decomposition:
 
     def time(self, seconds: float) -> bool:
         """Schedule the master's choice, or learn why it has no schedule."""
-        choice, rows = self._choice, len(self._model.rows)
+        choice, rows, began = self._choice, len(self._model.rows), time.monotonic()
         verdict = None if choice is None else self._follow(choice, seconds)
+        self._unhelped += time.monotonic() - began
         self._setbacks += verdict in ("unknown", "conflict")
         self._rows_seen["choose"] = rows if verdict == "unknown" else -1
         self._choice = choice if verdict == "unknown" else None
@@ -173,6 +173,7 @@ class Decomposition:
         self._search.prove_admitted(most)
 
     def _search_nearby(self) -> None:
+        self._unhelped = 0.0
         if not self._repair.work(self._goal):
             self._neighbourhoods.improve()
 

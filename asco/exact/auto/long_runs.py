@@ -48,7 +48,7 @@ class LongRuns:
 
     def anneal(self, seconds: float) -> None:
         """With a thread to spare, this returns at once and annealing goes on beside other steps."""
-        if not self._is_loaded():
+        if loading().is_alive():
             return
         from asco.exact.auto.search.annealing import Annealer
 

@@ -49,7 +49,7 @@ def goals(search: Search) -> Iterator[tuple[Goal, float]]:
             if cost.is_open() or time.monotonic() >= deadline:
                 return
 
-    for share in (_COUNT_SHARE, 1.0):
+    for share in () if search.done else (_COUNT_SHARE, 1.0):
         if (count := MostJobs(search)).is_open():
             yield count, until(1.0 if search.plan is None else share)
         # Leaving out other, larger jobs could save much, so the cost's own bound may say little.

@@ -64,7 +64,7 @@ def _with_rows(rows: Decomposition, is_wanted: Callable[[], bool]) -> list[Step]
         Step("choose", rows.choose, 8, is_wanted),
         Step("time", rows.time, 2, is_wanted),
         Step("improve", rows.improve, 4, is_wanted, can_prove=False),
-        Step("fall back", rows.fall_back, 4, is_wanted),
+        Step("fall back", rows.fall_back, 2, is_wanted, due=time.monotonic() + _PATIENCE / 2),
     ]
 
 

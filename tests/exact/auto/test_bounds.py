@@ -112,18 +112,18 @@ def test_the_largest_jobs_give_true_bounds(kind, monkeypatch):
     assert raised
 
 
-def test_a_placement_bound_is_true_and_says_more_than_the_cost_bound(monkeypatch):
-    """With only the steps for long traces, against the same jobs solved by the others."""
-    instance = heavy_tailed(3, 60)
-    with monkeypatch.context() as patched:
-        patched.setattr("asco.exact.auto.steps._TOO_MANY_IF_UNEVEN", 0)
-        patched.setattr("asco.exact.auto.steps._JOBS_PER_SECOND_OF_WAITING", 1e-9)
-        patched.setattr("asco.exact.auto.bounds.largest._MOST_JOBS", 0)
-        result = asco.solve(instance, time_limit=3)
-    jobs = [job for job in instance.jobs if job.name in result.assignment]
-    placed = asco.solve(replace(instance, jobs=jobs), objective="cost", start=result.schedule)
-    assert result.cost_bound < result.placement_bound <= placed.cost * (1 + 1e-6)
-    assert asco.solve(instance, start=result, time_limit=3).admitted <= result.admitted_bound
+def test_tolls_bound_the_placement_where_the_cost_bound_says_little():
+    instance = heavy_tailed(1, 100)
+    search = Search(instance, build_options(instance), None, Settings())
+    search.proves = True
+    greedy.build(search)
+    goal, plain = Placement(search), search.placement_bound
+    tolls = Tolls(search.table, goal.value, goal.least)
+    for _ in range(4):
+        goal.learn(tolls.improve(goal.cutoff(), goal.fixed_jobs(), lambda: False))
+    jobs = [instance.jobs[job] for job in search.plan]
+    placed = asco.solve(replace(instance, jobs=jobs), objective="cost", gap_limit=0.01)
+    assert max(plain, search.cost_bound) < search.placement_bound <= placed.cost
 
 
 def test_the_sweep_finds_an_overload_of_any_scale_in_a_long_queue():

@@ -182,7 +182,6 @@ def test_every_row_that_a_run_learns_keeps_every_schedule(
 
 @every_rule
 def test_a_conflict_holds_for_the_options_that_it_is_lifted_to(preemptive, continuous):
-    lifted = 0
     for seed, case, draw in cases(preemptive, continuous):
         for choice in some(draw, case.impossible, 3):
             model, search = LoadModel(case.table), case.search()
@@ -191,8 +190,15 @@ def test_a_conflict_holds_for_the_options_that_it_is_lifted_to(preemptive, conti
             with noting(seed, choice):
                 case.assert_valid(*model.rows)
                 assert set(few) <= set(choice) & set(model.rows[0].option)
-            lifted += len(model.rows[0].option) > len(few)
-    assert lifted > 2
+
+
+def test_a_conflict_on_an_uplink_holds_whatever_the_targets():
+    sites = [asco.Site(name, 1, 1, 1, 1, 0, 0) for name in "axyz"]
+    jobs = [asco.Job(f"j{n}", 0, 4, 1, 2, "a", ("x", "y", "z")) for n in range(2)]
+    case = Case(asco.Instance(sites, jobs, 1))
+    forbid_conflict(case.search(), model := LoadModel(case.table), [0, 4], math.inf)
+    case.assert_valid(*model.rows)
+    assert len(model.rows[0].option) >= 4
 
 
 def flows(*jobs, preemptive=True):
