@@ -1,9 +1,10 @@
 """HiGHS, called directly: a linear program that grows, and an integer program solved once."""
 
 import math
+import threading
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
@@ -96,6 +97,8 @@ class Watcher(Generic[Solution]):
     stop: Callable[[], bool] = lambda: False
     meanwhile: Callable[[], Solution | None] = lambda: None
     """Runs again and again, and may return a solution for the solver."""
+    ended: threading.Event = field(default_factory=threading.Event)
+    """Is set when the solver ends, so that `meanwhile` need not keep it waiting."""
 
 
 def solve_integer(
@@ -137,7 +140,7 @@ class _IntegerRun:
         self, budget: Budget, highs: highspy.Highs, watcher: Watcher[Floats] | None
     ) -> None:
         self._budget = budget
-        self._highs, self._watcher, self._has_ended = highs, watcher, False
+        self._highs, self._watcher = highs, watcher
         self._found, self._given = deque[Floats](maxlen=1), deque[Floats](maxlen=1)
         self._bound = -math.inf
         self.stop = _Stop()
@@ -149,12 +152,13 @@ class _IntegerRun:
 
     def work(self) -> highspy.HighsStatus:
         status = self._highs.run()
-        self._has_ended = True
+        if self._watcher is not None:
+            self._watcher.ended.set()
         self._highs.clearCallbacks()
         return status
 
     def poll(self) -> None:
-        if (watcher := self._watcher) is None or self._has_ended or self._budget.done:
+        if (watcher := self._watcher) is None or watcher.ended.is_set() or self._budget.done:
             return
         watcher.bound(self._bound)
         if watcher.stop():

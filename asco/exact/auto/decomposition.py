@@ -6,6 +6,7 @@ Each takes its seconds, and says whether it has learned something for the next t
 import logging
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -113,7 +114,7 @@ class Decomposition:
         if self._unhelped > 2 * _WORTH_HELP and not self._long_runs.collect():
             until = time.monotonic() + min(seconds, self._unhelped / 2)
             while time.monotonic() < until and self._goal.is_open():
-                self._search_nearby()
+                self._search_nearby(lambda: time.monotonic() > until)
 
     def choose(self, seconds: float) -> bool:
         """Solve the master. With a second thread, schedules are sought beside it."""
@@ -128,10 +129,10 @@ class Decomposition:
         def improved() -> Ints | None:
             before = search.plan
             if not self._long_runs.collect() and has_time():
-                self._search_nearby()
+                self._search_nearby(watcher.ended.is_set)
             return None if search.plan is before else self._best()
 
-        watcher = Watcher[Ints](
+        watcher: Watcher[Ints] = Watcher(
             solution=lambda options: has_time() and self._follow(options, 0.0),
             bound=lambda bound: goal.prove(min(bound, ceiling)),
             stop=lambda: not goal.is_open(),
@@ -172,10 +173,10 @@ class Decomposition:
         most = self._homes.limit_counts(self._scheduler.fullest_options(), deadline)
         self._search.prove_admitted(most)
 
-    def _search_nearby(self) -> None:
+    def _search_nearby(self, stop: Callable[[], bool]) -> None:
         self._unhelped = 0.0
         if not self._repair.work(self._goal):
-            self._neighbourhoods.improve()
+            self._neighbourhoods.improve(stop)
 
     def _is_choice_current(self) -> bool:
         """Whether the master would only make its undecided choice again."""

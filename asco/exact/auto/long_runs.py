@@ -20,8 +20,11 @@ if TYPE_CHECKING:
 
 
 class LongRuns:
-    def __init__(self, goal: Goal, deadline: float) -> None:
+    def __init__(
+        self, goal: Goal, deadline: float, wants_annealing: Callable[[], bool] = lambda: False
+    ) -> None:
         self._search, self._goal, self._deadline = goal.search, goal, deadline
+        self._wants_annealing = wants_annealing
         self._annealer: Annealer | None = None
         self._tolls: Tolls | None = None
 
@@ -41,7 +44,7 @@ class LongRuns:
 
     def finish(self, draft: Callable[[], Plan]) -> None:
         """If annealing is in use, have it go on from this schedule."""
-        if self._annealer is not None:
+        if self._annealer is not None and self._wants_annealing():
             self._annealer.finish(draft())
             if self._search.threads > 1:
                 self._annealer.start()
@@ -60,10 +63,11 @@ class LongRuns:
         self.collect()
 
     def raise_tolls(self, seconds: float) -> None:
+        if loading().is_alive():
+            return
         # Annealing waits for the first tolls, which tell it what options to prefer.
         until = time.monotonic() + seconds * (self._tolls is not None)
-        if self._is_loaded():
-            self._raise_tolls_once()
+        self._raise_tolls_once()
         while time.monotonic() < until and not self._should_stop():
             self._raise_tolls_once()
 
@@ -78,10 +82,9 @@ class LongRuns:
         self.collect()
         return time.monotonic() > self._deadline or not self._goal.is_open()
 
-    def _is_loaded(self) -> bool:
+    def wait_for_code(self, seconds: float) -> None:
         while loading().is_alive() and not self._should_stop():
             loading().join(0.02)
-        return not loading().is_alive()
 
 
 @cache

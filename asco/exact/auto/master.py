@@ -165,6 +165,7 @@ class Master:
             solution=lambda values: watcher.solution(self._chosen(values)),
             bound=lambda bound: watcher.bound(bound + offset),
             stop=watcher.stop,
+            ended=watcher.ended,
             meanwhile=lambda: self._values(watcher.meanwhile()),
         )
 

@@ -1,5 +1,6 @@
 """The steps of `auto`, in the order in which they take turns. `pace` says for how long."""
 
+import math
 import time
 from collections.abc import Callable
 
@@ -13,9 +14,9 @@ from asco.exact.auto.pace import WIDE_GAP, Step, pursue
 
 _TOO_MANY_FOR_ROWS, _TOO_MANY_IF_UNEVEN = 10_000, 1_000
 _JOBS_PER_SECOND_OF_WAITING = 50
-_PATIENCE, _PATIENCE_IF_UNEVEN = 4.0, 1.0
+_PATIENCE, _PATIENCE_IF_UNEVEN = 4.0, 2.0
 _MANY_OPTIONS = 50_000
-_NARROW_GAP = 0.001
+_NARROW_GAP = 0.004
 
 
 def is_too_long_for_rows(table: OptionTable) -> bool:
@@ -36,17 +37,20 @@ def work_on(goal: Goal, rows: Decomposition, deadline: float) -> None:
         patience = _PATIENCE_IF_UNEVEN if is_uneven else _PATIENCE
         return time.monotonic() - began > patience and goal.shortfall() > gap
 
+    def rows_fail() -> bool:
+        return is_long or rows.is_slow or isinstance(goal, Placement)
+
     def wants_tolls() -> bool:
-        rows_fail = is_long or rows.is_slow or isinstance(goal, Placement)
-        return rows_fail or (is_uneven and is_stuck(WIDE_GAP))
+        return rows_fail() or (is_uneven and is_stuck(WIDE_GAP))
 
     def wants_annealing() -> bool:
         is_wide = len(search.table) > _MANY_OPTIONS
         return is_wide or wants_tolls() or is_stuck(_NARROW_GAP if goal.least else 0.0)
 
-    with LongRuns(goal, deadline) as long_runs:
+    with LongRuns(goal, deadline, wants_annealing) as long_runs:
         largest = Largest(goal, solver_for, long_runs.finish)
         steps = [
+            Step("load", long_runs.wait_for_code, math.inf, rows_fail, can_prove=False),
             Step("tolls", long_runs.raise_tolls, 2, wants_tolls, can_prove=False),
             Step("anneal", long_runs.anneal, 1, wants_annealing, can_prove=False),
             Step("largest", largest.improve, 4, lambda: is_uneven and wants_tolls(), False),

@@ -88,7 +88,7 @@ def test_what_annealing_finds_reaches_the_search(threads):
     search = Search(instance, build_options(instance), None, Settings(threads=threads))
     search.offer(first := smallest_first(search, {}).plan())
     with LongRuns(MostJobs(search), math.inf) as long_runs:
-        long_runs.raise_tolls(0)
+        long_runs.wait_for_code(math.inf)
         long_runs.anneal(1)
         while long_runs.collect() and len(search.plan) == len(first):
             long_runs.raise_tolls(0)

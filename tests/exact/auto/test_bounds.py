@@ -113,7 +113,7 @@ def test_the_largest_jobs_give_true_bounds(kind, monkeypatch):
 
 
 def test_tolls_bound_the_placement_where_the_cost_bound_says_little():
-    instance = heavy_tailed(1, 100)
+    instance = heavy_tailed(1, 200)
     search = Search(instance, build_options(instance), None, Settings())
     search.proves = True
     greedy.build(search)

@@ -6,6 +6,7 @@ seconds. So this finds schedules, and the rows that matter, long before the whol
 
 import logging
 import time
+from collections.abc import Callable
 from itertools import count
 
 import numpy as np
@@ -15,6 +16,7 @@ from asco.exact.auto.master import Core, Master, first_few, quickest
 from asco.exact.auto.search.scheduler import Scheduler
 from asco.formulations.load import Row
 from asco.formulations.relaxation import Relaxation
+from asco.solvers.highs import Watcher
 
 _log = logging.getLogger(__name__)
 
@@ -36,7 +38,7 @@ class Neighbourhoods:
         self._size = _FIRST_SIZE
         self._visits = np.zeros(self._table.job_count)
 
-    def improve(self) -> None:
+    def improve(self, stop: Callable[[], bool]) -> None:
         """Try one neighbourhood of the best schedule, where it differs from the relaxation."""
         table, best, share = self._table, self._scheduler.best_options(), self._relaxation.share
         difference = _LEFT_OUT_WEIGHT * np.bincount(table.job, share, table.job_count)
@@ -51,7 +53,9 @@ class Neighbourhoods:
                 break
         self._visits += free
         began = time.monotonic()
-        is_easy = self._descend(free) and time.monotonic() - began < _AIMED_SECONDS
+        is_easy = self._descend(free, stop) and time.monotonic() - began < _AIMED_SECONDS
+        if not is_easy and stop():
+            return
         size = max(self._size * (1.1 if is_easy else 0.9), _LEAST_SIZE)
         self._size = min(size, _MOST_SIZE, table.job_count)
 
@@ -59,9 +63,9 @@ class Neighbourhoods:
         """Try to admit more of the jobs that share this one's home."""
         table, free = self._table, np.zeros(self._table.job_count, dtype=bool)
         free[self._nearest(job, np.flatnonzero(table.home == table.home[job]))] = free[job] = True
-        self._descend(free)
+        self._descend(free, lambda: False)
 
-    def _descend(self, free: Mask) -> bool:
+    def _descend(self, free: Mask, stop: Callable[[], bool]) -> bool:
         """Whether the neighbourhood was settled, with a better schedule or without."""
         search, scheduler, deadline = (
             self._search,
@@ -73,6 +77,7 @@ class Neighbourhoods:
         for round_number in count(1):
             if (
                 len(guesses) > _GUESSES
+                or stop()
                 or (left := min(deadline - time.monotonic(), search.remaining())) <= 0
             ):
                 break
@@ -83,7 +88,9 @@ class Neighbourhoods:
                 len(best) if search.plan is None else search.target,
             )
             master = Master(self._table, [*scheduler.model.rows, *guesses], core, least)
-            choice = master.solve(search, value, gap, left, best, is_small=True).options
+            choice = master.solve(
+                search, value, gap, left, best, Watcher(stop=stop), is_small=True
+            ).options
             if choice is None or value[choice].sum() >= value[best].sum() - gap:
                 return True
             attempt = scheduler.try_choice(choice, 0.0, salvage=round_number % _SALVAGE_EVERY == 0)
