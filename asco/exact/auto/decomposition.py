@@ -32,6 +32,7 @@ _NEARLY_FULL = 0.97
 _WORTH_TIGHTENING = 0.01  # Of the gap, gained by the last round of cuts.
 _LEAST_CORE, _CORE_GROWTH = 300, 3
 _WORTH_HELP = 0.2  # Seconds, after which a master is worth a search beside it.
+_NEAR = 0.001
 _SETBACKS_BEFORE_FULL_MODEL = 2
 
 
@@ -71,8 +72,8 @@ class Decomposition:
     def _repair(self) -> Repair:
         return Repair(self._scheduler)
 
-    def turn_to(self, goal: Goal, long_runs: LongRuns) -> None:
-        self._goal, self._long_runs = goal, long_runs
+    def turn_to(self, goal: Goal, deadline: float, long_runs: LongRuns) -> None:
+        self._goal, self._deadline, self._long_runs = goal, deadline, long_runs
         self._choice: Ints | None = None
         self._unhelped = 0.0
         self._core_size = _LEAST_CORE + len(self.table.placeable) // 2
@@ -121,10 +122,15 @@ class Decomposition:
         if self.is_slow or self._is_choice_current():
             return False
         search, goal, core, began = self._search, self._goal, self._core(), time.monotonic()
-        ceiling = min(goal.ceiling(), core.outside)
+        ceiling, known_rows = min(goal.ceiling(), core.outside), len(self._model.rows)
 
         def has_time() -> bool:
             return search.threads > 1 and time.monotonic() - began > _WORTH_HELP
+
+        def should_stop() -> bool:
+            """A proof that is near its end goes on, since to start again would only lose time."""
+            is_current = goal.shortfall() < _NEAR and len(self._model.rows) == known_rows
+            return not goal.is_open() or time.monotonic() - began > seconds * (1 + 2 * is_current)
 
         def improved() -> Ints | None:
             before = search.plan
@@ -135,11 +141,17 @@ class Decomposition:
         watcher: Watcher[Ints] = Watcher(
             solution=lambda options: has_time() and self._follow(options, 0.0),
             bound=lambda bound: goal.prove(min(bound, ceiling)),
-            stop=lambda: not goal.is_open(),
+            stop=should_stop,
             meanwhile=improved,
         )
-        master = Master(search.table, self._model.rows, core, goal.jobs_to_improve())
-        choice = master.solve(search, goal.value, goal.gap, seconds, self._best(), watcher)
+        # The homes' counts help to settle the count, and slow the proof of the cost severalfold.
+        skipped = self._homes.count_rows if goal.least else set()
+        rows = [row for at, row in enumerate(self._model.rows) if at not in skipped]
+        master = Master(search.table, rows, core, goal.jobs_to_improve())
+        is_near = goal.least > 0 and goal.shortfall() < _NEAR
+        choice = master.solve(
+            search, goal.value, goal.gap, self._deadline - began, self._best(), watcher, is_near
+        )
         watcher.bound(choice.bound)
         _log.debug("master of %d options and %d rows", len(core.options), len(self._model.rows))
         self._choice = choice.options

@@ -140,8 +140,9 @@ class Master:
         seconds: float,
         start: Ints | None = None,
         watcher: Watcher[Ints] | None = None,
-        is_small: bool = False,
+        is_plain: bool = False,
     ) -> Choice:
+        """`is_plain` turns off sub-searches, which only slow a small model or a good start."""
         offset = math.fsum(value[self._fixed].tolist())
         if self._is_impossible:
             return Choice(None, math.inf, True)
@@ -155,7 +156,7 @@ class Master:
             gap=gap,
             start=self._values(start),
             watcher=None if watcher is None else self._in_columns(watcher, offset),
-            options=_FOR_PROOFS | (_NO_SUB_SEARCHES if is_small else {}),
+            options=_FOR_PROOFS | (_NO_SUB_SEARCHES if is_plain else {}),
         )
         best = None if outcome.values is None else self._chosen(outcome.values)
         return Choice(best, outcome.bound + offset, outcome.finished)

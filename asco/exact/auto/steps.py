@@ -56,7 +56,7 @@ def work_on(goal: Goal, rows: Decomposition, deadline: float) -> None:
             Step("largest", largest.improve, 4, lambda: is_uneven and wants_tolls(), False),
         ]
         if not isinstance(goal, Placement):
-            rows.turn_to(goal, long_runs)
+            rows.turn_to(goal, deadline, long_runs)
             steps += _with_rows(rows, wants_rows)
         pursue(goal, steps, deadline)
 
@@ -77,7 +77,7 @@ def solver_for(part: Search) -> Callable[[], None]:
 
     def solve() -> None:
         goal = (MostJobs if part.required is None else LeastCost)(part)
-        rows.turn_to(goal, LongRuns(goal, part.deadline))
+        rows.turn_to(goal, part.deadline, LongRuns(goal, part.deadline))
         pursue(goal, _with_rows(rows, lambda: True), part.deadline)
 
     return solve

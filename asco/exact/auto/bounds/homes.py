@@ -31,6 +31,7 @@ class Homes:
         self._home = table.home[table.job]
         self._most = np.bincount(table.home[table.placeable], minlength=table.site_count)
         """How many of each home's jobs can be admitted, as far as is known."""
+        self.count_rows: set[int] = set()
         self._is_small = self._most <= _MOST_JOBS
 
     def limit_counts(self, admitted: Ints, deadline: float) -> int:
@@ -51,6 +52,7 @@ class Homes:
                     break
             if self._most[home] < before:
                 model.forbid(options.tolist(), int(self._most[home]))
+                self.count_rows.add(len(model.rows) - 1)
         return int(self._most.sum())
 
     def left_out_needlessly(self, admitted: Ints) -> list[int]:
@@ -130,4 +132,4 @@ class Homes:
         table = self._table
         options = undominated(table, rows, np.flatnonzero(self._home == home), value)
         master = Master(table, rows, Core(options, np.zeros(table.job_count, dtype=bool)), least)
-        return master.solve(self._budget, value, gap, seconds, is_small=True)
+        return master.solve(self._budget, value, gap, seconds, is_plain=True)

@@ -89,7 +89,7 @@ class Neighbourhoods:
             )
             master = Master(self._table, [*scheduler.model.rows, *guesses], core, least)
             choice = master.solve(
-                search, value, gap, left, best, Watcher(stop=stop), is_small=True
+                search, value, gap, left, best, Watcher(stop=stop), is_plain=True
             ).options
             if choice is None or value[choice].sum() >= value[best].sum() - gap:
                 return True

@@ -30,8 +30,6 @@ class Repair:
     def work(self, goal: Goal) -> bool:
         """Try one mixture, and say whether there was any to try."""
         scheduler, table = self._scheduler, self._table
-        if __import__("os").environ.get("NOREP"):
-            return False
         if not self._rounds_left:
             if self._next is None:
                 return False
