@@ -42,7 +42,8 @@ GENERATED = {
 }
 
 _RUN_PEER = (sys.executable, Path(__file__).with_name("run_peer.py"))
-_PACKAGES = ("asco", "highspy", "ortools", "pulp", "pyjobshop")
+_FIGURES = ("admitted", "cost", "admitted_bound", "cost_bound", "placement_bound")
+_PACKAGES = ("asco", "highspy", "numba", "ortools", "pulp", "pyjobshop")
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,7 @@ class Run:
     cost: float | None = None
     admitted_bound: int | None = None
     cost_bound: float | None = None
+    placement_bound: float | None = None
     seconds: float
     search_seconds: float | None = None
     megabytes: float
@@ -90,6 +92,12 @@ class Run:
         if self.cost is None or self.cost_bound is None:
             return math.inf
         return _share(self.cost - self.cost_bound, self.cost_bound)
+
+    @property
+    def placement_gap(self) -> float:
+        if self.cost is None or self.placement_bound is None:
+            return math.inf
+        return _share(self.cost - self.placement_bound, self.placement_bound)
 
     def __str__(self) -> str:
         found = "" if self.cost is None else f", {self.admitted} jobs at {self.cost:.10g}"
@@ -115,7 +123,7 @@ def run(case: Case, solver: str, time_limit: float, threads: int, *flags: str) -
         time_limit=time_limit,
         threads=threads,
         status=answer["status"],
-        **{key: answer.get(key) for key in ("admitted", "cost", "admitted_bound", "cost_bound")},
+        **{key: answer.get(key) for key in _FIGURES},
         seconds=round(measured.seconds, 3),
         search_seconds=answer.get("seconds"),
         megabytes=round(measured.megabytes, 1),

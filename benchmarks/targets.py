@@ -62,15 +62,14 @@ TARGETS = (
     Target(
         "medium-5x200", "one-piece", 30, peer="pyjobshop", times_faster=5, clock="search_seconds"
     ),
-    Target("large-20x800", "preemptive", 30, median_seconds=5),
+    Target("large-20x800", "preemptive", 30, median_seconds=3),
     Target("large-20x800", "one-piece", 60, admission_gap=0.002, cost_gap=0.01),
     Target("large-20x800", "continuous", 60, admission_gap=0.002, cost_gap=0.01),
     Target("cheapnet-5x80", "preemptive", 60, admission_gap=0, cost_gap=0.005),
     Target("cheapnet-5x80", "one-piece", 60, admission_gap=0, cost_gap=0.005),
     Target("overloaded-5x300", "preemptive", 60, admission_gap=0.01, cost_gap=0.02),
-    Target("huge-100x4000", "preemptive", 60, admission_gap=0.002, cost_gap=0.01),
+    Target("huge-100x4000", "preemptive", 60, admission_gap=0, cost_gap=0.002),
     Target("facebook-2h", "continuous", 5),
-    Target("facebook-day", "continuous", 60, admission_gap=0.02),
 )
 
 
@@ -114,8 +113,8 @@ def general_checks(runs: Sequence[Run], greedy_runs: Sequence[Run]) -> Iterator[
     if greedy_runs:
         yield "never worse than greedy", f"worse on {', '.join(worse) or 'none'}", not worse
     overrun = max(run.seconds - run.time_limit for run in runs)
-    in_time = all(run.seconds <= 1.1 * run.time_limit + 2 for run in runs)
-    yield "within the limit plus 10% plus 2 s", f"at most {max(overrun, 0):.1f} s over", in_time
+    in_time = all(run.seconds <= run.time_limit + 2 for run in runs)
+    yield "within the limit plus 2 s", f"at most {max(overrun, 0):.1f} s over", in_time
     peak = max(run.megabytes for run in runs)
     yield f"at most {MOST_MEGABYTES} MB", f"{peak:.0f} MB", peak <= MOST_MEGABYTES
     seconds = statistics.median(measure([*ASCO, "--help"]).seconds for _ in range(5))

@@ -4,7 +4,7 @@ from asco.core.search import Search
 from asco.exact.auto.bounds.patterns import refute_by_patterns
 from asco.exact.auto.decomposition import Decomposition
 from asco.exact.auto.pace import goals
-from asco.exact.auto.steps import is_too_long_for_rows, work_on
+from asco.exact.auto.steps import is_long, work_on
 from asco.heuristics import greedy
 
 _EFFORT = 0.2
@@ -14,7 +14,7 @@ def run(search: Search) -> None:
     search.uses("highs", "highspy")
     if not search.done:
         # The later steps improve a schedule faster than the heuristic does.
-        greedy.build(search, effort=0.0 if is_too_long_for_rows(search.table) else _EFFORT)
+        greedy.build(search, effort=0.0 if is_long(search.table) else _EFFORT)
         refute_by_patterns(search)
     rows = Decomposition(search)
     for goal, deadline in goals(search):

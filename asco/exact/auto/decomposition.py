@@ -32,7 +32,7 @@ _NEARLY_FULL = 0.97
 _WORTH_TIGHTENING = 0.01  # Of the gap, gained by the last round of cuts.
 _LEAST_CORE, _CORE_GROWTH = 300, 3
 _WORTH_HELP = 0.2  # Seconds, after which a master is worth a search beside it.
-_NEAR = 0.001
+_NEAR = 0.001  # A gap at which the best schedule is a good start.
 _SETBACKS_BEFORE_FULL_MODEL = 2
 
 

@@ -12,53 +12,65 @@ from asco.exact.auto.goal import Goal, LeastCost, MostJobs, Placement
 from asco.exact.auto.long_runs import LongRuns
 from asco.exact.auto.pace import WIDE_GAP, Step, pursue
 
-_TOO_MANY_FOR_ROWS, _TOO_MANY_IF_UNEVEN = 10_000, 1_000
+_MANY_JOBS, _MANY_IF_UNEVEN = 10_000, 1_000
+_MANY_OPTIONS = 50_000
 _JOBS_PER_SECOND_OF_WAITING = 50
 _PATIENCE, _PATIENCE_IF_UNEVEN = 4.0, 2.0
-_MANY_OPTIONS = 50_000
 _NARROW_GAP = 0.004
 
 
-def is_too_long_for_rows(table: OptionTable) -> bool:
-    most = _TOO_MANY_IF_UNEVEN if table.is_heavy_tailed else _TOO_MANY_FOR_ROWS
-    return len(table.placeable) > most
+def is_long(table: OptionTable) -> bool:
+    """Whether rows would mostly be too dense, and the board too slow, to be of use."""
+    return len(table.placeable) > (_MANY_IF_UNEVEN if table.is_heavy_tailed else _MANY_JOBS)
 
 
 def work_on(goal: Goal, rows: Decomposition, deadline: float) -> None:
-    search, began = goal.search, time.monotonic()
-    jobs, is_uneven = len(search.table.placeable), search.table.is_heavy_tailed
-    is_long = is_too_long_for_rows(search.table)
-
-    def wants_rows() -> bool:
-        """On a long trace, only a very patient search can use them."""
-        return not is_long or time.monotonic() - began > jobs / _JOBS_PER_SECOND_OF_WAITING
-
-    def is_stuck(gap: float) -> bool:
-        patience = _PATIENCE_IF_UNEVEN if is_uneven else _PATIENCE
-        return time.monotonic() - began > patience and goal.shortfall() > gap
-
-    def rows_fail() -> bool:
-        return is_long or rows.is_slow or isinstance(goal, Placement)
-
-    def wants_tolls() -> bool:
-        return rows_fail() or (is_uneven and is_stuck(WIDE_GAP))
-
-    def wants_annealing() -> bool:
-        is_wide = len(search.table) > _MANY_OPTIONS
-        return is_wide or wants_tolls() or is_stuck(_NARROW_GAP if goal.least else 0.0)
-
-    with LongRuns(goal, deadline, wants_annealing) as long_runs:
+    needs = _Needs(goal, rows)
+    with LongRuns(goal, deadline, needs.annealing) as long_runs:
         largest = Largest(goal, solver_for, long_runs.finish)
         steps = [
-            Step("load", long_runs.wait_for_code, math.inf, rows_fail, can_prove=False),
-            Step("tolls", long_runs.raise_tolls, 2, wants_tolls, can_prove=False),
-            Step("anneal", long_runs.anneal, 1, wants_annealing, can_prove=False),
-            Step("largest", largest.improve, 4, lambda: is_uneven and wants_tolls(), False),
+            Step("load", long_runs.wait_for_code, math.inf, needs.other_means, can_prove=False),
+            Step("tolls", long_runs.raise_tolls, 2, needs.tolls, can_prove=False),
+            Step("anneal", long_runs.anneal, 1, needs.annealing, can_prove=False),
+            Step("largest", largest.improve, 4, needs.largest, can_prove=False),
         ]
         if not isinstance(goal, Placement):
             rows.turn_to(goal, deadline, long_runs)
-            steps += _with_rows(rows, wants_rows)
+            steps += _with_rows(rows, needs.rows)
         pursue(goal, steps, deadline)
+
+
+class _Needs:
+    """Which steps the goal needs just now. Rows prove most; the others are for where they fail."""
+
+    def __init__(self, goal: Goal, rows: Decomposition) -> None:
+        self._goal, self._rows, self._table = goal, rows, goal.search.table
+        self._began = time.monotonic()
+
+    def rows(self) -> bool:
+        """On a long instance: if it is lightly loaded, or else after a long wait."""
+        jobs = len(self._table.placeable)
+        is_light = self._goal.least == jobs <= _MANY_JOBS
+        has_waited = time.monotonic() - self._began > jobs / _JOBS_PER_SECOND_OF_WAITING
+        return not is_long(self._table) or is_light or has_waited
+
+    def other_means(self) -> bool:
+        return isinstance(self._goal, Placement) or self._rows.is_slow or not self.rows()
+
+    def tolls(self) -> bool:
+        is_uneven = self._table.is_heavy_tailed
+        return self.other_means() or (is_uneven and self._is_stuck_above(WIDE_GAP))
+
+    def largest(self) -> bool:
+        return self._table.is_heavy_tailed and self.tolls()
+
+    def annealing(self) -> bool:
+        is_stuck = self._is_stuck_above(_NARROW_GAP if self._goal.least else 0.0)
+        return is_stuck or len(self._table) > _MANY_OPTIONS or self.tolls()
+
+    def _is_stuck_above(self, gap: float) -> bool:
+        patience = _PATIENCE_IF_UNEVEN if self._table.is_heavy_tailed else _PATIENCE
+        return time.monotonic() - self._began > patience and self._goal.shortfall() > gap
 
 
 def _with_rows(rows: Decomposition, is_wanted: Callable[[], bool]) -> list[Step]:

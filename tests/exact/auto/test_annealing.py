@@ -13,8 +13,9 @@ from asco.core.search import Search, Settings
 from asco.exact.auto.compiled.floor import floor_of, plan_of
 from asco.exact.auto.compiled.frozen import Frozen
 from asco.exact.auto.compiled.moves import anneal
-from asco.exact.auto.goal import MostJobs
+from asco.exact.auto.goal import LeastCost, MostJobs
 from asco.exact.auto.long_runs import LongRuns
+from asco.exact.auto.search.annealing import Annealer
 from asco.heuristics.greedy.constructions import smallest_first
 from tests import oracle, planted
 from tests.exact.auto.cases import every_rule
@@ -64,6 +65,17 @@ def test_a_trace_gains_jobs_and_loses_no_record(rules):
     assert (len(floor.jobs) < 0.8 * len(table.placeable)) == instance.preemptive
     used = sum(len(run.transfer) + len(run.compute) for run in plan_of(floor).values())
     assert floor.pieces["start"][-1] == len(floor.pieces) - 1 - used
+
+
+def test_for_a_given_count_it_swaps_jobs_and_adds_none():
+    instance = heavy_tailed(1, 100)
+    search = Search(instance, build_options(instance), 60, Settings())
+    search.offer(smallest_first(search, {}).plan())
+    before = search.cost
+    (annealer := Annealer(LeastCost(search), math.inf)).cycle()
+    annealer.collect()
+    assert len(search.plan) == 60
+    assert search.cost < before
 
 
 def test_frozen_time_comes_back_as_it_was():

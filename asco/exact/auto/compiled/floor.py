@@ -33,6 +33,8 @@ class Floor(NamedTuple):
     first_gap: Ints
     taken: Records
     in_pieces: bool
+    may_grow: bool = True
+    """Whether more jobs are better than fewer."""
 
 
 def floor_of(

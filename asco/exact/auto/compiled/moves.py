@@ -52,7 +52,8 @@ def _move(floor: Floor, seed: int, heat: float) -> None:
     for at in range(count):
         job = jobs[taken[at].job]
         first = wish if taken[at].job == seed and random.random() < 0.5 else NONE
-        if have + count - at >= had and _insert(floor, taken[at].job, first, skip):
+        is_wanted = have + count - at >= had and (floor.may_grow or have < had)
+        if is_wanted and _insert(floor, taken[at].job, first, skip):
             have, value = have + 1, value + options[job.option].value
     _settle(floor, count, have > had or (have == had and value <= ceiling))
 

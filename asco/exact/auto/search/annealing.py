@@ -36,6 +36,7 @@ class Annealer:
         self._drafts = deque[Plan](maxlen=1)
         self._thread: threading.Thread | None = None
         self._is_stopped = False
+        self._failure: Exception | None = None
 
     @property
     def is_running(self) -> bool:
@@ -59,6 +60,8 @@ class Annealer:
         self._drafts.append(draft)
 
     def collect(self) -> None:
+        if self._failure is not None:
+            raise self._failure
         while self._found:
             self._search.offer(self._found.popleft())
 
@@ -72,6 +75,7 @@ class Annealer:
         frozen = Frozen(search.table, start)
         jobs = np.setdiff1d(goal.jobs(), np.array(list(frozen.runs), dtype=np.int64))
         floor = floor_of(search.table, jobs, frozen.taken_out(start), frozen, *guide[:3])
+        floor = floor._replace(may_grow=search.required is None or len(start) < search.required)
         anneal(floor, np.empty(0, np.int64), 0.0, 0)
         # The way back to a plan takes about as long as the way here.
         self._overhead = 2 * (time.monotonic() - began)
@@ -90,9 +94,12 @@ class Annealer:
         return max([known, *self._found.copy()], key=self._goal.merit)
 
     def _keep_cycling(self) -> None:
-        while (self.cycle() or self._drafts) and self._has_time(2 * self._overhead):
-            if self._is_stopped:
-                return
+        try:
+            while (self.cycle() or self._drafts) and self._has_time(2 * self._overhead):
+                if self._is_stopped:
+                    return
+        except Exception as error:
+            self._failure = error
 
     def _has_time(self, seconds: float) -> bool:
         return time.monotonic() + seconds < self._deadline and self._search.remaining() > 0

@@ -67,19 +67,13 @@ class Neighbourhoods:
 
     def _descend(self, free: Mask, stop: Callable[[], bool]) -> bool:
         """Whether the neighbourhood was settled, with a better schedule or without."""
-        search, scheduler, deadline = (
-            self._search,
-            self._scheduler,
-            time.monotonic() + _MOST_SECONDS,
-        )
+        search, scheduler = self._search, self._scheduler
+        deadline = time.monotonic() + _MOST_SECONDS
         guesses: list[Row] = []
         per_job, gap = int(self._random.integers(*_OPTIONS_PER_JOB)), _NOISE * _TOTAL_COST
         for round_number in count(1):
-            if (
-                len(guesses) > _GUESSES
-                or stop()
-                or (left := min(deadline - time.monotonic(), search.remaining())) <= 0
-            ):
+            left = min(deadline - time.monotonic(), search.remaining())
+            if len(guesses) > _GUESSES or left <= 0 or stop():
                 break
             best = scheduler.best_options()
             core = self._core(best, free, per_job)
