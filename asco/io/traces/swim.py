@@ -25,6 +25,7 @@ _FIELDS = len(_TITLES)
 _USUAL = {"arrival": (1,), "workload": (3, 4, 5), "data": (3,)}
 _BYTES_PER_GB = 1e9
 _OWN_NAME = re.compile(r"job\d+")
+_DIGITS_OF_BYTES = 6
 
 
 def is_swim(head: Sequence[str]) -> bool:
@@ -36,9 +37,9 @@ def is_swim(head: Sequence[str]) -> bool:
     for row in rows:
         with suppress(BadValue):
             times.append((numbers(row[1]), -numbers(row[2])))
-    # Its own names tell it too, even where rows were filtered out.
-    is_own = (_OWN_NAME.fullmatch(row[0]) and "".join(row[1:_FIELDS]).isdigit() for row in rows)
-    if rows and all(is_own):
+    # Where rows were filtered out, a gap is only at most its step, so more must speak for it.
+    has_room = (-gap <= b - a + 1 for (a, _), (b, gap) in pairwise([(0, 0), *sorted(times)]))
+    if _has_own_names_and_bytes(rows) and all(has_room):
         return True
     # Both are rounded to whole seconds. Steps of 0 and 1 would thus fit columns of other meanings.
     steps = [(b - a, -gap) for (a, _), (b, gap) in pairwise(sorted(times))]
@@ -46,6 +47,12 @@ def is_swim(head: Sequence[str]) -> bool:
     return (
         5 * len(fitting) >= 4 * len(steps) and max(fitting, default=0) > 1 and holds_values(rows[0])
     )
+
+
+def _has_own_names_and_bytes(rows: Sequence[Sequence[str]]) -> bool:
+    return all(
+        _OWN_NAME.fullmatch(row[0]) and "".join(row[1:_FIELDS]).isdigit() for row in rows
+    ) and any(len(cell) >= _DIGITS_OF_BYTES for row in rows for cell in row[3:_FIELDS])
 
 
 def read_swim(file: TextFile, reading: Reading) -> Trace:

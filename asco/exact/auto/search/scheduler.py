@@ -1,7 +1,6 @@
 """Turns a choice of options into a schedule, or into rows that rule the choice out."""
 
 import math
-import random
 import time
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
@@ -9,14 +8,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from asco.core.arrays import Floats, Ints
-from asco.core.budget import share_of
 from asco.core.plan import Plan, options_in
 from asco.core.search import Search
 from asco.exact.auto.cuts import KINDS
 from asco.exact.auto.cuts.conflict import forbid_conflict, smallest_conflict
 from asco.exact.auto.cuts.cut import Cut, Failure
 from asco.exact.auto.timing import Timing, find_timing
-from asco.exact.auto.timing.circles import WIDEST, circles, likely_culprits, widest_circle
+from asco.exact.auto.timing.circles import circles, widest_circle
 from asco.formulations.load import LoadModel, Row
 from asco.heuristics.board import NOT_ADMITTED, Board
 from asco.heuristics.greedy.local_search import LocalSearch
@@ -29,7 +27,6 @@ Found = Literal["scheduled"] | list[int] | None
 _QUICK_TRIES, _TRIES = 3, 25
 _QUICK_SECONDS, _SHRINKING = 0.25, 0.4
 _QUICK_MOVERS, _MOST_STUCK = 120, 10
-_JOBS_PER_RETRY = 10
 _MOST_SALVAGED, _SALVAGE_STEPS = 3, 3_000
 
 
@@ -53,7 +50,6 @@ class Scheduler:
         self._have_helped: dict[Cut, None] = {}
         self.timing_matters = False
         """Whether a choice has fitted the load rows and yet found no schedule."""
-        self._random = random.Random(search.seed)
         self._followed: Plan | None = None
 
     def tighten(self, share: Floats, deadline: float) -> bool:
@@ -207,35 +203,9 @@ class Scheduler:
         return None
 
     def _insist(self, option: int, deadline: float) -> Found:
-        board = self.board
         if self._insert(option, 2 * _TRIES):
             return "scheduled"
-        if found := self._time_exactly(option, share_of(deadline, 2)):
-            return found
-        if time.monotonic() < deadline:
-            culprits = likely_culprits(board, option, share_of(deadline, 3))
-            if self._timing(culprits, {}, (deadline - time.monotonic()) / 3) == "impossible":
-                return culprits
-        for _ in range(board.admitted // _JOBS_PER_RETRY):
-            if self.search.done or time.monotonic() > deadline:
-                break
-            if self._insert(option, 4 * _TRIES) or self._insert_before_rivals(option):
-                return "scheduled"
-        return None
-
-    def _insert_before_rivals(self, option: int) -> bool:
-        """Starts afresh around the option, since ejection can be trapped by where it starts."""
-        board, mark = self.board, self.board.mark()
-        rivals = [other for other in widest_circle(board, option) if other != option]
-        if len(rivals) > WIDEST:
-            return False
-        for job in board.table.job[rivals].tolist():
-            board.remove(job)
-        self._random.shuffle(rivals)
-        if all(not self.search.done and self._insert(o, 2 * _TRIES) for o in (option, *rivals)):
-            return True
-        board.undo(mark)
-        return False
+        return self._time_exactly(option, deadline)
 
     def _timing(self, options: Sequence[int], busy: dict[int, list[int]], seconds: float) -> Timing:
         table = self.board.table.select(np.array(sorted(options), dtype=np.int64))

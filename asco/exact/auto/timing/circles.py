@@ -1,12 +1,10 @@
-"""Finds the options that compete with one that has no room, and the few that are to blame."""
+"""Finds the options that compete with one that has no room."""
 
 from collections.abc import Iterator
 
-from asco.core.deletion import Finding, shrunk
-from asco.heuristics.board import NOT_ADMITTED, Board
+from asco.heuristics.board import Board
 
-WIDEST = 400
-_TRIES = 40
+_WIDEST = 400
 
 
 def circles(board: Board, option: int) -> Iterator[list[int]]:
@@ -14,7 +12,7 @@ def circles(board: Board, option: int) -> Iterator[list[int]]:
     resources = set(board.reach([option]))
     yield sorted(circle := rivals(board, {option}, resources))
     while True:
-        wider = linked(board, circle, resources, max(WIDEST, 2 * len(circle)))
+        wider = linked(board, circle, resources, max(_WIDEST, 2 * len(circle)))
         if has_grown := len(wider) > len(circle):
             yield sorted(circle := wider)
         if (reached := set(board.reach(circle))) == resources and not has_grown:
@@ -48,32 +46,7 @@ def widest_circle(board: Board, option: int) -> list[int]:
     """The widest circle that is still small enough to reason about, or else the first."""
     widest: list[int] = []
     for circle in circles(board, option):
-        if widest and len(circle) > WIDEST:
+        if widest and len(circle) > _WIDEST:
             break
         widest = circle
     return widest
-
-
-def likely_culprits(board: Board, option: int, deadline: float) -> list[int]:
-    """The option and a few others beside which the heuristic finds it no room. This is no proof."""
-    table, start = board.table, board.mark()
-    others = set(widest_circle(board, option)) - {option}
-    tries = min(_TRIES, 2 * len(others))
-    for job, chosen in enumerate(board.option):
-        if chosen != NOT_ADMITTED and chosen not in others:
-            board.remove(job)
-
-    def has_no_room(kept: list[int], _: float) -> Finding:
-        mark = board.mark()
-        for dropped in others.difference(kept):
-            board.remove(table.job.item(dropped))
-        if fits := board.insert(option, tries):
-            board.undo(mark)
-        else:
-            others.intersection_update(kept)
-        return "fits" if fits else kept
-
-    in_order = sorted(others, key=lambda o: (table.site[o], table.release[table.job[o]]))
-    culprits = shrunk(in_order, has_no_room, deadline)
-    board.undo(start)
-    return [option, *culprits]
