@@ -74,7 +74,7 @@ def solve(
     seconds = math.inf if time_limit is None else time_limit
     settings = Settings(
         started=started,
-        deadline=started + seconds - min(seconds / 5, _FINISHING_SECONDS * len(instance.jobs)),
+        deadline=started + seconds - min(seconds / 2, _FINISHING_SECONDS * len(instance.jobs)),
         gap_limit=gap_limit,
         threads=int(threads or min(available_cores(), 8)),
         seed=int(seed),

@@ -11,6 +11,7 @@ import random
 import re
 import sys
 import tempfile
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -59,6 +60,7 @@ def ten_days(trace: Path, sites: Path) -> asco.Instance:
 
 def prepare(make: Callable[[], asco.Instance], path: Path) -> list[str]:
     """Writes the instance, and gives its size and what the simplest rule admits."""
+    warnings.simplefilter("ignore", UserWarning)  # The import lists what it assumes.
     asco.write(instance := make(), path)
     size = f"{len(instance.sites)} \N{MULTIPLICATION SIGN} {len(instance.jobs):,}"
     return [size, f"{shortest_remaining_first(instance):,}"]
@@ -79,11 +81,12 @@ def main() -> int:
     # Each with the time limit of `auto`, or None to run only `greedy`.
     cases = {
         "facebook-2010": (partial(asco.import_trace, day, sites=sites), 60),
-        "facebook-2010, ten times": (partial(ten_days, day, sites), None),
         "facebook-day": (partial(asco.read, real / "facebook-day.json"), 60),
         "facebook-day-largest100": (partial(asco.read, real / "facebook-day-largest100.json"), 10),
         "lcg, like sites": (partial(asco.import_trace, lcg, sites=like_sites(44), end=1200), 20),
         "nasa": (partial(asco.import_trace, nasa, sites=sites), 60),
+        # Last, since its result swells this process and so the memory counted for later runs.
+        "facebook-2010, ten times": (partial(ten_days, day, sites), None),
     }
     rows = []
     with tempfile.TemporaryDirectory() as scratch:
