@@ -75,7 +75,7 @@ class Decomposition:
     def turn_to(self, goal: Goal, deadline: float, long_runs: LongRuns) -> None:
         self._goal, self._deadline, self._long_runs = goal, deadline, long_runs
         self._choice: Ints | None = None
-        self._unhelped = 0.0
+        self._unhelped, self._expected = 0.0, math.inf
         self._core_size = _LEAST_CORE + len(self.table.placeable) // 2
         self._rows_seen = {"relax": -1, "homes": -1}
 
@@ -121,7 +121,8 @@ class Decomposition:
         """Solve the master. With a second thread, schedules are sought beside it."""
         if self.is_slow or self._is_choice_current():
             return False
-        search, goal, core, began = self._search, self._goal, self._core(), time.monotonic()
+        search, goal = self._search, self._goal
+        core, began = self._core(self._expected), time.monotonic()
         ceiling, known_rows = min(goal.ceiling(), core.outside), len(self._model.rows)
 
         def has_time() -> bool:
@@ -155,6 +156,9 @@ class Decomposition:
         watcher.bound(choice.bound)
         _log.debug("master of %d options and %d rows", len(core.options), len(self._model.rows))
         self._choice = choice.options
+        self._expected = math.inf
+        if goal.least and choice.options is not None:
+            self._expected = float(goal.value[choice.options].sum()) + 4 * goal.gap
         self._unhelped += 0.0 if has_time() else time.monotonic() - began
         self._rows_seen["choose"] = -1
         self._setbacks += not choice.finished
@@ -201,11 +205,13 @@ class Decomposition:
         self._long_runs.collect()
         return self._scheduler.best_options()
 
-    def _core(self) -> Core:
+    def _core(self, expected: float = math.inf) -> Core:
         goal, table = self._goal, self._search.table
         prices = goal.prices or self._relaxation.prices
         best = self._best()
-        core = core_by_regret(table, prices, goal.least, goal.ceiling(), self._core_size, best)
+        core = core_by_regret(
+            table, prices, goal.least, goal.ceiling(), self._core_size, best, expected
+        )
         if goal.least:
             return core
         # A home whose count has a row of its own has no prices to favour what it needs.

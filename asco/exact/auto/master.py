@@ -17,6 +17,7 @@ from asco.solvers.highs import Watcher, solve_integer
 from asco.solvers.linear import LinearModel
 
 _MOST_OPTIONS_BEYOND = 8  # Times the size that was asked for, where many options tie.
+_BEYOND_EXPECTED = 1.3
 _QUICKEST = 3
 _NO_SUB_SEARCHES = {
     "mip_heuristic_run_rins": False,
@@ -53,14 +54,22 @@ class Choice(NamedTuple):
 
 
 def core_by_regret(
-    table: OptionTable, prices: Prices, least: int, ceiling: float, size: int, kept: Ints
+    table: OptionTable,
+    prices: Prices,
+    least: int,
+    ceiling: float,
+    size: int,
+    kept: Ints,
+    expected: float = math.inf,
 ) -> Core:
     """The options that can be in a schedule below the ceiling, or the promising among them.
 
     Those are about `size` with the least regret, beyond one for each job, and the ones `kept`.
+    None is needed that would lead well above the `expected` optimum.
     """
     bound, regret = prices.bound(least), prices.regret
-    room, wanted = max(ceiling - bound, 0.0), len(table.placeable) + size
+    room = max(min(ceiling - bound, _BEYOND_EXPECTED * (expected - bound)), 0.0)
+    wanted = len(table.placeable) + size
     if np.count_nonzero(regret <= room) > wanted + 2 * size:
         room = min(room, float(np.partition(regret, wanted)[wanted]))
     inside, must = regret <= room, prices.refusal > room
