@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from asco.exact.auto.bounds.tolls import Tolls
     from asco.exact.auto.search.annealing import Annealer
 
+_SECONDS_TO_LOAD = 1.5  # Code that is compiled already.
+
 
 class LongRuns:
     def __init__(
@@ -27,6 +29,7 @@ class LongRuns:
         self._wants_annealing = wants_annealing
         self._annealer: Annealer | None = None
         self._tolls: Tolls | None = None
+        self._patience = _SECONDS_TO_LOAD
 
     def __enter__(self) -> "LongRuns":
         return self
@@ -51,6 +54,9 @@ class LongRuns:
 
     def anneal(self, seconds: float) -> None:
         """With a thread to spare, this returns at once and annealing goes on beside other steps."""
+        # Beside a busy thread, loading would wait for the interpreter's lock at every file.
+        self.wait_for_code(self._patience)
+        self._patience = 0.0
         if loading().is_alive():
             return
         from asco.exact.auto.search.annealing import Annealer
@@ -83,7 +89,8 @@ class LongRuns:
         return time.monotonic() > self._deadline or not self._goal.is_open()
 
     def wait_for_code(self, seconds: float) -> None:
-        while loading().is_alive() and not self._should_stop():
+        until = time.monotonic() + seconds
+        while loading().is_alive() and time.monotonic() < until and not self._should_stop():
             loading().join(0.02)
 
 
