@@ -137,7 +137,7 @@ def _best_header(
 
 
 def _no_header(source: str, layout: Layout, first: Row) -> InputError:
-    needed = ", ".join(layout.required)
+    needed = f"the column{'s' * (len(layout.required) > 1)} {', '.join(layout.required)}"
     if not first:
         return InputError(f"{source}: the file is empty; it needs a header with {needed}")
     cells = ["" if cell is None else str(cell) for cell in first]
@@ -156,7 +156,7 @@ def _no_header(source: str, layout: Layout, first: Row) -> InputError:
         fix = "Add a row of headers above it"
     elsewhere = "; or name another file with --sites" if layout.kind == "site" else ""
     return InputError(
-        f"{source}: found no table of {layout.kind}s, which needs the columns {needed}; the first "
+        f"{source}: found no table of {layout.kind}s, which needs {needed}; the first "
         f"row has {found}. {fix}{elsewhere}"
     )
 
