@@ -7,7 +7,6 @@ import pytest
 from hypothesis import given
 
 import asco
-from asco.heuristics.board import Board
 from tests import oracle
 from tests.strategies import instances, noting, questions, restated, seeds, tiny_instance
 
@@ -56,7 +55,7 @@ def test_no_jobs(method, continuous):
 @every_method
 def test_without_the_heuristic(method, continuous, monkeypatch):
     """On instances this small the heuristic is mostly optimal, which would hide a false bound."""
-    monkeypatch.setattr("asco.heuristics.greedy.build", lambda search, **_: Board(search.table))
+    monkeypatch.setattr("asco.heuristics.greedy.build", lambda search, **_: None)
     for seed in seeds(12):
         instance = tiny_instance(10**6 + seed, continuous=continuous)
         for question in questions(instance, seed)[::2]:

@@ -21,8 +21,8 @@ def run(search: Search) -> None:
     build(search)
 
 
-def build(search: Search, effort: float = 1.0) -> Board:
-    """Offer the heuristic's schedule, and return the board that holds it."""
+def build(search: Search, effort: float = 1.0) -> None:
+    """Offer the heuristic's schedules. The search keeps the best."""
     table, jobs = search.table, len(search.table.placeable)
     steps = int(max(effort * min(_STEPS_PER_JOB * table.job_count, _MOST_STEPS), _LEAST_STEPS))
     board = smallest_first(search, {}) if table.is_heavy_tailed else homes_first(search)
@@ -30,9 +30,7 @@ def build(search: Search, effort: float = 1.0) -> Board:
     is_overloaded = jobs - board.admitted > _OVERLOADED * jobs
     has_the_size = jobs >= _JOBS_FOR_RELAXATION and len(table) <= _OPTIONS_FOR_RELAXATION
     if is_overloaded and has_the_size and not table.is_heavy_tailed and search.remaining() > 0:
-        _improve(search, other := by_relaxation(search, board), 2 * steps)
-        return max(board, other, key=lambda own: (own.admitted, -own.cost))
-    return board
+        _improve(search, by_relaxation(search, board), 2 * steps)
 
 
 def _improve(search: Search, board: Board, steps: int) -> None:

@@ -162,7 +162,7 @@ def test_every_row_that_a_run_learns_keeps_every_schedule(
     monkeypatch.setattr(
         LoadModel, "__init__", lambda m, t, stop: (setup(m, t), models.append(m))[0]
     )
-    monkeypatch.setattr("asco.heuristics.greedy.build", lambda search, **_: Board(search.table))
+    monkeypatch.setattr("asco.heuristics.greedy.build", lambda search, **_: None)
     monkeypatch.setattr(Board, "insert", lambda board, option, tries=1: insert(board, option))
     if crippled != "nothing":
         monkeypatch.setattr("asco.exact.auto.search.scheduler.KINDS", ())
