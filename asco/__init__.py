@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from asco.problem.generator import generate
     from asco.problem.instance import Instance, Job, Site
     from asco.problem.result import Placement, Progress, Rejection, Result
+    from asco.problem.series import Series
     from asco.problem.verifier import Violation, verify
     from asco.report.figures import plot_frontier, plot_gantt, plot_gaps, save_figure
     from asco.report.page import write_report
@@ -43,6 +44,7 @@ __all__ = [
     "Progress",
     "Rejection",
     "Result",
+    "Series",
     "Site",
     "Violation",
     "check",
@@ -88,6 +90,7 @@ _MODULES = {
     "asco.report.figures": ["plot_frontier", "plot_gantt", "plot_gaps", "save_figure"],
     "asco.report.page": ["write_report"],
     "asco.problem.result": ["Placement", "Progress", "Rejection", "Result"],
+    "asco.problem.series": ["Series"],
     "asco.solving": ["solve"],
     "asco.problem.verifier": ["Violation", "verify"],
 }

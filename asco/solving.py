@@ -15,7 +15,7 @@ from asco import __version__
 from asco.core.interrupts import holding_ctrl_c
 from asco.core.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
 from asco.core.options import build_options
-from asco.core.plan import verified_schedule
+from asco.core.plan import cost_of, verified_schedule
 from asco.core.rejections import rejections
 from asco.core.search import Search, Settings
 from asco.errors import InputError, suggest
@@ -23,7 +23,7 @@ from asco.heuristics.start import start_from
 from asco.heuristics.tidying import tidied
 from asco.problem.instance import Instance
 from asco.problem.result import Objective, Placement, Progress, Result, StopReason
-from asco.problem.verifier import schedule_costs
+from asco.problem.verifier import with_figures
 
 Assignment = Mapping[str, str] | Result | Literal["paper"]
 
@@ -52,7 +52,7 @@ def solve(
     Args:
         method: `auto`, `milp` or `cpsat` (exact); `greedy`, `paper`, `paper-random` or `fcfs`.
         objective: `admit` for most jobs, then least cost; `cost` for every job at least cost.
-        admit_at_least: Ask instead for the least cost with at least this many jobs.
+        admit_at_least: Ask instead for the least cost with at least this many jobs, by weight.
         assignment: Fix each job's site: job name to site name, a result, or `"paper"`. A job
             that it does not name is rejected.
         time_limit: Seconds, model building included; None for no limit. At the limit or on
@@ -94,6 +94,7 @@ def solve(
             search.interrupted = True
         if search.plan and method in _OWN_METHODS:
             search.plan = tidied(search.table, search.plan)
+            search.cost = cost_of(search.table, search.plan)
         return replace(verified_result(search, method, sites), admit_at_least=admit_at_least)
 
 
@@ -102,7 +103,7 @@ def required_jobs(instance: Instance, objective: str, admit_at_least: int | None
     if objective not in ("admit", "cost"):
         raise InputError(f"objective: {objective!r} is unknown; use 'admit' or 'cost'")
     if admit_at_least is None:
-        return len(instance.jobs) if objective == "cost" else None
+        return instance.total_weight if objective == "cost" else None
     if not 0 <= admit_at_least < math.inf or admit_at_least % 1:
         raise InputError(f"admit_at_least: give a whole number from 0, not {admit_at_least}")
     return int(admit_at_least)
@@ -131,21 +132,19 @@ def verified_result(search: Search, method: str, sites: Mapping[str, str] | None
     """The search's state as a result. This is the only way out for a schedule."""
     instance, settings = search.instance, search.settings
     schedule = verified_schedule(instance, search.table, search.plan or {}, method)
-    energy, network = (None, None) if search.plan is None else schedule_costs(instance, schedule)
     state, packages = search.snapshot(), chain.from_iterable(search.solvers.values())
-    return Result(
+    result = Result(
         method=method,
         objective="admit" if search.required is None else "cost",
-        admit_at_least=None if search.required == len(instance.jobs) else search.required,
+        admit_at_least=None if search.required == instance.total_weight else search.required,
         fixed_sites=sites is not None,
         slot=instance.slot,
         preemptive=instance.preemptive,
+        fleet=bool(instance.fleet_fields),
+        minimise=instance.minimise,
+        carbon_price=instance.carbon_price,
         status=search.status,
         stop_reason=_stop_reason(search),
-        admitted=state.admitted,
-        cost=state.cost,
-        energy_cost=energy,
-        network_cost=network,
         admitted_bound=state.admitted_bound,
         cost_bound=state.cost_bound,
         placement_bound=state.placement_bound,
@@ -157,6 +156,10 @@ def verified_result(search: Search, method: str, sites: Mapping[str, str] | None
         schedule=schedule,
         rejected=tuple(rejections(search, sites)),
     )
+    if search.plan is None:
+        return result
+    # The search's sum is free of the noise that costs leave where they cancel.
+    return replace(with_figures(instance, result), cost=state.cost)
 
 
 def _stop_reason(search: Search) -> StopReason:

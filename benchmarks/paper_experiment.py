@@ -25,7 +25,7 @@ from statistics import fmean
 
 import asco
 from asco.core.clock import Clock
-from asco.core.options import site_figures
+from asco.core.figures import site_times
 from asco.io.text.files import write_text
 from asco.problem.verifier import schedule_costs
 from asco.solving import available_cores
@@ -45,7 +45,7 @@ STYLES = {
 
 def blind_fcfs(instance):
     """The jobs that are on time if late ones run too. It relies on a slot of 1."""
-    compute = site_figures(instance, instance.jobs).compute
+    compute = site_times(instance, instance.jobs).compute
     lengths = Clock.slotted(1, 0).lengths(compute)
     free, schedule = defaultdict(int), []
     for job in sorted(instance.jobs, key=lambda job: (job.arrival, job.deadline)):
@@ -67,7 +67,7 @@ def measure(key, time_limit):
         result = asco.solve(instance, time_limit=time_limit, threads=1)
     else:
         result = asco.solve(instance, method, time_limit=None, seed=seed)
-    energy, network = schedule_costs(instance, result.schedule)
+    energy, network, *_ = schedule_costs(instance, result.schedule)
     workload = sum(instance.jobs[instance.job_index[job]].workload for job in result.assignment)
     return {
         "admitted": len(result.schedule),

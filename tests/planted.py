@@ -90,7 +90,7 @@ def by_solve(case, seconds):
     result = asco.solve(case.instance, time_limit=seconds, threads=1)
     cost = schedule_costs(case.instance, case.schedule)
     jobs = len(case.schedule)
-    if result.admitted_bound < jobs or result.cost_bound > sum(cost) * (1 + 1e-9):
+    if result.admitted_bound < jobs or result.cost_bound > cost.cost * (1 + 1e-9):
         return "refuted"
     return "scheduled" if result.admitted == jobs else "unknown"
 

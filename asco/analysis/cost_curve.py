@@ -15,10 +15,10 @@ from importlib import import_module
 import numpy as np
 
 from asco.core.arrays import Mask
-from asco.core.costs import ROUNDING, least_totals
+from asco.core.costs import ROUNDING, Totals
 from asco.core.methods import EXACT_METHODS, METHODS
 from asco.core.options import OptionTable
-from asco.core.plan import Plan, options_in, verified_schedule
+from asco.core.plan import Plan, costs_in, verified_schedule
 from asco.core.proofs import Proofs
 from asco.core.search import Search, Settings
 from asco.errors import InputError
@@ -107,21 +107,21 @@ class CostCurve:
         cost, bound = self.cost(count), self.bound(count)
         return cost - bound <= OPTIMALITY_TOLERANCE * min(abs(cost), abs(bound))
 
-    def witness(self, costs: Sequence[float]) -> None:
+    def witness(self, jobs: Sequence[int], costs: Sequence[float]) -> None:
         """Hold all proofs against a valid schedule with these costs, even if it makes no plan."""
-        self._proofs.witness(costs)
+        self._proofs.witness(jobs, costs)
         if self.parent:
-            self.parent.witness(costs)
+            self.parent.witness(jobs, costs)
 
     def add(self, plan: Plan) -> None:
         """Take note of a valid plan."""
-        costs = self.table.cost[options_in(self.table, plan)]
-        sums = least_totals(costs, self.table.cost_grain)
+        costs = costs_in(self.table, plan)
+        sums = Totals(costs, self.table.weight[list(plan)], self.table.cost_grain).costs
         better = np.flatnonzero(sums < self._upper[: len(sums)])
         self._upper[better] = sums[better]
         self._plans |= dict.fromkeys(better.tolist(), plan)
         self.most_found = max(self.most_found, len(plan))
-        self._proofs.witness(costs.tolist())
+        self._proofs.witness(list(plan), costs)
         if self.parent:
             self.parent.add(plan)
 
@@ -153,7 +153,7 @@ class CostCurve:
         for plan in found:
             verified_schedule(self.instance, self.table, plan, method)
             self.add(plan)
-        proofs, cheapest = self._proofs, self._proofs.cheapest
+        proofs, cheapest = self._proofs, self._proofs.cheapest.costs
         proofs.prove_admitted(search.admitted_bound)
         proved = np.maximum(proofs.lower, search.proofs.lower)[: len(cheapest)]
         excess = proved - cheapest - ROUNDING * (np.abs(proved) + np.abs(cheapest))

@@ -81,7 +81,8 @@ def frontier(
             curve.add(starting_plan(instance, curve.table, start))
         jobs = [instance.job_index[entry.job] for entry in start.schedule]
         rows = map(curve.table.find, jobs, (instance.site_index[e.site] for e in start.schedule))
-        curve.witness([curve.table.cost.item(row) for row in rows if row is not None])
+        kept = [row for row in rows if row is not None]
+        curve.witness(curve.table.job[kept].tolist(), curve.table.cost[kept].tolist())
     with suppress(KeyboardInterrupt):
         for _ in _searches(curve, prover, deadline):
             if progress is not None:

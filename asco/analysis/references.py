@@ -72,7 +72,7 @@ class References:
         )
         curves = [curve for curve in (subject.same_sites, subject.same_jobs) if curve]
         for curve in curves:
-            curve.witness(costs)
+            curve.witness(list(plan), costs)
         # A schedule on coarser slots is scored too, but its phases are too long for a plan.
         if is_built_in or not verify(instance, entry.schedule):
             plan = starting_plan(instance, table, entry.schedule)

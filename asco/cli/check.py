@@ -93,7 +93,7 @@ def _as_result(instance: "Instance", answer: "Feasibility", fixed_sites: bool) -
     from asco.problem.verifier import schedule_costs
 
     schedule = answer.schedule or ()
-    energy, network = schedule_costs(instance, schedule)
+    energy, network, *_ = schedule_costs(instance, schedule)
     return Result(
         method="check",
         objective="cost",

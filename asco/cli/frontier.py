@@ -114,7 +114,7 @@ def _valid_result(path: Path, instance: "Instance") -> "Result":
             f"{path}: not a valid schedule under these rules: {violations[0].message}; "
             "`asco verify` lists every broken rule"
         )
-    return replace(result, cost=sum(schedule_costs(instance, result.schedule)))
+    return replace(result, cost=schedule_costs(instance, result.schedule).cost)
 
 
 def _print(points: Sequence["FrontierPoint"], standings: Sequence["Standing"]) -> None:

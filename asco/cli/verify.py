@@ -63,7 +63,7 @@ def command(
     violations = [*found.violations, *_unanswered(result, required, sites)]
     has_schedule = bool(result.schedule) or result.status in ("optimal", "feasible")
     is_scored = has_schedule and not violations
-    cost = sum(schedule_costs(instance, result.schedule)) if is_scored else None
+    cost = schedule_costs(instance, result.schedule).cost if is_scored else None
     notes = list(_notes(instance, result, found, has_schedule))
     if as_json:
         print_json(

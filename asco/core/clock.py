@@ -62,6 +62,12 @@ class Clock:
         is_short = np.abs(short - exact) <= _FLOAT_NOISE * exact
         return self._ticks(np.where(is_short, short, np.floor(exact * (1 - _FLOAT_NOISE))))
 
+    def places(self, moments: Floats) -> Floats:
+        """Where these moments lie in ticks. Only a slot is long enough for fractions to matter."""
+        if self.continuous:
+            return np.array([self.nearest(moment) for moment in moments.tolist()], np.float64)
+        return self._slots(moments) - self._first_slot
+
     def moment(self, ticks: int) -> float:
         """The moment of a tick, free of the noise that `3 * 0.1` has."""
         origin, tick = self._decimals

@@ -12,7 +12,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from asco.core.arrays import Floats
+from asco.core.arrays import Floats, Ints
 
 ROUNDING = 4 * float(np.finfo(np.float64).eps)
 """The share of a cost that the few float operations which made it may have changed."""
@@ -46,18 +46,47 @@ def total(costs: Iterable[float], grain: float) -> float:
     return _in_money(sum(round(cost / grain) for cost in costs), grain)
 
 
-def least_totals(costs: Floats, grain: float) -> Floats:
-    """For each k from 0, the least total of k or more of these costs."""
-    costs = np.sort(costs)
-    if not (gainful := int((costs < 0).sum())):
+class Totals:
+    """Jobs by cost for their weight, and what the first so many of them count and cost.
+
+    Those that gain are always among them. Each method takes the counts that are asked for.
+    """
+
+    def __init__(self, costs: Floats, weights: Ints, grain: float) -> None:
+        rates = costs / weights
+        self.order = np.argsort(rates, kind="stable")
+        self._rates = np.concatenate([[0.0], np.maximum(rates[self.order], 0)])
+        self._gainful = int((costs < 0).sum())
+        self.counts = np.concatenate([[0], np.cumsum(weights[self.order])])
+        self.costs = _running(costs[self.order], grain)
+        self.costs[: self._gainful] = self.costs[self._gainful]
+
+    def needed(self, counts: Ints | int) -> Ints:
+        """How many of the first jobs count that much; more than there are, if all do not."""
+        needed: Ints = np.maximum(np.searchsorted(self.counts, counts), self._gainful)
+        return needed
+
+    def reached(self, counts: Ints | int) -> Floats:
+        """The total of those. It is the least possible where all weights are equal."""
+        totals: Floats = np.append(self.costs, math.inf)[self.needed(counts)]
+        return totals
+
+    def bound(self, counts: Ints | int) -> Floats:
+        """No choice of the jobs that counts that much costs less: here the last may be split."""
+        last = np.minimum(self.needed(counts), len(self.order))
+        surplus = self._rates[last] * np.maximum(self.counts[last] - counts, 0)
+        doubt = ROUNDING * (np.abs(self.costs[last]) + surplus) * (surplus > 0)
+        bounds: Floats = self.reached(counts) - surplus - doubt
+        return bounds
+
+
+def _running(costs: Floats, grain: float) -> Floats:
+    if not (costs < 0).any():
         return np.concatenate([[0.0], np.cumsum(costs)])
     if grain:
         sums = accumulate(round(cost / grain) for cost in costs.tolist())
-        totals = np.array([0.0, *(_in_money(units, grain) for units in sums)])
-    else:
-        totals = np.array([0.0, *map(float, accumulate(map(Fraction, costs.tolist())))])
-    totals[:gainful] = totals[gainful]
-    return totals
+        return np.array([0.0, *(_in_money(units, grain) for units in sums)])
+    return np.array([0.0, *map(float, accumulate(map(Fraction, costs.tolist())))])
 
 
 def raised(bound: float, grain: float) -> float:

@@ -1,25 +1,37 @@
 """The option table: one row for each (job, site) that can work.
 
-Slots, allowed sites, measured values and given sites are applied here once, so that no method
-knows of them.
+Slots, allowed sites, measured values, given sites, cores, weights and series are applied here once,
+so that a method sees only resources with a capacity, and options with a demand and a cost.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from asco.core.arrays import Floats, Ints, Mask
 from asco.core.clock import Clock
 from asco.core.costs import grain_of, is_telling
+from asco.core.curves import Curves
+from asco.core.figures import (
+    allowed_sites,
+    blocks,
+    cores_held,
+    field,
+    fixed_costs,
+    homes,
+    site_cores,
+    site_times,
+)
 from asco.core.resolution import Lengths, choose_clock
+from asco.core.tariff import FLAT, SiteRates, Tariff, varies
 from asco.errors import InputError, suggest
-from asco.problem.instance import Instance, Job
+from asco.problem.instance import Instance
 
-_CELLS_PER_BLOCK = 500_000
+_MOST_PARTS = 1_000_000
+_NETWORK = ("price_in", "price_out")
 _WINDOW_NOISE = 2e-15
 
 
@@ -27,25 +39,30 @@ _WINDOW_NOISE = 2e-15
 class OptionTable:
     """Options sorted by job, then site. Jobs and sites are positions in the instance.
 
-    `release`, `due` and `home` have one entry a job; the other arrays one an option. Times are
-    whole ticks of `clock`. A phase of 0 ticks holds no resource.
+    `capacity` has one entry a site; `release`, `due`, `home` and `weight` one a job; the other
+    arrays one an option. Times are whole ticks of `clock`. A phase of 0 ticks holds no resource.
+    Compute holds `cores` of its site's `capacity`, which are both 1 where the site is undivided.
     """
 
     clock: Clock
     preemptive: bool
-    site_count: int
+    capacity: Ints
     release: Ints
     due: Ints
     home: Ints
+    weight: Ints
     job: Ints
     site: Ints
     transfer: Ints
     compute: Ints
+    cores: Ints
     cost: Floats
+    """With a tariff, the least that the option can cost: a bound, as long as it has no times."""
+    tariff: Tariff | None = None
     fixed_sites: bool = False
     """Whether the question gives each job's site."""
     cost_grain: float = 0.0
-    """See `costs`. It is sought only where some cost is negative."""
+    """See `costs`. In the paper's problem it is sought only where some cost is negative."""
 
     def __len__(self) -> int:
         return len(self.job)
@@ -53,6 +70,34 @@ class OptionTable:
     @property
     def job_count(self) -> int:
         return len(self.release)
+
+    @property
+    def site_count(self) -> int:
+        return len(self.capacity)
+
+    @cached_property
+    def is_divided(self) -> bool:
+        """Whether some site can run several jobs at once."""
+        return bool((self.capacity > 1).any())
+
+    @cached_property
+    def is_weighted(self) -> bool:
+        return bool((self.weight > 1).any())
+
+    @cached_property
+    def placeable_weight(self) -> int:
+        return self.weight_of(self.placeable)
+
+    def weight_of(self, jobs: Collection[int] | Ints) -> int:
+        """How much these jobs, or those of a plan, count."""
+        return int(self.weight[list(jobs)].sum()) if self.is_weighted else len(jobs)
+
+    @cached_property
+    def load(self) -> Ints:
+        """By option: its compute as ticks of the whole processor, rounded down."""
+        if not self.is_divided:
+            return self.compute
+        return share_of_ticks(self.compute, self.cores, self.capacity[self.site])
 
     @cached_property
     def first(self) -> Ints:
@@ -66,8 +111,9 @@ class OptionTable:
 
     @cached_property
     def size(self) -> Floats:
-        """Each job's least time from start to end; infinite for a job with no option."""
-        return self.least_per_job((self.transfer + self.compute).astype(np.float64))
+        """Each job's least time on ports and whole processors; infinite if it has no option."""
+        share = self.cores / self.capacity[self.site]
+        return self.least_per_job(self.transfer + self.compute * share)
 
     @cached_property
     def is_heavy_tailed(self) -> bool:
@@ -111,17 +157,29 @@ class OptionTable:
             site=self.site[rows],
             transfer=self.transfer[rows],
             compute=self.compute[rows],
+            cores=self.cores[rows],
             cost=self.cost[rows],
+            tariff=self.tariff and self.tariff.select(rows),
         )
 
+    def tariff_at(self, scale: float) -> Tariff:
+        """The tariff with costs times `scale`. A table without one gets one that is flat."""
+        if (tariff := self.tariff) is not None and scale:
+            return replace(tariff, base=scale * tariff.base, draw=scale * tariff.draw)
+        span = np.array([self.release[self.job].min(), self.due[self.job].max() + 1])
+        flat = np.full(len(self), FLAT)
+        return Tariff(Curves(span, np.zeros((1, 1))), flat, scale * self.cost, np.zeros(len(self)))
 
-class Figures(NamedTuple):
-    """Unrounded times and costs: a row a job, a column a site."""
+    def priced_at(self, cost: Floats) -> "OptionTable":
+        """The same options with other costs, which do not depend on time."""
+        return replace(self, cost=cost, tariff=None, cost_grain=0.0)
 
-    transfer: Floats
-    compute: Floats
-    energy: Floats
-    network: Floats
+
+def share_of_ticks(ticks: Ints, cores: Ints, capacity: Ints | int) -> Ints:
+    """`ticks * cores // capacity`, though that product may not fit 64 bits."""
+    whole, rest = np.divmod(ticks, capacity)
+    share: Ints = whole * cores + rest * cores // capacity
+    return share
 
 
 def build_options(
@@ -133,19 +191,19 @@ def build_options(
     relaxation, but may be too coarse for schedules.
     """
     _check_assignment(instance, assignment or {})
-    arrival, deadline = _field(instance.jobs, "arrival"), _field(instance.jobs, "deadline")
+    arrival, deadline = field(instance.jobs, "arrival"), field(instance.jobs, "deadline")
     clock, near_deadline = choose_clock(
         instance, arrival, deadline, _lengths(instance, arrival, deadline), in_floats
     )
     release, due = clock.releases(arrival), clock.dues(near_deadline)
-    empty = np.empty(0, np.int64)
-    blocks = [(empty, empty, empty, empty, np.empty(0))]
-    for start, jobs in _blocks(instance):
-        transfer_time, compute_time, energy, network = site_figures(instance, jobs)
+    empty: Ints = np.empty(0, np.int64)
+    parts = [(empty, empty, empty, empty, empty, np.empty(0))]
+    for start, jobs in blocks(instance):
+        transfer_time, compute_time = site_times(instance, jobs)
         transfer, compute = clock.lengths(transfer_time), clock.lengths(compute_time)
         rows = slice(start, start + len(jobs))
         window = (due - release)[rows, None]
-        works = _allowed(instance, jobs, assignment)
+        works = allowed_sites(instance, jobs, assignment)
         if clock.continuous:
             works &= _fits_alone(transfer_time + compute_time, arrival[rows], deadline[rows])
             # What still sticks out is noise, as in a deadline computed as arrival plus runtime.
@@ -153,40 +211,61 @@ def build_options(
             compute = np.minimum(compute, window - transfer)
         works &= transfer + compute <= window
         job, site = np.nonzero(works)
-        cost = energy[works] + network[works]
-        blocks.append((job + start, site, transfer[works], compute[works], cost))
-    job, site, transfer, compute, cost = map(np.concatenate, zip(*blocks, strict=True))
-    return OptionTable(
+        held, costs = cores_held(instance, jobs)[works], fixed_costs(instance, jobs).sum(axis=0)
+        parts.append((job + start, site, transfer[works], compute[works], held, costs[works]))
+    job, site, transfer, compute, held, cost = map(np.concatenate, zip(*parts, strict=True))
+    capacity, cores = _in_fewest_cores(site_cores(instance), site, held)
+    table = OptionTable(
         clock=clock,
         preemptive=instance.preemptive,
-        site_count=len(instance.sites),
+        capacity=capacity,
         release=release,
         due=due,
-        home=_homes(instance, instance.jobs),
+        home=homes(instance, instance.jobs),
+        weight=np.array([job.weight for job in instance.jobs], dtype=np.int64),
         job=job,
         site=site,
         transfer=transfer,
         compute=compute,
+        cores=cores,
         cost=cost,
         fixed_sites=assignment is not None,
-        cost_grain=_cost_grain(instance, job, site) if _has_gains(instance) else 0.0,
     )
+    table = _with_tariff(instance, table) if varies(instance) and len(table) else table
+    seeks_grain = bool(instance.fleet_fields) or _has_gains(instance)
+    return replace(table, cost_grain=_cost_grain(instance, table) if seeks_grain else 0.0)
 
 
-def site_figures(instance: Instance, jobs: Sequence[Job]) -> Figures:
-    sites, home = instance.sites, _homes(instance, jobs)
-    workload = _field(jobs, "workload")[:, None]
-    moved = _field(jobs, "data")[:, None] * (home[:, None] != np.arange(len(sites)))
-    rate = np.minimum(_field(sites, "bandwidth_out")[home, None], _field(sites, "bandwidth_in"))
-    with np.errstate(over="ignore"):
-        transfer, compute = moved / rate, workload / _field(sites, "capacity")
-    energy = workload * _field(sites, "energy_price")
-    for row, job in enumerate(jobs):
-        for figures, measured in ((compute, job.runtimes), (energy, job.energy_costs)):
-            for name, value in (measured or {}).items():
-                figures[row, instance.site_index[name]] = value
-    network = moved * (_field(sites, "price_out")[home, None] + _field(sites, "price_in"))
-    return Figures(transfer, compute, energy, network)
+def _in_fewest_cores(capacity: Ints, site: Ints, cores: Ints) -> tuple[Ints, Ints]:
+    """The same choices of jobs that can run at once. Where no two can, the site is undivided."""
+    if not (capacity > 1).any():
+        return capacity, cores
+    fewest, unit = capacity.copy(), np.zeros_like(capacity)
+    np.minimum.at(fewest, site, cores)
+    np.gcd.at(unit, site, cores)
+    is_divided, unit = 2 * fewest <= capacity, np.maximum(unit, 1)
+    cores = np.where(is_divided[site], cores // unit[site], 1)
+    return np.where(is_divided, capacity // unit, 1), cores
+
+
+def _with_tariff(instance: Instance, table: OptionTable) -> OptionTable:
+    job, takes_time = table.job, table.compute > 0
+    rates = SiteRates(instance, table.clock, int(table.due[job].max()) + 1)
+    curve, workload = rates.curve(job, table.site), field(instance.jobs, "workload")[job]
+    base, at_once = table.cost.copy(), np.flatnonzero(~takes_time)
+    arrival = field(instance.jobs, "arrival")[job[at_once]]
+    base[at_once] += workload[at_once] * rates.at(curve[at_once], arrival)
+    draw = np.divide(workload, table.compute, np.zeros(len(job)), where=takes_time)
+    curve[draw == 0], timed = FLAT, np.flatnonzero(curve * draw)
+    if not len(timed):
+        return replace(table, cost=base)
+    start, end = (table.release[job] + table.transfer)[timed], table.due[job][timed]
+    least = rates.curves.least_sums(
+        curve[timed], start, end, table.compute[timed], table.preemptive
+    )
+    cost = base.copy()
+    cost[timed] += draw[timed] * least
+    return replace(table, cost=cost, tariff=Tariff(rates.curves, curve, base, draw))
 
 
 def _fits_alone(times: Floats, arrival: Floats, deadline: Floats) -> Mask:
@@ -198,9 +277,9 @@ def _fits_alone(times: Floats, arrival: Floats, deadline: Floats) -> Mask:
 
 def _lengths(instance: Instance, arrival: Floats, deadline: Floats) -> Lengths:
     shortest, longest = np.zeros((2, len(arrival)))
-    for start, jobs in _blocks(instance):
-        transfer, compute, _, _ = site_figures(instance, jobs)
-        rows, allowed = slice(start, start + len(jobs)), _allowed(instance, jobs, None)
+    for start, jobs in blocks(instance):
+        transfer, compute = site_times(instance, jobs)
+        rows, allowed = slice(start, start + len(jobs)), allowed_sites(instance, jobs, None)
         longest[rows] = np.where(allowed, transfer + compute, 0).max(axis=1)
         allowed &= _fits_alone(transfer + compute, arrival[rows], deadline[rows])
         phases = (np.where(allowed & (time > 0), time, np.inf) for time in (transfer, compute))
@@ -209,50 +288,39 @@ def _lengths(instance: Instance, arrival: Floats, deadline: Floats) -> Lengths:
 
 
 def _has_gains(instance: Instance) -> bool:
-    prices = (min(site.energy_price, site.price_in, site.price_out) for site in instance.sites)
+    """Whether an instance of the paper's problem has a negative price."""
+    prices = field(instance.sites, "energy_price"), *(field(instance.sites, n) for n in _NETWORK)
     measured = (cost for job in instance.jobs for cost in (job.energy_costs or {}).values())
-    return min(prices, default=0) < 0 or min(measured, default=0) < 0
+    return np.min(prices, initial=0) < 0 or min(measured, default=0) < 0
 
 
-def _cost_grain(instance: Instance, job: Ints, site: Ints) -> float:
-    """From the two parts of each cost, since their sum may have cancelled to mere noise."""
+def _cost_grain(instance: Instance, table: OptionTable) -> float:
     grain, turnover = math.inf, 0.0
-    for start, jobs in _blocks(instance):
-        rows = slice(*np.searchsorted(job, [start, start + len(jobs)]))
-        works = np.zeros((len(jobs), len(instance.sites)), dtype=bool)
-        works[job[rows] - start, site[rows]] = True
-        parts = np.where(works, site_figures(instance, jobs)[2:], 0)
-        turnover += float(np.abs(parts).sum(axis=0).max(axis=1).sum())
+    for parts, most in _cost_parts(instance, table):
+        turnover += most
         if not is_telling(grain := min(grain, grain_of(parts)), turnover):
             return 0.0
     return grain if grain < math.inf else 0.0
 
 
-def _blocks(instance: Instance) -> Iterator[tuple[int, Sequence[Job]]]:
-    size = max(1, _CELLS_PER_BLOCK // max(1, len(instance.sites)))
-    for start in range(0, len(instance.jobs), size):
-        yield start, instance.jobs[start : start + size]
-
-
-def _field(items: Sequence[object], name: str) -> Floats:
-    return np.array([getattr(item, name) for item in items], dtype=np.float64)
-
-
-def _homes(instance: Instance, jobs: Sequence[Job]) -> Ints:
-    return np.array([instance.site_index[job.home] for job in jobs], dtype=np.int64)
-
-
-def _allowed(instance: Instance, jobs: Sequence[Job], assignment: Mapping[str, str] | None) -> Mask:
-    allowed = np.ones((len(jobs), len(instance.sites)), dtype=bool)
-    for row, job in enumerate(jobs):
-        names = job.allowed_sites
-        if assignment is not None:
-            given = assignment.get(job.name)
-            names = (given,) if given is not None and (names is None or given in names) else ()
-        if names is not None:
-            allowed[row] = False
-            allowed[row, [instance.site_index[name] for name in names]] = True
-    return allowed
+def _cost_parts(instance: Instance, table: OptionTable) -> Iterator[tuple[Floats, float]]:
+    """What costs are sums of, which may cancel to mere noise; and the most that it adds up to."""
+    if (tariff := table.tariff) is None and varies(instance):
+        yield table.cost, float(np.abs(table.cost).sum())
+    elif tariff is not None:
+        yield tariff.base, float(np.abs(tariff.base).sum())
+        for curve, rates in enumerate(tariff.curves.rates):
+            draws, rates = tariff.draw[tariff.curve == curve], np.unique(rates)
+            work = draws @ table.compute[tariff.curve == curve]
+            if table.clock.continuous or len(draws := np.unique(draws)) * len(rates) > _MOST_PARTS:
+                yield rates[:0], math.inf
+            yield np.outer(draws, rates), float(work * np.abs(rates).max())
+    for start, jobs in blocks(instance):
+        rows = slice(*np.searchsorted(table.job, [start, start + len(jobs)]))
+        works = np.zeros((len(jobs), len(instance.sites)), dtype=bool)
+        works[table.job[rows] - start, table.site[rows]] = True
+        parts = np.where(works, fixed_costs(instance, jobs), 0)
+        yield parts, float(np.abs(parts).sum(axis=0).max(axis=1).sum())
 
 
 def _check_assignment(instance: Instance, assignment: Mapping[str, str]) -> None:

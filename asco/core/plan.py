@@ -3,6 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from asco.core.arrays import Floats
 from asco.core.costs import total
 from asco.core.options import OptionTable
 from asco.core.resolution import unresolved
@@ -43,8 +46,20 @@ def options_in(table: OptionTable, plan: Plan) -> list[int]:
     return list(rows.tolist())
 
 
+def costs_in(table: OptionTable, plan: Plan) -> Floats:
+    """What each run costs, in the plan's order."""
+    options = np.array(options_in(table, plan), dtype=np.int64)
+    if (tariff := table.tariff) is None:
+        return table.cost[options]
+    pieces = [(at, *piece) for at, run in enumerate(plan.values()) for piece in run.compute]
+    run, start, end = np.array(pieces, dtype=np.int64).reshape(-1, 3).T
+    timed = np.bincount(run, tariff.of_pieces(options[run], start, end), len(plan))
+    costs: Floats = tariff.base[options] + timed
+    return costs
+
+
 def cost_of(table: OptionTable, plan: Plan) -> float:
-    return total(table.cost[options_in(table, plan)].tolist(), table.cost_grain)
+    return total(costs_in(table, plan).tolist(), table.cost_grain)
 
 
 def verified_schedule(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asco.core.arrays import Floats
-from asco.core.costs import ROUNDING, least_totals, raised, total
+from asco.core.costs import ROUNDING, Totals, raised, total
 from asco.core.options import OptionTable
 from asco.errors import BoundWarning
 from asco.problem.result import OPTIMALITY_TOLERANCE
@@ -42,31 +42,40 @@ class PlacementProof(NamedTuple):
 
 
 class Proofs:
-    """Arrays run by the number of jobs. Each `prove` says whether it added anything.
+    """Jobs count by weight. Each `prove` says whether it added anything.
 
-    Once a schedule contradicts a proof, all are withdrawn, and no more are believed.
+    Bounds are kept at some `counts`: all of them where weights are 1, and otherwise also each one
+    that a proof or a schedule has had. Once a schedule contradicts a proof, all are withdrawn, and
+    no more are believed.
     """
 
     def __init__(self, table: OptionTable) -> None:
-        self._grain = table.cost_grain
-        self._least = table.least_per_job(table.cost)
-        self.cheapest = least_totals(self._least[table.placeable], self._grain)
-        """The bounds that need no solver: each job alone at its cheapest site."""
-        self.admitted_bound = len(table.placeable)
-        self.lower = np.full(table.job_count + 1, math.inf)
-        self.lower[: len(self.cheapest)] = self.cheapest
+        self._table, self._grain = table, table.cost_grain
+        self._least, jobs = table.least_per_job(table.cost), table.placeable
+        self.cheapest = Totals(self._least[jobs], table.weight[jobs], self._grain)
+        """For the bounds that need no solver: each job alone at its cheapest site."""
+        self.admitted_bound = table.placeable_weight
+        self.counts = self.cheapest.counts
+        self.lower = self.cheapest.bound(self.counts)
         self.are_withdrawn = False
         self._placements: list[PlacementProof] = []
         self._most_seen = 0
-        self._ceiling = np.full(table.job_count + 1, math.inf)
+        self._ceiling = np.full(len(self.counts), math.inf)
 
     def cost_bound(self, count: int) -> float:
         """No schedule of at least `count` jobs costs less."""
-        return raised(self.lower.item(count), self._grain) if count < len(self.lower) else math.inf
+        if count > self.counts.item(-1):
+            return math.inf
+        at = self.counts.searchsorted(count, "right") - 1 if self._table.is_weighted else count
+        bound = self.lower.item(at)
+        if self.counts.item(at) < count and bound > -math.inf:
+            bound = max(bound, float(self.cheapest.bound(count)))
+        return raised(bound, self._grain)
 
     def placement_bound(self, jobs: list[int]) -> float:
         """No schedule of exactly these jobs costs less."""
-        bounds = [total(self._least[jobs].tolist(), self._grain), self.cost_bound(len(jobs))]
+        count = self._table.weight_of(jobs)
+        bounds = [total(self._least[jobs].tolist(), self._grain), self.cost_bound(count)]
         bounds += (placement.bound(jobs) for placement in self._placements)
         return raised(max(bounds), self._grain)
 
@@ -94,27 +103,36 @@ class Proofs:
     def prove_cost(self, at_least: int, bound: float) -> bool:
         if bound == math.inf:
             return self.prove_admitted(at_least - 1)
-        return bound > self.cost_bound(at_least) and self.prove_costs(
-            np.where(np.arange(len(self.lower)) < at_least, -math.inf, bound)
-        )
+        if bound <= self.cost_bound(at_least):
+            return False
+        self._keep_at(at_least)
+        return self.prove_costs(np.where(self.counts < at_least, -math.inf, bound))
 
     def prove_costs(self, bounds: Floats) -> bool:
-        """A bound for each count from 0."""
-        own = self.lower[: len(bounds)]
-        if is_new := bool((bounds > own).any()) and not self.are_withdrawn:
-            np.maximum(own, bounds, out=own)
+        """A bound for each of `counts`."""
+        if is_new := bool((bounds > self.lower).any()) and not self.are_withdrawn:
+            self.lower = np.maximum(self.lower, bounds)
             self._check()
         return is_new
 
-    def witness(self, costs: Sequence[float]) -> None:
-        """Take note of a valid schedule, given the cost of each of its jobs."""
+    def witness(self, jobs: Sequence[int], costs: Sequence[float] | Floats) -> None:
+        """Take note of a valid schedule, given its jobs and the cost of each."""
         each = np.array(costs, dtype=np.float64)
-        totals = least_totals(each, self._grain)
-        slack = OPTIMALITY_TOLERANCE * np.abs(totals) - 2 * ROUNDING * each[each < 0].sum()
-        own = self._ceiling[: len(totals)]
-        np.minimum(own, totals + slack, out=own)
-        self._most_seen = max(self._most_seen, len(costs))
+        totals = Totals(each, self._table.weight[list(jobs)], self._grain)
+        self._keep_at(count := totals.counts.item(-1))
+        reached = totals.reached(self.counts)
+        slack = OPTIMALITY_TOLERANCE * np.abs(reached) - 2 * ROUNDING * each[each < 0].sum()
+        self._ceiling = np.minimum(self._ceiling, reached + slack)
+        self._most_seen = max(self._most_seen, count)
         self._check()
+
+    def _keep_at(self, count: int) -> None:
+        at = int(self.counts.searchsorted(count))
+        if at == len(self.counts) or self.counts[at] != count:
+            bound, ceiling = self.cost_bound(count), np.append(self._ceiling, math.inf)[at]
+            self.lower = np.insert(self.lower, at, bound)
+            self._ceiling = np.insert(self._ceiling, at, ceiling)
+            self.counts = np.insert(self.counts, at, count)
 
     def _check(self) -> None:
         if what := self._contradiction():
@@ -123,16 +141,17 @@ class Proofs:
     def _withdraw(self, what: str) -> None:
         self.are_withdrawn = True
         self._placements.clear()
-        self.admitted_bound = len(self.cheapest) - 1
-        self.lower[: len(self.cheapest)] = self.cheapest
+        self.admitted_bound = self._table.placeable_weight
+        self.lower = self.cheapest.bound(self.counts)
         if self._contradiction():
-            self.admitted_bound = len(self.lower) - 1
+            self.admitted_bound = int(self._table.weight.sum())
             self.lower[:] = -math.inf
         report_contradiction(what)
 
     def _contradiction(self) -> str | None:
         if self._most_seen > self.admitted_bound:
             return f"it admits {self._most_seen} jobs, against a bound of {self.admitted_bound}"
-        for count in np.flatnonzero(self._ceiling < self.lower)[-1:].tolist():
-            return f"it admits {count} jobs for less than the bound of {self.lower[count]:.10g}"
+        for at in np.flatnonzero(self._ceiling < self.lower)[-1:].tolist():
+            count, bound = self.counts[at], self.lower[at]
+            return f"it admits {count} jobs for less than the bound of {bound:.10g}"
         return None

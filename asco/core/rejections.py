@@ -1,12 +1,14 @@
 """Says why each job is missing from a schedule."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from asco.core.options import OptionTable, site_figures
+from asco.core.figures import site_times
+from asco.core.options import OptionTable
 from asco.core.search import Search
-from asco.problem.instance import Instance, Job
+from asco.problem.instance import Instance, Job, Site
 from asco.problem.result import Rejection
 from asco.problem.rounding import number
 
@@ -24,10 +26,15 @@ def rejections(search: Search, assignment: Mapping[str, str] | None) -> Iterator
 
 
 def _crowded_out(search: Search) -> str:
+    is_weighted = search.table.is_weighted
     if search.required is not None:
-        return f"not needed: {search.required} jobs were asked for, and others were cheaper to fit"
+        asked = (
+            f"a weight of {search.required} was" if is_weighted else f"{search.required} jobs were"
+        )
+        return f"not needed: {asked} asked for, and others were cheaper to fit"
     if search.proves and search.target == search.admitted_bound:
-        return "no room: it fits alone, but admitting it would push out another job"
+        pushed = "at least its own weight" if is_weighted else "another job"
+        return f"no room: it fits alone, but admitting it would push out {pushed}"
     if search.remaining() <= 0:
         return "not placed: it fits alone, but the search stopped before it found room"
     return "no room found: it fits alone, but other jobs hold the time that it needs"
@@ -47,7 +54,10 @@ def fits_nowhere(
         sites = [assignment[job.name]]
     if not sites:
         return "its list of allowed sites is empty"
-    transfer, compute, _, _ = site_figures(instance, [job])
+    largest = max((instance.sites[instance.site_index[site]] for site in sites), key=_cores)
+    if not job.may_use(largest):
+        return f"too wide: needs {job.cores} cores, but {largest.name} has only {largest.cores}"
+    transfer, compute = site_times(instance, [job])
     times, window = transfer + compute, job.deadline - job.arrival
     columns = [instance.site_index[site] for site in sites]
     fits_unrounded = times[0, columns].min() <= window
@@ -63,6 +73,10 @@ def fits_nowhere(
     need, room = told_apart(needed[best], window)
     rounding = ", in whole slots" if fits_unrounded else ""
     return f"{lead} {need} (at {sites[best]}), but its window is {room}{rounding}"
+
+
+def _cores(site: Site) -> float:
+    return site.cores or math.inf
 
 
 def told_apart(first: float, second: float) -> tuple[str, str]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from asco.core.arrays import Floats
 from asco.core.clock import FLOAT_TICKS, MAX_TICKS, Clock
+from asco.core.tariff import varies
 from asco.errors import InputError
 from asco.problem.instance import Instance
 
@@ -36,6 +37,8 @@ def choose_clock(
     work = 2 * len(arrival) * (instance.slot or 0.0) + float(lengths.longest.sum())
     start, last_arrival = float(arrival.min()), float(arrival.max())
     far = last_arrival + _FAR_DEADLINE * work + 4 * float(np.spacing(abs(last_arrival)))
+    if varies(instance):
+        far = np.inf  # Any wait may pay.
     if instance.slot is None:
         near = np.minimum(deadline, far)
         clock = Clock.finest(start, float(near.max()))

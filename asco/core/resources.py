@@ -6,7 +6,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from asco.core.arrays import Ints
-from asco.core.options import OptionTable
+from asco.core.options import OptionTable, share_of_ticks
 
 Kind = Literal["processor", "uplink", "downlink"]
 
@@ -16,7 +16,7 @@ class Resource:
     """The options that need one resource, each for `length` ticks within its own window.
 
     The window leaves room for the other phase: `[release + transfer, due]` on a processor and
-    `[release, due - compute]` on a port.
+    `[release, due - compute]` on a port. Each holds `cores` of the `capacity`.
     """
 
     kind: Kind
@@ -25,14 +25,22 @@ class Resource:
     release: Ints
     due: Ints
     length: Ints
+    cores: Ints
+    capacity: int
 
     def number(self, site_count: int) -> int:
         """Processors are numbered first, then uplinks, then downlinks."""
         return get_args(Kind).index(self.kind) * site_count + self.site
 
     def select(self, positions: Ints) -> "Resource":
-        columns = self.option, self.release, self.due, self.length
-        return Resource(self.kind, self.site, *(column[positions] for column in columns))
+        columns = self.option, self.release, self.due, self.length, self.cores
+        option, release, due, length, cores = (column[positions] for column in columns)
+        return Resource(self.kind, self.site, option, release, due, length, cores, self.capacity)
+
+    @property
+    def load(self) -> Ints:
+        """Each length as ticks of the whole resource, rounded down."""
+        return share_of_ticks(self.length, self.cores, self.capacity)
 
 
 def resources_of(table: OptionTable) -> list[Resource]:
@@ -49,6 +57,9 @@ def resources_of(table: OptionTable) -> list[Resource]:
         users = users[np.argsort(site[users], kind="stable")]
         for rows in np.split(users, np.flatnonzero(np.diff(site[users])) + 1):
             if len(rows):
-                at = int(site[rows[0]])
-                resources.append(Resource(kind, at, rows, start[rows], end[rows], length[rows]))
+                at, is_processor = int(site[rows[0]]), kind == "processor"
+                cores = table.cores[rows] if is_processor else np.ones_like(rows)
+                demands = start[rows], end[rows], length[rows], cores
+                capacity = table.capacity.item(at) if is_processor else 1
+                resources.append(Resource(kind, at, rows, *demands, capacity))
     return resources

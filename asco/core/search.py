@@ -9,12 +9,11 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
+from asco.core.arrays import Ints
 from asco.core.budget import Budget
 from asco.core.costs import total
 from asco.core.options import OptionTable
-from asco.core.plan import Plan, options_in
+from asco.core.plan import Plan, costs_in
 from asco.core.proofs import PlacementProof, Proofs
 from asco.problem.instance import Instance
 from asco.problem.result import OPTIMALITY_TOLERANCE, Progress, Status, relative_gap
@@ -37,7 +36,10 @@ class Settings:
 
 
 class Search(Budget):
-    """`required` is the least number of jobs to admit at least cost; None asks for the most."""
+    """`required` is the least number of jobs to admit at least cost; None asks for the most.
+
+    Here and in all methods, jobs count by their weight.
+    """
 
     def __init__(
         self, instance: Instance, table: OptionTable, required: int | None, settings: Settings
@@ -49,9 +51,10 @@ class Search(Budget):
         self.settings = settings
         self.plan: Plan | None = None
         """The best plan that answers the question."""
-        self.cost = math.inf
+        self.admitted, self.cost = 0, math.inf
         self.fullest: Plan = {}
         """The plan with the most jobs, even if they are too few."""
+        self.most_found = 0
         self.reasons: Mapping[int, str] = {}
         self.proves = False
         """Whether the method is exact. A heuristic claims no bounds, however plain."""
@@ -66,7 +69,7 @@ class Search(Budget):
     @property
     def target(self) -> int:
         """The number of jobs to which the cost bound refers."""
-        return len(self.plan or ()) if self.required is None else self.required
+        return self.admitted if self.required is None else self.required
 
     @property
     def admitted_bound(self) -> int:
@@ -85,7 +88,7 @@ class Search(Budget):
     def status(self) -> Status:
         if self.plan is None:
             return "infeasible" if self.proves and self.admitted_bound < self.target else "unknown"
-        if not self.proves or (self.required is None and len(self.plan) < self.admitted_bound):
+        if not self.proves or (self.required is None and self.admitted < self.admitted_bound):
             return "feasible"
         bound = self.cost_bound
         is_tight = self.cost - bound <= OPTIMALITY_TOLERANCE * min(abs(bound), abs(self.cost))
@@ -96,7 +99,7 @@ class Search(Budget):
         limit = self.settings.gap_limit
         if self.plan is None or not self.proves or limit <= 0:
             return False
-        missing = self.admitted_bound - len(self.plan) if self.required is None else 0
+        missing = self.admitted_bound - self.admitted if self.required is None else 0
         return (
             relative_gap(missing, self.admitted_bound) <= limit
             and relative_gap(self.cost - self.cost_bound, self.cost_bound) <= limit
@@ -108,18 +111,17 @@ class Search(Budget):
         `reasons` says, by job, why the method left it out. Where the question asks for fewer
         jobs than the plan has, the dearest are dropped.
         """
-        if len(plan) > len(self.fullest):
-            self.fullest = dict(plan)
-        costs = dict(zip(plan, self.table.cost[options_in(self.table, plan)].tolist(), strict=True))
-        self.proofs.witness(list(costs.values()))
-        if len(plan) < self.target:
+        table, count = self.table, self.table.weight_of(plan)
+        if count > self.most_found:
+            self.fullest, self.most_found = dict(plan), count
+        costs = dict(zip(plan, costs_in(table, plan).tolist(), strict=True))
+        self.proofs.witness(list(costs), list(costs.values()))
+        if count < self.target:
             return False
-        if self.required is not None:
-            for job in sorted(costs, key=costs.__getitem__)[self.required :]:
-                if costs[job] > 0:
-                    del costs[job]
-        cost = total(costs.values(), self.table.cost_grain)
-        admits_more = self.required is None and len(plan) > self.target
+        if self.required is not None and count > self.required:
+            count -= _drop_dearest(costs, table.weight, count - self.required)
+        cost = total(costs.values(), table.cost_grain)
+        admits_more = self.required is None and count > self.target
         improved = (
             admits_more
             or cost < self.cost
@@ -127,7 +129,7 @@ class Search(Budget):
         )
         if improved:
             # One statement, so that Ctrl-C cannot part a plan from its cost.
-            self.plan, self.cost = {job: plan[job] for job in costs}, cost
+            self.plan, self.admitted, self.cost = {job: plan[job] for job in costs}, count, cost
             self.reasons = reasons or {}
             self.proofs.check_placement(list(costs), cost)
         return self._tell(improved)
@@ -142,7 +144,7 @@ class Search(Budget):
 
     def prove_cost_line(self, base: float, per_job: float) -> None:
         """Record that any schedule of k jobs costs at least `base + per_job * k` (per_job >= 0)."""
-        self._tell(self.proofs.prove_costs(base + per_job * np.arange(self.table.job_count + 1)))
+        self._tell(self.proofs.prove_costs(base + per_job * self.proofs.counts))
 
     def prove_placement(self, proof: PlacementProof) -> None:
         jobs = list(self.plan or ())
@@ -155,7 +157,7 @@ class Search(Budget):
         has_placement_bound = has_cost_bound and self.plan is not None
         return Progress(
             seconds=time.monotonic() - self.settings.started,
-            admitted=None if self.plan is None else len(self.plan),
+            admitted=None if self.plan is None else self.admitted,
             cost=None if self.plan is None else self.cost,
             admitted_bound=self.admitted_bound if self.proves else None,
             cost_bound=self.cost_bound if has_cost_bound else None,
@@ -170,6 +172,16 @@ class Search(Budget):
         if improved and self.settings.progress is not None:
             self.settings.progress(self.snapshot())
         return improved
+
+
+def _drop_dearest(costs: dict[int, float], weight: Ints, spare: int) -> int:
+    """Drops jobs that count at most `spare` together, and says how much they count."""
+    left = spare
+    for job in sorted(costs, key=lambda job: costs[job] / weight.item(job))[::-1]:
+        if costs[job] > 0 and weight.item(job) <= left:
+            left -= weight.item(job)
+            del costs[job]
+    return spare - left
 
 
 class SideSearch(Search):

@@ -1,7 +1,7 @@
 """A resource's busy time as one flat ascending list: start, end, start, end, ..."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 Edges = Sequence[int]
 
@@ -43,6 +43,10 @@ def earliest(
             length -= end - start
         start = end
     return None
+
+
+def edges_of(pieces: Iterable[tuple[int, int]]) -> list[int]:
+    return [edge for piece in pieces for edge in piece]
 
 
 def pieces_of(edges: Edges) -> list[tuple[int, int]]:

@@ -1,8 +1,7 @@
-"""The method `cpsat`: time-indexed under preemptive rules, intervals under one-piece rules."""
+"""The method `cpsat`: intervals under one-piece rules at flat prices, and else time-indexed."""
 
 from typing import Any
 
-import numpy as np
 from ortools.sat.python.cp_model import CpModel
 
 from asco.core.options import OptionTable
@@ -29,8 +28,9 @@ _TIME_INDEXED_PARAMETERS = {
 def run(search: Search) -> None:
     search.uses("cp-sat", "ortools")
     formulation: TimeIndexed | Intervals
-    if search.table.preemptive:
-        formulation = checked_time_indexed(search.table, search.settings.max_model_size)
+    slots = None
+    if _needs_slots(search.table):
+        formulation = slots = checked_time_indexed(search.table, search.settings.max_model_size)
         greedy.build(search)
         model = None if search.done else cpsat.load(formulation.model, lambda: search.done)
     else:
@@ -41,7 +41,11 @@ def run(search: Search) -> None:
         formulation = Intervals(table, stop=lambda: search.done)
         model = formulation.model if formulation.is_complete else None
     if model is not None:
-        answer(search, lambda stage: _solve_stage(search, formulation, model, stage))
+        answer(search, lambda stage: _solve_stage(search, formulation, model, stage), slots)
+
+
+def _needs_slots(table: OptionTable) -> bool:
+    return table.preemptive or table.tariff is not None
 
 
 def _interval_table(table: OptionTable) -> OptionTable:
@@ -60,7 +64,7 @@ def _solve_stage(
     search: Search, formulation: TimeIndexed | Intervals, base: CpModel, stage: Stage
 ) -> None:
     model = base.clone()
-    cpsat.limit_sum(model, np.arange(len(search.table)), stage.least, stage.most)
+    cpsat.limit_sum(model, search.table.weight[search.table.job], stage.least, stage.most)
     cpsat.minimise(model, stage.objective)
     if stage.start is not None:
         cpsat.hint(model, formulation.values(stage.start))
@@ -79,4 +83,4 @@ def _parameters(search: Search) -> dict[str, Any]:
     """Bounds come from the whole LP, which by default no worker loads when threads are few."""
     is_alone = search.settings.threads == 1
     whole_lp = {"linearization_level": 2} if is_alone else {"extra_subsolvers": ["max_lp"]}
-    return {**whole_lp, **(_TIME_INDEXED_PARAMETERS if search.table.preemptive else {})}
+    return {**whole_lp, **(_TIME_INDEXED_PARAMETERS if _needs_slots(search.table) else {})}

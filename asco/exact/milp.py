@@ -20,7 +20,7 @@ def run(search: Search) -> None:
     search.uses(solver.label, "pulp", *(["highspy"] if solver == _HIGHS else []))
     greedy.build(search)
     try:
-        answer(search, lambda stage: _solve_stage(search, formulation, solver, stage))
+        answer(search, lambda stage: _solve_stage(search, formulation, solver, stage), formulation)
     except process.SolverError as error:
         message = f"the solver {solver.label} failed: {error}; the result is the best until then"
         warnings.warn(message, RuntimeWarning, stacklevel=3)
@@ -42,11 +42,13 @@ def _solve_stage(search: Search, formulation: TimeIndexed, solver: Solver, stage
             stage.prove(report.bound)
 
     start = None if stage.start is None else formulation.values(stage.start) > 0
-    if start is not None and start[: len(search.table)].sum() < stage.least:
+    weight = search.table.weight[search.table.job]
+    if start is not None and start[: len(weight)] @ weight < stage.least:
         start = None
     task = Task(
         model=formulation.model,
         objective=stage.objective,
+        weight=weight,
         least=stage.least,
         most=stage.most,
         start=start,

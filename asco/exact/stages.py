@@ -9,12 +9,11 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from asco.core.arrays import Ints
 from asco.core.plan import Plan
 from asco.core.search import Search
 from asco.exact.whole_costs import whole_costs
+from asco.formulations.time_indexed import TimeIndexed
 from asco.problem.result import OPTIMALITY_TOLERANCE, relative_gap
 
 # If the count is still open after this share of the time, the cost gets its turn.
@@ -23,7 +22,7 @@ _ADMISSION_SHARE = 0.8
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Stage:
-    """Minimise the sum of `objective` over the chosen options, with `least` to `most` jobs."""
+    """Minimise `objective` over the first columns, with `least` to `most` jobs by weight."""
 
     objective: Ints
     least: int
@@ -43,12 +42,12 @@ StageSolver = Callable[[Stage], None]
 """Offers the plans that it finds to the search, and its bounds to `Stage.prove`."""
 
 
-def answer(search: Search, solve: StageSolver) -> None:
-    """Work on the search's question until it is done."""
+def answer(search: Search, solve: StageSolver, slots: TimeIndexed | None) -> None:
+    """Work on the search's question until it is done. A tariff needs the model's `slots`."""
     for share in (_ADMISSION_SHARE, 1.0):
         if not search.done and not _count_is_settled(search):
             solve(_admission_stage(search, share))
-        _lower_cost(search, solve)
+        _lower_cost(search, solve, slots)
 
 
 def _count_is_settled(search: Search) -> bool:
@@ -63,7 +62,7 @@ def _admission_stage(search: Search, share: float) -> Stage:
         search.prove_admitted(-1 if bound == math.inf else -int(bound))
 
     return Stage(
-        objective=np.full(len(search.table), -1),
+        objective=-search.table.weight[search.table.job],
         least=search.target,
         most=search.admitted_bound,
         start=search.plan,
@@ -73,11 +72,11 @@ def _admission_stage(search: Search, share: float) -> Stage:
     )
 
 
-def _lower_cost(search: Search, solve: StageSolver) -> None:
+def _lower_cost(search: Search, solve: StageSolver, slots: TimeIndexed | None) -> None:
     """Solve again whenever the answer found calls for another count or a finer unit of cost."""
     previous = None
     while not search.done and not _cost_is_settled(search):
-        stage = _cost_stage(search)
+        stage = _cost_stage(search, slots)
         posed = (stage.least, stage.objective.tobytes())
         if posed == previous:
             return
@@ -91,8 +90,8 @@ def _cost_is_settled(search: Search) -> bool:
     return search.plan is not None and relative_gap(search.cost - bound, bound) <= limit
 
 
-def _cost_stage(search: Search) -> Stage:
-    costs, least = whole_costs(search.table, search.plan), search.target
+def _cost_stage(search: Search, slots: TimeIndexed | None) -> Stage:
+    costs, least = whole_costs(search.table, search.plan, slots), search.target
 
     def prove(bound: float) -> None:
         if bound == math.inf:

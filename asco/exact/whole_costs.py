@@ -12,7 +12,8 @@ import numpy as np
 from asco.core.arrays import Floats, Ints
 from asco.core.costs import ROUNDING
 from asco.core.options import OptionTable
-from asco.core.plan import Plan, options_in
+from asco.core.plan import Plan, costs_in
+from asco.formulations.time_indexed import TimeIndexed
 from asco.problem.result import OPTIMALITY_TOLERANCE
 
 _ROUNDING_SHARE = OPTIMALITY_TOLERANCE / 10
@@ -37,16 +38,21 @@ class WholeCosts:
         return float(units * 10.0**self.exponent) - self.doubt
 
 
-def whole_costs(table: OptionTable, best: Plan | None = None) -> WholeCosts:
+def whole_costs(
+    table: OptionTable, best: Plan | None = None, slots: TimeIndexed | None = None
+) -> WholeCosts:
     """The table's costs in the coarsest unit that can still prove `best` optimal.
 
     `best` is the best known answer, and its options must be in the table. A far better answer
-    may need a finer unit: ask again once it is found.
+    may need a finer unit: ask again once it is found. Under a tariff the costs are by column of
+    the model with `slots`.
     """
-    costs, least = table.cost, table.least_per_job(table.cost)[table.placeable]
-    paid = least if best is None else costs[options_in(table, best)]
+    slots = slots if table.tariff is not None else None
+    costs = (table.cost if slots is None else slots.costs).copy()
+    least = table.least_per_job(table.cost)[table.placeable]
+    paid = least if best is None else costs_in(table, best)
     total, turnover = math.fsum(paid.tolist()), float(np.abs(paid).sum())
-    if best is not None:
+    if best is not None and slots is None:
         # An option too dear to be in a better answer stays so at a price that wastes no digits.
         spare = total - float(least[least < 0].sum())
         free_ceiling = np.abs(costs[costs != 0]).min(initial=math.inf)
@@ -55,14 +61,18 @@ def whole_costs(table: OptionTable, best: Plan | None = None) -> WholeCosts:
         return WholeCosts(np.zeros(len(table), np.int64), 0)
     allowed_loss = max(_ROUNDING_SHARE * abs(total), _CANCELLATION_SHARE * turnover)
     sizes = np.abs(costs)
-    smallest_unit = max(_worst_sum(table, sizes) / _LARGEST_OBJECTIVE, sizes.sum() / _LARGEST_SUM)
+    worst = _worst_sum(table, slots, sizes)
+    smallest_unit = max(worst / _LARGEST_OBJECTIVE, sizes.sum() / _LARGEST_SUM)
     finest = math.ceil(math.log10(max(smallest_unit, 10.0**_FINEST_EXPONENT)))
     exponent = max(finest, math.ceil(math.log10(sizes.max())))
+    # Rounding is relative to each cost, so it shows only where they cancel.
+    gains = (
+        -least[least < 0].sum() if slots is None else _worst_sum(table, slots, -costs.clip(max=0))
+    )
     while True:
         units, loss = _rounded_down(costs, exponent)
-        if exponent == finest or _worst_sum(table, loss) <= allowed_loss:
-            # Rounding is relative to each cost, so it shows only where they cancel.
-            return WholeCosts(units, exponent, -4 * ROUNDING * float(least[least < 0].sum()))
+        if exponent == finest or _worst_sum(table, slots, loss) <= allowed_loss:
+            return WholeCosts(units, exponent, 4 * ROUNDING * float(gains))
         exponent -= 1
 
 
@@ -75,6 +85,11 @@ def _rounded_down(costs: Floats, exponent: int) -> tuple[Ints, Floats]:
     return units.astype(np.int64), (exact - units) * 10.0**exponent
 
 
-def _worst_sum(table: OptionTable, values: Floats) -> float:
-    """The most that these values can add up to in one schedule."""
-    return float(np.maximum.reduceat(values, table.first[table.placeable]).sum())
+def _worst_sum(table: OptionTable, slots: TimeIndexed | None, values: Floats) -> float:
+    """The most that these values, none of them negative, can add up to in one schedule."""
+    by_option = values[: len(table)]
+    if slots is not None:
+        (option, _, column), dearest = slots.compute.each(), np.zeros(len(table))
+        np.maximum.at(dearest, option, values[column])
+        by_option = by_option + dearest * (table.compute if table.preemptive else 1)
+    return float(np.maximum.reduceat(by_option, table.first[table.placeable]).sum())

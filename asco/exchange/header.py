@@ -17,6 +17,7 @@ from typing import Literal, cast, get_args
 from asco.errors import InputError
 from asco.io.text.files import FilePath
 from asco.problem.instance import Instance
+from asco.problem.series import constant
 
 Formulation = Literal["time-indexed", "load", "p1"]
 
@@ -53,7 +54,7 @@ def instance_fingerprint(instance: Instance) -> str:
 
     for site in instance.sites:
         add(site.capacity, site.bandwidth_in, site.bandwidth_out)
-        add(site.energy_price, site.price_in, site.price_out)
+        add(constant(site.energy_price) or 0, site.price_in, site.price_out)
     for job in instance.jobs:
         add(job.arrival, job.deadline, job.workload, job.data, index[job.home])
         add(*([-1] if job.allowed_sites is None else sorted(index[n] for n in job.allowed_sites)))

@@ -47,9 +47,11 @@ def crowded_intervals(
     used = np.flatnonzero(share > _TOLERANCE)
     used = used[np.argsort(resource.release[used], kind="stable")]
     release, due, length = resource.release[used], resource.due[used], resource.length[used]
-    share = share[used] / above
-    # A whole preemptive demand that sticks out of an overloaded interval overloads a wider one.
-    sticks_out = (share * above < 1 - _TOLERANCE) | (not preemptive)
+    # A whole preemptive demand that sticks out of an overloaded interval overloads a wider one,
+    # unless it takes only some of the cores.
+    is_divided = resource.capacity > 1
+    sticks_out = (share[used] < 1 - _TOLERANCE) | (not preemptive or is_divided)
+    share = share[used] * resource.cores[used] / (resource.capacity * above)
     for group in _busy_periods(release, length * share):
         if (length[group] * share[group]).sum() <= length[group].min() or stop():
             continue
@@ -57,7 +59,7 @@ def crowded_intervals(
             yield from _missed_deadlines(release[group], due[group], (length * share)[group])
         else:
             demands = release[group], due[group], length[group], share[group], sticks_out[group]
-            yield from _worst_unlike(*_loads(*demands, preemptive))
+            yield from _worst_unlike(*_loads(*demands, preemptive, is_divided))
 
 
 def _busy_periods(release: Ints, work: Floats) -> Iterator[slice]:
@@ -74,10 +76,22 @@ def _busy_periods(release: Ints, work: Floats) -> Iterator[slice]:
 
 
 def _loads(
-    release: Ints, due: Ints, length: Ints, share: Floats, sticks_out: Mask, preemptive: bool
+    release: Ints,
+    due: Ints,
+    length: Ints,
+    share: Floats,
+    sticks_out: Mask,
+    preemptive: bool,
+    is_divided: bool,
 ) -> tuple[Ints, Ints, Floats]:
     """Starts, ends, and the work forced between each start and each end."""
     starts, ends = np.unique(release), np.unique(due)
+    if (
+        is_divided
+        and not preemptive
+        and 4 * len(starts) * len(ends) * len(due) < _MOST_PARTIAL_CELLS
+    ):
+        starts, ends = np.union1d(starts, due - length), np.union1d(ends, release + length)
     partial = np.flatnonzero(sticks_out)
     partial = partial[np.argsort(-length[partial])]
     partial = partial[: _MOST_PARTIAL_CELLS // (len(starts) * len(ends))]

@@ -2,30 +2,34 @@
 
 Variable i, for each row i of the table, is 1 when that option is chosen. Each phase has a delay,
 from 0 to the option's slack, after its earliest start. Compute's delay is at least the transfer's,
-and the intervals on one processor, uplink or downlink do not overlap.
+the intervals on a port do not overlap, and those on a processor hold at most its cores at once.
 
 Phases come out in one piece. Its schedules are valid under both rules, but its bounds and proofs
 hold only where preemption is off.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from asco.core.arrays import Ints
+from asco.core.lanes import Lane
 from asco.core.options import OptionTable
 from asco.core.plan import Piece, Plan, Run
-from asco.core.timeline import pieces_of
 
 _LARGEST_SUM = 2.0**62
 _OPTIONS_PER_CHECK = 256
 
+_Held = tuple[cp_model.IntervalVar, int]
+
 
 def fits(table: OptionTable) -> bool:
     """Whether the ticks are few enough for CP-SAT, which adds up all ranges in 64 bits."""
-    return 2 * float((table.due - table.release)[table.job].sum(dtype=np.float64)) < _LARGEST_SUM
+    windows = float((table.due - table.release)[table.job].sum(dtype=np.float64))
+    reach = float(table.due[table.job].max(initial=0)) * table.is_divided
+    return 2 * max(windows, reach) * int(table.capacity.max(initial=1)) < _LARGEST_SUM
 
 
 class Intervals:
@@ -34,8 +38,8 @@ class Intervals:
     Every job in `required` must be admitted. If `stop` comes true while the model is built,
     `is_complete` is false and the model must not be solved.
 
-    `busy` is time that other jobs hold, as ascending edges (start, end, start, end), by resource:
-    the sites' processors are numbered first, then their uplinks, then their downlinks.
+    `busy` is time that other jobs hold, by resource: the sites' processors are numbered first,
+    then their uplinks, then their downlinks.
     """
 
     def __init__(
@@ -44,7 +48,7 @@ class Intervals:
         required: Iterable[int] = (),
         stop: Callable[[], bool] = lambda: False,
         *,
-        busy: Mapping[int, Sequence[int]] | None = None,
+        busy: Mapping[int, Lane] | None = None,
     ) -> None:
         self.table = table
         self.model = cp_model.CpModel()
@@ -99,9 +103,9 @@ class Intervals:
             for option in np.flatnonzero(values[: len(table)]).tolist()
         }
 
-    def _add_phases(self, busy: Mapping[int, Sequence[int]], stop: Callable[[], bool]) -> bool:
+    def _add_phases(self, busy: Mapping[int, Lane], stop: Callable[[], bool]) -> bool:
         table, model = self.table, self.model
-        users: dict[int, list[cp_model.IntervalVar]] = defaultdict(list)
+        users: dict[int, list[_Held]] = defaultdict(list)
         homes, sites = table.home[table.job].tolist(), table.site.tolist()
         for option, slack in enumerate(self._slack.tolist()):
             if option % _OPTIONS_PER_CHECK == 0 and stop():
@@ -116,12 +120,19 @@ class Intervals:
                         delay + int(self._earliest[option, phase]), length, self.chosen[option], ""
                     )
                     for resource in resources:
-                        users[resource].append(interval)
+                        users[resource].append((interval, table.cores.item(option) if phase else 1))
             if len(delays) == 2:
                 model.add(delays[0] <= delays[1]).only_enforce_if(self.chosen[option])
-        for resource, intervals in users.items():
-            edges = busy.get(resource, ())
-            for start, end in pieces_of(edges):
-                intervals.append(model.new_fixed_size_interval_var(start, end - start, ""))
-            model.add_no_overlap(intervals)
+        for resource, held in users.items():
+            for start, end, cores in busy[resource].held() if resource in busy else ():
+                held.append((model.new_fixed_size_interval_var(start, end - start, ""), cores))
+            _limit(model, held, table.capacity.item(resource) if resource < table.site_count else 1)
         return True
+
+
+def _limit(model: cp_model.CpModel, held: list[_Held], capacity: int) -> None:
+    """Those that hold most of the resource exclude each other, which CP-SAT sees better alone."""
+    wide = [interval for interval, cores in held if 2 * cores > capacity]
+    model.add_no_overlap(wide)
+    if len(wide) < len(held):
+        model.add_cumulative([own[0] for own in held], [own[1] for own in held], capacity)

@@ -1,7 +1,7 @@
 """The load model: one binary for each option, and no time variables.
 
     each job takes at most one option
-    for a resource and an interval:  sum of forced_work[o] * x[o]  <=  the interval's length
+    for a resource and an interval:  sum of forced_work[o] * cores[o] * x[o]  <=  capacity * length
 
 The rows hold for every schedule, so any subset of them gives a true bound. They are added only
 when a choice breaks them.
@@ -13,16 +13,18 @@ from typing import NamedTuple
 import numpy as np
 
 from asco.core.arrays import Floats, Ints
-from asco.core.options import OptionTable
+from asco.core.options import OptionTable, share_of_ticks
 from asco.core.overload import worst_overload
 from asco.core.resources import Resource, resources_of
 from asco.formulations.crowding import Interval, crowded_intervals, forced_work
+from asco.formulations.widths import views
 from asco.solvers.trust import MARGIN
 
 _LARGEST_LIMIT = 2_000_000
 _TOLERANCE = 1e-6
 _WHOLE_PRICE = 840  # Has many divisors, so the simple ratios that duals form stay exact.
 _EXACT_FLOATS = 2**50
+_LARGEST_PRODUCT = 2**62
 
 
 class Row(NamedTuple):
@@ -39,6 +41,7 @@ class LoadModel:
     def __init__(self, table: OptionTable, stop: Callable[[], bool] = lambda: False) -> None:
         self.table, self._stop = table, stop
         self.resources = resources_of(table)
+        self.resources += [view for resource in self.resources for view in views(resource)]
         self.rows: list[Row] = []
         self._known: set[tuple[Resource, Interval]] = set()
 
@@ -104,7 +107,12 @@ class LoadModel:
             start, end = interval
             demands = resource.release, resource.due, resource.length
             work = forced_work(*demands, start, end, self.table.preemptive)
-            self.rows.append(rounded_row(resource.option, work, end - start))
+            room = (end - start) * resource.capacity
+            if room < _LARGEST_PRODUCT:
+                self.rows.append(rounded_row(resource.option, work * resource.cores, room))
+            else:
+                work = share_of_ticks(work, resource.cores, resource.capacity)
+                self.rows.append(rounded_row(resource.option, work, end - start))
 
     def _cut_off_near_miss(self, row: Row, share: Floats) -> None:
         """The solver may break a large row by its margin, and would do so again."""
@@ -122,12 +130,16 @@ class LoadModel:
 
     def _fits_exactly(self, resource: Resource, share: Floats) -> bool:
         used = np.flatnonzero(share[resource.option])
-        columns = resource.release, resource.due, resource.length, resource.option
-        demands = sorted(zip(*(column[used].tolist() for column in columns), strict=True))
+        own, capacity = resource.select(used), resource.capacity
+        columns = np.column_stack([own.release, own.due, own.length, own.cores, own.option])
+        # As if the cores took turns, and each tick were one for each of them.
+        demands = sorted(
+            (a * capacity, b * capacity, n * k, o) for a, b, n, k, o in columns.tolist()
+        )
         if (overload := worst_overload(demands)) is None:
             return True
         start, end = overload.demands[0][0], max(demand[1] for demand in overload.demands)
-        self._add_interval(resource, (start, end))
+        self._add_interval(resource, (start // capacity, end // capacity))
         _, _, lengths, options = zip(*overload.demands, strict=True)
         self._forbid_cover(options, lengths, overload.excess)
         return False

@@ -18,7 +18,8 @@ import numpy as np
 
 from asco.core.options import OptionTable
 from asco.errors import InputError
-from asco.problem.instance import LARGEST_NUMBER, Instance
+from asco.problem.instance import Instance
+from asco.problem.numbers import LARGEST_NUMBER
 
 
 def p1_table(table: OptionTable) -> OptionTable:

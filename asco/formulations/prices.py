@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asco.core.arrays import Floats
+from asco.core.arrays import Floats, Ints
+from asco.core.curves import Curves
 from asco.core.options import OptionTable
 
 _ROUNDING = 1e-13
@@ -13,7 +14,7 @@ _ROUNDING = 1e-13
 
 @dataclass(frozen=True, eq=False)
 class Prices:
-    """A schedule of k jobs has a value of at least `base + per_job * k`.
+    """A schedule of k jobs, by weight, has a value of at least `base + per_job * k`.
 
     On top of that comes `regret` for each option that it takes, and `refusal` for each job that
     it leaves out. Each option pays a `toll` for its resources, and no schedule more than `worth`.
@@ -25,6 +26,8 @@ class Prices:
     refusal: Floats
     toll: Floats
     worth: float
+    by_period: Curves | None = None
+    """Where prices are tolls: for each site, that of one core for one tick."""
 
     def bound(self, count: int) -> float:
         return self.base + self.per_job * count
@@ -34,14 +37,20 @@ def lagrangian(
     table: OptionTable, value: Floats, toll: Floats, worth: float, per_job: float
 ) -> Prices:
     """The bound when each job chooses alone, and no schedule pays more than `worth` in tolls."""
-    net = value + toll - per_job
+    net = value + toll - per_job * table.weight[table.job]
     best = np.minimum(table.least_per_job(net), 0.0)
-    size = worth + per_job * table.job_count + np.abs(best).sum()
+    size = worth + per_job * table.weight.sum() + np.abs(best).sum()
     base = math.fsum(best.tolist()) - worth - _ROUNDING * size
     return Prices(base, per_job, net - best[table.job], -best, toll, worth)
 
 
 def marginal_price(table: OptionTable, price: Floats, least: int) -> float:
     """The best `per_job` for admitting `least` jobs whose options have these prices."""
-    cheapest = table.least_per_job(price)
-    return max(0.0, float(np.partition(cheapest, least - 1)[least - 1])) if least else 0.0
+    rates = table.least_per_job(price) / table.weight
+    return max(0.0, float(rates[cheapest_jobs(rates, table.weight, least)].max(initial=0)))
+
+
+def cheapest_jobs(rates: Floats, weight: Ints, least: int) -> Ints:
+    """The jobs of the lowest rates that count `least` together."""
+    order = np.argsort(rates) if least else weight[:0]
+    return order[: np.cumsum(weight[order]).searchsorted(least) + 1]

@@ -90,7 +90,7 @@ class Relaxation:
         )
         column = np.concatenate([own, own, *(row.option for row in rows)])
         row = np.concatenate([0 * own, 1 + table.job[options], 1 + table.job_count + row_of])
-        value = np.concatenate([np.ones(2 * len(options)), weights])
+        value = np.concatenate([table.weight[table.job[options]], np.ones(len(options)), weights])
         order = np.argsort(column, kind="stable")
         parts = np.split(order, np.flatnonzero(np.diff(column[order])) + 1)
         columns = [(row[part].astype(np.int64), value[part].astype(np.float64)) for part in parts]

@@ -2,8 +2,8 @@
 
 Option o has release r, due d, transfer length T, compute length C and slack S = d - r - T - C.
 Its transfer lies in [r, d - C) and its compute in [r + T, d). A phase of length 0 has no columns.
-x[o] is 1 when the option is chosen. A job takes at most one option, and each processor, uplink
-and downlink serves at most one phase in each slot.
+x[o] is 1 when the option is chosen. A job takes at most one option. In each slot, a port serves at
+most one phase, and the phases on a processor hold at most its cores.
 
 One piece: u[k] and v[k] are 1 when transfer and compute start k slots into their windows, and
 w[k] is 1 while the job waits between the two. Each option's own rows form a network flow:
@@ -16,7 +16,7 @@ when its data has arrived by the start of t (so 0 before r + T, and x from d - C
     sum y = T x,    sum z = C x,    y[t] <= x - h[t],    z[t] <= h[t] <= h[t + 1]
 
 Columns come in the order x, transfer (u or y), compute (v or z), hand-over (w or h); within each
-group by option, then by time.
+group by option, then by time. Under a tariff the compute columns have costs, as well as x.
 """
 
 from collections.abc import Sequence
@@ -104,6 +104,17 @@ class TimeIndexed:
             self._add_waiting(rows)
         return rows.binary_model(self.column_count)
 
+    @cached_property
+    def costs(self) -> Floats:
+        """By column. The chosen columns' costs add up to the schedule's."""
+        table, costs = self.table, np.zeros(self.column_count)
+        costs[: len(table)] = table.cost if table.tariff is None else table.tariff.base
+        if table.tariff is not None:
+            option, slot, column = self.compute.each()
+            held = 1 if table.preemptive else table.compute[option]
+            costs[column] = table.tariff.of_pieces(option, slot, slot + held)
+        return costs
+
     def plan(self, values: Floats | Ints | Mask) -> Plan:
         """The plan that a solution stands for."""
         table, is_set = self.table, values > 0.5
@@ -157,8 +168,8 @@ class TimeIndexed:
             slot, column = position[user] + step, columns.first[option][user] + step
             if not self.table.preemptive:
                 start, elapsed = spread(length[user])
-                slot, column = slot[start] + elapsed, column[start]
-            rows.put(rows.new(slots, upper=1)[slot], column, 1)
+                slot, column, user = slot[start] + elapsed, column[start], user[start]
+            rows.put(rows.new(slots, upper=resource.capacity)[slot], column, resource.cores[user])
 
     def _add_hand_over(self, rows: Rows) -> None:
         table, arrived = self.table, self.hand_over
@@ -193,9 +204,9 @@ def without_idle_end(table: OptionTable) -> OptionTable:
     """The table with deadlines pulled in as far as loses no choice of options.
 
     After the last arrival, a slot in which nothing runs can be closed up. So all can end by that
-    arrival plus the total work, however far off the deadlines are.
+    arrival plus the total work, however far off the deadlines are. Under a tariff, waiting may pay.
     """
-    if not len(table):
+    if not len(table) or table.tariff is not None:
         return table
     longest = np.maximum.reduceat(table.transfer + table.compute, table.first[table.placeable])
     end = int(table.release[table.placeable].max()) + sum(longest.tolist())

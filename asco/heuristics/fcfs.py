@@ -1,13 +1,18 @@
 """The paper's baseline: every job at home, first come, first served."""
 
+import numpy as np
+
+from asco.core.lanes import empty_lane
 from asco.core.plan import Plan, Run
 from asco.core.search import Search
+from asco.core.timeline import pieces_of
 
 
 def run(search: Search) -> None:
     """Serve jobs in one piece each, by arrival, then deadline, then file order.
 
-    A job that would be late is rejected and takes no time.
+    Each starts as soon as its cores are free, but never before a job that came earlier. A job that
+    would be late is rejected and takes no time.
     """
     table, jobs = search.table, search.instance.jobs
     release, due = table.release.tolist(), table.due.tolist()
@@ -16,16 +21,18 @@ def run(search: Search) -> None:
         table.select(table.site != table.home[table.job]).job.tolist(),
         "not at home: fcfs never moves a job, and its home is ruled out or too slow for it",
     )
-    queue = zip(at_home.job.tolist(), at_home.site.tolist(), at_home.compute.tolist(), strict=True)
-    free_from: dict[int, int] = {}
+    columns = at_home.job, at_home.site, at_home.compute, at_home.cores
+    queue = sorted(np.column_stack(columns).tolist(), key=lambda q: (release[q[0]], due[q[0]], q))
+    lanes = [empty_lane(capacity) for capacity in table.capacity.tolist()]
+    latest_start: dict[int, int] = {}
     plan: Plan = {}
-    for job, site, length in sorted(queue, key=lambda q: (release[q[0]], due[q[0]], q[0])):
-        start = max(release[job], free_from.get(site, release[job]))
+    for job, site, length, cores in queue:
+        start = max(release[job], latest_start.get(site, release[job]))
         if not length:
             plan[job] = Run(site, (), ())
-        elif start + length <= due[job]:
-            plan[job] = Run(site, (), [(start, start + length)])
-            free_from[site] = start + length
+        elif edges := lanes[site].earliest(start, due[job], length, cores, in_pieces=False):
+            plan[job], latest_start[site] = Run(site, (), pieces_of(edges)), edges[0]
+            lanes[site].add(edges, cores)
         else:
             reasons[job] = f"late: the jobs that came before it hold {jobs[job].home} too long"
     search.offer(plan, {job: reason for job, reason in reasons.items() if job not in plan})

@@ -3,14 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
+from asco.core.lanes import empty_lane
 from asco.core.options import OptionTable
-from asco.core.plan import Piece, Plan, Run, merged
+from asco.core.plan import Piece, Plan, Run, merged, options_in
 from asco.core.search import Search
 from asco.errors import InputError
 from asco.heuristics.board import Board
 from asco.problem.instance import Instance
 from asco.problem.result import Placement, Result
-from asco.problem.verifier import broken_rules, placement_costs
+from asco.problem.verifier import broken_rules, placement_costs, verify
 
 _TRIES = 20
 
@@ -22,8 +23,10 @@ def start_from(
     instance = search.instance
     schedule = start.schedule if isinstance(start, Result) else (start := tuple(start))
     search.offer(starting_plan(instance, search.table, start))
-    allowed = (entry for entry in schedule if sites is None or sites.get(entry.job) == entry.site)
-    search.proofs.witness([sum(placement_costs(instance, entry)) for entry in allowed])
+    if search.table.tariff is None or not verify(instance, schedule):
+        kept = [entry for entry in schedule if sites is None or sites.get(entry.job) == entry.site]
+        costs = [placement_costs(instance, entry).cost for entry in kept]
+        search.proofs.witness([instance.job_index[entry.job] for entry in kept], costs)
 
 
 def starting_plan(
@@ -82,14 +85,20 @@ def _laid(table: OptionTable, wanted: Plan, early: bool) -> Plan:
         queue += [(start, 0, job, end - start) for start, end in run.transfer]
         queue += [(max(start, last_transfer), 1, job, end - start) for start, end in run.compute]
     ready, due = table.release.tolist(), table.due.tolist()
+    cores = dict(zip(wanted, table.cores[options_in(table, wanted)].tolist(), strict=True))
+    processors = [empty_lane(capacity) for capacity in table.capacity.tolist()]
     free: dict[tuple[str, int], int] = {}
     pieces: dict[tuple[int, int], list[Piece]] = defaultdict(list)
     for place, phase, job, length in sorted(queue):
         site, home = wanted[job].site, table.home.item(job)
-        needs = [("processor", site)] if phase else [("uplink", home), ("downlink", site)]
-        start = max(ready[job], *(free.get(need, ready[job]) for need in needs))
+        needs = [] if phase else [("uplink", home), ("downlink", site)]
+        start = max([ready[job], *(free.get(need, ready[job]) for need in needs)])
         if not early:
             start = max(start, min(place, due[job] - length))
+        if phase:
+            edges = processors[site].earliest(start, due[job], length, cores[job], in_pieces=False)
+            processors[site].add(edges or (), cores[job])
+            start = edges[0] if edges else due[job]
         ready[job] = start + length
         if ready[job] <= due[job]:
             free.update(dict.fromkeys(needs, ready[job]))

@@ -1,11 +1,13 @@
-"""Starts each phase as early as it can, in few pieces. Sites, and so the cost, stay as they are."""
+"""Starts each phase as early as it can, in few pieces. Sites stay, and the cost never rises."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 
+from asco.core.costs import ROUNDING
 from asco.core.options import OptionTable
-from asco.core.plan import Piece, Plan, Run
+from asco.core.plan import Piece, Plan, Run, cost_of
 from asco.core.timeline import earliest, pieces_of, toggle
+from asco.heuristics.agenda import Agenda
 
 
 def tidied(table: OptionTable, plan: Plan) -> Plan:
@@ -20,6 +22,10 @@ def tidied(table: OptionTable, plan: Plan) -> Plan:
         },
         table.preemptive,
     )
+    if table.is_divided or table.tariff is not None:
+        return _one_by_one(
+            table, {job: plan[job]._replace(transfer=transfers[job]) for job in plan}
+        )
     computes = _laid_again(
         {job: run.compute for job, run in plan.items()},
         {job: (run.site,) for job, run in plan.items()},
@@ -30,6 +36,19 @@ def tidied(table: OptionTable, plan: Plan) -> Plan:
         table.preemptive,
     )
     return {job: Run(run.site, transfers[job], computes[job]) for job, run in plan.items()}
+
+
+def _one_by_one(table: OptionTable, plan: Plan) -> Plan:
+    """Each job at the earliest of its cheapest times that the others leave, if that is no worse."""
+    agenda = Agenda(table, plan)
+    for job in sorted((job for job in plan if plan[job].compute), key=lambda j: plan[j].compute[0]):
+        option, run, cost = agenda.lift(job)
+        found = agenda.cheapest(option)
+        if found and found[1] <= cost + ROUNDING * abs(cost):
+            is_cheaper = found[1] < cost - ROUNDING * abs(cost)
+            run = found[0] if is_cheaper or len(found[0].compute) <= len(run.compute) else run
+        agenda.book(option, run, cost)
+    return min(agenda.plan, plan, key=lambda own: float(f"{cost_of(table, own):.13g}"))
 
 
 def _laid_again(

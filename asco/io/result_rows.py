@@ -93,6 +93,6 @@ def _job_row(instance: Instance | None, name: str, moment: Moment) -> dict[str, 
 
 def _costs(instance: Instance | None, placement: Placement) -> dict[str, float]:
     if instance and placement.job in instance.job_index and placement.site in instance.site_index:
-        energy, network = placement_costs(instance, placement)
+        energy, network, *_ = placement_costs(instance, placement)
         return {"cost": energy + network, "energy_cost": energy, "network_cost": network}
     return {}

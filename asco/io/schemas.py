@@ -9,7 +9,8 @@ from pydantic import Field, TypeAdapter
 
 from asco.io.instance_document import INSTANCE_FORMAT
 from asco.io.results import RESULT_FORMAT
-from asco.problem.instance import MAX_JOBS, MAX_SITES, Job, Rate, Site
+from asco.problem.instance import MAX_JOBS, MAX_SITES, Job, Site
+from asco.problem.numbers import Rate
 from asco.problem.result import Placement, Rejection, Result
 
 

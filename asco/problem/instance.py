@@ -2,39 +2,52 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated
+from typing import Literal, get_args
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict
 from pydantic.dataclasses import dataclass as validated
 
 from asco.errors import InputError, suggest
 from asco.problem.dates import Calendar
+from asco.problem.numbers import LARGEST_NUMBER, Amount, Count, Name, Number, Rate
+from asco.problem.series import AmountOrSeries, NumberOrSeries, Series
 
-LARGEST_NUMBER = 1e30
 MAX_JOBS = 1_000_000
 MAX_SITES = 1_000
 MAX_PAIRS = 100_000_000
+SERIES_FIELDS = ("energy_price", "energy_use", "carbon_intensity")
 
-Name = Annotated[str, Field(min_length=1)]
-Number = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER, allow_inf_nan=False)]
-Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER, allow_inf_nan=False)]
-Rate = Annotated[float, Field(gt=0, le=LARGEST_NUMBER, allow_inf_nan=False)]
+Aim = Literal["cost", "carbon"]
 
 
 @validated(frozen=True, slots=True, config=ConfigDict(extra="forbid"))
 class Site:
-    """A data centre with one processor, one uplink and one downlink."""
+    """A data centre with one processor, one uplink and one downlink.
+
+    With `cores`, the processor is that many equal parts, and `capacity` is that of all together.
+    A unit of workload takes `energy_use` units of energy, and each of those costs `energy_price`
+    and emits `carbon_intensity`.
+    """
 
     name: Name
     capacity: Rate
     bandwidth_in: Rate
     bandwidth_out: Rate
-    energy_price: Number
+    energy_price: NumberOrSeries
     price_in: Number
     price_out: Number
+    cores: Count | None = None
+    energy_use: AmountOrSeries = 1.0
+    carbon_intensity: AmountOrSeries = 0.0
+
+    @property
+    def series(self) -> dict[str, Series]:
+        """The fields that are given as series."""
+        values = ((field, getattr(self, field)) for field in SERIES_FIELDS)
+        return {field: value for field, value in values if isinstance(value, Series)}
 
 
 @validated(frozen=True, slots=True, config=ConfigDict(extra="forbid"))
@@ -42,7 +55,8 @@ class Job:
     """A batch job whose input data lies at its home site.
 
     `runtimes` and `energy_costs` map a site's name to a measured value, which replaces the
-    formula at that site.
+    formula at that site. On a site that has cores, the job holds `cores` of them, or else all.
+    Wherever jobs are counted, it counts `weight` times.
     """
 
     name: Name
@@ -54,6 +68,26 @@ class Job:
     allowed_sites: tuple[Name, ...] | None = None
     runtimes: Mapping[str, Amount] | None = None
     energy_costs: Mapping[str, Number] | None = None
+    cores: Count | None = None
+    weight: Count = 1
+
+    def may_use(self, site: Site) -> bool:
+        """Whether the site is allowed, and has the cores."""
+        is_allowed = self.allowed_sites is None or site.name in self.allowed_sites
+        return is_allowed and self.cores_at(site) <= (site.cores or 1)
+
+    def cores_at(self, site: Site) -> int:
+        """How many it holds there. An undivided site counts as one."""
+        return 1 if site.cores is None else self.cores or site.cores
+
+    def compute_time(self, site: Site) -> float:
+        speed = site.capacity
+        if site.cores is not None and self.cores not in (None, site.cores):
+            speed = site.capacity * self.cores_at(site) / site.cores
+        return (self.runtimes or {}).get(site.name, self.workload / speed if speed else math.inf)
+
+    def transfer_time(self, home: Site, site: Site) -> float:
+        return 0.0 if site is home else self.data / min(home.bandwidth_out, site.bandwidth_in)
 
 
 @dataclass(frozen=True)
@@ -62,7 +96,8 @@ class Instance:
 
     `slot` is the length of a time slot, or None for continuous time. With `preemptive` false,
     each phase runs in one piece. Use `dataclasses.replace` for the same data under other rules.
-    `calendar`, if given, says which date each time stands for.
+    `calendar`, if given, says which date each time stands for. The cost of a schedule is its
+    money plus `carbon_price` for each unit of carbon, or with `minimise="carbon"` its carbon alone.
     """
 
     sites: Sequence[Site]
@@ -70,12 +105,14 @@ class Instance:
     slot: float | None = None
     preemptive: bool = True
     calendar: Calendar | None = None
+    carbon_price: float = 0.0
+    minimise: Aim = "cost"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sites", tuple(self.sites))
         object.__setattr__(self, "jobs", tuple(self.jobs))
         check_size(len(self.sites), len(self.jobs))
-        if problems := list(self._problems()):
+        if problems := list(self._problems()) or list(self._uncovered()):
             raise InputError("\n".join(problems))
 
     def __repr__(self) -> str:
@@ -92,7 +129,58 @@ class Instance:
         """Each job's position in `jobs`, by name."""
         return {job.name: index for index, job in enumerate(self.jobs)}
 
+    @cached_property
+    def fleet_fields(self) -> tuple[str, ...]:
+        """What the instance uses beyond the paper's problem. A series counts as "series"."""
+        sites, jobs = self.sites, self.jobs
+        is_used = {
+            "cores": any(site.cores for site in sites) or any(job.cores for job in jobs),
+            "weight": any(job.weight != 1 for job in jobs),
+            "series": any(site.series for site in sites),
+            "energy_use": any(site.energy_use != 1 for site in sites),
+            "carbon_intensity": self.has_carbon,
+            "carbon_price": self.carbon_price != 0,
+            "minimise": self.minimise != "cost",
+        }
+        return tuple(field for field, used in is_used.items() if used)
+
+    @property
+    def has_carbon(self) -> bool:
+        return any(site.carbon_intensity != 0 for site in self.sites)
+
+    @cached_property
+    def total_weight(self) -> int:
+        return sum(job.weight for job in self.jobs)
+
+    def weight_of(self, names: Iterable[str]) -> int:
+        """How much these jobs count. One that the instance lacks counts once."""
+        index = self.job_index
+        return sum(self.jobs[index[name]].weight if name in index else 1 for name in names)
+
+    def _uncovered(self) -> Iterator[str]:
+        """For each series, the first job that could run where and when it has no value."""
+        for site in self.sites:
+            for field, series in site.series.items():
+                outside = (j for j in self.jobs if not series.covers(j.arrival, j.deadline))
+                if job := next((job for job in outside if self._can_run(job, site)), None):
+                    show = self.calendar.show if self.calendar else "{:.15g}".format
+                    yield (
+                        f"site {site.name!r}: {field}: the series covers {show(series.edges[0])} "
+                        f"to {show(series.edges[-1])}, but job {job.name!r} can run there from "
+                        f"{show(job.arrival)} to {show(job.deadline)}; extend the series, or let "
+                        "it repeat"
+                    )
+
+    def _can_run(self, job: Job, site: Site) -> bool:
+        time = job.transfer_time(self.sites[self.site_index[job.home]], site)
+        window = job.deadline - job.arrival + 4 * math.ulp(max(-job.arrival, job.deadline))
+        return job.may_use(site) and time + job.compute_time(site) <= window * (1 + 1e-8)
+
     def _problems(self) -> Iterator[str]:
+        if not abs(self.carbon_price) <= LARGEST_NUMBER:
+            yield f"carbon_price: must be a finite number, not {self.carbon_price}"
+        if self.minimise not in get_args(Aim):
+            yield f"minimise: {self.minimise!r} is unknown; use 'cost' or 'carbon'"
         if self.slot is not None and not 0 < self.slot < math.inf:
             yield f"slot: must be above 0, not {self.slot}; use null for continuous time"
         for kind, items in (("site", self.sites), ("job", self.jobs)):

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from asco.problem.instance import Aim
+
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Objective = Literal["admit", "cost"]
 StopReason = Literal["finished", "time limit", "gap limit", "interrupted"]
@@ -49,7 +51,12 @@ class Result:
     No schedule admits more than `admitted_bound`. No schedule that admits at least `admitted`
     jobs (or `admit_at_least`, if given) costs less than `cost_bound`, and no schedule of these
     very jobs less than `placement_bound`. `admitted` and the costs are None when there is no
-    schedule.
+    schedule. Jobs count by their weight; their number is `len(schedule)`.
+
+    `energy_cost` and `network_cost` are always money. `carbon` is given where a site has a carbon
+    intensity. There, and where a site has a series, `baseline_money` and `baseline_carbon` are
+    those of the same jobs, each run at home from its arrival. `fleet` says that the instance goes
+    beyond the paper's problem, so that the result's files have version 2.
     """
 
     method: str
@@ -58,12 +65,18 @@ class Result:
     fixed_sites: bool = False
     slot: float | None = None
     preemptive: bool = True
+    fleet: bool = False
+    minimise: Aim = "cost"
+    carbon_price: float = 0.0
     status: Status
     stop_reason: StopReason = "finished"
     admitted: int | None = None
     cost: float | None = None
     energy_cost: float | None = None
     network_cost: float | None = None
+    carbon: float | None = None
+    baseline_money: float | None = None
+    baseline_carbon: float | None = None
     admitted_bound: int | None = None
     cost_bound: float | None = None
     placement_bound: float | None = None

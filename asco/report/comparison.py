@@ -69,7 +69,7 @@ def _job_by_job(instance: Instance, result: Result, reference: Result) -> dict[s
     shared = ours.keys() & theirs.keys()
 
     def cost(schedule: Iterable[Placement]) -> float:
-        return sum(schedule_costs(instance, (entry for entry in schedule if entry.job in shared)))
+        return schedule_costs(instance, (entry for entry in schedule if entry.job in shared)).cost
 
     here, there = cost(result.schedule), cost(reference.schedule)
     change = f"{_cost_change(here, there)}: {number(here)} against {number(there)}"

@@ -82,5 +82,5 @@ def _placement_details(instance: Instance, placement: Placement) -> Iterator[str
             start, end = min(pieces)[0], max(pieces)[1]
             cut = f", in {len(pieces)} pieces" if len(pieces) > 1 else ""
             yield f"{phase} {' to '.join(interval(instance, start, end))}{cut}"
-    energy, network = placement_costs(instance, placement)
+    energy, network, *_ = placement_costs(instance, placement)
     yield f"energy cost {number(energy)}, network cost {number(network)}"

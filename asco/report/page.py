@@ -122,7 +122,7 @@ def _column(instance: Instance, name: str, result: Result) -> _Column:
 
 def _completed(instance: Instance, result: Result) -> Result:
     """With the figures and the rejected jobs that another program's result may leave out."""
-    energy, network = schedule_costs(instance, result.schedule)
+    energy, network, *_ = schedule_costs(instance, result.schedule)
     reasons = {entry.job: entry.reason for entry in result.rejected}
     scheduled = result.assignment
     return replace(

@@ -70,7 +70,7 @@ def site_usage(instance: Instance, result: Result) -> list[SiteUsage]:
     """One entry a site, in the instance's order."""
     usage = {site.name: SiteUsage(site.name) for site in instance.sites}
     for placement in result.schedule:
-        energy, network = placement_costs(instance, placement)
+        energy, network, *_ = placement_costs(instance, placement)
         site, home = usage[placement.site], usage[home_of(instance, placement)]
         site.jobs += 1
         site.energy_cost += energy

@@ -68,10 +68,11 @@ def add_rows(
     return True
 
 
-def limit_sum(model: cp_model.CpModel, variables: Ints, least: int, most: int) -> None:
+def limit_sum(model: cp_model.CpModel, weights: Ints, least: int, most: int) -> None:
+    """The weights are those of the model's first variables."""
     row = model.proto.constraints.add().linear
-    row.vars.extend(variables.tolist())
-    row.coeffs.extend([1] * len(variables))
+    row.vars.extend(range(len(weights)))
+    row.coeffs.extend(weights.tolist())
     row.domain.extend((least, most))
 
 

@@ -15,7 +15,7 @@ from asco import InputError, Instance, Job, Placement, Site
 from asco.analysis.fit.fitter import Fitter
 from asco.analysis.fit.obstacle import Obstacle
 from asco.cli.main import main
-from asco.core.costs import grain_of, least_totals, raised, total
+from asco.core.costs import Totals, grain_of, raised, total
 from asco.errors import BoundWarning
 from tests import oracle, planted
 from tests.strategies import noting, seeds
@@ -114,7 +114,9 @@ def test_totals_are_exact():
     assert [grain_of(np.array(c)) for c in ([0.1 + 0.2, -25], [1e12, 3], [1 / 3])] == [0.1, 1, 0]
     assert total([0.1, 0.2, -0.3], 0.1) == 0
     costs = [-1e15, 1 / 3, 1 / 7, 1e15]
-    assert least_totals(np.array(costs), 0)[-1] == float(sum(map(Fraction, costs)))
+    assert Totals(np.array(costs), np.ones(4, int), 0).reached(4) == float(
+        sum(map(Fraction, costs))
+    )
     assert [raised(bound, 0.1) for bound in (0.21, 0.3 + 1e-9, -math.inf)] == [0.3, 0.3, -math.inf]
 
 

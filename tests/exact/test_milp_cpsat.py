@@ -155,6 +155,7 @@ def reports_from(solver, folder):
     task = Task(
         model=formulation.model,
         objective=np.full(len(search.table), -1),
+        weight=np.ones(len(search.table), dtype=int),
         least=0,
         most=len(CROWDED.jobs),
         start=start > 0,

@@ -48,7 +48,8 @@ class Fitter:
         self.assignment = assignment
         self.settings = settings
         table = build_options(instance, assignment)
-        self.table = replace(table, cost=np.zeros(len(table)), cost_grain=0.0)
+        table = replace(table, weight=np.ones_like(table.weight))
+        self.table = table.priced_at(np.zeros(len(table)))
         self.jobs = list(range(table.job_count))
         self._witness: Plan = {}
         self._fitting = deque[frozenset[int]](maxlen=_REMEMBERED)
@@ -199,7 +200,7 @@ def _heuristic(search: Search) -> None:
     """If `greedy` fails with no costs to guide it, it tries again with the ports' time as cost."""
     greedy.run(search)
     if not search.done:
-        table = replace(search.table, cost=search.table.transfer.astype(np.float64))
+        table = search.table.priced_at(search.table.transfer.astype(np.float64))
         guided = Search(search.instance, table, None, search.settings)
         greedy.run(guided)
         search.offer(guided.fullest)
@@ -226,5 +227,6 @@ def _only(table: OptionTable, jobs: list[int]) -> OptionTable:
         release=table.release[jobs],
         due=table.due[jobs],
         home=table.home[jobs],
+        weight=table.weight[jobs],
         job=np.searchsorted(jobs, part.job),
     )

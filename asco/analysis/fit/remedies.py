@@ -11,9 +11,9 @@ from typing import NamedTuple
 from asco.analysis.fit.fitter import Fitter
 from asco.analysis.fit.obstacle import Obstacle
 from asco.core.budget import share_of
-from asco.core.options import site_figures
+from asco.core.figures import site_times
 from asco.errors import InputError
-from asco.problem.instance import LARGEST_NUMBER
+from asco.problem.numbers import LARGEST_NUMBER
 from asco.problem.result import OPTIMALITY_TOLERANCE
 
 _PARTS = 3
@@ -130,7 +130,7 @@ class _Continuous:
 
     def __init__(self, fitter: Fitter) -> None:
         jobs = fitter.instance.jobs
-        transfer, compute, _, _ = site_figures(fitter.instance, jobs)
+        transfer, compute = site_times(fitter.instance, jobs)
         self._guess = min(float((transfer + compute).min(axis=1).max()), LARGEST_NUMBER) or 1.0
         largest = max(abs(job.arrival) for job in jobs)
         self._noise = 4 * math.ulp(max(largest, self._guess))

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from asco.core.arrays import Floats, Ints, Mask
-from asco.core.costs import ROUNDING, least_totals
-from asco.core.plan import Plan, cost_of, options_in
+from asco.core.costs import ROUNDING, Totals
+from asco.core.curves import Curves
+from asco.core.plan import Plan, cost_of, costs_in
 from asco.core.proofs import PlacementProof
 from asco.core.search import Search
 from asco.formulations.prices import Prices
@@ -30,10 +31,15 @@ class Guide(NamedTuple):
     cold: float
     appetite: float
     """How much to attend to rejected jobs, beside admitted ones."""
+    tariff_scale: float = 0.0
+    tolls: Curves | None = None
 
 
 class Goal(ABC):
-    """Minimise the sum of `value` over the chosen options, with at least `least` of them."""
+    """Minimise the sum of `value` over the chosen options, with at least `least` jobs by weight.
+
+    Where `scale` is not 0, an option's value is its least, and a tariff adds to it.
+    """
 
     value: Floats
     least: int
@@ -41,6 +47,9 @@ class Goal(ABC):
     """A difference in value that is too small to matter."""
     step: float
     """Values may be rounded down to multiples of this, with no harm to the proof."""
+
+    scale = 0.0
+    """The value of a unit of cost."""
 
     def __init__(self, search: Search) -> None:
         self.search = search
@@ -55,7 +64,8 @@ class Goal(ABC):
     def merit(self, plan: Plan) -> tuple[int, float]:
         """Greater for the better of two schedules."""
         search = self.search
-        return min(len(plan), search.required or len(plan)), -cost_of(search.table, plan)
+        count = search.table.weight_of(plan)
+        return min(count, search.required or count), -cost_of(search.table, plan)
 
     def jobs(self) -> Ints:
         """Those that a schedule may admit."""
@@ -110,7 +120,7 @@ class Goal(ABC):
 
 
 class MostJobs(Goal):
-    """Each job earns one step. Cost and transfer time break ties, by a sliver of a step in all.
+    """A unit of weight earns one step. Cost and transfer time break ties, by a sliver of a step.
 
     Without that, the many equally full choices would each call for new rows.
     """
@@ -121,11 +131,11 @@ class MostJobs(Goal):
         self.step = len(table.placeable) / _TIE_BREAK
         dearness = (1 + _clipped(table.cost)) / 2
         burden: Floats = 0.9 * dearness + 0.1 * _clipped(table.transfer.astype(np.float64))
-        self.value, self.least = burden - self.step, 0
+        self.value, self.least = burden - self.step * table.weight[table.job], 0
         self.gap = (1 - 2 * _TIE_BREAK) * self.step
 
     def jobs_to_improve(self) -> int:
-        return len(self.search.fullest) + 1
+        return self.search.most_found + 1
 
     def cutoff(self) -> float:
         return -(self.jobs_to_improve() - 1.5 * _TIE_BREAK) * self.step
@@ -138,20 +148,20 @@ class MostJobs(Goal):
         return None
 
     def prove_by_part(self, part: Search) -> None:
-        others = len(self.jobs()) - len(part.table.placeable)
+        others = self.search.table.placeable_weight - part.table.placeable_weight
         self.search.prove_admitted(part.admitted_bound + others)
 
     def guide(self) -> Guide:
         """Schedules that take less time, and less of the dear time, leave room for more jobs."""
         table = self.search.table
-        parts = [(table.transfer + table.compute).astype(np.float64), table.cost]
+        parts = [(table.transfer + table.load).astype(np.float64), table.cost]
         parts.append(0 * self.value if self.prices is None else self.prices.toll)
         ticks, cost, toll = (part / (np.abs(part).mean() or 1.0) for part in parts)
         value = toll + 0.3 * ticks + 0.5 * cost
         return Guide(value, value, table.least_per_job(np.abs(value)), 0.6, 0.03, 1.0)
 
     def best(self) -> float:
-        return -len(self.search.fullest)
+        return -self.search.most_found
 
     def bound(self) -> float:
         return -self.search.admitted_bound
@@ -169,13 +179,13 @@ class LeastCost(Goal):
     def __init__(self, search: Search) -> None:
         super().__init__(search)
         table = search.table
-        paid = float(np.abs(table.cost[options_in(table, search.plan or {})]).sum())
+        paid = float(np.abs(costs_in(table, search.plan or {})).sum())
         gains = -float(np.minimum(table.least_per_job(table.cost), 0).sum())
         self._least_size = _CANCELLATION * (paid + gains) or 1.0
         self._size = self._size_of_best()
-        self._scale = _TOTAL_COST / self._size
+        self.scale = _TOTAL_COST / self._size
         # An option too dear for any better schedule stays so at a price that wastes no digits.
-        self.value = np.minimum(table.cost, 2 * (paid + gains + self._size)) * self._scale
+        self.value = np.minimum(table.cost, 2 * (paid + gains + self._size)) * self.scale
         self._doubt = 4 * ROUNDING * gains  # Rounding shows only where costs cancel.
         self.least = search.target
         self.gap = _TOTAL_COST * OPTIMALITY_TOLERANCE / 20
@@ -184,31 +194,36 @@ class LeastCost(Goal):
     def learn(self, prices: Prices) -> None:
         super().learn(prices)
         if prices.per_job:
-            base = prices.base / self._scale - self._doubt
-            self.search.prove_cost_line(base, prices.per_job / self._scale)
-        each = self.search.table.least_per_job(self.value + prices.toll) / self._scale
-        self.search.prove_placement(PlacementProof(-prices.worth / self._scale - self._doubt, each))
+            base = prices.base / self.scale - self._doubt
+            self.search.prove_cost_line(base, prices.per_job / self.scale)
+        each = self.search.table.least_per_job(self.value + prices.toll) / self.scale
+        self.search.prove_placement(PlacementProof(-prices.worth / self.scale - self._doubt, each))
 
     def jobs_to_improve(self) -> int:
         return self.least
 
     def cutoff(self) -> float:
-        return self.search.cost * self._scale - self.gap
+        return self.search.cost * self.scale - self.gap
 
     def ceiling(self) -> float:
-        return self.search.cost * self._scale + self.gap
+        return self.search.cost * self.scale + self.gap
 
     def prove(self, bound: float) -> None:
-        self.search.prove_cost(self.least, bound / self._scale - self._doubt)
+        self.search.prove_cost(self.least, bound / self.scale - self._doubt)
 
     def required_of(self, jobs: Ints) -> int:
-        return max(0, self.least - (len(self.jobs()) - len(jobs)))
+        table = self.search.table
+        return max(0, self.least - (table.placeable_weight - table.weight_of(jobs)))
 
     def prove_by_part(self, part: Search) -> None:
         table, large = self.search.table, part.table.placeable
-        others = least_totals(table.least_per_job(table.cost)[np.setdiff1d(self.jobs(), large)], 0)
-        counts = np.arange(part.target, min(part.admitted_bound, self.least) + 1)
-        bound = (part.proofs.lower[counts] + others[self.least - counts]).min(initial=math.inf)
+        small = np.setdiff1d(self.jobs(), large)
+        others = Totals(table.least_per_job(table.cost)[small], table.weight[small], 0)
+        # From each count of the large jobs up to the next, the others make up the rest.
+        counts, most = part.proofs.counts, part.admitted_bound
+        highest = np.minimum(np.append(counts[1:] - 1, most), most)
+        bounds = part.proofs.lower + others.bound(np.maximum(self.least - highest, 0))
+        bound = bounds[counts <= most].min(initial=math.inf)
         self.search.prove_cost(self.least, bound - self._doubt)
 
     def guide(self) -> Guide:
@@ -216,7 +231,14 @@ class LeastCost(Goal):
         rank = self.value + (0 if self.prices is None else self.prices.toll)
         least, options = table.least_per_job(self.value), np.maximum(np.diff(table.first), 1)
         spread = np.bincount(table.job, self.value - least[table.job], table.job_count) / options
-        return Guide(self.value, rank, np.minimum(np.abs(least), 2 * spread), 0.05, 0.0005, 0.2)
+        if table.tariff is None:
+            return Guide(self.value, rank, np.minimum(np.abs(least), 2 * spread), 0.05, 0.0005, 0.2)
+        swing = table.tariff.curves.rates.std(axis=1)[table.tariff.curve] * table.tariff.draw
+        spread += (
+            np.bincount(table.job, swing * table.compute, table.job_count) * self.scale / options
+        )
+        tolls = None if self.prices is None else self.prices.by_period
+        return Guide(self.value, rank, spread, 0.05, 0.0005, 0.2, self.scale, tolls)
 
     def best(self) -> float:
         return self.search.cost
@@ -251,13 +273,13 @@ class Placement(LeastCost):
         return np.isin(np.arange(self.search.table.job_count), self.jobs())
 
     def required_of(self, jobs: Ints) -> int:
-        return len(jobs)
+        return self.search.table.weight_of(jobs)
 
     def prove_by_part(self, part: Search) -> None:
         table, large = self.search.table, part.table.placeable
         each = table.least_per_job(table.cost)
         each[large] = 0
-        base = part.proofs.cost_bound(len(large)) - self._doubt
+        base = part.proofs.cost_bound(part.table.placeable_weight) - self._doubt
         self.search.prove_placement(PlacementProof(base, each, frozenset(large.tolist())))
 
     def is_current(self) -> bool:

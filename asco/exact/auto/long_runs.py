@@ -10,7 +10,7 @@ import numpy as np
 
 from asco.core.options import build_options
 from asco.core.plan import Plan
-from asco.exact.auto.goal import Goal
+from asco.exact.auto.goal import Goal, Guide
 from asco.problem.generator import generate
 from asco.solvers.stragglers import left_behind
 
@@ -81,7 +81,7 @@ class LongRuns:
         from asco.exact.auto.bounds.tolls import Tolls
 
         goal = self._goal
-        self._tolls = self._tolls or Tolls(self._search.table, goal.value, goal.least)
+        self._tolls = self._tolls or Tolls(self._search.table, goal.value, goal.least, goal.scale)
         goal.learn(self._tolls.improve(goal.cutoff(), goal.fixed_jobs(), self._should_stop))
 
     def _should_stop(self) -> bool:
@@ -111,6 +111,10 @@ def _load() -> None:
     table = build_options(generate(2, 20))
     Tolls(table, table.cost, 0).improve(0.0, None, lambda: True)
     floor = floor_of(
-        table, table.placeable, {}, Frozen(table, {}), table.cost, table.cost, table.size
+        table,
+        table.placeable,
+        {},
+        Frozen(table, {}),
+        Guide(table.cost, table.cost, table.size, 0, 0, 0),
     )
     anneal(floor, np.empty(0, np.int64), 0.0, 0)

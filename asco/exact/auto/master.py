@@ -131,15 +131,15 @@ class Master:
     def __init__(self, table: OptionTable, rows: Sequence[Row], core: Core, least: int) -> None:
         jobs = table.job[core.options]
         choices = np.bincount(jobs, minlength=table.job_count)
-        must = core.must | (np.count_nonzero(choices) <= least)
+        spare = table.weight_of(np.flatnonzero(choices)) - least
+        must = core.must | (table.weight > spare)
         is_fixed = must[jobs] & (choices[jobs] == 1)
         self._fixed, self._free = core.options[is_fixed], core.options[~is_fixed]
         rows = _binding_rows(table, rows, self._free, self._fixed)
-        self._is_impossible = (
-            any(row.limit < 0 for row in rows) or np.count_nonzero(choices) < least
-        )
-        self._least = least
-        self._linear = _linear_model(table.job[self._free], must, rows, least - len(self._fixed))
+        self._is_impossible = spare < 0 or any(row.limit < 0 for row in rows)
+        self._table, self._least = table, least
+        least -= table.weight_of(table.job[self._fixed])
+        self._linear = _linear_model(table, self._free, must, rows, least)
 
     def solve(
         self,
@@ -181,7 +181,7 @@ class Master:
 
     def _values(self, options: Ints | None) -> Floats | None:
         """The options as a solution, if they lie in the core and are enough."""
-        if options is None or len(options) < self._least:
+        if options is None or self._table.weight_of(self._table.job[options]) < self._least:
             return None
         values = np.isin(self._free, options).astype(np.float64)
         return values if np.array_equal(self._chosen(values), options) else None
@@ -193,7 +193,7 @@ class Master:
 def choice_model(model: LoadModel, core: Core, least: int) -> LinearModel:
     """The load model with a column for each option of the core."""
     rows = _binding_rows(model.table, model.rows, core.options, core.options[:0])
-    return _linear_model(model.table.job[core.options], core.must, rows, least)
+    return _linear_model(model.table, core.options, core.must, rows, least)
 
 
 def _binding_rows(table: OptionTable, rows: Sequence[Row], free: Ints, fixed: Ints) -> list[Row]:
@@ -207,16 +207,24 @@ def _binding_rows(table: OptionTable, rows: Sequence[Row], free: Ints, fixed: In
     return [part for part in parts if part.weight.sum() > part.limit]
 
 
-def _linear_model(job: Ints, must: Mask, rows: Sequence[Row], least: int) -> LinearModel:
+def _linear_model(
+    table: OptionTable, options: Ints, must: Mask, rows: Sequence[Row], least: int
+) -> LinearModel:
+    job = table.job[options]
     jobs, per_job = np.unique(job, return_counts=True)
     columns, ones = np.arange(len(job)), np.ones(len(job))
-    sizes = [*per_job.tolist(), len(job), *(len(row.option) for row in rows)]
+    counted, weight = columns, table.weight[job]
+    if table.is_weighted:  # A solver keeps to a small row exactly, and to a large one nearly.
+        counted, least = columns[~must[job]], least - table.weight_of(jobs[must[jobs]])
+        unit = int(np.gcd.reduce(weight[counted])) or 1
+        weight, least = weight[counted] // unit, -(-least // unit)
+    sizes = [*per_job.tolist(), len(counted), *(len(row.option) for row in rows)]
     return LinearModel(
         upper=ones,
         integer=ones > 0,
         row_lower=np.concatenate([must[jobs], [least], np.full(len(rows), -math.inf)]),
         row_upper=np.concatenate([np.ones(len(jobs)), [math.inf], [row.limit for row in rows]]),
         row_start=np.cumsum([0, *sizes]),
-        column=np.concatenate([columns, columns, *(row.option for row in rows)]),
-        value=np.concatenate([ones, ones, *(row.weight for row in rows)]),
+        column=np.concatenate([columns, counted, *(row.option for row in rows)]),
+        value=np.concatenate([ones, weight, *(row.weight for row in rows)]),
     )

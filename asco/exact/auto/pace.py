@@ -53,8 +53,8 @@ def goals(search: Search) -> Iterator[tuple[Goal, float]]:
         if (count := MostJobs(search)).is_open():
             yield count, until(1.0 if search.plan is None else share)
         # Leaving out other, larger jobs could save much, so the cost's own bound may say little.
-        leaves_jobs_out = search.required is None and 0 < search.target < len(
-            search.table.placeable
+        leaves_jobs_out = (
+            search.required is None and 0 < search.target < search.table.placeable_weight
         )
         if leaves_jobs_out and search.table.is_heavy_tailed and search.remaining() < math.inf:
             yield from costs(until(_COST_SHARE))

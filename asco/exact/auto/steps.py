@@ -50,7 +50,7 @@ class _Needs:
     def rows(self) -> bool:
         """On a long instance: if it is lightly loaded, or else after a long wait."""
         jobs = len(self._table.placeable)
-        is_light = self._goal.least == jobs <= _MANY_JOBS
+        is_light = self._goal.least == self._table.placeable_weight and jobs <= _MANY_JOBS
         has_waited = time.monotonic() - self._began > jobs / _JOBS_PER_SECOND_OF_WAITING
         return not is_long(self._table) or is_light or has_waited
 

@@ -4,10 +4,11 @@ import random
 from bisect import bisect_left, insort
 from collections.abc import Iterable, Mapping, Set
 
+from asco.core.lanes import Lane, empty_lane
 from asco.core.options import OptionTable
 from asco.core.overload import Demand, Overload, worst_overload
 from asco.core.plan import Plan, Run
-from asco.core.timeline import Edges, earliest, pieces_of, toggle
+from asco.core.timeline import Edges, edges_of, pieces_of
 from asco.heuristics.board.ejection import Ejection
 from asco.heuristics.board.negotiation import Negotiation
 from asco.heuristics.board.tasks import Tasks
@@ -20,11 +21,15 @@ _TRIES_PER_START = 100
 
 
 class Board:
-    """`option` holds each job's option, and `demands` each resource's, sorted by release."""
+    """`option` holds each job's option, and `demands` each resource's, sorted by release.
+
+    A demand on a divided processor is its `load`. The board knows nothing of a tariff.
+    """
 
     def __init__(self, table: OptionTable, seed: int = 0) -> None:
         self.table = table
         self.option = [NOT_ADMITTED] * table.job_count
+        self.weight: list[int] = table.weight.tolist()
         self.admitted = 0
         self.cost = 0.0
         self.work = 0
@@ -65,7 +70,7 @@ class Board:
             flow = (release, due - compute, transfer, job)
             needs += [(sites + self._home[job], flow), (2 * sites + site, flow)]
         if compute:
-            needs.append((site, (release + transfer, due, compute, job)))
+            needs.append((site, (release + transfer, due, table.load.item(option), job)))
         return needs
 
     def overload(self, option: int) -> tuple[int, Overload] | None:
@@ -105,17 +110,18 @@ class Board:
     def plan(self) -> Plan:
         return {job: self.run(job) for job, option in enumerate(self.option) if option >= 0}
 
-    def busy_around(self, jobs: Set[int], options: Iterable[int]) -> dict[int, list[int]]:
+    def busy_around(self, jobs: Set[int], options: Iterable[int]) -> dict[int, Lane]:
         """The time that all but these jobs hold, where and when these options could want it."""
-        busy: dict[int, list[int]] = {}
+        busy: dict[int, Lane] = {}
         for resource, (start, end) in self.reach(options).items():
-            busy[resource] = []
+            lane = busy[resource] = empty_lane(self._tasks.busy[resource].capacity)
+            is_processor = resource < self.table.site_count
             for release, due, _, job in self.demands[resource]:
                 if release < end and due > start and job not in jobs:
-                    run = self.run(job)
-                    for piece in run.compute if resource < self.table.site_count else run.transfer:
+                    run, cores = self.run(job), self._tasks.cores[2 * job + is_processor]
+                    for piece in run.compute if is_processor else run.transfer:
                         if piece[0] < end and piece[1] > start:
-                            toggle(busy[resource], piece)
+                            lane.add(piece, cores)
         return busy
 
     def reach(self, options: Iterable[int]) -> dict[int, tuple[int, int]]:
@@ -135,7 +141,7 @@ class Board:
         options = self.table.rows_of(list(plan), [run.site for run in plan.values()])
         for option, (job, run) in zip(options.tolist(), plan.items(), strict=True):
             self._choose(job, option)
-            self._book(2 * job, [edge for piece in run.transfer for edge in piece])
+            self._book(2 * job, edges_of(run.transfer))
             self._book(2 * job + 1, [-edge for piece in run.compute for edge in piece][::-1])
 
     def _choose(self, job: int, option: int) -> None:
@@ -144,18 +150,19 @@ class Board:
         self.option[job] = option
         self.work += 1
         if before != NOT_ADMITTED:
-            self.admitted -= 1
+            self.admitted -= self.weight[job]
             self.cost -= table.cost.item(before)
             for resource, demand in self.needs(before):
                 del self.demands[resource][bisect_left(self.demands[resource], demand)]
         if option != NOT_ADMITTED:
-            self.admitted += 1
+            self.admitted += self.weight[job]
             self.cost += table.cost.item(option)
             for resource, demand in self.needs(option):
                 insort(self.demands[resource], demand)
             site, sites = table.site.item(option), table.site_count
             tasks.length[2 * job] = table.transfer.item(option)
             tasks.length[2 * job + 1] = table.compute.item(option)
+            tasks.cores[2 * job + 1] = table.cores.item(option)
             tasks.uses[2 * job] = (sites + self._home[job], 2 * sites + site)
             tasks.uses[2 * job + 1] = (site,)
 
@@ -166,17 +173,16 @@ class Board:
             tasks.edges[task] = edges
             self.work += (len(before) + len(edges)) // 8
             for resource in tasks.uses[task]:
-                toggle(tasks.busy[resource], (*before, *edges))
+                if before:
+                    tasks.busy[resource].add(before, -tasks.cores[task])
+                if edges:
+                    tasks.busy[resource].add(edges, tasks.cores[task])
 
     def _in_free_time(self, job: int) -> Mapping[int, Edges] | None:
         tasks, laid = self._tasks, dict[int, Edges]()
         self.work += 2
         for task in tasks.of(job):
-            first, *second = (tasks.busy[resource] for resource in tasks.uses[task])
-            window = tasks.opens[task], tasks.limit(task, laid.get(task ^ 1, ()))
-            edges = earliest(
-                first, second[0] if second else (), *window, tasks.length[task], tasks.in_pieces
-            )
+            edges = tasks.earliest(task, tasks.busy, tasks.limit(task, laid.get(task ^ 1, ())))
             if edges is None:
                 return None
             laid[task] = edges
@@ -184,10 +190,12 @@ class Board:
 
     def _with_others_moved(self, job: int, tries: int) -> Mapping[int, Edges] | None:
         """Negotiation is quick and leaves few pieces; ejection finds room where it cannot."""
+        is_whole = not self.table.is_divided  # Ejection knows one holder at a time.
         for left in range(tries, 0, -_TRIES_PER_START):
             share = min(left, _TRIES_PER_START)
-            rounds = _ROUNDS if self.table.preemptive else _ROUNDS + share // 4
-            for way, steps in ((Negotiation, rounds), (Ejection, share * _EJECTIONS_PER_TRY)):
+            rounds = _ROUNDS if self.table.preemptive and is_whole else _ROUNDS + share // 4
+            ways = (Negotiation, rounds), (Ejection, share * _EJECTIONS_PER_TRY * is_whole)
+            for way, steps in ways:
                 attempt = way(self._tasks, self._draw)
                 found = attempt.run(job, steps)
                 self.work += attempt.work

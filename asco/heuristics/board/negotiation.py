@@ -6,7 +6,8 @@ towards the time that their partners leave them. A round or two settle most case
 
 from collections.abc import Callable
 
-from asco.core.timeline import Edges, earliest, toggle
+from asco.core.lanes import Lane
+from asco.core.timeline import Edges
 from asco.heuristics.board.tasks import Tasks
 
 _MOST_LIFTED = 150
@@ -18,7 +19,7 @@ class Negotiation:
     def __init__(self, tasks: Tasks, draw: Callable[[], float]) -> None:
         self._tasks, self._draw = tasks, draw
         self._urgency: dict[int, float] = {}
-        self._unlifted: dict[int, list[int]] = {}
+        self._unlifted: dict[int, Lane] = {}
         self.moved: dict[int, Edges] = {}
         """The new edges of each lifted task."""
         self.work = 0
@@ -56,23 +57,17 @@ class Negotiation:
         for resource in tasks.uses[task]:
             if resource not in self._unlifted:
                 self._unlifted[resource] = tasks.busy[resource].copy()
-            toggle(self._unlifted[resource], edges)
+            self._unlifted[resource].add(edges, -tasks.cores[task])
 
     def _lay(self) -> None:
         """Each lifted task at its earliest, however late that is."""
-        opens, length, uses = self._tasks.opens, self._tasks.length, self._tasks.uses
-        busy = {resource: timeline.copy() for resource, timeline in self._unlifted.items()}
+        tasks = self._tasks
+        busy = {resource: lane.copy() for resource, lane in self._unlifted.items()}
         self.work += len(self._urgency)
         for task in sorted(self._urgency, key=self._urgency.__getitem__):
-            first = busy[uses[task][0]]
-            second = [] if task & 1 else busy[uses[task][1]]
-            edges = earliest(
-                first, second, opens[task], _NEVER, length[task], self._tasks.in_pieces
-            )
-            self.moved[task] = edges = edges or ()
-            toggle(first, edges)
-            if not task & 1:
-                toggle(second, edges)
+            self.moved[task] = edges = tasks.earliest(task, busy, _NEVER) or ()
+            for resource in tasks.uses[task]:
+                busy[resource].add(edges, tasks.cores[task])
 
     def _bargain(self) -> list[int]:
         """Change each urgency, and give the jobs whose phases overlap."""

@@ -6,9 +6,12 @@ both then leave the most room for the other, and a task must end by minus the en
 Resources are numbered: processors, then uplinks, then downlinks.
 """
 
+from collections.abc import Mapping, Sequence
+
+from asco.core.lanes import Lane, empty_lane
 from asco.core.options import OptionTable
 from asco.core.overload import Demand
-from asco.core.timeline import Edges
+from asco.core.timeline import Edges, earliest
 
 
 class Tasks:
@@ -19,10 +22,12 @@ class Tasks:
         windows = zip(table.release.tolist(), table.due.tolist(), strict=True)
         self.opens: list[int] = [edge for release, due in windows for edge in (release, -due)]
         self.length = [0] * len(self.opens)
+        self.cores = [1] * len(self.opens)
         self.edges: list[Edges] = [()] * len(self.opens)
         self.uses: list[tuple[int, ...]] = [()] * len(self.opens)
         self.demands: list[list[Demand]] = [[] for _ in range(3 * table.site_count)]
-        self.busy: list[list[int]] = [[] for _ in self.demands]
+        processors = [empty_lane(capacity) for capacity in table.capacity.tolist()]
+        self.busy = processors + [empty_lane(1) for _ in range(2 * table.site_count)]
         self._sites = table.site_count
 
     def of(self, job: int) -> list[int]:
@@ -32,6 +37,16 @@ class Tasks:
     def on(self, resource: int) -> list[int]:
         is_compute = resource < self._sites
         return [2 * demand[3] + is_compute for demand in self.demands[resource]]
+
+    def earliest(
+        self, task: int, lanes: Sequence[Lane] | Mapping[int, Lane], limit: int
+    ) -> Edges | None:
+        """The task's earliest time that is free on these lanes, which are given by resource."""
+        uses, opens, length = self.uses[task], self.opens[task], self.length[task]
+        if task & 1:
+            return lanes[uses[0]].earliest(opens, limit, length, self.cores[task], self.in_pieces)
+        up, down = lanes[uses[0]].full, lanes[uses[1]].full
+        return earliest(up, down, opens, limit, length, self.in_pieces)
 
     def closes(self, task: int) -> int:
         """The latest end that leaves the partner its length."""

@@ -26,9 +26,9 @@ def by_relaxation(search: Search, known: Board) -> Board:
 
     table, board = search.table, Board(search.table, search.seed)
     relaxation = Relaxation(search, LoadModel(table))
-    value = _TIE_BREAK * table.cost / (np.abs(table.cost).max() or 1.0) - 1
+    value = _TIE_BREAK * table.cost / (np.abs(table.cost).max() or 1.0) - table.weight[table.job]
     seed = np.array([option for option in known.option if option != NOT_ADMITTED], dtype=np.int64)
-    relaxation.solve(value, 0, seed, math.inf, _ROUNDS)
+    relaxation.solve(value.astype(np.float64), 0, seed, math.inf, _ROUNDS)
     taken = np.flatnonzero(relaxation.share > 0.501)
     window = (table.due - table.release)[table.job[taken]]
     for option in taken[np.lexsort((window, table.transfer[taken] == 0))].tolist():
@@ -43,7 +43,7 @@ def smallest_first(search: Search, plan: Plan) -> Board:
     board.adopt(plan)
     order = np.lexsort((table.transfer + table.compute, table.job))
     order = order[np.arange(len(order)) - table.first[table.job] < _QUICK_OPTIONS]
-    order = order[np.argsort(table.size[table.job[order]], kind="stable")]
+    order = order[np.argsort((table.size / table.weight)[table.job[order]], kind="stable")]
     for option, job in zip(order.tolist(), table.job[order].tolist(), strict=True):
         if board.option[job] == NOT_ADMITTED:
             if search.remaining() <= 0:
@@ -74,8 +74,11 @@ def _fill_processors(board: Board, search: Search) -> None:
     stays = stays[np.unique(table.job[stays], return_index=True)[1]]
     # The first to leave are those that free the most processor time for their time on the ports.
     way_out = table.least_per_job(np.where(table.transfer > 0, table.transfer, np.inf))
-    jobs, compute = table.job[stays], table.compute[stays]
-    ranks = zip((compute / way_out[jobs]).tolist(), compute.tolist(), strict=True)
+    jobs, compute = table.job[stays], table.load[stays]
+    weight = table.weight[jobs]
+    ranks = zip(
+        (compute / way_out[jobs] / weight).tolist(), (compute / weight).tolist(), strict=True
+    )
     readiness = dict(zip(jobs.tolist(), ranks, strict=True))
     option_of = dict(zip(jobs.tolist(), stays.tolist(), strict=True))
     queues: dict[int, list[Demand]] = defaultdict(list)
@@ -106,7 +109,7 @@ def _batches(demands: list[Demand]) -> Iterator[list[Demand]]:
     yield batch
 
 
-def _thinned(demands: list[Demand], readiness: Mapping[int, tuple[float, int]]) -> list[Demand]:
+def _thinned(demands: list[Demand], readiness: Mapping[int, tuple[float, float]]) -> list[Demand]:
     """Those that stay, once the readiest have left each overloaded interval."""
     while overload := worst_overload(demands):
         leaving, excess = set(), overload.excess

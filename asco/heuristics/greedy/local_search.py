@@ -13,7 +13,7 @@ from asco.heuristics.board import NOT_ADMITTED, Board
 _TRIES = 3
 _SHIFTED_OPTIONS = 3
 _EJECTING_OPTIONS = 2
-_VICTIMS = 4
+_VICTIMS, _MOST_PUSHED = 4, 12
 _QUICK_OPTIONS = 8
 
 
@@ -73,13 +73,14 @@ class LocalSearch:
         return board.cost < before - self._noise
 
     def exchange(self, measure: Callable[[int], float]) -> None:
-        """Let each rejected job replace an admitted one whose option measures more."""
+        """Let each rejected job replace one of its weight whose option measures more."""
         board = self.board
         for job in self.rejected():
             if self.stop():
                 break
             for option in self._ranked(job)[1][:_EJECTING_OPTIONS]:
-                victims = sorted(self._victims(option), key=lambda j: -measure(board.option[j]))
+                peers = (j for j in self._victims(option) if board.weight[j] == board.weight[job])
+                victims = sorted(peers, key=lambda j: -measure(board.option[j]))
                 if victims and measure(board.option[victims[0]]) > measure(option):
                     mark = board.mark()
                     board.remove(victims[0])
@@ -88,21 +89,52 @@ class LocalSearch:
                     board.undo(mark)
             board.commit()
 
+    def outweigh(self) -> None:
+        """Let each rejected job push out some that count less, even if they then find no room."""
+        board, lightest = self.board, min(self.board.weight, default=1)
+        for job in sorted(self.rejected(), key=lambda job: -board.weight[job]):
+            if self.stop() or board.weight[job] == lightest:
+                break
+            options = self._ranked(job)[1][:_SHIFTED_OPTIONS]
+            any(self._push_out(option) for option in options)
+            board.commit()
+
+    def _push_out(self, option: int) -> bool:
+        board, job = self.board, self.table.job.item(option)
+        mark, before, pushed = board.mark(), board.admitted, list[int]()
+        while len(pushed) < _MOST_PUSHED and not self.stop():
+            blocked = board.overload(option)
+            if blocked is None and board.insert(option, self._tries):
+                for other in sorted(pushed, key=lambda other: -board.weight[other]):
+                    self._insert_first(self._ranked(other)[1])
+                if board.admitted > before:
+                    return True
+                break
+            freed = {j: self.size(board.option[j]) for j in self._rivals(option)}
+            if blocked is not None:
+                freed = {j: min(size, blocked[1].excess) for _, _, size, j in blocked[1].demands}
+            if not (lighter := [j for j in freed if board.weight[j] < board.weight[job]]):
+                break
+            pushed.append(max(lighter, key=lambda j: freed[j] / board.weight[j]))
+            board.remove(pushed[-1])
+        board.undo(mark)
+        return False
+
     def rejected(self) -> list[int]:
-        """The jobs left out that fit alone, the smallest first."""
+        """The jobs left out that fit alone, the smallest for their weight first."""
         return [job for job in self._smallest_first if self.board.option[job] == NOT_ADMITTED]
 
     @cached_property
     def _smallest_first(self) -> list[int]:
         table = self.table
         quickest = table.least_per_job(table.transfer.astype(np.float64))
-        stays = table.least_per_job(np.where(table.transfer, np.inf, table.compute))
-        size = np.where(quickest > 0, quickest, stays)[table.placeable]
+        stays = table.least_per_job(np.where(table.transfer, np.inf, table.load))
+        size = (np.where(quickest > 0, quickest, stays) / table.weight)[table.placeable]
         return list(table.placeable[np.argsort(size, kind="stable")].tolist())
 
     def size(self, option: int) -> int:
         """The time that the option takes from its scarcer resource."""
-        return self.table.transfer.item(option) or self.table.compute.item(option)
+        return self.table.transfer.item(option) or self.table.load.item(option)
 
     def _excess_cost(self, job: int) -> float:
         return float(self.table.cost.item(self.board.option[job]) - self._least_cost[job])
@@ -171,6 +203,9 @@ class LocalSearch:
         if blocked := self.board.overload(option):
             overload = blocked[1]
             return [j for _, _, size, j in overload.demands if size >= overload.excess and j != job]
+        return self._rivals(option)
+
+    def _rivals(self, option: int) -> list[int]:
         rivals = (
             rival
             for resource, (release, due, _, _) in self.board.needs(option)

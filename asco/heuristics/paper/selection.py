@@ -6,7 +6,10 @@ import numpy as np
 
 from asco.core.arrays import Mask
 from asco.core.options import OptionTable, build_options
+from asco.core.tariff import varies
 from asco.problem.instance import Instance, Job
+from asco.problem.result import Placement
+from asco.problem.verifier import placement_costs
 
 
 def screen_sites(instance: Instance, table: OptionTable) -> OptionTable:
@@ -14,6 +17,7 @@ def screen_sites(instance: Instance, table: OptionTable) -> OptionTable:
 
     A job that may not run at home has no price to beat.
     """
+    table = _at_mean_prices(instance, table)
     to_beat = np.array([_home_cost(instance, job) for job in instance.jobs], dtype=np.float64)
     return table.select((table.site != table.home[table.job]) & (table.cost < to_beat[table.job]))
 
@@ -31,7 +35,7 @@ def select_sites(instance: Instance, table: OptionTable, seed: int | None = None
         if rows := candidates.options_of(index):
             cheapest = rows[int(candidates.cost[rows.start : rows.stop].argmin())]
             sites[index] = int(candidates.site[cheapest if seed is None else draw.choice(rows)])
-        elif _may_stay(job):
+        elif _may_stay(instance, job):
             sites[index] = instance.site_index[job.home]
     return sites
 
@@ -49,12 +53,24 @@ def at_sites(table: OptionTable, sites: dict[int, int]) -> Mask:
     return np.asarray(table.site == site_of[table.job])
 
 
-def _may_stay(job: Job) -> bool:
-    return job.allowed_sites is None or job.home in job.allowed_sites
+def _may_stay(instance: Instance, job: Job) -> bool:
+    return job.may_use(instance.sites[instance.site_index[job.home]])
 
 
 def _home_cost(instance: Instance, job: Job) -> float:
-    if not _may_stay(job):
+    if not _may_stay(instance, job):
         return np.inf
-    price = instance.sites[instance.site_index[job.home]].energy_price
-    return (job.energy_costs or {}).get(job.home, job.workload * price)
+    window = ((job.arrival, job.deadline),)
+    return placement_costs(instance, Placement(job.name, job.home, (), window)).cost
+
+
+def _at_mean_prices(instance: Instance, table: OptionTable) -> OptionTable:
+    """The paper knows one price a site. Here it is the mean over each job's own window."""
+    if not varies(instance):
+        return table
+    jobs = (instance.jobs[job] for job in table.job.tolist())
+    whole = (
+        Placement(job.name, instance.sites[site].name, (), ((job.arrival, job.deadline),))
+        for job, site in zip(jobs, table.site.tolist(), strict=True)
+    )
+    return table.priced_at(np.array([placement_costs(instance, own).cost for own in whole]))

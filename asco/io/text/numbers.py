@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import SupportsFloat
 
 from asco.io.text.problems import BadValue, Unsettled, shown
-from asco.problem.instance import LARGEST_NUMBER
+from asco.problem.numbers import LARGEST_NUMBER
 
 _OTHER = {".": ",", ",": "."}
 _PLAIN = re.compile(r"-?[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?")

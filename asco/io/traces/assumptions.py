@@ -11,7 +11,8 @@ from asco.errors import InputError, suggest
 from asco.io.text.problems import Problems, counted
 from asco.io.text.values import Names
 from asco.io.traces.trace import TraceJob
-from asco.problem.instance import LARGEST_NUMBER, Job, Site
+from asco.problem.instance import Job, Site
+from asco.problem.numbers import LARGEST_NUMBER
 
 Spread: TypeAlias = float | tuple[float, float]
 

@@ -21,7 +21,8 @@ from asco.io.traces.cutting import Moment, cut
 from asco.io.traces.formats import read_trace
 from asco.io.traces.trace import Trace, TraceJob
 from asco.problem.dates import UNIT_SECONDS
-from asco.problem.instance import LARGEST_NUMBER, MAX_JOBS, Instance, Site, check_size
+from asco.problem.instance import MAX_JOBS, Instance, Site, check_size
+from asco.problem.numbers import LARGEST_NUMBER
 
 
 class ImportOptions(TableOptions, total=False):

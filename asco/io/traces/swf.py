@@ -13,7 +13,7 @@ from asco.io.text.values import Names
 from asco.io.traces.positions import fixed_positions
 from asco.io.traces.trace import Skip, Trace, TraceJob
 from asco.problem.dates import Calendar, time_zone
-from asco.problem.instance import LARGEST_NUMBER
+from asco.problem.numbers import LARGEST_NUMBER
 
 _TITLES = (
     *("job number", "submit time", "wait time", "run time", "allocated processors"),

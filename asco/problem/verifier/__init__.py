@@ -1,12 +1,21 @@
 """Checks a schedule against the instance alone. It shares no code with the methods."""
 
+from asco.problem.verifier.costs import Costs, placement_costs, schedule_costs
 from asco.problem.verifier.schedules import (
     Violation,
     broken_rules,
     is_coarser,
-    placement_costs,
-    schedule_costs,
     verify,
+    with_figures,
 )
 
-__all__ = ["Violation", "broken_rules", "is_coarser", "placement_costs", "schedule_costs", "verify"]
+__all__ = [
+    "Costs",
+    "Violation",
+    "broken_rules",
+    "is_coarser",
+    "placement_costs",
+    "schedule_costs",
+    "verify",
+    "with_figures",
+]

@@ -1,8 +1,9 @@
-"""The verifier's two checks of one resource: no overlap, and no more work than time."""
+"""The verifier's checks of one resource: never too many at once, and no more work than time."""
 
 import math
 from collections.abc import Iterator
 from heapq import heappop, heappush
+from itertools import pairwise
 from typing import NamedTuple
 
 _DIGITS = 120  # Binary ones. Sums of such whole numbers lose nothing that floats could show.
@@ -15,6 +16,7 @@ class Booking(NamedTuple):
     end: float
     job: str
     tolerance: float
+    cores: int
 
 
 class Need(NamedTuple):
@@ -40,6 +42,28 @@ def overlaps(bookings: list[Booking]) -> Iterator[tuple[Booking, Booking]]:
                 delay = 0.0
         if holder is None or booking.end > holder.end:
             holder = booking
+
+
+def crowds(bookings: list[Booking], cores: int) -> Iterator[tuple[float, float, list[Booking]]]:
+    """The first step of each stretch in which the holders have more than so many cores.
+
+    What is forgiven is carried along until cores fall idle for as long, so that it cannot add up.
+    """
+    events = sorted((moment, at) for at, own in enumerate(bookings) for moment in own[:2])
+    holders: dict[int, Booking] = {}
+    held, delay, is_reported = 0, 0.0, False
+    for (start, at), (end, _) in pairwise(events):
+        if holders.pop(at, None) is None:
+            holders[at] = bookings[at]
+        held += bookings[at].cores if at in holders else -bookings[at].cores
+        if start == end or (held > cores and is_reported):
+            continue
+        if held != cores:
+            delay = max(0.0, delay + (end - start if held > cores else start - end))
+        is_reported = held > cores and delay > min(own.tolerance for own in holders.values())
+        if is_reported:
+            yield start, end, list(holders.values())
+            delay = 0.0
 
 
 def overload(needs: list[Need]) -> list[Need]:

@@ -7,12 +7,17 @@ from dataclasses import dataclass, replace
 
 from asco.problem.instance import Instance, Job
 from asco.problem.result import OPTIMALITY_TOLERANCE, Placement, Result
-from asco.problem.verifier.bookings import Booking, Need, overlaps, overload
+from asco.problem.verifier.bookings import Booking, Need, crowds, overlaps, overload
+from asco.problem.verifier.costs import (
+    Pieces,
+    at_home_at_once,
+    placement_costs,
+    schedule_costs,
+    summed,
+)
 from asco.problem.verifier.tolerance import NOISE, Tolerances
 
 _MOST_NAMES = 5
-
-Pieces = Sequence[tuple[float, float]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,49 +63,67 @@ def is_coarser(slot: float | None, than: float | None) -> bool:
     return 1.5 < ratio < math.inf and math.isclose(ratio, round(ratio), rel_tol=1e-12)
 
 
-def placement_costs(instance: Instance, placement: Placement) -> tuple[float, float]:
-    """The energy cost and the network cost of one job at its site."""
-    job = instance.jobs[instance.job_index[placement.job]]
-    site = instance.sites[instance.site_index[placement.site]]
-    home = instance.sites[instance.site_index[job.home]]
-    energy = (job.energy_costs or {}).get(site.name, job.workload * site.energy_price)
-    return energy, 0.0 if site is home else job.data * (home.price_out + site.price_in)
-
-
-def schedule_costs(instance: Instance, schedule: Iterable[Placement]) -> tuple[float, float]:
-    """The energy cost and the network cost of a schedule."""
-    costs = [placement_costs(instance, placement) for placement in schedule]
-    return math.fsum(cost[0] for cost in costs), math.fsum(cost[1] for cost in costs)
+def with_figures(instance: Instance, result: Result) -> Result:
+    """The result, stating the count and the costs that its schedule has under this instance."""
+    schedule, has_carbon = result.schedule, instance.has_carbon
+    costs, baseline = schedule_costs(instance, schedule), None
+    if has_carbon or "series" in instance.fleet_fields:
+        baseline = schedule_costs(instance, (at_home_at_once(instance, p) for p in schedule))
+    return replace(
+        result,
+        fleet=bool(instance.fleet_fields),
+        minimise=instance.minimise,
+        carbon_price=instance.carbon_price,
+        admitted=instance.weight_of(placement.job for placement in schedule),
+        cost=costs.cost,
+        energy_cost=costs.energy,
+        network_cost=costs.network,
+        carbon=costs.carbon if has_carbon else None,
+        baseline_money=baseline and baseline.money,
+        baseline_carbon=baseline.carbon if baseline and has_carbon else None,
+    )
 
 
 def _false_claims(instance: Instance, result: Result) -> Iterator[Violation]:
-    count = len(result.schedule)
+    count = instance.weight_of(placement.job for placement in result.schedule)
+    unit = "jobs by weight" if "weight" in instance.fleet_fields else "jobs"
     if result.admitted is not None and result.admitted != count:
-        message = f"the result states {result.admitted} admitted jobs, but schedules {count}"
+        message = f"the result states {result.admitted} admitted {unit}, but schedules {count}"
         yield Violation("admitted", (), message)
     required = result.admit_at_least
     if required is None and result.objective == "cost":
-        required = len(instance.jobs)
+        required = instance.total_weight
     if result.status in ("optimal", "feasible") and count < (required or 0):
-        message = f"the question asks for {required} jobs, but the result schedules {count}"
+        message = f"the question asks for {required} {unit}, but the result schedules {count}"
         yield Violation("question", (), message)
     scheduled = result.assignment
     for job in (rejection.job for rejection in result.rejected if rejection.job in scheduled):
         yield Violation("duplicate", (job,), f"job {job!r} is both scheduled and rejected")
     if all(j in instance.job_index and s in instance.site_index for j, s in scheduled.items()):
-        energy, network = schedule_costs(instance, result.schedule)
-        costs = (cost for entry in result.schedule for cost in placement_costs(instance, entry))
-        noise = (4 + count) * math.ulp(math.fsum(map(abs, costs)))
-        for name, stated, true in (
-            ("cost", result.cost, energy + network),
-            ("energy_cost", result.energy_cost, energy),
-            ("network_cost", result.network_cost, network),
+        yield from _false_costs(instance, result)
+
+
+def _false_costs(instance: Instance, result: Result) -> Iterator[Violation]:
+    """`cost` may be in the result's own terms, where it records others than the instance has."""
+    each = [placement_costs(instance, placement) for placement in result.schedule]
+    costs, terms = summed(instance, each), instance
+    if (result.minimise, result.carbon_price) != (instance.minimise, instance.carbon_price):
+        terms = replace(instance, minimise=result.minimise, carbon_price=result.carbon_price)
+    parts = (part for own in each for part in (own.energy, own.network, own.cost))
+    noise = (4 + len(each)) * math.ulp(math.fsum(map(abs, parts)))
+    own_cost = summed(terms, each).cost if result.fleet else costs.cost
+    for name, stated, true, other in (
+        ("cost", result.cost, costs.cost, own_cost),
+        ("energy_cost", result.energy_cost, costs.energy, costs.energy),
+        ("network_cost", result.network_cost, costs.network, costs.network),
+        ("carbon", result.carbon, costs.carbon, costs.carbon),
+    ):
+        if stated is not None and not any(
+            math.isclose(stated, value, rel_tol=OPTIMALITY_TOLERANCE, abs_tol=noise)
+            for value in (true, other)
         ):
-            if stated is not None and not math.isclose(
-                stated, true, rel_tol=OPTIMALITY_TOLERANCE, abs_tol=noise
-            ):
-                message = f"the result states {name} {stated:.12g}, but it is {true:.12g}"
-                yield Violation("cost", (), message)
+            message = f"the result states {name} {stated:.12g}, but it is {true:.12g}"
+            yield Violation("cost", (), message)
 
 
 class _Verifier:
@@ -113,7 +136,11 @@ class _Verifier:
     def violations(self, schedule: Iterable[Placement]) -> list[Violation]:
         found = list(self._of_jobs(schedule))
         for (kind, site), bookings in self.bookings.items():
-            found += _overlaps(kind, site, bookings)
+            cores = self.instance.sites[self.instance.site_index[site]].cores or 1
+            if kind == "processor" and cores > 1:
+                found += _crowds(site, cores, bookings)
+            else:
+                found += _overlaps(kind, site, bookings)
         # Each job may be within its own tolerance, and all together still be too much.
         if not found and self.instance.slot is None:
             for (kind, site), needs in self.needs.items():
@@ -141,15 +168,19 @@ class _Verifier:
             yield "unknown-site", f"the instance has no site {placement.site!r}"
             return
         job = instance.jobs[instance.job_index[placement.job]]
-        if job.allowed_sites is not None and placement.site not in job.allowed_sites:
-            yield "allowed-sites", f"site {placement.site!r} is not among its allowed sites"
+        home, site = (instance.sites[instance.site_index[s]] for s in (job.home, placement.site))
+        if job.allowed_sites is not None and site.name not in job.allowed_sites:
+            yield "allowed-sites", f"site {site.name!r} is not among its allowed sites"
+        if (cores := job.cores_at(site)) > (site.cores or 1):
+            yield "cores", f"it holds {cores} cores, but site {site.name!r} has {site.cores}"
+            return
         for start, end in (*placement.transfer, *placement.compute):
             if not -math.inf < start <= end < math.inf:
                 yield "piece", f"[{start}, {end}] does not run from one moment to a later one"
                 return
         transfer = sorted((start, end) for start, end in placement.transfer if start < end)
         compute = sorted((start, end) for start, end in placement.compute if start < end)
-        transfer_time, compute_time = self._phase_times(job, placement.site)
+        transfer_time, compute_time = job.transfer_time(home, site), job.compute_time(site)
         moments = [moment for piece in (*transfer, *compute) for moment in piece]
         sending, running = (
             self.tolerances.of(job, time, moments) for time in (transfer_time, compute_time)
@@ -164,21 +195,16 @@ class _Verifier:
                 yield "order", f"it computes at {begins:.15g}, before its data at {arrives:.15g}"
         opens, closes = job.arrival - running.window, job.deadline + running.window
         flow = Need(opens, closes - compute_time, transfer_time, job.name)
-        work = Need(opens + transfer_time, closes, compute_time, job.name)
-        for resource, pieces, need, tolerance in (
-            (("uplink", job.home), transfer, flow, sending.overlap),
-            (("downlink", placement.site), transfer, flow, sending.overlap),
-            (("processor", placement.site), compute, work, running.overlap),
+        share = cores / (site.cores or 1)
+        work = Need(opens + transfer_time, closes, compute_time * share, job.name)
+        for resource, pieces, need, tolerance, held in (
+            (("uplink", job.home), transfer, flow, sending.overlap, 1),
+            (("downlink", site.name), transfer, flow, sending.overlap, 1),
+            (("processor", site.name), compute, work, running.overlap, cores),
         ):
             if pieces or need.length:
-                self.bookings[resource] += (Booking(*p, job.name, tolerance) for p in pieces)
+                self.bookings[resource] += (Booking(*p, job.name, tolerance, held) for p in pieces)
                 self.needs[resource].append(need)
-
-    def _phase_times(self, job: Job, site_name: str) -> tuple[float, float]:
-        site = self.instance.sites[self.instance.site_index[site_name]]
-        home = self.instance.sites[self.instance.site_index[job.home]]
-        transfer = 0.0 if site is home else job.data / min(home.bandwidth_out, site.bandwidth_in)
-        return transfer, (job.runtimes or {}).get(site_name, job.workload / site.capacity)
 
     def _phase_faults(
         self, phase: str, pieces: Pieces, needed: float, noise: float
@@ -233,14 +259,32 @@ def _overlaps(kind: str, site: str, bookings: list[Booking]) -> Iterator[Violati
             yield Violation(f"{kind}-overlap", jobs, message)
 
 
+def _crowds(site: str, cores: int, bookings: list[Booking]) -> Iterator[Violation]:
+    by_job = defaultdict(list)
+    for booking in bookings:
+        by_job[booking.job].append(booking)
+    for own in by_job.values():
+        yield from _overlaps("processor", site, own)
+    for start, end, holders in crowds(bookings, cores):
+        jobs = tuple(dict.fromkeys(holder.job for holder in holders))
+        message = (
+            f"jobs {_listed(jobs)} hold {sum(holder.cores for holder in holders)} cores of "
+            f"{site!r} from {start:.15g} to {end:.15g}, but it has {cores}"
+        )
+        yield Violation("processor-overlap", jobs, message)
+
+
+def _listed(jobs: Sequence[str]) -> str:
+    return ", ".join(map(repr, jobs[:_MOST_NAMES])) + ", ..." * (len(jobs) > _MOST_NAMES)
+
+
 def _overloads(kind: str, site: str, needs: list[Need]) -> Iterator[Violation]:
     if crowd := overload(needs):
         jobs = tuple(need.job for need in crowd)
-        names = ", ".join(map(repr, jobs[:_MOST_NAMES])) + ", ..." * (len(jobs) > _MOST_NAMES)
         span = max(need.end for need in crowd) - crowd[0].start
         excess = math.fsum(need.length for need in crowd) - span
         message = (
-            f"jobs {names} together need the {kind} of {site!r} for {excess:.3g} longer than "
-            "their windows allow, though each is within rounding"
+            f"jobs {_listed(jobs)} together need the {kind} of {site!r} for {excess:.3g} longer "
+            "than their windows allow, though each is within rounding"
         )
         yield Violation("overload", jobs, message)

@@ -47,11 +47,15 @@ def _useful_horizon(instance: Instance) -> float:
     if not instance.jobs:
         return 0.0
     capacity = min(site.capacity for site in instance.sites)
+    per_core = min(site.capacity / (site.cores or 1) for site in instance.sites)
     rate = min(min(site.bandwidth_in, site.bandwidth_out) for site in instance.sites)
     work = 0.0
     for job in instance.jobs:
-        compute = max([job.workload / capacity, *(job.runtimes or {}).values()])
+        speed = min(capacity, per_core * job.cores) if job.cores else capacity
+        compute = max([job.workload / speed, *(job.runtimes or {}).values()])
         work += min(job.data / rate + compute, job.deadline - job.arrival)
     arrivals = [job.arrival for job in instance.jobs]
+    if "series" in instance.fleet_fields:
+        work = math.inf  # Any wait may pay.
     end = min(max(job.deadline for job in instance.jobs), max(arrivals) + _FAR_DEADLINE * work)
     return end - min(arrivals)

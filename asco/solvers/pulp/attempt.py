@@ -108,7 +108,7 @@ class Attempt:
             special.get(self._task.solver.pulp_name, self._run_other)()
 
     def _build(self) -> bool:
-        task, model, problem = self._task, with_margin(self._task.model), self._problem
+        task, model, problem = self._task, with_margin(self._task.with_count()), self._problem
         expression: Any = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
         # PuLP 3 orders columns by name, and may add one of its own whose name sorts after these.
         self._columns = columns = [
@@ -130,7 +130,6 @@ class Attempt:
             if upper < math.inf:
                 problem.addConstraint(expression(terms) <= upper)
 
-        add_row([(column, 1.0) for column in columns[: len(costs)]], task.least, task.most)
         starts = model.row_start.tolist()
         limits = zip(model.row_lower.tolist(), model.row_upper.tolist(), strict=True)
         for row, (lower, upper) in enumerate(limits):

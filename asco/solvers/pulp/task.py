@@ -1,7 +1,7 @@
 """What is asked of a solver through PuLP, and what it reports back."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,10 +20,14 @@ class Solver(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Task:
-    """Minimise `objective` over the first columns of a binary model, `least` to `most` being 1."""
+    """Minimise `objective` over the first columns of a binary model.
+
+    The first columns have a `weight` each, and those that are 1 weigh from `least` to `most`.
+    """
 
     model: LinearModel
     objective: Ints
+    weight: Ints
     least: int
     most: int
     start: Mask | None = None
@@ -33,10 +37,22 @@ class Task:
     threads: int = 1
     seed: int = 0
 
+    def with_count(self) -> LinearModel:
+        """The model with the row on the weight, which comes first."""
+        count = replace(
+            self.model,
+            row_lower=np.array([float(self.least)]),
+            row_upper=np.array([float(self.most)]),
+            row_start=np.array([0, len(self.weight)]),
+            column=np.arange(len(self.weight)),
+            value=self.weight.astype(np.float64),
+        )
+        return count.with_rows(self.model)
+
     def solution(self, values: Floats | Mask) -> Mask | None:
         """The values, rounded, if they are a solution. A solver that stops may leave others."""
         model, is_set = self.model, values > 0.5
-        if not self.least <= is_set[: len(self.objective)].sum() <= self.most:
+        if not self.least <= is_set[: len(self.weight)] @ self.weight <= self.most:
             return None
         activity = np.add.reduceat(model.value * is_set[model.column], model.row_start[:-1])
         holds = (model.row_lower <= activity) & (activity <= model.row_upper)

@@ -13,7 +13,7 @@ from asco.core.search import Search, Settings
 from asco.exact.auto.compiled.floor import floor_of, plan_of
 from asco.exact.auto.compiled.frozen import Frozen
 from asco.exact.auto.compiled.moves import anneal
-from asco.exact.auto.goal import LeastCost, MostJobs
+from asco.exact.auto.goal import Guide, LeastCost, MostJobs
 from asco.exact.auto.long_runs import LongRuns
 from asco.exact.auto.search.annealing import Annealer
 from asco.heuristics.greedy.constructions import smallest_first
@@ -30,7 +30,8 @@ def annealed(instance, moves, *, from_nothing=False):
     frozen = Frozen(table, plan)
     jobs = np.setdiff1d(table.placeable, list(frozen.runs)).astype(np.int64)
     scale = table.least_per_job(np.abs(table.cost))
-    floor = floor_of(table, jobs, frozen.taken_out(plan), frozen, table.cost, table.cost, scale)
+    guide = Guide(table.cost, table.cost, scale, 0, 0, 0, tariff_scale=1.0)
+    floor = floor_of(table, jobs, frozen.taken_out(plan), frozen, guide)
     anneal(floor, jobs[:0], 0.0, 0)
     for heat in (0.3, 0.0):
         anneal(floor, np.random.default_rng(0).integers(len(jobs), size=moves), heat, 0)

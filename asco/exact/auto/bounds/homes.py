@@ -29,20 +29,22 @@ class Homes:
         self._budget, self._model, self._relaxation = budget, model, relaxation
         table = self._table = model.table
         self._home = table.home[table.job]
-        self._most = np.bincount(table.home[table.placeable], minlength=table.site_count)
+        self._weight = table.weight[table.job]
+        self._most = self._by_home(table.first[table.placeable])
         """How many of each home's jobs can be admitted, as far as is known."""
         self.count_rows: set[int] = set()
-        self._is_small = self._most <= _MOST_JOBS
+        jobs = np.bincount(table.home[table.placeable], minlength=table.site_count)
+        self._is_small = jobs <= _MOST_JOBS
 
     def limit_counts(self, admitted: Ints, deadline: float) -> int:
         """The most jobs in all. Each home that cannot admit all of its own gets a row."""
-        model, minus_one = self._model, -np.ones(len(self._table))
-        have = np.bincount(self._home[admitted], minlength=len(self._most))
+        model, value = self._model, -self._weight.astype(np.float64)
+        have = self._by_home(admitted)
         for home in np.flatnonzero(self._is_small & (have < self._most)).tolist():
             before, options = self._most[home], np.flatnonzero(self._home == home)
             for _ in range(_ROUNDS):
                 rows = [row for row in model.rows if self._concerns(row, home)]
-                choice = self._solve(home, rows, minus_one, have[home], 0.99, deadline)
+                choice = self._solve(home, rows, value, have[home], 0.99, deadline)
                 if -math.inf < choice.bound < math.inf:
                     self._most[home] = min(self._most[home], math.floor(-choice.bound))
                 if choice.options is None or self._most[home] <= have[home]:
@@ -51,17 +53,23 @@ class Homes:
                 if model.admits(choice.options, stays):
                     break
             if self._most[home] < before:
-                model.forbid(options.tolist(), int(self._most[home]))
+                model.rows.append(Row(options, self._weight[options], int(self._most[home])))
                 self.count_rows.add(len(model.rows) - 1)
         return int(self._most.sum())
 
     def left_out_needlessly(self, admitted: Ints) -> list[int]:
         """A rejected job from each small home that admits fewer than it might."""
         table = self._table
-        have = np.bincount(self._home[admitted], minlength=len(self._most))
+        have = self._by_home(admitted)
         rejected = np.setdiff1d(table.placeable, table.job[admitted])
         rejected = rejected[(self._is_small & (have < self._most))[table.home[rejected]]]
         return list(rejected[np.unique(table.home[rejected], return_index=True)[1]].tolist())
+
+    def _by_home(self, options: Ints) -> Ints:
+        """How much the jobs of these options count."""
+        counts = np.zeros(self._table.site_count, np.int64)
+        np.add.at(counts, self._home[options], self._weight[options])
+        return counts
 
     def _concerns(self, row: Row, home: int) -> bool:
         """Whether the row is mostly about this site's resources, to judge by a sample."""
@@ -85,7 +93,7 @@ class Homes:
         linear = lagrangian(table, value, toll + own_toll, worth + own_worth.sum(), per_job)
         # Where no job can be spared the counts are fixed, and a vast price would only cost digits.
         bonus = per_job if spare else 0.0
-        net, gaps = value + toll - bonus, np.zeros(len(self._most))
+        net, gaps = value + toll - bonus * self._weight, np.zeros(len(self._most))
         floor = -np.bincount(table.home, linear.refusal, len(gaps)) - own_worth
         for home, rows in owned.items():
             if any(private[at] for at in rows):
@@ -93,7 +101,7 @@ class Homes:
                 own = [self._model.rows[at] for at in rows]
                 if not spare:
                     options = np.flatnonzero(self._home == home)
-                    own.append(Row(options, np.ones_like(options), count))
+                    own.append(Row(options, self._weight[options], count))
                 bound = self._solve(home, own, net, count, gap, deadline).bound
                 gaps[home] = max(0.0, bound - (per_job - bonus) * count - floor[home])
         return replace(

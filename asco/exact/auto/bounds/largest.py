@@ -50,7 +50,10 @@ class Largest:
             part.offer(known)
             solve()
             goal.prove_by_part(part)
-            if part.plan is not None and part.admitted_bound == len(part.plan) > len(known):
+            if (
+                part.plan is not None
+                and part.admitted_bound == part.admitted > part.table.weight_of(known)
+            ):
                 search.offer(whole := smallest_first(search, part.plan).plan())
                 self._finish(whole.copy)
             if part.remaining() <= 0:

@@ -46,12 +46,14 @@ def refute_by_patterns(search: Search) -> None:
     if not search.done and len(search.fullest) < len(jobs) and is_packing(search.table, jobs):
         deadline = time.monotonic() + min(_MOST_SECONDS, search.remaining() / 4)
         if Packer(search, jobs).refutes(deadline):
-            search.prove_admitted(len(jobs) - 1)
+            search.prove_admitted(
+                search.table.placeable_weight - int(search.table.weight[jobs].min())
+            )
 
 
 def is_packing(table: OptionTable, jobs: Sequence[int]) -> bool:
     windows = {(table.release[job], table.due[job]) for job in jobs}
-    return len(windows) == 1 and len(jobs) <= _MOST_JOBS and table.compute.any().item()
+    return len(windows) == 1 and len(jobs) <= _MOST_JOBS and table.load.any().item()
 
 
 class Packer:
@@ -63,7 +65,7 @@ class Packer:
         window = int(table.due[jobs[0]] - table.release[jobs[0]])
         options = np.flatnonzero(np.isin(table.job, jobs))
         # Coarser steps round sizes down, which keeps every true pattern.
-        step = math.gcd(window, *table.compute[options].tolist()) or 1
+        step = math.gcd(window, *table.load[options].tolist()) or 1
         step = max(step, -(-window // min(_MOST_STEPS, _MOST_CELLS // len(options) + 1)))
         self._room = window // step
         self._kinds = _kinds_of_site(table, options, step)
@@ -141,10 +143,8 @@ class Packer:
 
 def _kinds_of_site(table: OptionTable, options: Ints, step: int) -> list[_Kind]:
     sizes: dict[int, dict[int, int]] = defaultdict(dict)
-    for job, site, compute in np.column_stack((table.job, table.site, table.compute))[
-        options
-    ].tolist():
-        sizes[site][job] = compute // step
+    for job, site, load in np.column_stack((table.job, table.site, table.load))[options].tolist():
+        sizes[site][job] = load // step
     kinds: dict[tuple[tuple[int, int], ...], _Kind] = {}
     for site, own in sizes.items():
         kinds.setdefault(tuple(own.items()), _Kind([], own)).sites.append(site)

@@ -7,14 +7,16 @@ resource and fall where they do not. They start on a coarse grid, which is refin
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from asco.core.arrays import Floats, Ints, Mask
+from asco.core.curves import Curves
 from asco.core.options import OptionTable
 from asco.exact.auto.compiled import records
-from asco.exact.auto.compiled.pricing import add_usage, price_jobs
-from asco.formulations.prices import Prices, lagrangian, marginal_price
+from asco.exact.auto.compiled.pricing import Market, add_usage, price_jobs
+from asco.formulations.prices import Prices, cheapest_jobs, lagrangian, marginal_price
 
 _STEPS_PER_STAGE = 60
 _FIRST_PACE, _SLOWING = 0.3, 0.75
@@ -24,13 +26,14 @@ _ROUNDING = 1e-11  # Of the dearest way to run: the kernel adds tolls and takes 
 
 
 class Tolls:
-    """Minimises the sum of `value` over at least `least` jobs."""
+    """Minimises the sum of `value` over at least `least` jobs; a tariff counts `scale` times."""
 
-    def __init__(self, table: OptionTable, value: Floats, least: int) -> None:
+    def __init__(self, table: OptionTable, value: Floats, least: int, scale: float = 0.0) -> None:
         self._table, self._value, self._least = table, value, least
         self._order = order = np.lexsort((value, table.job))
-        sites, zero = table.site_count, np.int64(0)
-        self._options = records(
+        sites, zero, jobs = table.site_count, np.int64(0), table.placeable
+        self._tariff = tariff = table.tariff_at(scale)
+        options = records(
             len(table),
             value=value[order],
             toll=0.0,
@@ -38,9 +41,12 @@ class Tolls:
             compute=table.compute[order],
             processor=table.site[order],
             downlink=2 * sites + table.site[order],
+            share=(table.cores / table.capacity[table.site])[order],
+            curve=tariff.curve[order],
+            draw=tariff.draw[order],
+            least=(scale * table.cost - tariff.base)[order],
         )
-        jobs = table.placeable
-        self._jobs = records(
+        own = records(
             len(jobs),
             release=table.release[jobs],
             due=table.due[jobs],
@@ -49,11 +55,11 @@ class Tolls:
             end_option=table.first[jobs + 1],
             has_slots=not table.clock.continuous,
             price=0.0,
-            is_taken=False,
-            **dict.fromkeys(("first_period", "end_period", "option", "handover"), zero),
+            taken=0.0,
+            **dict.fromkeys(("first_period", "end_period", "option", "handover", "start"), zero),
         )
-        self._points = np.array([self._jobs["release"].min(), self._jobs["due"].max() + 1])
-        self._tolls = np.zeros((3 * sites + 1, 1))
+        points, tolls = tariff.curves.points[[0, -1]], np.zeros((3 * sites + 1, 1))
+        self._market = Market(own, options, points, tolls, tolls, tolls, None, table.preemptive)
         self._periods, self._floor, self._stage = 0, 0.0, 0
 
     def improve(self, target: float, fixed: Mask | None, stop: Callable[[], bool]) -> Prices:
@@ -62,13 +68,13 @@ class Tolls:
         `target` is a value that is reached. With `fixed`, the tolls suit exactly those jobs.
         """
         self._refine()
-        lengths, tolls = np.diff(self._points).astype(np.float64), self._tolls
+        lengths, tolls = np.diff(self._market.points).astype(np.float64), self._market.tolls
         drift, spread, best = np.zeros_like(tolls), np.ones_like(tolls), -math.inf
         steps, pace = _STEPS_PER_STAGE, _FIRST_PACE * _SLOWING**self._stage
         for step in range(steps):
             bound, excess = self._evaluate(tolls, lengths, fixed)
             if bound > best:
-                best, self._tolls = bound, tolls
+                best, self._market = bound, self._market._replace(tolls=tolls)
             overload = float((np.maximum(excess, 0) @ lengths).sum())
             if stop() or best >= target or not (self._floor or overload):
                 break
@@ -83,38 +89,52 @@ class Tolls:
 
     def _evaluate(self, tolls: Floats, lengths: Floats, fixed: Mask | None) -> tuple[float, Floats]:
         """The bound, and by what share each period is overloaded."""
-        jobs, used = self._jobs, np.zeros_like(tolls)
-        heap, paid = np.zeros((len(self._points), 3)), np.zeros(len(self._points))
-        price_jobs(jobs, self._options, self._points, tolls, heap, paid, False)
-        jobs["is_taken"] = jobs["price"] < 0 if fixed is None else fixed[self._table.placeable]
+        market, used = self._market._replace(tolls=tolls), np.zeros_like(tolls)
+        price_jobs(market, False)
+        jobs, weight = market.jobs, self._table.weight[self._table.placeable]
+        jobs["taken"] = jobs["price"] < 0 if fixed is None else fixed[self._table.placeable]
         if self._least and fixed is None:
-            jobs["is_taken"][np.argpartition(jobs["price"], self._least - 1)[: self._least]] = True
-        add_usage(jobs, self._options, self._points, tolls, heap, used)
+            needed = cheapest_jobs(jobs["price"] / weight, weight, self._least)
+            surplus = (weight[needed].sum() - self._least) / weight[last := needed[-1]]
+            jobs["taken"][needed] = 1
+            jobs["taken"][last] -= surplus * (jobs["price"][last] > 0)
+        add_usage(market, used)
         used[-1] = lengths
-        return jobs["price"][jobs["is_taken"]].sum() - (tolls @ lengths).sum(), used / lengths - 1
+        return jobs["price"] @ jobs["taken"] - (tolls @ lengths).sum(), used / lengths - 1
 
     def _prices(self, lengths: Floats) -> Prices:
-        table, toll = self._table, np.empty(len(self._table))
-        heap, paid = np.zeros((len(self._points), 3)), np.zeros(len(self._points))
-        price_jobs(self._jobs, self._options, self._points, self._tolls, heap, paid, True)
-        toll[self._order] = self._options["toll"]
-        toll -= _ROUNDING * self._tolls.max() * (2.0 * table.transfer + table.compute)
+        table, market, toll = self._table, self._market, np.empty(len(self._table))
+        price_jobs(market, True)
+        toll[self._order] = market.options["toll"]
+        dearest = market.tolls.max() + self._tariff.draw * np.abs(market.rates).max()
+        toll -= _ROUNDING * dearest * (2.0 * table.transfer + table.compute)
         per_job = marginal_price(table, self._value + toll, self._least)
-        return lagrangian(table, self._value, toll, float((self._tolls @ lengths).sum()), per_job)
+        prices = lagrangian(
+            table, self._value, toll, float((market.tolls @ lengths).sum()), per_job
+        )
+        per_core = market.tolls[: table.site_count] / table.capacity[:, None]
+        return replace(prices, by_period=Curves(market.points, per_core))
 
     def _refine(self) -> None:
-        jobs, table = self._jobs, self._table
+        market, jobs = self._market, self._market.jobs
         periods = 2 * self._periods or int(2 * len(jobs) ** 0.5)
-        points = _grid(table, min(periods, _MOST_TOLLS // len(self._tolls)))
+        curves = self._tariff.curves.on(
+            _grid(self._table, min(periods, _MOST_TOLLS // len(market.tolls)))
+        )
+        points = curves.points
         first = np.searchsorted(points, jobs["release"], "right") - 1
         end = np.searchsorted(points, jobs["due"])
         cells = (end - first) @ (jobs["end_option"] - jobs["first_option"])
         if cells <= _MOST_CELLS or not self._periods:
-            middles = points[:-1] + np.diff(points) // 2
-            before = np.searchsorted(self._points, middles, "right") - 1
-            self._tolls = np.ascontiguousarray(self._tolls[:, before])
-            self._points, self._periods = points, periods
-            jobs["first_period"], jobs["end_period"] = first, end
+            before = Curves(market.points, market.tolls).period(points[:-1] + np.diff(points) // 2)
+            self._market = market._replace(
+                points=points,
+                tolls=np.ascontiguousarray(market.tolls[:, before]),
+                rates=curves.rates,
+                heap=np.zeros((len(points), 3)),
+                periods=records(len(points), paid=0.0, start=np.int64(0)),
+            )
+            self._periods, jobs["first_period"], jobs["end_period"] = periods, first, end
 
 
 def _grid(table: OptionTable, periods: int) -> Ints:

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from asco.core.arrays import Floats, Ints
+from asco.core.curves import Curves
 from asco.core.options import OptionTable
 from asco.core.plan import Piece, Plan, Run, options_in
 from asco.exact.auto.compiled import Records, records
 from asco.exact.auto.compiled.frozen import Frozen
+from asco.exact.auto.goal import Guide
 
 NONE = -1
 MOST_TAKEN = 28
@@ -20,7 +22,7 @@ class Floor(NamedTuple):
     """Jobs come in `groups` of like size and window, and within those by release.
 
     Each job's options come best first. See `timelines` for `segments`, `pieces` and `points`,
-    and `frozen` for the gaps.
+    `frozen` for the gaps, and `cheapest` for `rates`, `tolls` and `periods`.
     """
 
     jobs: Records
@@ -32,6 +34,11 @@ class Floor(NamedTuple):
     gaps: Records
     first_gap: Ints
     taken: Records
+    capacity: Ints
+    rates: Floats
+    tolls: Floats
+    periods: Records
+    is_priced: bool
     in_pieces: bool
     may_grow: bool = True
     """Whether more jobs are better than fewer."""
@@ -42,15 +49,20 @@ def floor_of(
     free: Ints,
     plan: Plan,
     frozen: Frozen,
-    value: Floats,
-    rank: Floats,
-    scale: Floats,
+    guide: Guide,
 ) -> Floor:
     """The `free` jobs and their plan, with its time not yet booked."""
+    value, rank, scale = guide[:3]
     sites, order = table.site_count, np.lexsort((rank, table.job))
+    tariff = table.tariff_at(guide.tariff_scale)
     options = records(
         len(table),
         value=value[order],
+        base=(value - (guide.tariff_scale * table.cost - tariff.base))[order],
+        toll=(rank - value)[order],
+        curve=tariff.curve[order],
+        draw=tariff.draw[order],
+        cores=table.cores[order],
         regret=(rank - table.least_per_job(rank)[table.job])[order],
         transfer=table.transfer[order],
         compute=table.compute[order],
@@ -81,13 +93,20 @@ def floor_of(
         end_option=table.first[job + 1],
         size=size[job],
         scale=scale[job],
+        weight=table.weight[job],
         site=NONE,
+        value=0.0,
+        begins=0,
+        ends=0,
         option=runs[0, job],
         transfer=runs[1, job],
         compute=runs[2, job],
     )
     step = max(3 * sites, len(job) // _MOST_ANCHORS)
     points = np.union1d(np.sort(jobs["release"])[::step], [0, jobs["due"].max() + 1])
+    tolls = guide.tolls or Curves(points[[0, -1]], np.zeros((sites, 1)))
+    curves = tariff.curves.on(np.union1d(points, tolls.points))
+    points = curves.points
     # A piece cuts at most two resources in two places each.
     segments = _segments(points, 3 * sites, 4 * len(pieces))
     taken = records(
@@ -103,6 +122,11 @@ def floor_of(
         frozen.gaps,
         frozen.first_gap,
         taken,
+        np.append(table.capacity, np.ones(2 * sites, np.int64)),
+        curves.rates,
+        tolls.on(points).rates,
+        records(len(points), price=0.0, ticks=0, queued=0),
+        bool(tariff.draw.any()) or guide.tolls is not None,
         table.preemptive,
     )
 
@@ -144,7 +168,9 @@ def _segments(points: Ints, resources: int, spare: int) -> Records:
     anchors = resources * len(points)
     size = anchors + spare + 1
     following = np.arange(1, size + 1, dtype=np.int32)
-    segments = records(size, start=0, next=following, is_busy=False, is_anchor=following <= anchors)
+    segments = records(
+        size, start=0, next=following, level=np.int32(0), is_anchor=following <= anchors
+    )
     segments["start"][:anchors] = np.tile(points, resources)
     segments["next"][-1], segments["start"][-1] = anchors, spare
     return segments

@@ -1,7 +1,8 @@
 """Takes the many tiny jobs of a trace out of the search, by taking their time off the clock.
 
 They hold little work, but would cut every large job into thousands of pieces. So they stay where
-they are, and each processor counts only the time that they leave.
+they are, and each processor counts only the time that they leave. That needs processors that
+are undivided, and ticks that all cost the same.
 """
 
 from collections import defaultdict
@@ -30,7 +31,7 @@ class Frozen:
         jobs = jobs[np.argsort(table.size[jobs], kind="stable")]
         work = np.cumsum(table.size[jobs])
         tiny = jobs[work <= _SHARE_OF_WORK * work[-1:] * table.preemptive]
-        if 4 * len(tiny) < len(jobs):
+        if 4 * len(tiny) < len(jobs) or table.is_divided or table.tariff is not None:
             tiny = tiny[:0]
         self.runs = {job: plan[job] for job in tiny.tolist() if not plan[job].transfer}
         held: dict[int, list[Piece]] = defaultdict(list)

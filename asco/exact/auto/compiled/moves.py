@@ -5,6 +5,7 @@ import random
 
 from asco.core.arrays import Ints
 from asco.exact.auto.compiled import compiled, inner
+from asco.exact.auto.compiled.cheapest import cheapest_piece, cheapest_pieces, price_of
 from asco.exact.auto.compiled.floor import MOST_TAKEN, NONE, Floor
 from asco.exact.auto.compiled.timelines import (
     NO_ROOM,
@@ -19,6 +20,8 @@ _WISHES, _MOST_TRIED = 12, 48
 _SMALLEST_RIVAL = 1 / 30
 _UNRELATED, _REJECTED = 0.1, 0.3
 _MOST_SKIPPED = 0.3
+_STEERING = 1.5
+_ELSEWHEN = 0.15
 
 
 @compiled
@@ -34,28 +37,32 @@ def anneal(floor: Floor, seeds: Ints, heat: float, seed: int) -> None:
 @inner
 def _move(floor: Floor, seed: int, heat: float) -> None:
     """A move is kept if it admits more jobs, or as many at a value that is not much higher."""
-    jobs, options, taken = floor.jobs, floor.options, floor.taken
+    jobs, taken = floor.jobs, floor.taken
     choices = min(jobs[seed].end_option - jobs[seed].first_option, _WISHES)
     wish = jobs[seed].first_option + int(choices * random.random() ** 2)
     count = _choose_rivals(floor, seed, wish)
     _put_in_order(floor, count, seed)
-    had, ceiling, scale = 0, 0.0, 0.0
+    had, left, lifted, ceiling, scale = 0, 0, 0, 0.0, 0.0
     for at in range(count):
         entry, job = taken[at], jobs[taken[at].job]
         entry.option, entry.transfer, entry.compute = job.option, job.transfer, job.compute
+        left += job.weight
         if job.option != NONE:
-            had, ceiling, scale = had + 1, ceiling + options[job.option].value, scale + job.scale
+            had, lifted = had + job.weight, lifted + 1
+            ceiling, scale = ceiling + job.value, scale + job.scale
             _book(floor, entry.job, job.option == NONE)
             job.option = job.transfer = job.compute = NONE
-    ceiling -= heat * scale / max(had, 1) * math.log(1 - random.random())
+    ceiling -= heat * scale / max(lifted, 1) * math.log(1 - random.random())
     have, value, skip = 0, 0.0, _MOST_SKIPPED * random.random()
+    steering = min(1.0, _STEERING * random.random()) if floor.is_priced else 0.0
     for at in range(count):
         job = jobs[taken[at].job]
         first = wish if taken[at].job == seed and random.random() < 0.5 else NONE
-        is_wanted = have + count - at >= had and (floor.may_grow or have < had)
-        if is_wanted and _insert(floor, taken[at].job, first, skip):
-            have, value = have + 1, value + options[job.option].value
-    _settle(floor, count, have > had or (have == had and value <= ceiling))
+        is_wanted = have + left >= had and (floor.may_grow or have < had)
+        if is_wanted and _insert(floor, taken[at].job, first, skip, steering):
+            have, value = have + job.weight, value + job.value
+        left -= job.weight
+    _settle(floor, count, (have > had and floor.may_grow) or (have >= had and value <= ceiling))
 
 
 @inner
@@ -81,6 +88,7 @@ def _choose_rivals(floor: Floor, seed: int, wish: int) -> int:
     taken[0].job, taken[0].key = seed, math.inf
     window = own.due - own.release
     middle, reach = own.release + window * random.random(), window * 0.5 * random.random()
+    reach *= random.random() ** 2 if floor.is_priced else 1.0
     target, least = options[wish].processor, 0.0
     source = target if own.option == NONE else own.site
     for group in floor.groups:
@@ -96,6 +104,11 @@ def _choose_rivals(floor: Floor, seed: int, wish: int) -> int:
                 break
             is_related = rival.uplink == own.uplink or rival.site == target or rival.site == source
             key = (1.0 if is_related else _UNRELATED) * (_REJECTED if rival.site == NONE else 1.0)
+            if floor.is_priced and rival.site != NONE:
+                is_there = rival.begins <= middle + reach and rival.ends >= middle - reach
+                is_near = rival.begins <= own.ends and rival.ends >= own.begins
+                if not ((is_there and rival.site == target) or (is_near and rival.site == source)):
+                    key *= _ELSEWHEN
             if key > least and rival.due >= middle - reach and job != seed:
                 key *= math.sqrt(min(rival.size, own.size) / max(rival.size, own.size))
                 key *= random.random()
@@ -109,7 +122,10 @@ def _choose_rivals(floor: Floor, seed: int, wish: int) -> int:
 @inner
 def _put_in_order(floor: Floor, count: int, seed: int) -> None:
     """Mostly by deadline, which is exact on one resource. Jobs that were rejected come last."""
-    by_deadline, seed_leads = random.random() < 0.85, random.random() < 0.5
+    by_deadline, seed_leads = (
+        random.random() < (0.3 if floor.is_priced else 0.85),
+        random.random() < 0.5,
+    )
     noise = 0.5 * random.random()
     for at in range(count):
         job = floor.taken[at].job
@@ -136,43 +152,65 @@ def _sift(floor: Floor, hole: int, job: int, key: float) -> None:
 
 
 @inner
-def _insert(floor: Floor, job: int, first: int, skip: float) -> bool:
-    """Admits the job by `first`, or else by its best option with room. One may be tried last."""
-    own, skipped = floor.jobs[job], NONE
+def _insert(floor: Floor, job: int, first: int, skip: float, steering: float) -> bool:
+    """Admits the job by `first`, or else by its best option with room. One may be tried last.
+
+    Where time has a price, with so much of the tolls added, all that could be cheaper are tried.
+    """
+    own, skipped, least = floor.jobs[job], NONE, math.inf
     end = min(own.end_option, own.first_option + _MOST_TRIED)
     for at in range(own.first_option - 1, end + 1):
         option = first if at < own.first_option else skipped if at == end else at
         if own.first_option <= at < end and skipped == NONE and random.random() < skip:
             skipped = at
-        elif option != NONE and _fit(floor, job, option):
-            _book(floor, job, own.option != NONE)
-            return True
-    return False
+        elif option != NONE and (at < end or own.option == NONE):
+            least = _fit(floor, job, option, steering, least)
+            if own.option != NONE and (at < own.first_option or not floor.is_priced):
+                break
+    _book(floor, job, own.option != NONE)
+    return bool(own.option != NONE)
 
 
 @inner
-def _fit(floor: Floor, job: int, option: int) -> bool:
-    """Gives the job the earliest time that is free for this option, if there is enough."""
+def _fit(floor: Floor, job: int, option: int, steering: float, least: float) -> float:
+    """Gives the job this option's best free time, if that beats the `least` price so far."""
     own, chosen = floor.jobs[job], floor.options[option]
-    latest = own.due - chosen.compute
-    transfer = earliest(floor, own.uplink, chosen.downlink, own.release, latest, chosen.transfer)
+    if chosen.value + steering * chosen.toll >= least:
+        return least
+    latest, site, toll = own.due - chosen.compute, chosen.processor, steering * chosen.cores
+    ports, one = (own.uplink, chosen.downlink), min(chosen.cores, 1)
+    transfer = earliest(floor, ports[0], ports[1], own.release, latest, chosen.transfer, one)
     if transfer == NO_ROOM:
-        return False
-    site = chosen.processor
+        return least
     ready = on_own_clock(floor, site, end_of(floor.pieces, transfer, own.release))
-    compute = earliest(floor, site, site, ready, on_own_clock(floor, site, own.due), chosen.compute)
-    if compute == NO_ROOM:
-        discard(floor.pieces, transfer)
-        return False
-    own.option, own.transfer, own.compute = option, transfer, compute
-    return True
+    due, price = on_own_clock(floor, site, own.due), chosen.base
+    if not (floor.is_priced and chosen.compute):
+        compute = earliest(floor, site, site, ready, due, chosen.compute, chosen.cores)
+    else:
+        if floor.in_pieces:
+            compute = cheapest_pieces(floor, chosen, toll, ready, due)
+        else:
+            compute = cheapest_piece(floor, chosen, toll, ready, due)
+        price += price_of(floor, chosen, toll, compute)
+    if compute != NO_ROOM and price < least:
+        own.option, least = option, price
+        own.transfer, transfer = transfer, own.transfer
+        own.compute, compute = compute, own.compute
+    discard(floor.pieces, transfer)
+    discard(floor.pieces, compute)
+    return least
 
 
 @inner
 def _book(floor: Floor, job: int, is_busy: bool) -> None:
-    own = floor.jobs[job]
+    own, sign = floor.jobs[job], 1 if is_busy else -1
     if own.option != NONE:
-        own.site = floor.options[own.option].processor if is_busy else NONE
-        book(floor, own.uplink, own.transfer, is_busy)
-        book(floor, floor.options[own.option].downlink, own.transfer, is_busy)
-        book(floor, floor.options[own.option].processor, own.compute, is_busy)
+        chosen = floor.options[own.option]
+        own.site, own.value = chosen.processor if is_busy else NONE, chosen.base
+        book(floor, own.uplink, own.transfer, sign)
+        book(floor, chosen.downlink, own.transfer, sign)
+        book(floor, chosen.processor, own.compute, sign * chosen.cores)
+        if is_busy and floor.is_priced and own.compute != NONE:
+            own.value += price_of(floor, chosen, 0.0, own.compute)
+            own.begins = floor.pieces[own.compute].start
+            own.ends = end_of(floor.pieces, own.compute, own.begins)

@@ -1,97 +1,148 @@
-"""What each job pays if it runs alone, at its best, under a toll on each resource and period."""
+"""What each job pays if it runs alone, at its best, under a toll on each resource and period.
+
+A tick of compute costs an option its `share` of the processor's toll, plus its `draw` times the
+rate of its curve.
+"""
 
 import math
+from typing import NamedTuple
 
 from asco.core.arrays import Floats, Ints
 from asco.exact.auto.compiled import Records, compiled, inner
 
 
-@compiled
-def price_jobs(
-    jobs: Records,
-    options: Records,
-    points: Ints,
-    tolls: Floats,
-    heap: Floats,
-    paid: Floats,
-    every_option: bool,
-) -> None:
-    """Sets each job's `price`, the `option` that has it, and the period of its `handover`.
+class Market(NamedTuple):
+    """The last tolls are all 0. `heap` and `periods` are for scratch, with a row for each point."""
 
-    A job's options ascend in `value`. Those that could be the best get their `toll`, or all do.
-    Both phases may use all of the period of the hand-over, unless that is a single slot.
+    jobs: Records
+    options: Records
+    points: Ints
+    tolls: Floats
+    rates: Floats
+    heap: Floats
+    periods: Records
+    in_pieces: bool
+
+
+@compiled
+def price_jobs(market: Market, every_option: bool) -> None:
+    """Sets each job's `price`, the `option` that has it, the period of its `handover`, and in one
+    piece its `start`.
+
+    A job's options ascend in `value`. Those that could be the best get their `toll`, or all do:
+    what they pay beyond their `least` tariff. Both phases may use all of the period of the
+    hand-over, unless that is a single slot.
     """
-    for job in jobs:
+    for job in market.jobs:
         job.price = math.inf
         for at in range(job.first_option, job.end_option):
-            option = options[at]
+            option = market.options[at]
             if option.value >= job.price and not every_option:
                 break
-            option.toll, handover = _least_toll(job, option, points, tolls, heap, paid)
+            if market.in_pieces or not option.compute:
+                _price_pieces(market, job, option)
+            else:
+                _price_one_piece(market, job, option)
+            handover, paid = _least_toll(market, job, option)
+            option.toll = paid - option.least
             if option.value + option.toll < job.price:
                 job.price, job.option, job.handover = option.value + option.toll, at, handover
+                job.start = market.periods[_computes_from(market, job, option, handover)].start
 
 
 @compiled
-def add_usage(
-    jobs: Records, options: Records, points: Ints, tolls: Floats, heap: Floats, used: Floats
-) -> None:
-    """Adds the ticks that each job which `is_taken` holds in its cheapest way to run."""
-    for job in jobs:
-        if not job.is_taken:
-            continue
-        option = options[job.option]
-        for phase in range(2):
+def add_usage(market: Market, used: Floats) -> None:
+    """Adds the ticks that each job holds in its cheapest way to run, as far as it is `taken`."""
+    points, tolls, heap = market.points, market.tolls, market.heap
+    for job in market.jobs:
+        option = market.options[job.option]
+        for phase in range(2 if job.taken else 0):
             one, other = (job.uplink, option.downlink) if phase == 0 else (option.processor, -1)
             if phase == 0:
                 first, end, length = job.first_period, job.handover + 1, option.transfer
-                opens, closes = job.release, job.due - option.compute
+                opens, closes, share = job.release, job.due - option.compute, job.taken
             else:
-                first, end, length = job.handover, job.end_period, option.compute
-                opens, closes = job.release + option.transfer, job.due
-                first += 1 if option.transfer and _is_slot(job, points, job.handover) else 0
+                first, end = _computes_from(market, job, option, job.handover), job.end_period
+                opens, closes, length = job.release + option.transfer, job.due, option.compute
+                share = job.taken * option.share
+                if not market.in_pieces:
+                    opens, closes = job.start, job.start + length
             size, held = 0, 0.0
             for period in range(first, end if length else first):
                 room = min(points[period + 1], closes) - max(points[period], opens)
                 if room > 0:
                     toll = tolls[one, period] + tolls[other, period]
+                    toll = _tick(market, option, period) if phase else toll
                     size, held, _ = _offer(heap, size, held, 0.0, length, toll, room, period)
             for at in range(size):
-                used[one, int(heap[at, 2])] += heap[at, 1]
-                used[other, int(heap[at, 2])] += heap[at, 1]
+                used[one, int(heap[at, 2])] += share * heap[at, 1]
+                used[other, int(heap[at, 2])] += share * heap[at, 1]
 
 
 @inner
-def _least_toll(
-    job: Records, option: Records, points: Ints, tolls: Floats, heap: Floats, paid: Floats
-) -> tuple[float, int]:
-    """`paid` gets the least toll of the compute from each period on. The last tolls are all 0."""
-    size, held, total = 0, 0.0, 0.0
-    paid[job.end_period] = math.inf if option.compute else 0.0
+def _tick(market: Market, option: Records, period: int) -> float:
+    toll, rate = market.tolls[option.processor, period], market.rates[option.curve, period]
+    return float(option.share * toll + option.draw * rate)
+
+
+@inner
+def _price_pieces(market: Market, job: Records, option: Records) -> None:
+    """Sets `paid`: the least price of the compute from each period on."""
+    points, size, held, total = market.points, 0, 0.0, 0.0
+    market.periods[job.end_period].paid = math.inf if option.compute else 0.0
     for period in range(job.end_period - 1, job.first_period - 1, -1):
         room = min(points[period + 1], job.due) - max(points[period], job.release + option.transfer)
         if room > 0 and option.compute:
-            toll = tolls[option.processor, period]
-            size, held, total = _offer(heap, size, held, total, option.compute, toll, room, period)
-        paid[period] = total if held >= option.compute * (1 - 1e-12) else math.inf
+            toll, length = _tick(market, option, period), option.compute
+            size, held, total = _offer(market.heap, size, held, total, length, toll, room, period)
+        market.periods[period].paid = total if held >= option.compute * (1 - 1e-12) else math.inf
+
+
+@inner
+def _price_one_piece(market: Market, job: Records, option: Records) -> None:
+    """Sets `paid` and `start` likewise. The piece slides back from one point to the next."""
+    points, periods, opens = market.points, market.periods, job.release + option.transfer
+    start, end, total, least, best = job.due, job.due, 0.0, math.inf, job.due
+    tail = head = job.end_period - 1
+    periods[job.end_period].paid = math.inf
+    while tail >= job.first_period:
+        if end - start == option.compute and total < least:
+            least, best = total, start
+        if start <= max(points[tail], opens):
+            periods[tail].paid, periods[tail].start, tail = least, best, tail - 1
+        elif end - start < option.compute:
+            step = start - max(points[tail], end - option.compute)
+            start, total = start - step, total + step * _tick(market, option, tail)
+        else:
+            head -= 1 if end <= points[head] else 0
+            step = min(start - max(points[tail], opens), end - points[head])
+            total += step * (_tick(market, option, tail) - _tick(market, option, head))
+            start, end = start - step, end - step
+
+
+@inner
+def _least_toll(market: Market, job: Records, option: Records) -> tuple[int, float]:
+    """The best period for the hand-over, and what both phases then pay."""
+    points, tolls = market.points, market.tolls
     if not option.transfer:
-        return paid[job.first_period], job.first_period
+        return job.first_period, market.periods[job.first_period].paid
     size, held, total, least, handover = 0, 0.0, 0.0, math.inf, job.first_period
     for period in range(job.first_period, job.end_period):
         room = min(points[period + 1], job.due - option.compute) - max(points[period], job.release)
         if room <= 0:
             break
-        toll = tolls[job.uplink, period] + tolls[option.downlink, period]
-        size, held, total = _offer(heap, size, held, total, option.transfer, toll, room, period)
-        both = total + paid[period + 1 if _is_slot(job, points, period) else period]
+        toll, length = tolls[job.uplink, period] + tolls[option.downlink, period], option.transfer
+        size, held, total = _offer(market.heap, size, held, total, length, toll, room, period)
+        both = total + market.periods[_computes_from(market, job, option, period)].paid
         if held >= option.transfer * (1 - 1e-12) and both < least:
             least, handover = both, period
-    return least, handover
+    return handover, least
 
 
 @inner
-def _is_slot(job: Records, points: Ints, period: int) -> bool:
-    return bool(job.has_slots and points[period + 1] - points[period] == 1)
+def _computes_from(market: Market, job: Records, option: Records, handover: int) -> int:
+    is_slot = job.has_slots and market.points[handover + 1] - market.points[handover] == 1
+    return handover + (1 if option.transfer and is_slot else 0)
 
 
 @inner

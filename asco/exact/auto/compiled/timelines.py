@@ -1,4 +1,4 @@
-"""Each resource's time as a linked list of segments, each free or busy from its start to the next.
+"""Each resource's time as a linked list of segments, each with a `level` of busy cores.
 
 Segment `resource * len(points) + k` starts at `points[k]` and is never merged away, so that any
 moment is a few steps from a known segment. Phases are linked lists of pieces. In both pools the
@@ -13,12 +13,14 @@ NO_ROOM = -2
 
 
 @inner
-def earliest(floor: Floor, one: int, other: int, start: int, limit: int, length: int) -> int:
+def earliest(
+    floor: Floor, one: int, other: int, start: int, limit: int, length: int, cores: int
+) -> int:
     """The first piece of the earliest `length` ticks free on both resources, or NO_ROOM."""
     segments, pieces, points = floor.segments, floor.pieces, floor.points
-    period = _period(points, start)
+    period = period_of(points, start)
     here, there = one * len(points) + period, other * len(points) + period
-    first, last, missing = NONE, NONE, length
+    first, last, missing, most = NONE, NONE, length, floor.capacity[one] - cores
     while missing and start + missing <= limit and pieces[-1].start:
         while segments[segments[here].next].start <= start:
             here = segments[here].next
@@ -28,8 +30,8 @@ def earliest(floor: Floor, one: int, other: int, start: int, limit: int, length:
             segments[segments[here].next].start,
             segments[segments[there].next].start,
         )
-        if segments[here].is_busy or segments[there].is_busy:
-            start = here_ends if segments[here].is_busy else there_ends
+        if segments[here].level > most or segments[there].level > most:
+            start = here_ends if segments[here].level > most else there_ends
             if not floor.in_pieces and first != NONE:
                 discard(pieces, first)
                 first, last, missing = NONE, NONE, length
@@ -47,12 +49,12 @@ def earliest(floor: Floor, one: int, other: int, start: int, limit: int, length:
 
 
 @inner
-def book(floor: Floor, resource: int, piece: int, is_busy: bool) -> None:
-    """Marks the time of this piece, and of all that follow it, as busy or as free."""
+def book(floor: Floor, resource: int, piece: int, cores: int) -> None:
+    """Adds so many busy cores to the time of this piece, and of all that follow it."""
     segments, pieces, points = floor.segments, floor.pieces, floor.points
     if piece == NONE:
         return
-    at = resource * len(points) + _period(points, pieces[piece].start)
+    at = resource * len(points) + period_of(points, pieces[piece].start)
     before = at
     while piece != NONE:
         start, end = pieces[piece].start, pieces[piece].end
@@ -63,7 +65,7 @@ def book(floor: Floor, resource: int, piece: int, is_busy: bool) -> None:
         while segments[at].start < end:
             if segments[segments[at].next].start > end:
                 _split(segments, at, end)
-            segments[at].is_busy = is_busy
+            segments[at].level += cores
             before = _joined(segments, before, at)
             at = segments[before].next
         at = _joined(segments, before, at)
@@ -107,7 +109,7 @@ def on_own_clock(floor: Floor, site: int, moment: int) -> int:
 
 
 @inner
-def _period(points: Ints, moment: int) -> int:
+def period_of(points: Ints, moment: int) -> int:
     low, high = 0, len(points) - 1
     while high - low > 1:
         middle = (low + high) >> 1
@@ -118,7 +120,7 @@ def _period(points: Ints, moment: int) -> int:
 @inner
 def _split(segments: Records, at: int, moment: int) -> int:
     new = _take(segments)
-    segments[new].start, segments[new].is_busy = moment, segments[at].is_busy
+    segments[new].start, segments[new].level = moment, segments[at].level
     segments[new].next, segments[at].next = segments[at].next, new
     return new
 
@@ -126,7 +128,7 @@ def _split(segments: Records, at: int, moment: int) -> int:
 @inner
 def _joined(segments: Records, before: int, at: int) -> int:
     """The segment that now holds the start of `at`."""
-    if segments[at].is_anchor or segments[at].is_busy != segments[before].is_busy:
+    if segments[at].is_anchor or segments[at].level != segments[before].level:
         return at
     segments[before].next = segments[at].next
     _give_back(segments, at)

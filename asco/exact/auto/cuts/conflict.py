@@ -59,7 +59,7 @@ def _with_own_targets(
     least = np.array([_least_compute(table, option) for option in options.tolist()])
     return replace(
         part,
-        site_count=table.site_count + len(options),
+        capacity=np.append(table.capacity, table.capacity[part.site]),
         site=np.where(is_loose, table.site_count + np.arange(len(options)), part.site),
         compute=np.where(is_loose, least, part.compute),
     )

@@ -58,7 +58,7 @@ def handover_row(table: OptionTable, prices: Mapping[Span, float]) -> Row:
         prices = dict(zip(prices, whole.tolist(), strict=True))
     options = np.flatnonzero(reduce(np.logical_or, (_meets(table, span) for span in prices)))
     paid = _cheapest_handover(table.select(options), prices)[1]
-    worth = math.fsum(price * (span.end - span.start) for span, price in prices.items())
+    worth = math.fsum(price * _room(table, span) for span, price in prices.items())
     return priced_row(options, paid, worth, table.clock.continuous)
 
 
@@ -74,13 +74,20 @@ def _meets(table: OptionTable, span: Span) -> Mask:
     return _uses(table, span) & overlaps[table.job]
 
 
-def _work(table: OptionTable, option: Ints, handover: Ints, span: Span) -> Ints:
-    """The ticks that these users of the span's resource must spend within it."""
+def _work(table: OptionTable, option: Ints, handover: Ints, span: Span) -> Floats:
+    """The ticks, times cores, that these users of the span's resource must spend within it."""
     if span.kind == "processor":
         demand = handover, table.due[table.job[option]], table.compute[option]
     else:
         demand = table.release[table.job[option]], handover, table.transfer[option]
-    return forced_work(*demand, span.start, span.end, table.preemptive)
+    work: Floats = forced_work(*demand, span.start, span.end, table.preemptive).astype(np.float64)
+    return work * table.cores[option] if span.kind == "processor" else work
+
+
+def _room(table: OptionTable, span: Span) -> int:
+    return (span.end - span.start) * (
+        table.capacity.item(span.site) if span.kind == "processor" else 1
+    )
 
 
 def _cheapest_handover(table: OptionTable, prices: Mapping[Span, float]) -> tuple[Ints, Floats]:
@@ -149,7 +156,7 @@ class _HandoverProgram:
             overloads, shares = np.split(solved[0], [len(self._resources)])
             paying, duals = np.split(solved[1], [len(table)])
             prices = {
-                span: -dual / (span.end - span.start)
+                span: -dual / _room(table, span)
                 for span, dual in zip(self._spans, duals.tolist(), strict=True)
                 if dual < -1e-9
             }
@@ -204,7 +211,7 @@ class _HandoverProgram:
         """Which of these columns take part of the span, and what part."""
         users = np.flatnonzero(_uses(self._table, span)[option])
         work = _work(self._table, option[users], moment[users], span)
-        return users[work > 0], work[work > 0] / (span.end - span.start)
+        return users[work > 0], work[work > 0] / _room(self._table, span)
 
 
 def _cut_at(resource: Resource, handover: Ints) -> Resource:

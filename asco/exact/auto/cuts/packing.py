@@ -31,7 +31,7 @@ _CELLS_PER_BLOCK = 2_000_000
 class PackingCut(Cut):
     def __init__(self, budget: Budget, model: LoadModel) -> None:
         super().__init__(budget, model)
-        self._by_number = {r.number(model.table.site_count): r for r in model.resources}
+        self._by_number = {r.number(model.table.site_count): r for r in model.resources[::-1]}
         self._packed: dict[Resource, None] = {}
 
     def explain(self, failure: Failure, seconds: float) -> bool:
@@ -110,7 +110,9 @@ def packing_row(resource: Resource, points: Ints, prices: Floats, continuous: bo
         demand, start = _starts(part, points)
         ends = (worth_by(moment) for moment in (start + part.length[demand], start))
         np.minimum.at(paid, first + demand, np.subtract(*ends))
-    return priced_row(resource.option, paid, float(worth[-1]), continuous)
+    return priced_row(
+        resource.option, paid * resource.cores, float(worth[-1]) * resource.capacity, continuous
+    )
 
 
 def alone(table: OptionTable, demands: Resource) -> OptionTable:
@@ -120,12 +122,16 @@ def alone(table: OptionTable, demands: Resource) -> OptionTable:
         table,
         release=demands.release,
         due=demands.due,
+        capacity=np.array([demands.capacity]),
         home=zeros,
+        weight=zeros + 1,
         job=np.arange(len(zeros)),
         site=zeros,
         transfer=zeros,
         compute=demands.length,
+        cores=demands.cores,
         cost=np.zeros(len(zeros)),
+        tariff=None,
     )
 
 
@@ -168,7 +174,10 @@ def _prices(budget: Budget, demands: Resource, share: Floats, points: Ints) -> F
     program.add_entries(
         np.append(period, periods),
         np.append(column, np.full(len(spans), overload)),
-        np.append(inside / spans[period], np.full(len(spans), -1.0)),
+        np.append(
+            inside / spans[period] * demands.cores[demand[column]] / demands.capacity,
+            np.full(len(spans), -1.0),
+        ),
         np.full(len(spans), -math.inf),
         np.ones(len(spans)),
     )

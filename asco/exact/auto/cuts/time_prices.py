@@ -51,7 +51,7 @@ def grid(table: OptionTable, *moments: Ints) -> Ints:
 
 
 def time_price_row(table: OptionTable, points: Ints, prices: Mapping[int, Floats]) -> Row:
-    """The row that these prices make: by resource, for one tick from each point to the next."""
+    """The row that these prices make: by resource, for a core and a tick in each period."""
     sites, price = table.site_count, np.zeros((3 * table.site_count, len(points) - 1))
     price[list(prices)] = list(prices.values())
     price = price if table.clock.continuous else whole_prices(price)
@@ -70,7 +70,8 @@ def time_price_row(table: OptionTable, points: Ints, prices: Mapping[int, Floats
             paid[part] = _cheapest(
                 table.select(options[part]), points, ports, free_or_price[processor]
             )
-    return priced_row(options, paid, float((price @ np.diff(points)).sum()), table.clock.continuous)
+    worth = float(price @ np.diff(points) @ np.append(table.capacity, np.ones(2 * sites)))
+    return priced_row(options, paid, worth, table.clock.continuous)
 
 
 def _has_single_slots(table: OptionTable, points: Ints) -> bool:
@@ -88,7 +89,8 @@ def _cheapest(table: OptionTable, points: Ints, ports: Floats, processor: Floats
     transfer, compute = table.transfer[:, None], table.compute[:, None]
     soonest, latest = (np.clip(h, release + transfer, due - compute) for h in (soonest, latest))
     paid = _least_price(points, ports, release, latest, transfer)
-    least: Floats = (paid + _least_price(points, processor, soonest, due, compute)).min(axis=1)
+    paid += table.cores[:, None] * _least_price(points, processor, soonest, due, compute)
+    least: Floats = paid.min(axis=1)
     return least
 
 
@@ -118,14 +120,21 @@ def _prices(
     release, due = table.release[table.job], table.due[table.job]
     program = LinearProgram(budget)
     phases, loads = [], []
-    for start, end, length, resources in (
+    for start, end, length, width, resources in (
         (
             release,
             due - table.compute,
             table.transfer,
+            np.ones(len(table)),
             (sites + table.home[table.job], 2 * sites + table.site),
         ),
-        (release + table.transfer, due, table.compute, (table.site,)),
+        (
+            release + table.transfer,
+            due,
+            table.compute,
+            table.cores / table.capacity[table.site],
+            (table.site,),
+        ),
     ):
         # A column is the part that an option takes of the most that it can in one period.
         first = np.searchsorted(points, start, "right") - 1
@@ -140,7 +149,8 @@ def _prices(
         program.add_entries(option, column, most / length[option], totals, totals)
         phases.append((option, period, column))
         loads += [
-            (resource[option], period, column, most / spans[period]) for resource in resources
+            (resource[option], period, column, width[option] * most / spans[period])
+            for resource in resources
         ]
     _order_phases(program, table, share, points, phases)
     resource, period, column, fill = map(np.concatenate, zip(*loads, strict=True))
@@ -158,7 +168,10 @@ def _prices(
     if solved is None or solved[0][overload].sum() < _TOLERANCE:
         return {}
     duals = np.maximum(-solved[1][-len(cells) :], 0).reshape(len(used), len(spans))
-    return dict(zip(used.tolist(), np.where(duals > 1e-9, duals, 0) / spans, strict=True))
+    capacity = np.append(table.capacity, np.ones(2 * sites))[used, None]
+    return dict(
+        zip(used.tolist(), np.where(duals > 1e-9, duals, 0) / spans / capacity, strict=True)
+    )
 
 
 def _order_phases(

@@ -74,8 +74,9 @@ class Annealer:
             guide = guide._replace(hot=_DRAFT_HEAT * guide.cold, appetite=1.0)
         frozen = Frozen(search.table, start)
         jobs = np.setdiff1d(goal.jobs(), np.array(list(frozen.runs), dtype=np.int64))
-        floor = floor_of(search.table, jobs, frozen.taken_out(start), frozen, *guide[:3])
-        floor = floor._replace(may_grow=search.required is None or len(start) < search.required)
+        floor = floor_of(search.table, jobs, frozen.taken_out(start), frozen, guide)
+        is_short = search.table.weight_of(start) < (search.required or 0)
+        floor = floor._replace(may_grow=search.required is None or is_short)
         anneal(floor, np.empty(0, np.int64), 0.0, 0)
         # The way back to a plan takes about as long as the way here.
         self._overhead = 2 * (time.monotonic() - began)
@@ -107,7 +108,9 @@ class Annealer:
     def _cool(self, floor: Floor, guide: Guide, seconds: float, is_draft: bool) -> int:
         began, batch, moves = time.monotonic(), 20, 0
         while (now := time.monotonic()) < began + seconds and self._has_time(0):
-            is_complete = np.count_nonzero(floor.jobs["option"] != NONE) >= self._enough(floor)
+            is_complete = floor.jobs["weight"] @ (floor.jobs["option"] != NONE) >= self._enough(
+                floor
+            )
             if self._is_stopped or is_complete or (self._drafts and not is_draft):
                 break
             heat = guide.hot * (guide.cold / guide.hot) ** ((now - began) / seconds)
@@ -121,7 +124,7 @@ class Annealer:
         """How many of the floor's jobs would settle the goal."""
         search = self._search
         wanted = math.inf if self._goal.least else search.required or search.admitted_bound
-        return wanted - (len(search.table.placeable) - len(floor.jobs))
+        return wanted - (search.table.placeable_weight - int(floor.jobs["weight"].sum()))
 
     def _seeds(self, floor: Floor, count: int, appetite: float, focus: float) -> Ints:
         """Large jobs more often than small, and rejected ones unless they are huge.
@@ -133,7 +136,8 @@ class Annealer:
         regret = floor.options["regret"][floor.jobs["option"]] * ~is_rejected
         weight += focus * regret * weight.sum() / (regret.sum() or 1.0)
         if is_rejected.any() and not is_rejected.all():
-            wanted = np.minimum(1, np.median(size[is_rejected]) / size[is_rejected])
+            bulk = (size / floor.jobs["weight"])[is_rejected]
+            wanted = np.minimum(1, np.median(bulk) / bulk)
             weight[is_rejected] = wanted * appetite * weight[~is_rejected].sum() / wanted.sum()
         total = np.cumsum(weight)
         # In order, so that successive moves find their memory in the cache.

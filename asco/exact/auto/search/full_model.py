@@ -10,24 +10,30 @@ from asco.core.search import Search
 from asco.exact.auto.goal import Goal
 from asco.exact.auto.master import Core, choice_model
 from asco.formulations.load import LoadModel
+from asco.formulations.model_size import DEFAULT_MAX_MODEL_SIZE
 from asco.formulations.time_indexed import TimeIndexed
 from asco.solvers.highs import Watcher, solve_integer
 from asco.solvers.linear import LinearModel
 
 _MOST_NON_ZEROS = 300_000
 _MOST_INTERVAL_OPTIONS = 1_500
+_SECONDS_BEFORE_GROWTH = 4.0
 
 
 def solve_in_full(search: Search, model: LoadModel, core: Core, goal: Goal, seconds: float) -> bool:
     """Offer the schedules found and prove the bound reached, if the core is small enough."""
     table = search.table.select(core.options)
-    if table.preemptive:
-        if table.clock.continuous or TimeIndexed(table).size > _MOST_NON_ZEROS:
+    needs_slots = table.preemptive or (table.tariff is not None and goal.scale > 0)
+    # Slices double, so that any slotted instance has its model in the end.
+    growth = max(1.0, seconds / _SECONDS_BEFORE_GROWTH)
+    if needs_slots:
+        most = min(_MOST_NON_ZEROS * growth, DEFAULT_MAX_MODEL_SIZE)
+        if table.clock.continuous or TimeIndexed(table).size > most:
             return False
-    elif len(table) > _MOST_INTERVAL_OPTIONS:
+    elif len(table) > _MOST_INTERVAL_OPTIONS * growth:
         return False
     rows = choice_model(model, core, goal.jobs_to_improve())
-    solve = _time_indexed if table.preemptive else _intervals
+    solve = _time_indexed if needs_slots else _intervals
     return len(table) > 0 and solve(search, rows, core, goal, seconds)
 
 
@@ -37,6 +43,9 @@ def _time_indexed(
     formulation = TimeIndexed(search.table.select(core.options))
     cost = np.zeros(formulation.column_count)
     cost[: len(core.options)] = goal.value[core.options]
+    if formulation.table.tariff is not None:
+        cost += goal.scale * formulation.costs
+        cost[: len(core.options)] -= goal.scale * formulation.table.cost
     ceiling = min(goal.ceiling(), core.outside)
 
     def offer(values: Floats) -> None:

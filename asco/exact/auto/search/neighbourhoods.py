@@ -79,7 +79,7 @@ class Neighbourhoods:
             core = self._core(best, free, per_job)
             value, least = (
                 self._value(core.options, best),
-                len(best) if search.plan is None else search.target,
+                search.most_found if search.plan is None else search.target,
             )
             master = Master(self._table, [*scheduler.model.rows, *guesses], core, least)
             choice = master.solve(
@@ -122,16 +122,16 @@ class Neighbourhoods:
         own, regret = np.flatnonzero(free[table.job]), self._relaxation.prices.regret
         ranked = own[np.lexsort((regret[own], table.job[own]))]
         options = np.append(first_few(table, ranked, per_job), own[table.transfer[own] == 0])
-        if self._wants_more(best):
+        if self._wants_more():
             options = np.append(options, quickest(table, regret, free))
         must = np.zeros(table.job_count, dtype=bool)
         must[table.job[best]] = True
         return Core(np.union1d(options, best), must & ~free)
 
-    def _wants_more(self, best: Ints) -> bool:
+    def _wants_more(self) -> bool:
         search = self._search
         return search.plan is None or (
-            search.required is None and len(best) < search.admitted_bound
+            search.required is None and search.admitted < search.admitted_bound
         )
 
     def _value(self, options: Ints, best: Ints) -> Floats:
@@ -139,6 +139,8 @@ class Neighbourhoods:
         cost = self._table.cost
         size = np.abs(cost[best]).sum() or np.abs(cost[options]).max(initial=0.0) or 1.0
         value: Floats = np.clip(cost / size, -10, 10) * _TOTAL_COST
-        if self._wants_more(best):
-            value -= 10 * np.abs(value[options]).max(initial=1.0)
+        if self._wants_more():
+            value -= (
+                10 * np.abs(value[options]).max(initial=1.0) * self._table.weight[self._table.job]
+            )
         return value

@@ -13,7 +13,7 @@ from asco.core.search import Search
 from asco.exact.auto.cuts import KINDS
 from asco.exact.auto.cuts.conflict import forbid_conflict, smallest_conflict
 from asco.exact.auto.cuts.cut import Cut, Failure
-from asco.exact.auto.timing import Timing, find_timing
+from asco.exact.auto.timing import Busy, Timing, find_timing
 from asco.exact.auto.timing.circles import circles, widest_circle
 from asco.formulations.load import LoadModel, Row
 from asco.heuristics.board import NOT_ADMITTED, Board
@@ -112,7 +112,7 @@ class Scheduler:
             self.timing_matters |= attempt.verdict != "scheduled"
         if 0 < len(attempt.stuck) <= _MOST_SALVAGED and (salvage or attempt.verdict == "unknown"):
             self._admit_anywhere(attempt.stuck)
-        if on_draft is not None and board.admitted < len(choice):
+        if on_draft is not None and board.admitted < table.weight_of(table.job[choice]):
             on_draft(board.plan)
         self._keep_if_better()
         return attempt
@@ -120,7 +120,7 @@ class Scheduler:
     def _insert_all(self, options: Ints, tries: int) -> list[int]:
         """Inserts the hardest first, and gives those that found no room."""
         table = self.board.table
-        options = options[np.lexsort((-table.compute[options], -table.transfer[options]))]
+        options = options[np.lexsort((-table.load[options], -table.transfer[options]))]
         return [o for o in options.tolist() if self.search.done or not self._insert(o, tries)]
 
     def _insert(self, option: int, tries: int) -> bool:
@@ -137,7 +137,7 @@ class Scheduler:
 
     def _keep_if_better(self) -> None:
         board, search = self.board, self.search
-        is_fuller = board.admitted > len(search.fullest)
+        is_fuller = board.admitted > search.most_found
         cost = math.fsum(board.table.cost[self._on_board()].tolist())
         if is_fuller or (board.admitted >= search.target and cost < search.cost):
             search.offer(board.plan())
@@ -207,6 +207,6 @@ class Scheduler:
             return "scheduled"
         return self._time_exactly(option, deadline)
 
-    def _timing(self, options: Sequence[int], busy: dict[int, list[int]], seconds: float) -> Timing:
+    def _timing(self, options: Sequence[int], busy: Busy, seconds: float) -> Timing:
         table = self.board.table.select(np.array(sorted(options), dtype=np.int64))
         return find_timing(self.search, table, busy, seconds)

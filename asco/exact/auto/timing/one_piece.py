@@ -5,9 +5,10 @@ from collections import defaultdict
 from dataclasses import replace
 
 from asco.core.budget import Budget
+from asco.core.lanes import Lane, empty_lane
 from asco.core.options import OptionTable
 from asco.core.plan import Piece, Plan, Run
-from asco.core.timeline import earliest, pieces_of, toggle
+from asco.core.timeline import earliest, pieces_of
 from asco.exact.auto.timing.ranges import Busy, Timing
 from asco.formulations.intervals import Intervals, fits
 from asco.solvers import cpsat
@@ -20,10 +21,7 @@ def time_in_one_piece(budget: Budget, table: OptionTable, busy: Busy, deadline: 
     unit = 1
     while not fits(coarse := _relaxed(table, unit)):
         unit *= 10
-    held = {
-        resource: [edge for a, b in pieces_of(edges) for edge in _coarse_piece(a, b, unit)]
-        for resource, edges in busy.items()
-    }
+    held = {resource: _coarse_lane(lane, unit) for resource, lane in busy.items()}
     intervals = Intervals(coarse, table.placeable.tolist(), busy=held)
     seconds = deadline - time.monotonic()
     outcome = cpsat.solve(
@@ -52,13 +50,19 @@ def _relaxed(table: OptionTable, unit: int) -> OptionTable:
     )
 
 
-def _coarse_piece(start: int, end: int, unit: int) -> tuple[int, ...]:
-    return (start // unit, end // unit) if start // unit < end // unit else ()
+def _coarse_lane(lane: Lane, unit: int) -> Lane:
+    coarse = empty_lane(lane.capacity)
+    for start, end, cores in lane.held():
+        coarse.add((start // unit, end // unit), cores)
+    return coarse
 
 
 def _in_order(table: OptionTable, busy: Busy, coarse: Plan, unit: int) -> Timing:
     """Each phase at its earliest, in the order of the coarse plan."""
-    taken = defaultdict(list, {resource: list(edges) for resource, edges in busy.items()})
+    capacities = [*table.capacity.tolist(), *[1] * 2 * table.site_count]
+    taken = [
+        busy[at].copy() if at in busy else empty_lane(own) for at, own in enumerate(capacities)
+    ]
     phases, ready = [], {}
     for row, job in enumerate(table.job.tolist()):
         run, ready[job] = coarse[job], table.release.item(job)
@@ -70,10 +74,13 @@ def _in_order(table: OptionTable, busy: Busy, coarse: Plan, unit: int) -> Timing
         needs = [site] if phase else [sites + table.home.item(job), 2 * sites + site]
         if length := (table.compute if phase else table.transfer).item(row):
             window = ready[job], table.due.item(job)
-            edges = earliest(taken[needs[0]], taken[needs[-1]], *window, length, in_pieces=False)
+            if phase:
+                edges = taken[site].earliest(*window, length, table.cores.item(row), False)
+            else:
+                edges = earliest(taken[needs[0]].full, taken[needs[1]].full, *window, length, False)
             if edges is None:
                 return "unknown"
             for resource in needs:
-                toggle(taken[resource], edges)
+                taken[resource].add(edges, table.cores.item(row))
             laid[job, phase], ready[job] = pieces_of(edges), edges[-1]
     return {job: Run(run.site, laid[job, 0], laid[job, 1]) for job, run in coarse.items()}

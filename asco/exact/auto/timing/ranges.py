@@ -1,7 +1,8 @@
 """Preemptive timing as a choice of one moment for each job: its hand-over.
 
 A job transfers before that moment and computes after it. Once all hand-overs are known the
-processors and the ports no longer meet, and earliest deadline first lays out each processor.
+processors and the ports no longer meet, and earliest deadline first lays out each undivided
+processor. For a divided one, see `sharing`.
 """
 
 from collections import defaultdict
@@ -11,13 +12,16 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from asco.core.arrays import Ints
+from asco.core.lanes import Lane, empty_lane
 from asco.core.options import OptionTable
 from asco.core.overload import Demand, Overload, worst_overload
 from asco.core.plan import Piece, Plan, Run
-from asco.core.timeline import Edges, earliest, pieces_of, toggle
+from asco.core.resources import Resource
+from asco.core.timeline import pieces_of
+from asco.exact.auto.timing.sharing import Crowd, Layout, share_out
 
 Timing = Plan | Literal["impossible", "unknown"]
-Busy = Mapping[int, Edges]
+Busy = Mapping[int, Lane]
 """The time that other jobs hold on each resource: processors, then uplinks, then downlinks."""
 
 _HELD = -1  # In place of a job: time that is busy.
@@ -53,6 +57,7 @@ class Handovers:
         self.on_port: dict[int, list[int]] = defaultdict(list)
         for job in np.flatnonzero(table.compute).tolist():
             self.on_processor[table.site.item(job)].append(job)
+        self.divided = [site for site in self.on_processor if table.capacity[site] > 1]
         for job in self.movers.tolist():
             for port in self.ports[job].tolist():
                 self.on_port[port].append(job)
@@ -60,7 +65,15 @@ class Handovers:
     @property
     def has_few_slots(self) -> bool:
         slots = (self.widest.last - self.release)[self.movers].sum(dtype=np.float64)
+        slots += (self.due - self.release)[np.isin(self.table.site, self.divided)].sum(dtype=float)
         return not self.table.clock.continuous and slots <= _MOST_SLOT_COLUMNS
+
+    def lane(self, resource: int) -> Lane:
+        """A copy of the time that is busy there."""
+        if resource in self.busy:
+            return self.busy[resource].copy()
+        is_processor = resource < self.table.site_count
+        return empty_lane(self.table.capacity.item(resource) if is_processor else 1)
 
     def narrowed(self, ranges: Ranges) -> Ranges | None:
         """The ranges less what each resource alone rules out; None if one is overloaded."""
@@ -89,33 +102,51 @@ class Handovers:
     def computes(self, site: int, handover: Ints) -> list[Demand]:
         """What the site's processor must do, given these hand-overs: its jobs, then busy time."""
         jobs = np.array(self.on_processor[site])
-        return self._demands(site, jobs, handover, self.due, self.table.compute)
+        return self._demands(site, jobs, handover, self.due, self.table.load)
 
     def overloads(self, handover: Ints) -> Iterator[Overload]:
-        """The worst overload of each processor that has one, given these hand-overs."""
+        """The worst overload of each undivided processor that has one, given these hand-overs."""
         for site in self.on_processor:
-            if overload := worst_overload(sorted(self.computes(site, handover))):
+            if site not in self.divided and (
+                overload := worst_overload(sorted(self.computes(site, handover)))
+            ):
                 yield overload
 
-    def plan(self, transfers: Mapping[int, Sequence[Piece]]) -> Plan:
-        """The schedule with these transfers, whose ends must overload no processor."""
+    def share_out(self, site: int, handover: Ints) -> Layout | Crowd | Literal["unknown"]:
+        """The compute on a divided processor, given these hand-overs."""
+        table, jobs = self.table, np.array(self.on_processor[site])
+        demands = handover[jobs], self.due[jobs], table.compute[jobs], table.cores[jobs]
+        resource = Resource("processor", site, jobs, *demands, table.capacity.item(site))
+        return share_out(resource, self.lane(site), table.clock.continuous)
+
+    def plan(self, transfers: Mapping[int, Sequence[Piece]], shared: Layout) -> Plan:
+        """The schedule with these transfers, and this compute on the divided processors.
+
+        The transfers' ends must overload no other processor.
+        """
         table, plan = self.table, {}
-        taken = {site: list(self.busy.get(site, ())) for site in table.site.tolist()}
+        taken = {site: self.lane(site) for site in self.on_processor}
         for job in np.argsort(self.due, kind="stable").tolist():
-            site, pieces, edges = table.site.item(job), transfers.get(job, ()), None
-            if length := table.compute.item(job):
+            site, pieces, compute = (
+                table.site.item(job),
+                transfers.get(job, ()),
+                shared.get(job, []),
+            )
+            if job not in shared and (length := table.compute.item(job)):
                 ready = pieces[-1][1] if pieces else self.release.item(job)
-                edges = earliest(taken[site], (), ready, self.due.item(job), length, in_pieces=True)
+                edges = taken[site].earliest(ready, self.due.item(job), length, 1, in_pieces=True)
                 assert edges is not None
-                toggle(taken[site], edges)
-            plan[table.job.item(job)] = Run(site, pieces, pieces_of(edges or ()))
+                taken[site].add(edges, 1)
+                compute = pieces_of(edges)
+            plan[table.job.item(job)] = Run(site, pieces, compute)
         return plan
 
     def _demands(
         self, resource: int, jobs: Ints, release: Ints, due: Ints, length: Ints
     ) -> list[Demand]:
+        lane = self.busy.get(resource) or empty_lane(1)
         columns = release[jobs].tolist(), due[jobs].tolist(), length[jobs].tolist(), jobs.tolist()
-        held = ((a, b, b - a, _HELD) for a, b in pieces_of(self.busy.get(resource, ())))
+        held = ((a, b, (b - a) * cores // lane.capacity, _HELD) for a, b, cores in lane.held())
         return [*zip(*columns, strict=True), *held]
 
 

@@ -8,7 +8,8 @@
     for each processor, moment a and deadline b:  sum of compute[j] g[j, a], over jobs due by b,
     is at most b - a
 
-The last rows are all that a preemptive processor asks, and few of them can bind.
+The last rows are all that an undivided processor asks, and few of them can bind. On a divided one,
+z[j, t] says that job j computes in slot t. That rules out g[j, t + 1], and holds its cores.
 """
 
 import time
@@ -19,7 +20,7 @@ import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from asco.core.budget import Budget
-from asco.core.plan import merged
+from asco.core.plan import Piece, merged
 from asco.core.timeline import pieces_of
 from asco.exact.auto.timing.ranges import Handovers, Ranges, Timing, spare_time
 from asco.solvers import cpsat
@@ -40,20 +41,25 @@ def time_slot_by_slot(
     model = CpModel()
     sends = _add_transfers(model, handovers, ranges)
     is_late = {job: _add_handover(model, ranges, job, own) for job, own in sends.items()}
+    computes: dict[int, dict[int, IntVar]] = {}
     for site in handovers.on_processor:
         if time.monotonic() > deadline:
             return "unknown"
         _add_processor(model, handovers, ranges, site, is_late)
+        if site in handovers.divided:
+            computes |= _add_cores(model, handovers, ranges, site, is_late)
     seconds = deadline - time.monotonic()
     outcome = cpsat.solve(budget, model, seconds=seconds, threads=1, **_PLAIN_SEARCH)
     if (values := outcome.values) is None:
         return "impossible" if outcome.infeasible else "unknown"
-    return handovers.plan(
-        {
-            job: merged((slot, slot + 1) for slot, sent in own.items() if values[sent.index])
-            for job, own in sends.items()
+
+    def pieces(phases: dict[int, dict[int, IntVar]]) -> dict[int, list[Piece]]:
+        return {
+            job: merged((slot, slot + 1) for slot, holds in own.items() if values[holds.index])
+            for job, own in phases.items()
         }
-    )
+
+    return handovers.plan(pieces(sends), pieces(computes))
 
 
 def _add_transfers(
@@ -64,7 +70,7 @@ def _add_transfers(
         ports = handovers.ports[job].tolist()
         window = range(handovers.release[job], ranges.last[job])
         free = set(window)
-        for start, end in (p for port in ports for p in pieces_of(handovers.busy.get(port, ()))):
+        for start, end in (p for port in ports for p in pieces_of(handovers.lane(port).full)):
             free.difference_update(range(max(start, window.start), min(end, window.stop)))
         sends[job] = {slot: model.new_bool_var("") for slot in sorted(free)}
         length = handovers.table.transfer.item(job)
@@ -88,6 +94,30 @@ def _add_handover(
             if cause is not None:
                 model.add_implication(cause, late)
     return is_late
+
+
+def _add_cores(
+    model: CpModel,
+    handovers: Handovers,
+    ranges: Ranges,
+    site: int,
+    is_late: dict[int, dict[int, IntVar]],
+) -> dict[int, dict[int, IntVar]]:
+    table, lane, computes = handovers.table, handovers.lane(site), {}
+    users: dict[int, list[LinearExpr]] = defaultdict(list)
+    for job in handovers.on_processor[site]:
+        cores, length = table.cores.item(job), table.compute.item(job)
+        free = pieces_of(lane.free(ranges.first.item(job), handovers.due.item(job), cores))
+        own = computes[job] = {t: model.new_bool_var("") for piece in free for t in range(*piece)}
+        model.add_linear_constraint(LinearExpr.sum(list(own.values())), length, length)
+        for slot, holds in own.items():
+            users[slot].append(cores * holds)
+            if (late := is_late.get(job, {}).get(slot + 1)) is not None:
+                model.add_implication(holds, ~late)
+    held = {slot: cores for start, end, cores in lane.held() for slot in range(start, end)}
+    for slot, rivals in users.items():
+        model.add(LinearExpr.sum(rivals) <= lane.capacity - held.get(slot, 0))
+    return computes
 
 
 def _add_processor(

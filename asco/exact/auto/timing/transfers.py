@@ -1,7 +1,7 @@
 """Times preemptive transfers whose windows are given.
 
 Time is cut at every end of a window. Any amounts that fit both ports in each period can be laid
-out there (see `matchings`), so a linear program decides. The solver only suggests: amounts are
+out there (see `port_layout`), so a linear program decides. The solver only suggests: amounts are
 kept in whole ticks and corrected round by round, and a no needs prices that hold in whole numbers.
 """
 
@@ -58,7 +58,7 @@ def time_transfers(
 
 def _by_deadline(handovers: Handovers, due: Ints) -> dict[int, list[Piece]] | None:
     """The most urgent first, each at its earliest. This is enough for most."""
-    taken = {port: list(handovers.busy.get(port, ())) for port in handovers.on_port}
+    taken = {port: handovers.lane(port).full for port in handovers.on_port}
     pieces = {}
     for job in handovers.movers[np.argsort(due[handovers.movers], kind="stable")].tolist():
         uplink, downlink = (taken[port] for port in handovers.ports[job].tolist())
@@ -73,7 +73,7 @@ def _by_deadline(handovers: Handovers, due: Ints) -> dict[int, list[Piece]] | No
 
 
 def _points(handovers: Handovers, due: Ints) -> Ints:
-    held = [edge for port in handovers.on_port for edge in handovers.busy.get(port, ())]
+    held = [edge for port in handovers.on_port for edge in handovers.lane(port).full]
     edges = handovers.release[handovers.movers], due[handovers.movers], np.array(held, np.int64)
     return np.unique(np.concatenate(edges))
 
@@ -92,7 +92,7 @@ class _Periods:
         ports = handovers.ports[movers[mover]]
         is_free = np.ones(len(mover), dtype=bool)
         for port in handovers.on_port.keys() & handovers.busy.keys():
-            is_held = np.searchsorted(handovers.busy[port], points, "right") & 1
+            is_held = np.searchsorted(handovers.busy[port].full, points, "right") & 1
             is_free &= ~((ports == port).any(axis=1) & (is_held[period] > 0))
         self._mover, self._period = mover[is_free], period[is_free]
         cells = ports[is_free] * len(points) + self._period[:, None]
