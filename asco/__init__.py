@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from asco.analysis.carbon_frontier import CarbonPoint, carbon_frontier
     from asco.analysis.feasibility import Feasibility, check
     from asco.analysis.frontier import FrontierPoint, frontier
     from asco.analysis.gap import GapRow, gap
@@ -30,6 +31,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Calendar",
+    "CarbonPoint",
     "Choice",
     "DecodedResult",
     "ExportedModel",
@@ -47,6 +49,7 @@ __all__ = [
     "Series",
     "Site",
     "Violation",
+    "carbon_frontier",
     "check",
     "compare_p1",
     "decode",
@@ -72,6 +75,7 @@ __all__ = [
 
 # Names load on first use, so that `asco --help` does not wait for NumPy and the solvers.
 _MODULES = {
+    "asco.analysis.carbon_frontier": ["CarbonPoint", "carbon_frontier"],
     "asco.analysis.feasibility": ["Feasibility", "check"],
     "asco.analysis.frontier": ["FrontierPoint", "frontier"],
     "asco.analysis.gap": ["GapRow", "gap"],

@@ -29,12 +29,17 @@ class FrontierPoint:
 
     `cost` is that of a verified schedule, or None if time ran out before one was found or ruled
     out. With `proved`, the two meet.
+
+    Only where jobs have weights: `admitted` is a weight, `jobs` the number of jobs in that
+    schedule, and a proved cost is the least for every weight from `proved_from` to `admitted`.
     """
 
     admitted: int
     cost: float | None
     cost_bound: float
     proved: bool
+    jobs: int | None = None
+    proved_from: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
