@@ -9,7 +9,7 @@ import click
 from asco.cli.common import FILE, json_flag, print_json
 from asco.cli.instance_flags import InstanceReader, instance_flags
 from asco.cli.outputs import INSTANCE_FORMATS, check_outputs
-from asco.io.trace_defaults import DEFAULT_DATA, DEFAULT_SLACK, TRACE_FORMATS
+from asco.io.trace_defaults import DEFAULT_DATA, DEFAULT_SLACK, PARTS, TRACE_FORMATS
 
 if TYPE_CHECKING:
     from asco.io.traces.importing import ImportOptions
@@ -62,6 +62,11 @@ def _spread(_: click.Context, __: click.Parameter, text: str | None) -> tuple[fl
     show_default=True,
     metavar="trace|random|SITE",
     help="trace: jobs of one partition share a site; jobs of none get a random one.",
+)
+@click.option(
+    "--count",
+    type=click.Choice(PARTS),
+    help="What the sites' cores are. Default: as their header says, or else cpus.",
 )
 @click.option("--workload-scale", default=1.0, metavar="X", help="Multiply the trace's workloads.")
 @click.option("--data-scale", default=1.0, metavar="X", help="Multiply the trace's data sizes.")

@@ -7,6 +7,8 @@ from asco.io.tables.headers import JOBS
 from asco.io.text.problems import counted
 from asco.io.traces.trace import Trace
 
+_FIELDS = (*JOBS.required, "cores", "weight")
+
 
 @dataclass(frozen=True)
 class Account:
@@ -28,7 +30,7 @@ class Account:
         sizes = f"{counted(self.jobs, 'job')} for {counted(self.sites, 'site')}"
         yield f"Imported {sizes} ({self.format}); time is in {unit}."
         yield "Read from the trace:"
-        yield from (f"  {name}: {self.read[name]}" for name in JOBS.required if name in self.read)
+        yield from (f"  {name}: {self.read[name]}" for name in _FIELDS if name in self.read)
         yield f"Assumed, with seed {self.seed}:" if self.assumed else "Assumed nothing."
         yield from (f"  {statement}" for statement in self.assumed)
         yield f"Skipped {counted(sum(self.skipped.values()), 'row')}" + (

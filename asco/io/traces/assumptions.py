@@ -12,7 +12,7 @@ from asco.io.text.problems import Problems, counted
 from asco.io.text.values import Names
 from asco.io.traces.trace import TraceJob
 from asco.problem.instance import Job, Site
-from asco.problem.numbers import LARGEST_NUMBER
+from asco.problem.numbers import LARGEST_COUNT, LARGEST_NUMBER
 
 Spread: TypeAlias = float | tuple[float, float]
 
@@ -29,6 +29,8 @@ class Assumptions:
     seed: int
     slot: float | None
     second: float | None
+    parts: str | None
+    has_run_times: bool
 
     def __post_init__(self) -> None:
         for name in ("slack", "grace", "data", "workload"):
@@ -45,6 +47,7 @@ class Completer:
         self.choices = choices
         self.sites = {site.name: site for site in sites}
         self.order = list(self.sites)
+        self.widest = max(site.cores or math.inf for site in sites)
         self.assumed: Counter[str] = Counter()
         if choices.homes not in ("trace", "random", *self.sites):
             fix = suggest(choices.homes, ["trace", "random", *self.sites])
@@ -58,21 +61,27 @@ class Completer:
     def job(self, logged: TraceJob) -> Job:
         draw = random.Random(f"{self.choices.seed} {logged.name}")
         for_home, for_work, for_data, for_slack = (draw.random() for _ in range(4))
-        home = self._home(logged.home, for_home)
+        cores = self._cores(logged)
+        home = self.sites[self._home(logged.home, cores, for_home)]
+        speed = home.capacity * cores / home.cores if cores and home.cores else home.capacity
         workload, data, deadline = logged.workload, logged.data, logged.deadline
         if workload is None:
             workload = self._drawn("workload", self.choices.workload or 0, for_work)
+        elif cores and home.cores and self.choices.has_run_times:
+            workload = self._at_speed(workload, logged.processors or 1, speed)
         if data is None:
             data = self._drawn("data", self.choices.data, for_data)
         if deadline is None:
-            compute = workload / self.sites[home].capacity
-            deadline = self._deadline(logged.arrival, compute, for_slack)
+            deadline = self._deadline(logged.arrival, workload / speed, for_slack)
         if max(workload, data, abs(deadline), abs(logged.arrival)) > LARGEST_NUMBER:
             raise InputError(
                 f"job {logged.name!r}: a value is beyond the limit of 1e30; "
                 "check the scales and the sites' capacities"
             )
-        return Job(logged.name, logged.arrival, deadline, workload, data, home)
+        if cores and not _fits(cores, home):
+            self.assumed["wider than all" if cores > self.widest else "wider than home"] += 1
+        self.assumed["undivided"] += bool(cores and not home.cores)
+        return Job(logged.name, logged.arrival, deadline, workload, data, home.name, cores=cores)
 
     def statements(self) -> list[str]:
         """One line for each kind of value that was supplied."""
@@ -86,6 +95,15 @@ class Completer:
             "(--homes)",
             "random": "home drawn evenly from the sites (--homes)",
             "given": f"home {choices.homes!r} (--homes)",
+            "one": "no count in the trace, so cores = 1 (--column processors=HEADER)",
+            "all": "no count in the trace, so all cores of a site (--column processors=HEADER)",
+            "rounded": f"a share of the {choices.parts} rounded up to whole ones",
+            "speed": "workload = run time x cores x the home's capacity for each core, so that "
+            "the run time at home is the trace's",
+            "undivided": "a home without cores is taken whole, so the run time is not the trace's",
+            "wider than home": f"more {choices.parts} than the home has, so it can only run away",
+            "wider than all": f"more {choices.parts} than any site has ({self.widest:,}), so it "
+            "will be rejected (--count)",
         }
         return [
             f"{text}: {counted(n, 'job')}"
@@ -93,14 +111,38 @@ class Completer:
             if (n := self.assumed[key])
         ]
 
-    def _home(self, label: str | None, share: float) -> str:
+    def _cores(self, logged: TraceJob) -> int | None:
+        if not self.choices.parts:
+            return None
+        if logged.processors is None:
+            # A run time without a count was taken as the work of one processor.
+            self.assumed["one" if self.choices.has_run_times else "all"] += 1
+            return 1 if self.choices.has_run_times else None
+        if (cores := max(1, math.ceil(logged.processors))) > LARGEST_COUNT:
+            raise InputError(
+                f"job {logged.name!r}: cores: {logged.processors:g} is over the limit of "
+                f"{LARGEST_COUNT:,}; name their column with --column processors=HEADER"
+            )
+        self.assumed["rounded"] += cores != logged.processors
+        return cores
+
+    def _at_speed(self, workload: float, processors: float, speed: float) -> float:
+        """The workload that takes as long at this speed as it took on the logged processors."""
+        if math.isclose(speed, processors, rel_tol=1e-15):
+            return workload
+        self.assumed["speed"] += 1
+        return float(f"{workload / processors * speed:.15g}")
+
+    def _home(self, label: str | None, cores: int | None, share: float) -> str:
         homes = self.choices.homes
         if homes == "trace" and label is not None:
             self.assumed["dealt"] += label in self.dealt
             return self.named[label] or self.dealt[label]
         if homes in ("trace", "random"):
             self.assumed["random"] += 1
-            return self.order[int(share * len(self.order))]
+            wide = [name for name in self.order if _fits(cores, self.sites[name])] if cores else []
+            names = wide or self.order
+            return names[int(share * len(names))]
         self.assumed["given"] += 1
         return homes
 
@@ -120,6 +162,10 @@ class Completer:
             # Rounding to slots must not leave a job without room at its own home.
             deadline = max(deadline, (math.ceil(arrival / slot) + math.ceil(compute / slot)) * slot)
         return deadline
+
+
+def _fits(cores: int, site: Site) -> bool:
+    return site.cores is None or cores <= site.cores
 
 
 def _ends(spread: Spread) -> tuple[float, float]:

@@ -13,27 +13,20 @@ from asco.io.tables.sources import JsonFile, TextFile, WorkbookFile, open_source
 from asco.io.text.files import FilePath
 from asco.io.text.problems import InputWarning
 from asco.io.text.reading import Reading
-from asco.io.text.values import Names
 from asco.io.trace_defaults import TRACE_FORMATS
 from asco.io.traces.mapped import TABLE, TableReader
 from asco.io.traces.positions import positioned_grid
 from asco.io.traces.sacct import SacctReader, is_sacct, sacct_grid
 from asco.io.traces.swf import is_swf, read_swf
 from asco.io.traces.swim import is_swim, read_swim
-from asco.io.traces.trace import Trace
+from asco.io.traces.trace import Trace, Wanted
 
 _HEAD_LINES = 2_000
 _SAMPLED_LINES = 10_000
 
 
 def read_trace(
-    path: FilePath,
-    format: str | None,
-    reading: Reading,
-    sites: Names,
-    *,
-    draws_workload: bool,
-    most_jobs: int | None,
+    path: FilePath, format: str | None, reading: Reading, wanted: Wanted, most_jobs: int | None
 ) -> Trace:
     """A trace that plainly has more than `most_jobs` is refused without reading it all."""
     if format not in (None, *TRACE_FORMATS):
@@ -45,14 +38,14 @@ def read_trace(
 
     def count(lines: list[str]) -> int:
         part = TextFile(file.name, "\n".join(lines))
-        return len(_read(part, format, deepcopy(reading), sites, draws_workload).jobs)
+        return len(_read(part, format, deepcopy(reading), wanted).jobs)
 
     if most_jobs and isinstance(file, TextFile) and _least_jobs(file, most_jobs, count) > most_jobs:
         raise InputError(
             f"{path}: by a sample of its rows, it is over the limit of {most_jobs:,} jobs; "
             "cut it with --until or --max-jobs"
         )
-    return _read(file, format, reading, sites, draws_workload)
+    return _read(file, format, reading, wanted)
 
 
 def _recognised(file: TextFile | WorkbookFile) -> str:
@@ -62,23 +55,21 @@ def _recognised(file: TextFile | WorkbookFile) -> str:
     return "sacct" if is_sacct(file) else "swim" if is_swim(head) else "csv"
 
 
-def _read(
-    file: TextFile | WorkbookFile, format: str, reading: Reading, sites: Names, draws_workload: bool
-) -> Trace:
+def _read(file: TextFile | WorkbookFile, format: str, reading: Reading, wanted: Wanted) -> Trace:
     if format in ("swf", "swim"):
         if isinstance(file, WorkbookFile):
             raise InputError(
                 f"{file.name}: a workbook is not in the format {format}; leave out --format"
             )
-        return read_swf(file, reading, sites) if format == "swf" else read_swim(file, reading)
+        return read_swf(file, reading, wanted) if format == "swf" else read_swim(file, reading)
     if format == "sacct":
         trace = Trace("sacct")
         grid = positioned_grid(
             file, reading, partial(sacct_grid, file, reading, trace), is_sacct(file)
         )
-        return SacctReader(grid, trace, reading, draws_workload).read()
+        return SacctReader(grid, trace, reading, wanted).read()
     grid = positioned_grid(file, reading, partial(file.grid, TABLE, reading), False)
-    return TableReader(grid, Trace("table"), reading, draws_workload).read()
+    return TableReader(grid, Trace("table"), reading, wanted).read()
 
 
 def _least_jobs(file: TextFile, most: int, count: Callable[[list[str]], int]) -> float:

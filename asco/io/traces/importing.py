@@ -17,9 +17,10 @@ from asco.io.text.values import Names
 from asco.io.trace_defaults import DEFAULT_DATA, DEFAULT_GRACE_SECONDS, DEFAULT_SLACK
 from asco.io.traces.account import Account, why_no_job
 from asco.io.traces.assumptions import Assumptions, Completer, Spread
+from asco.io.traces.counts import counted_parts
 from asco.io.traces.cutting import Moment, cut
 from asco.io.traces.formats import read_trace
-from asco.io.traces.trace import Trace, TraceJob
+from asco.io.traces.trace import Trace, TraceJob, Wanted
 from asco.problem.dates import UNIT_SECONDS
 from asco.problem.instance import MAX_JOBS, Instance, Site, check_size
 from asco.problem.numbers import LARGEST_NUMBER
@@ -45,6 +46,8 @@ class ImportOptions(TableOptions, total=False):
     """The workload where the trace has none."""
     homes: str
     """`trace`, `random`, or the name of a site."""
+    count: str | None
+    """What the sites' cores are: `cpus`, `nodes` or `gpus`. By default their header tells."""
     workload_scale: float
     """Multiplies the trace's workloads."""
     data_scale: float
@@ -80,15 +83,15 @@ def convert_trace(
         )
     start, end, most = options.get("start"), options.get("end"), options.get("max_jobs")
     is_cut = start is not None or end is not None or (most is not None and most <= MAX_JOBS)
+    header = site_table.titles.get("cores", "") if site_table else ""
+    wanted = Wanted(
+        sites=Names("site", (site.name for site in site_list), reading.problems),
+        draws_workload=options.get("workload") is not None,
+        parts=counted_parts(site_list, header, options.get("count")),
+    )
     with reading.problems.gathering():
-        trace = read_trace(
-            path,
-            options.get("format"),
-            reading,
-            Names("site", (site.name for site in site_list), reading.problems),
-            draws_workload=options.get("workload") is not None,
-            most_jobs=None if is_cut else MAX_JOBS,
-        )
+        most_jobs = None if is_cut else MAX_JOBS
+        trace = read_trace(path, options.get("format"), reading, wanted, most_jobs)
     reading.note_unused_sheets()
     reading.finish()
     if not site_list:
@@ -106,8 +109,10 @@ def convert_trace(
 
     unit = reading.time_unit or ("seconds" if trace.in_seconds else None)
     note_other_units([site_table] if site_table else [], unit)
-    choices = _assumptions(options, unit)
+    choices = _assumptions(options, unit, trace, wanted.parts)
     completer = Completer(choices, site_list, (job.home for job in trace.jobs if job.home))
+    if "cores" in trace.read_as:
+        trace.read_as["cores"] += f", as {wanted.parts} (--count)"
     jobs = [completer.job(job) for job in _scaled(logged, trace, unit, options)]
     calendar = replace(trace.calendar, unit=unit) if trace.calendar and unit else None
     instance = Instance(site_list, jobs, choices.slot, options.get("preemptive", True), calendar)
@@ -142,7 +147,9 @@ def _make_names_unique(trace: Trace) -> int:
     return renamed
 
 
-def _assumptions(options: ImportOptions, unit: str | None) -> Assumptions:
+def _assumptions(
+    options: ImportOptions, unit: str | None, trace: Trace, parts: str | None
+) -> Assumptions:
     second = 1 / UNIT_SECONDS[unit] if unit else None
     grace, slot = options.get("grace"), options.get("slot")
     if slot is not None and not 1 / LARGEST_NUMBER <= slot <= LARGEST_NUMBER:
@@ -156,6 +163,8 @@ def _assumptions(options: ImportOptions, unit: str | None) -> Assumptions:
         seed=options.get("seed", 0),
         slot=slot,
         second=second,
+        parts=parts,
+        has_run_times=trace.has_run_times,
     )
 
 

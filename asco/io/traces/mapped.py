@@ -11,9 +11,10 @@ from asco.io.text.moments import MomentReader
 from asco.io.text.problems import counted, listed, note, shown
 from asco.io.text.reading import Reading
 from asco.io.text.values import is_total, to_name
+from asco.io.traces.counts import read_count
 from asco.io.traces.joined import without_overlap
 from asco.io.traces.lenient import Cells, amount, cell, optional_cell, row_or_skip
-from asco.io.traces.trace import MAX_TRACE_ROWS, Skip, Trace, TraceJob
+from asco.io.traces.trace import MAX_TRACE_ROWS, Skip, Trace, TraceJob, Wanted
 from asco.io.traces.workloads import Formula, Workloads
 
 TABLE = Layout(
@@ -34,6 +35,14 @@ TABLE = Layout(
     takes_positions=True,
 )
 
+# Read only for sites that have cores.
+_COUNTS = {
+    "cores": "",
+    "cpus": "ncpus numcpus cpucount ncores numcores corecount procs nprocs",
+    "nodes": "numnodes nodecount",
+    "gpus": "gpu ngpus numgpus numgpu gpunum gpucount",
+}
+
 
 class TableReader:
     """Reads a table whose columns are the fields. A format with rules of its own extends it."""
@@ -41,12 +50,16 @@ class TableReader:
     layout = TABLE
     is_slurm = False
 
-    def __init__(self, grid: Grid, trace: Trace, reading: Reading, draws_workload: bool) -> None:
-        self.trace, self.reading, self.draws_workload = trace, reading, draws_workload
+    def __init__(self, grid: Grid, trace: Trace, reading: Reading, wanted: Wanted) -> None:
+        self.trace, self.reading, self.wanted = trace, reading, wanted
+        layout = self.layout
+        if wanted.parts:
+            counts = {name: _COUNTS[name] for name in ("cores", wanted.parts)}
+            layout = replace(layout, aliases=counts | dict(layout.aliases))
         self.header = grid.header
         grid = replace(grid, rows=without_overlap(grid, trace))
         self.records: Records = grid_records(
-            grid, self.layout, reading, quiet=True, most_rows=MAX_TRACE_ROWS
+            grid, layout, reading, quiet=True, most_rows=MAX_TRACE_ROWS
         )
 
     def read(self) -> Trace:
@@ -65,10 +78,19 @@ class TableReader:
         trace.read_as = {field: self.title(column) for field, column in fields.items()}
         workloads = None
         if formula:
-            workloads = Workloads(formula, records, trace, unclear, is_slurm=self.is_slurm)
+            parts = self.wanted.parts or "cpus"
+            workloads = Workloads(
+                formula, records, trace, unclear, parts=parts, is_slurm=self.is_slurm
+            )
+            trace.has_run_times = formula.amount not in ("workload", "totalcpu")
             trace.work_is_time = workloads.is_time
             trace.read_as["workload"] = workloads.words(self.title)
         size = amount(numbers)
+        if count := self.wanted.parts and self.count():
+            trace.read_as["cores"] = self.title(count)
+
+        def held(value: object) -> float:
+            return read_count(value, self.wanted.parts or "cpus", size, is_slurm=self.is_slurm)
 
         def job(row: Cells, row_number: int) -> TraceJob:
             arrives, deadline = cell(row, arrival, moments), optional_cell(row, "deadline", moments)
@@ -76,6 +98,8 @@ class TableReader:
                 cause = f"{shown(row['deadline'])} is before {shown(row[arrival])}"
                 raise Skip("deadline before arrival", cause, "deadline")
             workload, processors = workloads(row) if workloads else (None, None)
+            if count and processors is None:
+                processors = cell(row, count, held)
             label = optional_cell(row, name, to_name) or f"row{row_number}"
             data, site = optional_cell(row, "data", size), optional_cell(row, home, to_name)
             return TraceJob(label, arrives, workload, data, site, deadline, processors)
@@ -96,12 +120,20 @@ class TableReader:
         names = ("name", "arrival", "deadline", "data", "home")
         return {name: name for name in names if name in self.records.positions}
 
+    def count(self) -> str | None:
+        """The field that says how many processors, nodes or GPUs a job holds."""
+        records, parts = self.records, self.wanted.parts
+        title, chosen = records.titles.get("cores", ""), self.reading.columns.get("cores", "")
+        # --fill cores and, unless the trace has that header, --column cores are meant for sites.
+        has_cores = title and (parts == "cpus" or header_key(title) == header_key(chosen))
+        return self.first("processors") or ("cores" if has_cores else self.first(parts or ""))
+
     def formula(self) -> Formula | None:
         chosen = self.reading.columns.keys() & {"runtime", "start", "end"}
-        count = self.first("processors")
+        count = self.count()
         if self.first("workload") and ("workload" in self.reading.columns or not chosen):
-            return Formula("workload", count)
-        if self.draws_workload and not chosen:
+            return Formula("workload", count, is_total=count != "processors")
+        if self.wanted.draws_workload and not chosen:
             return None
         if self.first("runtime") and ("runtime" in chosen or not chosen):
             return Formula("runtime", count)

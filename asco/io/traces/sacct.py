@@ -25,8 +25,13 @@ _TOTALS = ("cputimeraw", "cputime")
 _RUN_TIMES = ("elapsedraw", "elapsed")
 _CPUS = ("processors", "alloccpus", "ncpus", "alloctres", "reqcpus", "reqtres")
 _NODES = ("allocnodes", "nnodes", "reqnodes")
+_COUNTS = {
+    "cpus": (*_CPUS, *_NODES),
+    "nodes": ("allocnodes", "nnodes", "alloctres", "reqnodes", "reqtres"),
+    "gpus": ("alloctres", "allocgres", "reqtres", "reqgres"),
+}
 _FIELDS = (
-    *(*_IDS, *_ARRIVALS, *_HOMES, *_TOTALS, *_RUN_TIMES, *_CPUS, *_NODES),
+    *(*_IDS, *_ARRIVALS, *_HOMES, *_TOTALS, *_RUN_TIMES, *_CPUS, *_NODES, *_COUNTS["gpus"]),
     *("state", "totalcpu"),
 )
 _ALIASES = {**TABLE.aliases, **dict.fromkeys(_FIELDS, ""), "name": "job id"}
@@ -84,9 +89,23 @@ class SacctReader(TableReader):
             )
         return super().fields() | {key: name for key, name in found.items() if name}
 
+    def count(self) -> str | None:
+        parts = self.wanted.parts or "cpus"
+        count = super().count() or self.first(*_COUNTS[parts])
+        if count is None and parts != "cpus":
+            title = "NNodes" if parts == "nodes" else "AllocTRES"
+            raise InputError(
+                f"{self.records.source}: the sites count {parts}, but there is no column {title}; "
+                "add it to the --format of sacct, or name another with --column processors=HEADER"
+            )
+        return count
+
     def formula(self) -> Formula | None:
         chosen = self.reading.columns.keys()
-        count = self.first(*_CPUS, *_NODES)
+        count = self.count()
+        # Slurm's totals are those of its CPUs.
+        counts_cpus = self.wanted.parts in (None, "cpus") and count != "cores"
+        takes_total = counts_cpus and "processors" not in chosen
         if "workload" in chosen:
             return Formula("workload", count, is_total="processors" not in chosen)
         has_span = self.first("start") and self.first("end")
@@ -95,18 +114,18 @@ class SacctReader(TableReader):
             formula: Formula | None = Formula("runtime", count)
         elif {"start", "end"} <= chosen:
             formula = span
-        elif "processors" not in chosen and (total := self.first(*_TOTALS)):
+        elif takes_total and (total := self.first(*_TOTALS)):
             return Formula(total, count, is_total=True)
         else:
             run_time = self.first(*_RUN_TIMES, "runtime")
             formula = Formula(run_time, count) if run_time else span
         if formula is None:
-            if "processors" not in chosen and (total := self.first("totalcpu", "workload")):
+            if takes_total and (total := self.first("totalcpu", "workload")):
                 return Formula(total, count, is_total=True)
-            if self.draws_workload:
+            if self.wanted.draws_workload:
                 return None
             raise self._missing("Elapsed", "runtime")
-        if count not in _CPUS:
+        if counts_cpus and count not in (*_CPUS, "cpus"):
             note(
                 f"{self.records.source}: there is no column AllocCPUS, so each "
                 f"{'node' if count else 'job'} counts as one processor; add it, or name another "

@@ -11,7 +11,7 @@ from asco.io.text.problems import shown
 from asco.io.text.reading import Reading
 from asco.io.text.values import Names
 from asco.io.traces.positions import fixed_positions
-from asco.io.traces.trace import Skip, Trace, TraceJob
+from asco.io.traces.trace import Skip, Trace, TraceJob, Wanted
 from asco.problem.dates import Calendar, time_zone
 from asco.problem.numbers import LARGEST_NUMBER
 
@@ -43,7 +43,7 @@ def is_swf(head: Sequence[str]) -> bool:
     return bool(fitting) and 2 * len(fitting) >= len(rows)
 
 
-def read_swf(file: TextFile, reading: Reading, sites: Names) -> Trace:
+def read_swf(file: TextFile, reading: Reading, wanted: Wanted) -> Trace:
     lines = file.text.splitlines()
     header = [
         (found[1], found[2]) for line in lines if ";" in line and (found := _HEADER.match(line))
@@ -60,7 +60,8 @@ def read_swf(file: TextFile, reading: Reading, sites: Names) -> Trace:
     if not is_total:
         trace.read_as["workload"] += f" x {_TITLES[at['processors']]}"
     trace.read_as["home"] = _TITLES[at["home"]]
-    homes = _home_names(header, _TITLES[at["home"]].capitalize(), sites, trace)
+    trace.has_run_times = "workload" not in chosen
+    homes = _home_names(header, _TITLES[at["home"]].capitalize(), wanted.sites, trace)
     partial_runs: dict[str, list[tuple[int, TraceJob]]] = {}
     first_runs: dict[str, list[float]] = {}
     for number, fields in _rows(lines):
@@ -83,7 +84,25 @@ def read_swf(file: TextFile, reading: Reading, sites: Names) -> Trace:
             first_runs[job.name] = values
             trace.add_once(job, number, run=values[2])
     _join_partial_runs(trace, partial_runs)
+    if wanted.parts:
+        trace.read_as["cores"] = _TITLES[at["processors"]]
+        if wanted.parts == "nodes" and "processors" not in chosen:
+            _count_nodes(trace, dict(header))
     return trace
+
+
+def _count_nodes(trace: Trace, header: Mapping[str, str]) -> None:
+    """Turns processors into nodes, where the header says how many the machine has of each."""
+    sizes = _numbers([header.get(key, "0").split()[0] for key in ("MaxProcs", "MaxNodes")])
+    if sizes and sizes[0] > sizes[1] > 0:
+        each = sizes[0] / sizes[1]
+        trace.read_as["cores"] += f" / {each:g} (MaxProcs / MaxNodes)"
+        for index, job in enumerate(trace.jobs):
+            if job.processors and job.workload is not None:
+                workload = job.workload / (each if trace.has_run_times else 1)
+                trace.jobs[index] = job._replace(
+                    workload=workload, processors=job.processors / each
+                )
 
 
 def _rows(lines: Sequence[str]) -> Iterator[tuple[int, list[str]]]:

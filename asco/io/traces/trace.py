@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from asco.io.text.values import Names
 from asco.problem.dates import Calendar
 
 # A trace may be far longer than the part that is cut out of it.
@@ -12,6 +13,14 @@ MAX_TRACE_ROWS = 20_000_000
 
 _MOST_EXAMPLES = 5
 _PARTICULARS = re.compile(r"'[^']*'|\"[^\"]*\"|\d+")
+
+
+class Wanted(NamedTuple):
+    """What a trace is read for. `parts` says what the sites' cores are, if they have any."""
+
+    sites: Names
+    draws_workload: bool
+    parts: str | None
 
 
 class TraceJob(NamedTuple):
@@ -45,13 +54,15 @@ class Trace:
     """The jobs of a trace, how its fields were read, and the rows that gave no job.
 
     With `in_seconds`, times are seconds; otherwise their unit is unknown. With `work_is_time`,
-    workloads are processor-seconds. With `is_dated`, the rows hold dates, not numbers.
+    workloads are processor-seconds. With `has_run_times`, a workload is the time that the job ran
+    times its processors. With `is_dated`, the rows hold dates, not numbers.
     `examples` holds, for each reason to skip a row, the first row of each kind of cause.
     """
 
     format: str
     in_seconds: bool = True
     work_is_time: bool = True
+    has_run_times: bool = False
     is_dated: bool = False
     calendar: Calendar | None = None
     jobs: list[TraceJob] = field(default_factory=list)

@@ -11,15 +11,14 @@ from asco.io.tables.units import stated_time
 from asco.io.text.durations import duration_seconds, is_duration
 from asco.io.text.moments import MomentReader
 from asco.io.text.numbers import is_number
-from asco.io.text.problems import BadValue, note, shown
+from asco.io.text.problems import note, shown
+from asco.io.traces.counts import read_count
 from asco.io.traces.lenient import Cells, amount, cell, optional_cell
 from asco.io.traces.slurm_fields import DURATIONS
 from asco.io.traces.trace import Skip, Trace
 from asco.problem.dates import UNIT_SECONDS
 
-_CPUS_AMONG_RESOURCES = re.compile(r"(?:^|,)cpu=([^,]*)")
 _FRACTION = re.compile(r"0[.,]\d{4,}")
-_THOUSANDS = re.compile(r"(\d+(?:\.\d+)?)K")
 
 
 class Formula(NamedTuple):
@@ -44,9 +43,10 @@ class Workloads:
         trace: Trace,
         unclear: list[object],
         *,
+        parts: str,
         is_slurm: bool,
     ) -> None:
-        self._formula, self._is_slurm = formula, is_slurm
+        self._formula, self._parts, self._is_slurm = formula, parts, is_slurm
         figures = ("arrival", "deadline", "data", formula.amount)
         self._number = amount(records.numbers(*figures))
         self._seconds_in_unit, self.remark = 1, ""
@@ -104,15 +104,7 @@ class Workloads:
         return self._number(value) * self._seconds_in_unit
 
     def _count(self, value: object) -> float:
-        """A number; or as Slurm writes it, `2K` for 2,048 or within `cpu=32,mem=64G`."""
-        if isinstance(value, str) and not value.isdigit():
-            if "=" in value:
-                if not (found := _CPUS_AMONG_RESOURCES.search(value)):
-                    raise BadValue(f"{shown(value)} has no cpu=")
-                value = found[1]
-            if self._is_slurm and (found := _THOUSANDS.fullmatch(value)):
-                return round(float(found[1]) * 1024)
-        return self._number(value)
+        return read_count(value, self._parts, self._number, is_slurm=self._is_slurm)
 
     @staticmethod
     def _span(row: Cells, start: str, end: str, moments: MomentReader) -> float:
