@@ -32,6 +32,8 @@ class InstanceReader:
     preemptive: bool | None
     sites: Path | None = None
     options: "TableOptions" = field(default_factory=lambda: cast("TableOptions", {}))
+    carbon_price: float | None = None
+    minimise: str | None = None
 
     def read(self, path: Path) -> "Instance":
         from asco.io.instances import read
@@ -42,8 +44,9 @@ class InstanceReader:
         rules: dict[str, Any] = {}
         if self.slot is not None or self.continuous:
             rules["slot"] = self.slot
-        if self.preemptive is not None:
-            rules["preemptive"] = self.preemptive
+        for name in ("preemptive", "carbon_price", "minimise"):
+            if getattr(self, name) is not None:
+                rules[name] = getattr(self, name)
         return replace(instance, **rules) if rules else instance
 
 
@@ -79,6 +82,17 @@ _flags = together(
         "--preemptive/--no-preemptive",
         default=None,
         help="Whether a phase may be cut into pieces. Default: as the instance says.",
+    ),
+    click.option(
+        "--carbon-price",
+        type=float,
+        metavar="X",
+        help="Cost of a unit of carbon. Default: as the instance says.",
+    ),
+    click.option(
+        "--minimise",
+        type=click.Choice(["cost", "carbon"]),
+        help="What counts as a schedule's cost. Default: as the instance says.",
     ),
     click.option("--sites", type=FILE, metavar="TABLE", help="The sites, as CSV, TSV or xlsx."),
     click.option(
@@ -122,13 +136,18 @@ def instance_flags(command: Callable[..., None]) -> Callable[..., None]:
         continuous: bool,
         preemptive: bool | None,
         sites: Path | None,
+        carbon_price: float | None,
+        minimise: str | None,
         **rest: Any,
     ) -> None:
         if slot is not None and continuous:
             raise click.UsageError("give --slot or --continuous, not both")
         options = cast("TableOptions", {name: rest.pop(name) for name in _TABLE_OPTIONS})
+        reader = InstanceReader(
+            slot, continuous, preemptive, sites, options, carbon_price, minimise
+        )
         with _notes_on_standard_error():
-            command(reader=InstanceReader(slot, continuous, preemptive, sites, options), **rest)
+            command(reader=reader, **rest)
 
     return wrapper
 

@@ -4,25 +4,31 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from asco.io.text.documents import compact
+from asco.io.text.documents import compact, format_name
 from asco.problem.dates import Calendar
 from asco.problem.instance import Instance, Job, Site
+from asco.problem.series import Series
 
-INSTANCE_FORMAT = "asco-instance/1"
+INSTANCE_KIND = "asco-instance"
+FLEET_RULES = ("carbon_price", "minimise")
 
 
 def instance_document(instance: Instance) -> dict[str, Any]:
+    """Optional fields stand only where they differ from their defaults."""
     document: dict[str, Any] = {
-        "format": INSTANCE_FORMAT,
+        "format": format_name(INSTANCE_KIND, is_fleet=bool(instance.fleet_fields)),
         "slot": None if instance.slot is None else compact(instance.slot),
         "preemptive": instance.preemptive,
     }
+    for rule in FLEET_RULES:
+        if rule in instance.fleet_fields:
+            document[rule] = _plain(getattr(instance, rule))
     if instance.calendar is not None:
         document["calendar"] = _calendar_document(instance.calendar)
     for key, kind, items in (("sites", Site, instance.sites), ("jobs", Job, instance.jobs)):
-        names = [field.name for field in fields(kind)]
+        defaults = [(field.name, field.default) for field in fields(kind)]
         document[key] = [
-            {name: _plain(value) for name in names if (value := getattr(item, name)) is not None}
+            {name: _plain(v) for name, default in defaults if (v := getattr(item, name)) != default}
             for item in items
         ]
     return document
@@ -40,6 +46,9 @@ def _plain(value: object) -> object:
         return compact(value)
     if isinstance(value, str):
         return value
+    if isinstance(value, Series):
+        steps = {"edges": [*map(compact, value.edges)], "values": [*map(compact, value.values)]}
+        return steps | ({"repeat": True} if value.repeat else {})
     if isinstance(value, Mapping):
         return {site: compact(number) for site, number in value.items()}
     return list(value) if isinstance(value, tuple) else value

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from asco.errors import InputError
-from asco.io.instance_document import INSTANCE_FORMAT, instance_document
+from asco.io.instance_document import INSTANCE_KIND, instance_document
 from asco.io.result_rows import MOMENT_FIELDS
 from asco.io.tables.grids import use_sheet
 from asco.io.tables.headers import JOBS, header_key, match_header
@@ -61,13 +61,12 @@ def write_instance_workbook(
 def workbook_rules(file: WorkbookFile, reading: Reading) -> dict[str, Any]:
     """The sheet of rules as the top of a JSON instance; nothing if it is not asco's sheet."""
     rows = form_rows(file, RULES_SHEET)
-    kind = INSTANCE_FORMAT.partition("/")[0]
     found = only_sheet(file, RULES_SHEET)
     cells = (cell for _, row in (found.sheets[0].rows if found else ()) for cell in row)
-    if not (found and any(str(cell).startswith(kind) for cell in cells)):
+    if not (found and any(str(cell).startswith(INSTANCE_KIND) for cell in cells)):
         return {}
     use_sheet(found.sheets[0], file.name, reading)
-    if not any(str(value).startswith(kind) for _, value in rows):
+    if not any(str(value).startswith(INSTANCE_KIND) for _, value in rows):
         raise InputError(
             f"{file.name}, sheet {RULES_SHEET!r}: its columns were moved; begin each row with the "
             "rule, and put its value in the next cell"

@@ -3,29 +3,31 @@
 from collections.abc import Callable, Mapping
 from datetime import datetime
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, Unpack, get_args
 
 from asco.errors import InputError, suggest
-from asco.io.instance_document import INSTANCE_FORMAT, instance_document
+from asco.io.instance_document import FLEET_RULES, INSTANCE_KIND, instance_document
 from asco.io.tables.building import build_jobs, build_sites
 from asco.io.tables.frames import plain_rows
-from asco.io.tables.headers import JOBS, SITES, Layout, match_header
+from asco.io.tables.headers import JOBS, SITES, Layout, header_key, match_header
 from asco.io.tables.records import Records, grid_records, item_records
 from asco.io.tables.sources import JsonFile, Source, TextFile, WorkbookFile, open_source
 from asco.io.tables.units import note_other_units
-from asco.io.text.documents import check_format, format_json
+from asco.io.text.documents import format_json, format_name, stated_version
 from asco.io.text.files import FilePath, write_text
-from asco.io.text.problems import BadValue, note, shown
+from asco.io.text.numbers import NumberReader
+from asco.io.text.problems import BadValue, listed, note, shown
 from asco.io.text.reading import Reading, TableOptions
 from asco.io.text.values import Names, to_flag, to_slot
 from asco.problem.dates import Calendar, time_zone
-from asco.problem.instance import MAX_JOBS, Instance, Site
+from asco.problem.instance import MAX_JOBS, Aim, Instance, Site
 
 _DOCUMENT = Layout(
     "instance",
-    dict.fromkeys(("format", "slot", "preemptive", "calendar", "sites", "jobs"), ""),
+    dict.fromkeys(("format", "slot", "preemptive", "calendar", "sites", "jobs", *FLEET_RULES), ""),
     required=("sites", "jobs"),
     lookalikes={"slot": r".*slot.*|timestep", "preemptive": r".*pree?mpt.*", "calendar": "dates"},
+    fleet=FLEET_RULES,
 )
 # Keys that people and editors add, and that can stand for no rule.
 _REMARKS = ("$schema", "name", "description", "comment", "source")
@@ -132,7 +134,7 @@ def _built(
     reading.note_unused_sheets()
     reading.finish()
     note_other_units((site_table, job_table), calendar.unit if calendar else reading.time_unit)
-    return Instance(sites, jobs, rules.get("slot"), rules.get("preemptive", True), calendar)
+    return Instance(sites, jobs, **{**rules, "calendar": calendar})
 
 
 def _site_file(path: FilePath, reading: Reading) -> Source:
@@ -149,7 +151,22 @@ def _records(file: Source, layout: Layout, reading: Reading, sites: Names | None
     if key not in file.document:
         fix = f'add "{key}": [...]' + (", or give --sites TABLE" if layout is SITES else "")
         raise InputError(f"{file.name}: {key}: is missing; {fix}")
-    return item_records(file.document[key], file.name, layout, reading, sites=sites)
+    known = _of_version(layout, file.document)
+    records = item_records(file.document[key], file.name, known, reading, sites=sites)
+    _note_too_new(file.name, list(records.ignored), layout)
+    return records
+
+
+def _of_version(layout: Layout, document: Mapping[str, Any]) -> Layout:
+    """A file that says version 1 keeps the meaning that it had when version 2 was unknown."""
+    is_first = document.get("format") == format_name(INSTANCE_KIND, is_fleet=False)
+    return layout.without(layout.fleet) if is_first else layout
+
+
+def _note_too_new(source: str, ignored: list[str], layout: Layout) -> None:
+    if later := [key for key in ignored if layout.by_key.get(header_key(key)) in layout.fleet]:
+        fix = f"change its format to {format_name(INSTANCE_KIND, is_fleet=True)!r}"
+        note(f"{source}: says version 1, which has no {listed(later)}; to use such fields, {fix}")
 
 
 def _fields(file: JsonFile, bare_list: str, reading: Reading) -> dict[str, Any]:
@@ -161,25 +178,26 @@ def _fields(file: JsonFile, bare_list: str, reading: Reading) -> dict[str, Any]:
         raise InputError(
             f"{file.name}: must be an object with sites and jobs, not {shown(document)}"
         )
-    check_format(document, INSTANCE_FORMAT, file.name)
+    stated_version(document, INSTANCE_KIND, file.name)
     keys = [key for key in document if key not in (*_REMARKS, *reading.ignore)]
-    match = match_header(keys, _DOCUMENT, Reading())
+    match = match_header(keys, known := _of_version(_DOCUMENT, document), Reading())
     for name, problem in match.faults:
         reading.problems.add(file.name, name, problem)
     for key in (keys[position] for position in match.extras[:100]):
-        if meant := _DOCUMENT.resembled(key):
+        if meant := known.resembled(key):
             fix = f"Rename it, or pass over it with --ignore {shown(key)}"
             reading.problems.add(
                 file.name, shown(key)[1:-1], f"is not a field; did you mean {meant!r}? {fix}"
             )
         else:
             note(f"{file.name}: ignored the field {shown(key)}")
+    _note_too_new(file.name, [keys[position] for position in match.extras], _DOCUMENT)
     return {name: document[keys[position]] for name, position in match.positions.items()}
 
 
 def _rules(file: JsonFile, reading: Reading) -> dict[str, Any]:
     rules: dict[str, Any] = {}
-    for name, convert in (("slot", to_slot), ("preemptive", to_flag), ("calendar", _to_calendar)):
+    for name, convert in _RULES.items():
         try:
             if file.document.get(name) is not None:
                 rules[name] = convert(file.document[name])
@@ -205,3 +223,18 @@ def _to_calendar(value: object) -> Calendar:
     except (KeyError, ValueError, OverflowError):
         raise BadValue(f"needs an ISO 8601 origin and a unit; {example}") from None
     return Calendar(origin, unit)
+
+
+def _to_aim(value: object) -> str:
+    if (aim := str(value).strip().lower()) not in get_args(Aim):
+        raise BadValue(f"must be 'cost' or 'carbon', not {shown(value)}")
+    return aim
+
+
+_RULES: Mapping[str, Callable[[Any], object]] = {
+    "slot": to_slot,
+    "preemptive": to_flag,
+    "calendar": _to_calendar,
+    "carbon_price": lambda value: NumberReader()(value),
+    "minimise": _to_aim,
+}

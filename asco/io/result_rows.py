@@ -21,7 +21,8 @@ _TYPES = get_type_hints(Job)
 _JOB_FIELDS = [
     field.name
     for field in fields(Job)
-    if field.name != "name" and _TYPES[field.name] in (str, int, float, int | None, float | None)
+    if field.name not in ("name", "cores", "weight")
+    and _TYPES[field.name] in (str, int, float, int | None, float | None)
 ]
 _LEADING = ("job", "site", "home", *MOMENT_FIELDS, "start", "end", "cost")
 JOB_COLUMNS = tuple(

@@ -65,6 +65,8 @@ def _facts(result: Result) -> Iterator[tuple[str, object, str | None]]:
         value = getattr(result, name)
         if name == "schedule" or (value is None and name != "slot"):
             continue
+        if name == "fleet" or (name in ("minimise", "carbon_price") and not result.fleet):
+            continue
         if name == "rejected":
             value = len(value)
         elif isinstance(value, Mapping):

@@ -13,16 +13,17 @@ from asco.io.result_tables import name_readers, table_document, write_delimited
 from asco.io.tables.headers import Layout, header_key
 from asco.io.tables.records import Converters, item_records
 from asco.io.tables.sources import JsonFile, open_source
-from asco.io.text.documents import check_format, compact, format_json
+from asco.io.text.documents import compact, format_json, format_name, stated_version
 from asco.io.text.files import FilePath, write_text
 from asco.io.text.numbers import NumberReader
 from asco.io.text.problems import BadValue, shown
 from asco.io.text.reading import Reading
 from asco.io.text.values import to_flag, to_name, to_slot
-from asco.problem.instance import MAX_JOBS, Instance
+from asco.problem.instance import MAX_JOBS, Aim, Instance
 from asco.problem.result import Objective, Placement, Rejection, Result, Status, StopReason
 
-RESULT_FORMAT = "asco-result/1"
+RESULT_KIND = "asco-result"
+FLEET_FIELDS = ("minimise", "carbon_price", "carbon", "baseline_money", "baseline_carbon")
 
 _PLACEMENT = Layout(
     "job",
@@ -47,8 +48,11 @@ def read_result(path: FilePath, *, instance: Instance | None = None) -> Result:
         document = check_result(file)
     else:
         document = table_document(file, reading, instance)
+    version = stated_version(document, RESULT_KIND, file.name)
     stated: dict[str, Any] = {}
     for name, convert in _CONVERTERS.items():
+        if version == 1 and name in FLEET_FIELDS:
+            continue
         try:
             if document.get(name) is not None and (value := convert(document[name])) is not None:
                 stated[name] = value
@@ -63,7 +67,12 @@ def read_result(path: FilePath, *, instance: Instance | None = None) -> Result:
     if document["schedule"] is None:
         unstated["status"] = "unknown"
     if schedule or (unstated | stated)["status"] in ("optimal", "feasible"):
-        unstated["admitted"] = len(schedule)
+        jobs = [placement.job for placement in schedule]
+        unstated["admitted"] = instance.weight_of(jobs) if instance else len(jobs)
+    unstated["fleet"] = version == 2 or not stated.keys().isdisjoint(FLEET_FIELDS)
+    if instance is not None and version != 1:
+        unstated["fleet"] |= bool(instance.fleet_fields)
+        unstated |= {"minimise": instance.minimise, "carbon_price": instance.carbon_price}
     if instance is not None:
         unstated["preemptive"] = instance.preemptive
         unstated["slot"] = None if "slot" in document else instance.slot
@@ -89,8 +98,10 @@ def write_result(result: Result, path: FilePath, *, instance: Instance | None = 
 
 def result_document(result: Result) -> dict[str, Any]:
     """A result as the JSON document that files hold and `--json` prints."""
-    document: dict[str, Any] = {"format": RESULT_FORMAT}
+    document: dict[str, Any] = {"format": format_name(RESULT_KIND, is_fleet=result.fleet)}
     for field in fields(Result):
+        if field.name == "fleet" or (field.name in FLEET_FIELDS and not result.fleet):
+            continue
         value = getattr(result, field.name)
         is_unbounded = isinstance(value, float) and not math.isfinite(value)
         document[field.name] = None if is_unbounded else value
@@ -120,7 +131,7 @@ def check_result(file: JsonFile) -> dict[str, Any]:
     document = {"schedule": file.document} if isinstance(file.document, list) else file.document
     if not isinstance(document, dict):
         raise InputError(f"{file.name}: must be an object with a schedule, not {shown(document)}")
-    check_format(document, RESULT_FORMAT, file.name)
+    stated_version(document, RESULT_KIND, file.name)
     try:
         document = dict(_respelt(document, (*_CONVERTERS, "schedule", "jobs", "sites")))
         if isinstance(entries := document.get("schedule"), list):
@@ -236,12 +247,17 @@ _CONVERTERS: Mapping[str, Callable[[Any], Any]] = {
     "fixed_sites": to_flag,
     "slot": to_slot,
     "preemptive": to_flag,
+    "minimise": partial(_to_choice, Aim),
+    "carbon_price": _to_cost,
     "status": partial(_to_choice, Status),
     "stop_reason": partial(_to_choice, StopReason),
     "admitted": _to_count,
     "cost": _to_cost,
     "energy_cost": _to_cost,
     "network_cost": _to_cost,
+    "carbon": _to_cost,
+    "baseline_money": _to_cost,
+    "baseline_carbon": _to_cost,
     "admitted_bound": _to_count,
     "cost_bound": _to_bound,
     "placement_bound": _to_bound,

@@ -40,7 +40,7 @@ def read_document(document, **options):
 def test_json_keeps_every_field(solved):
     asco.write_result(solved[1], "r.json")
     assert asco.read_result("r.json") == solved[1]
-    assert {*results._CONVERTERS, "schedule"} == {field.name for field in fields(Result)}
+    assert {*results._CONVERTERS, "schedule", "fleet"} == {field.name for field in fields(Result)}
 
 
 def test_a_result_without_a_schedule_survives():
@@ -138,7 +138,7 @@ def test_a_name_that_could_be_either_of_two_is_not_guessed():
         ([ENTRY | {"transfers": []}], "did you mean 'transfer'"),
         ({"schedule": [], "admitted": 1.5}, "admitted: must be a whole number"),
         ({"schedule": [], "cost": float("nan")}, "cost: must be a finite number"),
-        ({"schedule": [], "format": "asco-result/2"}, "upgrade asco"),
+        ({"schedule": [], "format": "asco-result/3"}, "upgrade asco"),
     ],
 )
 def test_a_bad_result(document, expected):

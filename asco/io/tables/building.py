@@ -12,9 +12,10 @@ from asco.io.tables.records import Converters, Records, check_rows
 from asco.io.tables.spreadsheets import check_undated, drop_trimmings
 from asco.io.text.moments import MomentReader
 from asco.io.text.problems import note, shown
-from asco.io.text.values import Names, is_nothing, to_name, to_site_values, to_sites
+from asco.io.text.series_values import to_number_or_series
+from asco.io.text.values import Names, is_nothing, to_count, to_name, to_site_values, to_sites
 from asco.problem.dates import Calendar
-from asco.problem.instance import MAX_SITES, Job, Site, check_size
+from asco.problem.instance import MAX_SITES, SERIES_FIELDS, Job, Site, check_size
 
 T = TypeVar("T")
 
@@ -30,7 +31,13 @@ def build_sites(records: Records) -> tuple[list[Site], Names]:
     drop_trimmings(records)
     check_rows(records, len(records.rows), MAX_SITES)
     figures = SITES.required[1:]
-    converters: Converters = {"name": to_name, **dict.fromkeys(figures, records.numbers(*figures))}
+    number = records.numbers(*figures, *SITES.fleet)
+    converters: Converters = {
+        "name": to_name,
+        **dict.fromkeys(figures, number),
+        **{name: partial(to_number_or_series, field=name, number=number) for name in SERIES_FIELDS},
+        "cores": partial(to_count, number=number),
+    }
     sites, names = [], []
     for index, values, is_good in _rows(records, converters):
         names += [values["name"]] if "name" in values else []
@@ -58,6 +65,7 @@ def build_jobs(records: Records, calendar: Calendar | None) -> tuple[list[Job], 
         "workload": number,
         "data": number,
         "home": sites or to_name,
+        **dict.fromkeys(("cores", "weight"), partial(to_count, number=number)),
     }
     if sites:
         site_values = partial(to_site_values, sites=sites, number=number)

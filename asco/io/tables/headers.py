@@ -4,7 +4,7 @@ import re
 import shlex
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
 from functools import cached_property, lru_cache
 
@@ -24,7 +24,7 @@ class Layout:
     for each optional field, a pattern of headers that are probably meant to be it. `hints` gives
     patterns that are too loose to act on, but good for a suggestion. A field in `shared` keeps its
     column when the user takes that for another field too. One in `spare` is left out, with no
-    fault, if two headers claim it.
+    fault, if two headers claim it. Those in `fleet` came with version 2 of the format.
     """
 
     kind: str
@@ -38,6 +38,12 @@ class Layout:
     shared: Collection[str] = ()
     spare: Collection[str] = ()
     takes_positions: bool = False
+    fleet: Collection[str] = ()
+
+    def without(self, names: Collection[str]) -> "Layout":
+        return replace(
+            self, aliases={n: keys for n, keys in self.aliases.items() if n not in names}
+        )
 
     @cached_property
     def by_key(self) -> Mapping[str, str]:
@@ -75,7 +81,10 @@ JOBS = Layout(
         "allowed_sites": "",
         "runtimes": "",
         "energy_costs": "",
+        "cores": "",
+        "weight": "",
     },
+    fleet=("cores", "weight"),
     required=("name", "arrival", "deadline", "workload", "data", "home"),
     lookalikes={
         "allowed_sites": r"al+ow.*|(permitted|eligible|candidate|valid|only|possible)?sites"
@@ -102,7 +111,11 @@ SITES = Layout(
         "energy_price": "electricityprice p pi",
         "price_in": "downloadprice ingressprice qin qiin qini",
         "price_out": "uploadprice egressprice qout qiout qouti",
+        "cores": "",
+        "energy_use": "",
+        "carbon_intensity": "",
     },
+    fleet=("cores", "energy_use", "carbon_intensity"),
     required=(
         *("name", "capacity", "bandwidth_in", "bandwidth_out"),
         *("energy_price", "price_in", "price_out"),

@@ -28,7 +28,7 @@ class Records:
     """One dict a row. A value that is absent or None was not given.
 
     The column `runtimes.oslo` has the field `runtimes.oslo`, and is listed in `per_site`.
-    `titles` holds each field's header as it is written.
+    `titles` holds each field's header as it is written, and `ignored` the other headers.
     """
 
     source: str
@@ -39,6 +39,7 @@ class Records:
     row_numbers: list[int] = field(default_factory=list)
     positions: dict[str, int] = field(default_factory=dict)
     titles: dict[str, str] = field(default_factory=dict)
+    ignored: dict[str, None] = field(default_factory=dict)
     per_site: dict[str, tuple[str, str]] = field(default_factory=dict)
     reported: set[str] = field(default_factory=set)
     has_semicolons: bool = False
@@ -115,11 +116,11 @@ def grid_records(
     records = Records(grid.source, layout, reading, sites, has_semicolons=grid.delimiter == ";")
     check_rows(records, grid.least_rows, most_rows)
     header = grid.header
-    match, ignored = _matched(header, records)
+    match = _matched(header, records)
     for name, problem in match.faults + _missing_columns(header, match, records):
         reading.problems.add(f"{grid.source}: row {grid.header_number}", name, problem)
     if not quiet:
-        _note_ignored(grid.source, "columns", ignored)
+        _note_ignored(records, "columns")
     records.positions = match.positions
     positions = list(match.positions.items())
     width = max(position for position, text in enumerate(header) if text.strip()) + 1
@@ -163,7 +164,6 @@ def item_records(
         )
     check_rows(records, len(items), MAX_JOBS)
     shapes: dict[tuple[Any, ...], tuple[dict[str, Any] | None, list[tuple[str, str]]]] = {}
-    ignored: dict[str, None] = {}
     for index, item in enumerate(items):
         if not isinstance(item, dict):
             raise InputError(
@@ -172,8 +172,7 @@ def item_records(
             )
         if (keys := tuple(item)) not in shapes:
             header = [str(key) for key in keys]
-            match, extras = _matched(header, records)
-            ignored |= dict.fromkeys(extras)
+            match = _matched(header, records)
             renamed = {name: keys[position] for name, position in match.positions.items()}
             is_plain = all(renamed.get(key) == key for key in keys)
             shapes[keys] = (None if is_plain else renamed), match.faults
@@ -182,7 +181,7 @@ def item_records(
         for name, problem in faults:
             records.fault(index, name, problem)
     if not quiet:
-        _note_ignored(source, f"{layout.kind} fields", list(ignored))
+        _note_ignored(records, f"{layout.kind} fields")
     return records
 
 
@@ -194,8 +193,8 @@ def check_rows(records: Records, count: int, most: int) -> None:
         )
 
 
-def _matched(header: Sequence[str], records: Records) -> tuple[Match, list[str]]:
-    """The header's match, with a fault for each likely misspelling; and the other headers."""
+def _matched(header: Sequence[str], records: Records) -> Match:
+    """The header's match, with a fault for each likely misspelling."""
     layout, reading = records.layout, records.reading
     reading.seen["header"] |= dict.fromkeys(filter(None, header))
     if len(reading.seen["header"]) > _MOST_HEADERS:
@@ -213,7 +212,6 @@ def _matched(header: Sequence[str], records: Records) -> tuple[Match, list[str]]
             wanted
         ):
             reading.used |= {("column", g) for g, h in reading.columns.items() if h == wanted}
-    ignored = []
     for text in (header[position].strip() for position in match.extras):
         meant = layout.resembled(text)
         is_absent = meant in layout.required and meant not in match.positions
@@ -223,8 +221,8 @@ def _matched(header: Sequence[str], records: Records) -> tuple[Match, list[str]]
                 (shown(text)[1:-1], f"is not a field; did you mean {meant!r}? {fix}")
             )
         else:
-            ignored.append(text)
-    return match, ignored
+            records.ignored[text] = None
+    return match
 
 
 def _per_site_columns(header: Sequence[str], records: Records) -> dict[str, int]:
@@ -259,9 +257,9 @@ def _missing_columns(
     return faults
 
 
-def _note_ignored(source: str, what: str, headers: Sequence[str]) -> None:
-    if headers:
-        note(f"{source}: ignored the {what} {listed(headers)}")
+def _note_ignored(records: Records, what: str) -> None:
+    if records.ignored:
+        note(f"{records.source}: ignored the {what} {listed(list(records.ignored))}")
 
 
 def _tidy_value(cell: object) -> object:

@@ -11,6 +11,7 @@ from asco.io.text.problems import shown
 from asco.problem.instance import MAX_JOBS
 
 MAX_BRACKETS = 20_000_000
+VERSIONS = (1, 2)
 
 _JSON_START = re.compile(r'\s*(\{|\[\s*[\[{\]"]|//|/\*)')
 _SYNTAX_FIXES = (
@@ -69,16 +70,23 @@ def parse_json(text: str, source: str) -> Any:
         raise InputError(f"{source}: a number has thousands of digits; shorten it") from None
 
 
-def check_format(document: Mapping[str, Any], expected: str, source: str) -> None:
+def format_name(kind: str, *, is_fleet: bool) -> str:
+    """Version 2 is written only where it is needed, so that earlier releases read all else."""
+    return f"{kind}/{2 if is_fleet else 1}"
+
+
+def stated_version(document: Mapping[str, Any], kind: str, source: str) -> int | None:
     """Refuse a file of another kind, or of a later version than this release knows."""
-    stated = document.get("format")
-    if stated is None or stated == expected:
-        return
-    kind = expected.partition("/")[0]
-    if isinstance(stated, str) and re.fullmatch(rf"{kind}/([2-9]|[1-9]\d+)", stated):
-        fix = f"this release reads {expected!r}; upgrade asco"
+    if (stated := document.get("format")) is None:
+        return None
+    found = re.fullmatch(rf"{kind}/([1-9]\d{{0,8}})", stated) if isinstance(stated, str) else None
+    if found and int(found[1]) in VERSIONS:
+        return int(found[1])
+    known = " or ".join(f"'{kind}/{version}'" for version in VERSIONS)
+    if found:
+        fix = f"this release reads {known}; upgrade asco"
     else:
-        fix = f"a file of format {expected!r} is needed here; check the order of the arguments"
+        fix = f"a file of format {known} is needed here; check the order of the arguments"
     raise InputError(f"{source}: format: is {shown(stated)}, but {fix}")
 
 

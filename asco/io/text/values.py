@@ -9,6 +9,7 @@ from functools import cached_property
 
 from asco.io.text.numbers import NumberReader
 from asco.io.text.problems import BadValue, Problems, shown
+from asco.problem.numbers import LARGEST_COUNT
 
 LONGEST_NAME = 1_000
 
@@ -74,6 +75,13 @@ def to_slot(value: object) -> float:
     if (slot := NumberReader()(value)) <= 0:
         raise BadValue(f"must be above 0, not {shown(value)}; use null for continuous time")
     return slot
+
+
+def to_count(value: object, number: Callable[[object], float]) -> int:
+    """A number of cores, or a weight."""
+    if not (count := number(value)).is_integer() or not 1 <= count <= LARGEST_COUNT:
+        raise BadValue(f"must be a whole number from 1 to {LARGEST_COUNT:,}, not {shown(value)}")
+    return int(count)
 
 
 def is_nothing(value: object) -> bool:
