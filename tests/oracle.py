@@ -1,30 +1,17 @@
 """Exhaustive search in exact fractions, for tiny instances. It imports nothing from asco.
 
+It answers under both rules, with or without a slot, for any cores, weights and series.
 Numbers are read as the decimals they are written as. An assignment maps job names to site names;
-a job that it leaves out is rejected.
+a job that it leaves out is rejected. Jobs are counted by weight.
 """
 
 import math
+from bisect import bisect_right
 from fractions import Fraction
-from functools import cache
-from itertools import combinations, pairwise, product
+from itertools import pairwise
 from typing import NamedTuple
 
-
-class Task(NamedTuple):
-    """One job at one site."""
-
-    release: Fraction
-    due: Fraction
-    home: str
-    site: str
-    transfer: Fraction
-    compute: Fraction
-
-    def needs(self, phase):
-        if phase == "compute":
-            return {("processor", self.site)}
-        return {("uplink", self.home), ("downlink", self.site)}
+from tests.timings import Task, fit_together, least_charge
 
 
 class Answer(NamedTuple):
@@ -32,253 +19,164 @@ class Answer(NamedTuple):
     cost: float
 
 
+class _Choice(NamedTuple):
+    floor: Fraction = 0
+    """The cost if each task had its site to itself."""
+    weight: int = 0
+    tasks: tuple[Task, ...] = ()
+
+
 def best(instance, *, objective="admit", admit_at_least=None, assignment=None):
     """The optimum of a question, asked as `asco.solve` takes it; None if it is infeasible.
 
     With `admit_at_least`, other counts than the one given may reach the same cost.
     """
-    costs = least_costs(instance, assignment)
+    choices = _choices(instance, instance.jobs, assignment, may_reject=True)
+    if admit_at_least is None and objective == "cost":
+        admit_at_least = sum(job.weight for job in instance.jobs)
     if admit_at_least is None:
-        admit_at_least = len(instance.jobs) if objective == "cost" else max(costs)
-    answers = [Answer(count, cost) for count, cost in costs.items() if count >= admit_at_least]
-    return min(answers, key=lambda answer: answer.cost, default=None)
+        heaviest_first = sorted(choices, key=lambda choice: -choice.weight)
+        admit_at_least = next(c.weight for c in heaviest_first if _fits(instance, c))
+    return _cheapest(instance, [choice for choice in choices if choice.weight >= admit_at_least])
 
 
 def least_costs(instance, assignment=None):
-    """The least cost of admitting exactly k jobs, for every k that is possible."""
-    menus = [[(None, 0), *_menu(instance, job, assignment)] for job in instance.jobs]
-    least = {}
-    for cost, tasks in _cheapest_first(menus):
-        if len(tasks) not in least and _schedulable(instance, tasks):
-            least[len(tasks)] = float(cost)
-    return least
+    """The least cost of admitting a weight of exactly k, for every k that is possible."""
+    by_weight = {}
+    for choice in _choices(instance, instance.jobs, assignment, may_reject=True):
+        by_weight.setdefault(choice.weight, []).append(choice)
+    return dict(filter(None, (_cheapest(instance, choices) for choices in by_weight.values())))
 
 
 def least_cost_of(instance, names=None, assignment=None):
     """The least cost of admitting exactly these jobs (default: all); None if they do not fit."""
-    jobs = [job for job in instance.jobs if names is None or job.name in names]
-    for cost, tasks in _cheapest_first([_menu(instance, job, assignment) for job in jobs]):
-        if _schedulable(instance, tasks):
-            return float(cost)
-    return None
+    answer = _cheapest(instance, _choices(instance, _named(instance, names), assignment))
+    return answer and answer.cost
 
 
 def fits(instance, names=None, assignment=None):
     """Whether these jobs (default: all) can be on time together."""
-    return least_cost_of(instance, names, assignment) is not None
+    choices = _choices(instance, _named(instance, names), assignment)
+    return any(_fits(instance, choice) for choice in choices)
 
 
 def exact(number):
     return Fraction(repr(number))
 
 
-def _cheapest_first(menus):
-    choices = [(0, ())]
-    for menu in menus:
+def _named(instance, names):
+    return [job for job in instance.jobs if names is None or job.name in names]
+
+
+def _rules(instance):
+    return instance.preemptive, instance.slot is not None
+
+
+def _fits(instance, choice):
+    return fit_together(choice.tasks, *_rules(instance))
+
+
+def _cheapest(instance, choices):
+    """The best answer among choices that are sorted by their floor."""
+    least, weight, rules = math.inf, None, _rules(instance)
+    for choice in choices:
+        if choice.floor >= least:
+            break
+        if _fits(instance, choice):
+            alone = sum(least_charge((task,), *rules) for task in choice.tasks)
+            cost = choice.floor - alone + least_charge(choice.tasks, *rules)
+            if cost < least:
+                least, weight = cost, choice.weight
+    return None if weight is None else Answer(weight, float(least))
+
+
+def _choices(instance, jobs, assignment, may_reject=False):
+    choices = [_Choice()]
+    for job in jobs:
+        menu = [_Choice()] * may_reject + list(_menu(instance, job, assignment))
         choices = [
-            (total + cost, tasks if task is None else (*tasks, task))
-            for total, tasks in choices
-            for task, cost in menu
+            _Choice(made.floor + new.floor, made.weight + new.weight, made.tasks + new.tasks)
+            for made in choices
+            for new in menu
         ]
-    return sorted(choices, key=lambda choice: choice[0])
+    return sorted(choices, key=lambda choice: choice.floor)
 
 
 def _menu(instance, job, assignment):
-    """(task, cost) for each site at which the job fits alone. Slotted times count slots."""
+    """A choice for each site at which the job fits alone. Slotted times count slots."""
     home = next(site for site in instance.sites if site.name == job.home)
-    menu = []
     for site in instance.sites:
         if job.allowed_sites is not None and site.name not in job.allowed_sites:
             continue
         if assignment is not None and assignment.get(job.name) != site.name:
             continue
-        compute = exact(job.workload) / exact(site.capacity)
-        if site.name in (job.runtimes or {}):
-            compute = exact(job.runtimes[site.name])
-        cost = exact(job.workload) * exact(site.energy_price)
-        if site.name in (job.energy_costs or {}):
-            cost = exact(job.energy_costs[site.name])
-        transfer = 0
+        if task := _task(instance, job, home, site):
+            cost, charges = _priced(instance, job, home, site, task)
+            task = task._replace(charges=charges)
+            yield _Choice(cost + least_charge((task,), *_rules(instance)), job.weight, (task,))
+
+
+def _task(instance, job, home, site):
+    cores = site.cores or 1
+    width = (site.cores and job.cores) or cores
+    compute = exact(job.workload) / (exact(site.capacity) * width / cores)
+    if site.name in (job.runtimes or {}):
+        compute = exact(job.runtimes[site.name])
+    transfer = 0
+    if site.name != home.name:
+        transfer = exact(job.data) / exact(min(home.bandwidth_out, site.bandwidth_in))
+    release, due = exact(job.arrival), exact(job.deadline)
+    if instance.slot is not None:
+        slot = exact(instance.slot)
+        release, due = math.ceil(release / slot), math.floor(due / slot)
+        transfer, compute = math.ceil(transfer / slot), math.ceil(compute / slot)
+    if width > cores or release + transfer + compute > due:
+        return None
+    return Task(release, due, home.name, site.name, transfer, compute, width, cores)
+
+
+def _priced(instance, job, home, site, task):
+    """The cost that no timing changes, and the task's charges."""
+    measured = (job.energy_costs or {}).get(site.name)
+    fields = (site.energy_use, site.energy_price, site.carbon_intensity)
+
+    def cost_at(moment):
+        use, price, intensity = (_value(field, moment) for field in fields)
+        energy = exact(job.workload) * use
+        if instance.minimise == "carbon":
+            return energy * intensity
+        money = energy * price if measured is None else exact(measured)
         if site.name != home.name:
-            transfer = exact(job.data) / exact(min(home.bandwidth_out, site.bandwidth_in))
-            cost += exact(job.data) * (exact(home.price_out) + exact(site.price_in))
-        release, due = exact(job.arrival), exact(job.deadline)
-        if instance.slot is not None:
-            slot = exact(instance.slot)
-            release, due = math.ceil(release / slot), math.floor(due / slot)
-            transfer, compute = math.ceil(transfer / slot), math.ceil(compute / slot)
-        if release + transfer + compute <= due:
-            menu.append((Task(release, due, home.name, site.name, transfer, compute), cost))
-    return menu
+            money += exact(job.data) * (exact(home.price_out) + exact(site.price_in))
+        return money + exact(instance.carbon_price) * energy * intensity
+
+    if not task.compute:
+        return cost_at(exact(job.arrival)), ()
+    unit = exact(instance.slot or 1)
+    first, last = task.release * unit, task.due * unit
+    edges = {edge for field in fields for edge in _edges(field, first, last)}
+    steps = [(a, b, cost_at(a)) for a, b in pairwise(sorted({first, last, *edges}))]
+    if len({cost for _, _, cost in steps}) == 1:
+        return cost_at(first), ()
+    return 0, tuple((a / unit, b / unit, cost / task.compute) for a, b, cost in steps)
 
 
-def _schedulable(instance, tasks):
-    tasks = tuple(sorted(task for task in tasks if task.transfer or task.compute))
-    return _fit_together(tasks, instance.preemptive, instance.slot is not None)
+def _value(field, moment):
+    """A number, or the value of a series. Its last value also holds at its very end."""
+    if not hasattr(field, "edges"):
+        return exact(field)
+    edges = [exact(edge) for edge in field.edges]
+    if field.repeat:
+        moment = edges[0] + (moment - edges[0]) % (edges[-1] - edges[0])
+    assert edges[0] <= moment <= edges[-1]
+    return exact(field.values[bisect_right(edges[:-1], moment) - 1])
 
 
-@cache
-def _fit_together(tasks, preemptive, slotted):
-    if len(tasks) < 2:
-        return True
-    if not all(_fit_together(rest, preemptive, slotted) for rest in (tasks[1:], tasks[:-1])):
-        return False
-    if _fit_in_one_piece(tasks):
-        return True
-    if not preemptive:
-        return False
-    return _fit_slot_by_slot(tasks) if slotted else _fit_in_any_pieces(tasks)
-
-
-def _fit_in_one_piece(tasks):
-    """Try every order of the phases, each as early as those before it allow."""
-
-    def extend(left, ready, free):
-        moves = []
-        for index, (task, phases) in enumerate(zip(tasks, left, strict=True)):
-            if phases:
-                needs = task.needs(phases[0])
-                start = max(ready[index], *(free.get(need, task.release) for need in needs))
-                if start + sum(getattr(task, phase) for phase in phases) > task.due:
-                    return False
-                moves.append((index, needs, start + getattr(task, phases[0])))
-        return not moves or any(
-            extend(
-                _with(left, index, left[index][1:]),
-                _with(ready, index, end),
-                free | dict.fromkeys(needs, end),
-            )
-            for index, needs, end in moves
-        )
-
-    phases = tuple(tuple(p for p in ("transfer", "compute") if getattr(t, p)) for t in tasks)
-    return extend(phases, tuple(task.release for task in tasks), {})
-
-
-def _fit_slot_by_slot(tasks):
-    """In each slot, try every set of jobs that can run together and that none could join."""
-
-    @cache
-    def finish(now, left):
-        if any(work and now + work > task.due for task, work in zip(tasks, left, strict=True)):
-            return False
-        if not any(left):
-            return True
-        needs = {
-            index: task.needs("transfer" if left[index] > task.compute else "compute")
-            for index, task in enumerate(tasks)
-            if left[index] and task.release <= now
-        }
-        for size in range(len(needs), -1, -1):
-            for running in combinations(needs, size):
-                held = [need for index in running for need in needs[index]]
-                if len(set(held)) == len(held) and all(set(held) & n for n in needs.values()):
-                    after = tuple(work - (index in running) for index, work in enumerate(left))
-                    if finish(now + 1, after):
-                        return True
-        return False
-
-    return finish(tasks[0].release, tuple(task.transfer + task.compute for task in tasks))
-
-
-def _fit_in_any_pieces(tasks):
-    """Try every order of the hand-overs, from transfer to compute, among the fixed moments.
-
-    An event is a fixed moment, or the task index (in a tuple) of a hand-over. A hand-over that has
-    no place in the order yet only widens its phases' windows, so a failure there is final.
-    """
-    moving = [index for index, task in enumerate(tasks) if task.transfer and task.compute]
-    moments = {moment for task in tasks for moment in (task.release, task.due)}
-    for task in tasks:
-        if task.transfer and task.compute:
-            moments |= {task.release + task.transfer, task.due - task.compute}
-
-    def place(events, left):
-        if not _work_fits_between(tasks, events):
-            return False
-        if not left:
-            return True
-        task = tasks[left[0]]
-        first = events.index(task.release + task.transfer)
-        last = max(events.index(task.due - task.compute), first + 1)
-        return any(
-            place([*events[: at + 1], (left[0],), *events[at + 1 :]], left[1:])
-            for at in range(first, last)
-        )
-
-    return place(sorted(moments), moving)
-
-
-def _work_fits_between(tasks, events):
-    """Whether each phase can be shared out over the gaps between events.
-
-    Within a gap it is enough that no resource has more work than the gap is long: ports form a
-    bipartite graph, whose edges can be coloured with as many colours as its greatest degree.
-    """
-    gaps = range(len(events) - 1)
-    fixed = [at for at, event in enumerate(events) if not isinstance(event, tuple)]
-    rows = [
-        ({("gap", gap): 1 for gap in range(start, end)}, events[end] - events[start])
-        for start, end in pairwise(fixed)
-    ]
-    loads = {}
-    for (index, task), phase in product(enumerate(tasks), ("transfer", "compute")):
-        if not getattr(task, phase):
-            continue
-        start, end = task.release, task.due
-        if phase == "transfer":
-            end = (index,) if (index,) in events else end - task.compute
-        else:
-            start = (index,) if (index,) in events else start + task.transfer
-        usable = gaps[events.index(start) : events.index(end)]
-        rows.append(({(index, phase, gap): 1 for gap in usable}, getattr(task, phase)))
-        for need, gap in product(task.needs(phase), usable):
-            load = loads.setdefault((need, gap), {("gap", gap): -1, ("idle", need, gap): 1})
-            load[index, phase, gap] = 1
-    return _has_solution(rows + [(load, 0) for load in loads.values()])
-
-
-def _has_solution(equations):
-    """Whether (coefficients, total >= 0) equations have a solution without negative values.
-
-    This is the first phase of the simplex method, with Bland's rule against cycling.
-    """
-    number = {}
-    rows = [
-        {number.setdefault(name, len(number)): Fraction(value) for name, value in row.items()}
-        for row, _ in equations
-    ]
-    total = -1
-    shortfall = {}
-    for row, (_, value) in zip(rows, equations, strict=True):
-        row[total] = Fraction(value)
-        _add(shortfall, row, 1)
-    basis = [len(number) + at for at in range(len(rows))]
-    while shortfall.get(total):
-        entering = min(
-            (v for v, gain in shortfall.items() if v != total and gain > 0), default=None
-        )
-        if entering is None:
-            return False
-        _, _, at = min(
-            (row.get(total, 0) / row[entering], basis[at], at)
-            for at, row in enumerate(rows)
-            if row.get(entering, 0) > 0
-        )
-        pivot = {variable: value / rows[at][entering] for variable, value in rows[at].items()}
-        for row in (*rows, shortfall):
-            if entering in row:
-                _add(row, pivot, -row[entering])
-        rows[at], basis[at] = pivot, entering
-    return True
-
-
-def _add(row, other, factor):
-    for variable, value in other.items():
-        row[variable] = row.get(variable, 0) + factor * value
-        if not row[variable]:
-            del row[variable]
-
-
-def _with(values, index, value):
-    return (*values[:index], value, *values[index + 1 :])
+def _edges(field, first, last):
+    """The moments between these two at which a field may change."""
+    edges = [exact(edge) for edge in getattr(field, "edges", ())]
+    if edges and field.repeat:
+        period = edges[-1] - edges[0]
+        turns = range((first - edges[0]) // period, (last - edges[0]) // period + 1)
+        edges = [edge + turn * period for turn in turns for edge in edges]
+    return [edge for edge in edges if first < edge < last]

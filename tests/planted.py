@@ -2,11 +2,13 @@
 
 The schedule is drawn in whole units, step by step, keeping the resources as busy as it can. Each
 window is then wrapped around its job's pieces. Any proof that the jobs do not fit is false.
+In a fleet, most sites are divided into cores and jobs have weights.
 """
 
 import math
 import random
-from dataclasses import dataclass, field
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -32,17 +34,21 @@ class _Job:
     site: int
     phase: int
     """0 while it transfers, 1 while it computes, and 2 once it is done."""
+    width: int = 1
     pieces: tuple[list, list] = field(default_factory=lambda: ([], []))
 
     def needs(self):
-        return {("cpu", self.site)} if self.phase else {("up", self.home), ("down", self.site)}
+        if self.phase:
+            return Counter({("cpu", self.site): self.width})
+        return Counter([("up", self.home), ("down", self.site)])
 
 
-def planted(seed):
+def planted(seed, *, fleet=False):
     draw = random.Random(seed)
     preemptive, slotted = draw.random() < 0.7, draw.random() < 0.5
     sites, orders = draw.randint(2, 4), draw.choice((0, 1, 3, 6, 9, 9))
-    jobs = _schedule(draw, sites, draw.randint(4, 16), orders, preemptive)
+    cores = [draw.choice((None, 2, 3, 4, 8, 64)) if fleet else None for _ in range(sites)]
+    jobs = _schedule(draw, cores, draw.randint(4, 24 if fleet else 16), orders, preemptive)
     rate, size = draw.choice((1, 3, 7)), Fraction(draw.choice(("1", "1", "0.1", "0.001", "60")))
     unit = size if slotted else size / rate
     origin = draw.choice((0, 0, EPOCH))
@@ -62,7 +68,7 @@ def planted(seed):
                 f"j{number}",
                 arrival=outwards(origin + first * unit, -1),
                 deadline=outwards(origin + last * unit, 1),
-                workload=float(compute * speeds[job.site][0]),
+                workload=float(compute * speeds[job.site][0] * job.width),
                 data=float(transfer * min(speeds[job.home][2], speeds[job.site][1])),
                 home=f"s{job.home}",
                 allowed_sites=tuple(
@@ -72,14 +78,20 @@ def planted(seed):
                 ),
             )
         )
+        if fleet:
+            is_whole = job.width == (cores[job.site] or 1) and draw.random() < 0.5
+            weight = draw.choice((1, 1, 2, 7, 1000))
+            made[-1] = replace(made[-1], cores=None if is_whole else job.width, weight=weight)
         phases = (
             tuple((float(origin + start * unit), float(origin + end * unit)) for start, end in p)
             for p in job.pieces
         )
         schedule.append(asco.Placement(f"j{number}", f"s{job.site}", *phases))
     places = [
-        asco.Site(f"s{site}", *speed, draw.randint(1, 9), 0, draw.randint(0, 2))
-        for site, speed in enumerate(speeds)
+        asco.Site(
+            f"s{n}", speed * (parts or 1), *ports, draw.randint(1, 9), 0, draw.randint(0, 2), parts
+        )
+        for n, ((speed, *ports), parts) in enumerate(zip(speeds, cores, strict=True))
     ]
     instance = asco.Instance(places, made, float(unit) if slotted else None, preemptive)
     return Planted(instance, tuple(schedule))
@@ -89,7 +101,7 @@ def by_solve(case, seconds):
     """`scheduled`, `unknown` or `refuted`. A cost bound above the planted cost refutes it too."""
     result = asco.solve(case.instance, time_limit=seconds, threads=1)
     cost = schedule_costs(case.instance, case.schedule)
-    jobs = len(case.schedule)
+    jobs = case.instance.total_weight
     if result.admitted_bound < jobs or result.cost_bound > cost.cost * (1 + 1e-9):
         return "refuted"
     return "scheduled" if result.admitted == jobs else "unknown"
@@ -114,19 +126,26 @@ def by_timing(case, seconds):
     return "scheduled"
 
 
-def _schedule(draw, sites, count, orders, preemptive):
-    jobs = []
+def _schedule(draw, cores, count, orders, preemptive):
+    jobs, sites = [], len(cores)
+    # A third of fleets have only jobs of one core or of all, which methods treat apart.
+    any_widths = any(cores) and draw.random() < 0.67
     for _ in range(count):
         home, site = draw.randrange(sites), draw.randrange(sites)
         jobs.append(_Job(home, site, phase=int(home == site)))
+        if parts := cores[site]:
+            some = draw.randint(1, parts) if any_widths else 1
+            jobs[-1].width = draw.choice((1, some, some, some, parts))
     now, running = 0, []
     while waiting := [job for job in jobs if job.phase < 2]:
         end = now + max(1, round(10 ** draw.uniform(0, orders)) + draw.randint(-1, 1))
         draw.shuffle(waiting)
-        held, served = set(), []
+        held, served = Counter(), []
         for job in running + waiting:
-            if held.isdisjoint(job.needs()):
-                held |= job.needs()
+            room = (job.phase and cores[job.site]) or 1
+            is_new = all(job is not other for other in served)
+            if is_new and all(held[need] + width <= room for need, width in job.needs().items()):
+                held += job.needs()
                 served.append(job)
         running = []
         for job in served:

@@ -1,6 +1,7 @@
 """Tiny random instances, small enough for the oracle and crowded enough to be hard.
 
 Use `for seed in seeds(20): tiny_instance(seed)`, or `@given(instances())` with Hypothesis.
+`tiny_fleet` adds cores, weights, series and carbon.
 """
 
 import math
@@ -9,16 +10,23 @@ import random
 from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal
+from itertools import accumulate
 
 from hypothesis import strategies as st
 
 from asco.problem.instance import Instance, Job, Site
+from asco.problem.series import Series
 
 EFFORT = int(os.environ.get("ASCO_TEST_EFFORT", "1"))
 """How many times the usual number of random cases to run."""
 FIRST_SEED = int(os.environ.get("ASCO_TEST_SEED", "0"))
 
+FEATURES = ("cores", "weights", "series", "carbon")
+
 _SLOTS = ("1", "1", "1", "0.1", "0.25", "2", "60")
+_PRICES = (-4, -0.5, 0, 1, 2, 3.5, 6, 9, 14)
+_USES = (0, 0.5, 1, 1, 1.2, 1.2, 2)
+_INTENSITIES = (0, 0.4, 1, 3, 7)
 
 
 def seeds(count):
@@ -58,6 +66,43 @@ def tiny_instance(seed, *, preemptive=None, continuous=False, most_jobs=6):
     return Instance(sites, jobs, slot, rule if preemptive is None else preemptive)
 
 
+def tiny_fleet(seed, *, preemptive=None, continuous=False, features=None, most_jobs=5):
+    """One fleet for each seed, with these of `FEATURES`. With None, the seed chooses them."""
+    draw = random.Random(f"fleet {seed}")
+    chosen = draw.sample(FEATURES, draw.choice((1, 2, 3, 3, 4, 4)))
+    features = chosen if features is None else features
+    assert set(features) <= set(FEATURES), f"the features are {FEATURES}"
+    unit = Decimal(draw.choice(_SLOTS))
+    rule, offset = draw.random() < 0.5, draw.choice((0, 0, 0, -3, 1000))
+    style = draw.choice(("mixed", "uplink", "downlink", "ports", *["processors"] * 4))
+    names = "abc"[: draw.choice((1, 1, 2) if style == "processors" else (2, 2, 3))]
+    sites = [_site(draw, name, style) for name in names]
+    # Series in continuous time give the oracle far more to try.
+    most_jobs -= continuous and "series" in features
+    count = draw.randint(0, 2) if seed % 16 == 15 else most_jobs
+    jobs = [_job(draw, f"j{index}", names, style, unit, offset) for index in range(count)]
+    if "cores" in features:
+        sites = [_divided(draw, site) for site in sites]
+        jobs = [_widened(draw, job) for job in jobs]
+    if draw.random() < 0.85:
+        jobs = [_tightened(draw, job, sites, unit, continuous) for job in jobs]
+    if "weights" in features:
+        jobs = [replace(job, weight=draw.choice((1, 1, 2, 3, 5, 40))) for job in jobs]
+    aims = {}
+    if "carbon" in features:
+        sites = [
+            replace(site, energy_use=draw.choice(_USES), carbon_intensity=draw.choice(_INTENSITIES))
+            for site in sites
+        ]
+        aims["carbon_price"] = draw.choice((0, 0.5, 2))
+        aims["minimise"] = draw.choice(("cost", "cost", "carbon"))
+    if "series" in features:
+        last = max((job.deadline for job in jobs), default=0)
+        sites = [_varying(draw, site, unit, offset, last, "carbon" in features) for site in sites]
+    slot = None if continuous else float(unit)
+    return Instance(sites, jobs, slot, rule if preemptive is None else preemptive, **aims)
+
+
 def heavy_tailed(seed, count):
     """Like a real trace: sizes over six orders of magnitude, and too much work for three sites."""
     draw = random.Random(seed)
@@ -77,7 +122,7 @@ def questions(instance, seed):
     return [
         {},
         {"objective": "cost"},
-        {"admit_at_least": draw.randint(0, len(instance.jobs))},
+        {"admit_at_least": draw.randint(0, instance.total_weight)},
         {"assignment": some_assignment(instance, seed)},
     ]
 
@@ -93,7 +138,10 @@ def some_assignment(instance, seed, *, complete=False):
 
 
 def restated(instance, *, time=1, shift=0, money=1):
-    """The same problem in other units: a moment t becomes `t * time + shift`."""
+    """The same problem in other units: a moment t becomes `t * time + shift`.
+
+    Carbon is scaled as money is, so every cost is `money` times what it was.
+    """
 
     def scaled(value, factor, plus=0):
         return float(Decimal(repr(value)) * Decimal(repr(factor)) + Decimal(repr(plus)))
@@ -101,13 +149,21 @@ def restated(instance, *, time=1, shift=0, money=1):
     def each(values, factor):
         return values and {name: scaled(value, factor) for name, value in values.items()}
 
+    def varying(value, factor=1):
+        if not isinstance(value, Series):
+            return value * factor
+        edges = [scaled(edge, time, shift) for edge in value.edges]
+        return Series(edges, [number * factor for number in value.values], value.repeat)
+
     sites = [
         replace(
             site,
             capacity=site.capacity / time,
             bandwidth_in=site.bandwidth_in / time,
             bandwidth_out=site.bandwidth_out / time,
-            energy_price=site.energy_price * money,
+            energy_price=varying(site.energy_price, money),
+            energy_use=varying(site.energy_use),
+            carbon_intensity=varying(site.carbon_intensity, money),
             price_in=site.price_in * money,
             price_out=site.price_out * money,
         )
@@ -123,7 +179,8 @@ def restated(instance, *, time=1, shift=0, money=1):
         )
         for job in instance.jobs
     ]
-    return Instance(sites, jobs, instance.slot and scaled(instance.slot, time), instance.preemptive)
+    slot = instance.slot and scaled(instance.slot, time)
+    return replace(instance, sites=sites, jobs=jobs, slot=slot)
 
 
 def _tightened(draw, job, sites, unit, continuous):
@@ -131,7 +188,7 @@ def _tightened(draw, job, sites, unit, continuous):
     home = next(site for site in sites if site.name == job.home)
     steps = 2 if continuous else 1
     needs = [
-        math.ceil(job.workload / site.capacity / float(unit) * steps - 1e-9)
+        math.ceil(replace(job, runtimes=None).compute_time(site) / float(unit) * steps - 1e-9)
         + math.ceil(job.data / min(home.bandwidth_out, site.bandwidth_in) / float(unit) * steps)
         * (site is not home)
         for site in sites
@@ -141,6 +198,37 @@ def _tightened(draw, job, sites, unit, continuous):
     return replace(
         job, deadline=float(math.ceil(Decimal(repr(job.arrival)) / unit) * unit + window * unit)
     )
+
+
+def _divided(draw, site):
+    cores = draw.choice((None, 1, 2, 2, 3, 3, 3, 4, 4, 5))
+    return replace(site, cores=cores, capacity=site.capacity * (cores or 2))
+
+
+def _widened(draw, job):
+    cores = draw.choice((None, None, 1, 1, 1, 1, 2, 2, 2, 2, 3, 4))
+    return replace(job, cores=cores, workload=float(Decimal(repr(job.workload)) * (cores or 2)))
+
+
+def _varying(draw, site, unit, offset, last, has_carbon):
+    """The site with series that reach from `offset` slots to the moment `last`, or repeat."""
+
+    def series(values):
+        lengths = draw.choice((("1", "1", "2"), ("0.5", "1", "1.5", "2"), ("0.7", "1", "2.3")))
+        repeat = draw.random() < 0.35
+        first = offset + (draw.randint(-9, 9) if repeat else -draw.choice((0, 0, 1)))
+        steps = [Decimal(draw.choice(lengths)) for _ in range(draw.randint(1, 3 if repeat else 6))]
+        edges = [float(edge * unit) for edge in accumulate(steps, initial=first)]
+        if not repeat and edges[-1] < last:
+            edges.append(last)
+        return Series(edges, [draw.choice(values) for _ in edges[1:]], repeat)
+
+    fields = (
+        ("energy_price", _PRICES, 0.85),
+        ("energy_use", _USES, 0.25),
+        ("carbon_intensity", _INTENSITIES, 0.7 * has_carbon),
+    )
+    return replace(site, **{f: series(values) for f, values, p in fields if draw.random() < p})
 
 
 def _site(draw, name, style):
