@@ -166,7 +166,10 @@ class Decomposition:
         if is_exhausted and core.outside < goal.cutoff():
             self._core_size *= _CORE_GROWTH
             return True
-        return choice.finished and choice.options is not None and self._beats_best(choice.options)
+        if not choice.finished or choice.options is None or not self._beats_best(choice.options):
+            return False
+        self._rows_seen["choose"] = known_rows
+        return True
 
     def time(self, seconds: float) -> bool:
         """Schedule the master's choice, or learn why it has no schedule."""
@@ -178,12 +181,19 @@ class Decomposition:
         self._choice = choice if verdict == "unknown" else None
         return verdict not in (None, "unknown")
 
-    def fall_back(self, seconds: float) -> None:
-        """One model of sites and times together, where choices keep failing."""
-        is_good_at_it = not self._search.table.preemptive and self._scheduler.timing_matters
-        if is_good_at_it or self._setbacks >= _SETBACKS_BEFORE_FULL_MODEL:
-            self._setbacks = 0
-            solve_in_full(self._search, self._model, self._core(), self._goal, seconds)
+    def fall_back(self, seconds: float) -> bool:
+        """One model of sites and times together, where choices keep failing or are not enough."""
+        goal, is_good_at_it = (
+            self._goal,
+            not self.table.preemptive and self._scheduler.timing_matters,
+        )
+        if not (goal.is_timed or is_good_at_it or self._setbacks >= _SETBACKS_BEFORE_FULL_MODEL):
+            return False
+        core, self._setbacks = self._core(), 0
+        is_settled = solve_in_full(self._model, core, goal, seconds, self._deadline)
+        if is_exhausted := is_settled and core.outside < goal.cutoff():
+            self._core_size *= _CORE_GROWTH
+        return is_exhausted
 
     def _limit_counts(self, deadline: float) -> None:
         most = self._homes.limit_counts(self._scheduler.fullest_options(), deadline)

@@ -18,6 +18,7 @@ from asco.problem.result import OPTIMALITY_TOLERANCE, relative_gap
 _TOTAL_COST = 1e5  # At this size the solver's absolute tolerances lie far below our relative one.
 _CANCELLATION = 1e-6
 _TIE_BREAK = 0.02
+_MOST_OF_GRAIN = 0.9
 
 
 class Guide(NamedTuple):
@@ -46,7 +47,7 @@ class Goal(ABC):
     gap: float
     """A difference in value that is too small to matter."""
     step: float
-    """Values may be rounded down to multiples of this, with no harm to the proof."""
+    """A proof can do with `steps`, the values in whole multiples of this."""
 
     scale = 0.0
     """The value of a unit of cost."""
@@ -56,10 +57,19 @@ class Goal(ABC):
         self.prices: Prices | None = None
         """Those that have proved the highest bound."""
 
+    @property
+    def is_timed(self) -> bool:
+        """Whether a schedule's value depends on its times, so that choosing sites is not enough."""
+        return self.scale > 0 and self.search.table.tariff is not None
+
     def learn(self, prices: Prices) -> None:
         if self.prices is None or prices.bound(self.least) >= self.prices.bound(self.least):
             self.prices = prices
         self.prove(prices.bound(self.least))
+
+    def steps(self) -> Ints:
+        """Rounded down, so that a bound in steps is a true bound."""
+        return np.floor(self.value / self.step).astype(np.int64)
 
     def merit(self, plan: Plan) -> tuple[int, float]:
         """Greater for the better of two schedules."""
@@ -190,6 +200,11 @@ class LeastCost(Goal):
         self.least = search.target
         self.gap = _TOTAL_COST * OPTIMALITY_TOLERANCE / 20
         self.step = self.gap / max(1, len(table.placeable))
+        # Where all totals are multiples of a coarse grain, a better schedule is a whole one better.
+        self._is_grainy = _MOST_OF_GRAIN * table.cost_grain * self.scale > self.gap
+        if self._is_grainy:
+            self.step = table.cost_grain * self.scale
+            self.gap = _MOST_OF_GRAIN * self.step
 
     def learn(self, prices: Prices) -> None:
         super().learn(prices)
@@ -199,6 +214,10 @@ class LeastCost(Goal):
         each = self.search.table.least_per_job(self.value + prices.toll) / self.scale
         self.search.prove_placement(PlacementProof(-prices.worth / self.scale - self._doubt, each))
 
+    def steps(self) -> Ints:
+        is_exact = self._is_grainy  # But for options too dear to matter.
+        return np.rint(self.value / self.step).astype(np.int64) if is_exact else super().steps()
+
     def jobs_to_improve(self) -> int:
         return self.least
 
@@ -206,7 +225,7 @@ class LeastCost(Goal):
         return self.search.cost * self.scale - self.gap
 
     def ceiling(self) -> float:
-        return self.search.cost * self.scale + self.gap
+        return self.cutoff() if self._is_grainy else self.search.cost * self.scale + self.gap
 
     def prove(self, bound: float) -> None:
         self.search.prove_cost(self.least, bound / self.scale - self._doubt)

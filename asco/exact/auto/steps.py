@@ -11,6 +11,7 @@ from asco.exact.auto.decomposition import Decomposition
 from asco.exact.auto.goal import Goal, LeastCost, MostJobs, Placement
 from asco.exact.auto.long_runs import LongRuns
 from asco.exact.auto.pace import WIDE_GAP, Step, pursue
+from asco.exact.auto.search.full_model import is_affordable
 
 _MANY_JOBS, _MANY_IF_UNEVEN = 10_000, 1_000
 _MANY_OPTIONS = 50_000
@@ -36,7 +37,7 @@ def work_on(goal: Goal, rows: Decomposition, deadline: float) -> None:
         ]
         if not isinstance(goal, Placement):
             rows.turn_to(goal, deadline, long_runs)
-            steps += _with_rows(rows, needs.rows)
+            steps += (_with_slots if goal.is_timed else _with_rows)(rows, needs.rows)
         pursue(goal, steps, deadline)
 
 
@@ -46,27 +47,36 @@ class _Needs:
     def __init__(self, goal: Goal, rows: Decomposition) -> None:
         self._goal, self._rows, self._table = goal, rows, goal.search.table
         self._began = time.monotonic()
+        self._has_few_slots = goal.is_timed and is_affordable(self._table, goal)
 
     def rows(self) -> bool:
         """On a long instance: if it is lightly loaded, or else after a long wait."""
         jobs = len(self._table.placeable)
+        if self._goal.is_timed:
+            return self._has_few_slots or (
+                self._has_waited(jobs) and not self._table.clock.continuous
+            )
         is_light = self._goal.least == self._table.placeable_weight and jobs <= _MANY_JOBS
-        has_waited = time.monotonic() - self._began > jobs / _JOBS_PER_SECOND_OF_WAITING
-        return not is_long(self._table) or is_light or has_waited
+        return not is_long(self._table) or is_light or self._has_waited(jobs)
 
     def other_means(self) -> bool:
+        if self._goal.is_timed and not self._has_few_slots:
+            return True
         return isinstance(self._goal, Placement) or self._rows.is_slow or not self.rows()
 
     def tolls(self) -> bool:
-        is_uneven = self._table.is_heavy_tailed
+        is_uneven = self._table.is_heavy_tailed or self._goal.is_timed
         return self.other_means() or (is_uneven and self._is_stuck_above(WIDE_GAP))
 
     def largest(self) -> bool:
-        return self._table.is_heavy_tailed and self.tolls()
+        return self._table.is_heavy_tailed and not self._goal.is_timed and self.tolls()
 
     def annealing(self) -> bool:
         is_stuck = self._is_stuck_above(_NARROW_GAP if self._goal.least else 0.0)
         return is_stuck or len(self._table) > _MANY_OPTIONS or self.tolls()
+
+    def _has_waited(self, jobs: int) -> bool:
+        return time.monotonic() - self._began > jobs / _JOBS_PER_SECOND_OF_WAITING
 
     def _is_stuck_above(self, gap: float) -> bool:
         patience = _PATIENCE_IF_UNEVEN if self._table.is_heavy_tailed else _PATIENCE
@@ -74,14 +84,22 @@ class _Needs:
 
 
 def _with_rows(rows: Decomposition, is_wanted: Callable[[], bool]) -> list[Step]:
+    # Whole pieces on divided sites are a packing puzzle, which CP-SAT does best by itself.
+    is_puzzle = rows.table.is_divided and not rows.table.preemptive
+    due = time.monotonic() + _PATIENCE / 2 * (not is_puzzle)
     return [
         Step("relax", rows.relax, 1 + len(rows.table) / 5e4, is_wanted),
         Step("homes", rows.bound_by_homes, 4, is_wanted),
         Step("choose", rows.choose, 8, is_wanted),
-        Step("time", rows.time, 2, is_wanted),
+        Step("time", rows.time, 0.3 if is_puzzle else 2, is_wanted),
         Step("improve", rows.improve, 4, is_wanted, can_prove=False),
-        Step("fall back", rows.fall_back, 2, is_wanted, due=time.monotonic() + _PATIENCE / 2),
+        Step("fall back", rows.fall_back, 6 if is_puzzle else 2, is_wanted, due=due),
     ]
+
+
+def _with_slots(rows: Decomposition, is_wanted: Callable[[], bool]) -> list[Step]:
+    """Under a tariff, the best choice of sites depends on the times."""
+    return [Step("relax", rows.relax, 1, is_wanted), Step("in full", rows.fall_back, 4, is_wanted)]
 
 
 def solver_for(part: Search) -> Callable[[], None]:
