@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from asco.problem.instance import Instance
 
 _TABLE_OPTIONS = (
-    *("columns", "fill", "ignore", "sheets", "encoding"),
+    *("columns", "fill", "ignore", "weights", "series", "sheets", "encoding"),
     *("decimal", "date_order", "time_unit", "time_zone"),
 )
 
@@ -47,11 +47,15 @@ class InstanceReader:
         for name in ("preemptive", "carbon_price", "minimise"):
             if getattr(self, name) is not None:
                 rules[name] = getattr(self, name)
+        if (self.carbon_price or self.minimise == "carbon") and not instance.has_carbon:
+            click.echo("Note: no site has a carbon_intensity, so nothing emits carbon", err=True)
         return replace(instance, **rules) if rules else instance
 
 
 def _pairs(_: click.Context, flag: click.Parameter, given: tuple[str, ...]) -> dict[str, object]:
     pairs: dict[str, object] = {}
+    if flag.name == "weights":
+        given = tuple(pair for text in given for pair in text.split(","))
     for pair in given:
         name, _equals, value = (part.strip() for part in pair.partition("="))
         if not name or not value:
@@ -60,7 +64,7 @@ def _pairs(_: click.Context, flag: click.Parameter, given: tuple[str, ...]) -> d
             hint = "; use job= and site= for the two kinds of name" if name == "name" else ""
             raise click.BadParameter(f"{name} is given twice{hint}")
         pairs[name] = value
-        if flag.name == "fill" and name not in ("home", "allowed_sites"):
+        if flag.name == "fill" and name not in ("home", "allowed_sites", "site", "repeat"):
             # On a command line the decimal mark is a point, whatever the table uses.
             with suppress(ValueError):
                 pairs[name] = float(value)
@@ -96,6 +100,19 @@ _flags = together(
     ),
     click.option("--sites", type=FILE, metavar="TABLE", help="The sites, as CSV, TSV or xlsx."),
     click.option(
+        "--series",
+        multiple=True,
+        metavar="[FIELD=]TABLE",
+        help="Prices, energy use or carbon by time and site. Repeatable.",
+    ),
+    click.option(
+        "--weights",
+        multiple=True,
+        callback=_pairs,
+        metavar="WORD=N,...",
+        help="The weight of each priority: high=10,low=1.",
+    ),
+    click.option(
         "--column",
         "columns",
         multiple=True,
@@ -110,7 +127,7 @@ _flags = together(
         metavar="FIELD=VALUE",
         help="The value where a table has none. Repeatable.",
     ),
-    click.option("--ignore", multiple=True, metavar="HEADER", help="Pass over this column."),
+    click.option("--ignore", multiple=True, metavar="NAME", help="Pass over this column or sheet."),
     click.option("--sheet", "sheets", multiple=True, metavar="NAME", help="Use this worksheet."),
     click.option("--encoding", metavar="NAME", help="Code page of files that are not Unicode."),
     click.option(

@@ -58,8 +58,12 @@ def check_outputs(
 ) -> None:
     """Refuse a file that cannot be written, is named for another format, or is an input."""
     from asco.io.text.files import check_writable
+    from asco.io.text.reading import series_tables
     from asco.report.figure_files import check_figure_path
 
+    context = click.get_current_context(silent=True)
+    series = series_tables(context.params.get("series") if context else None)
+    inputs = [*inputs, *(table for _, table in series)]
     taken = {os.path.realpath(path): "an input" for path in inputs if path is not None}
     for path, check in ((output, check_writable), (figure, check_figure_path)):
         if path is None:

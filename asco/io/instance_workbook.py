@@ -1,4 +1,4 @@
-"""An instance as a workbook with the sheets `jobs`, `sites` and `rules`.
+"""An instance as a workbook with the sheets `jobs`, `sites` and `rules`, and sheets of series.
 
 Its columns and rules are those of the JSON document, so a new field needs nothing here.
 """
@@ -16,8 +16,11 @@ from typing import Any
 from asco.errors import InputError
 from asco.io.instance_document import INSTANCE_KIND, instance_document
 from asco.io.result_rows import MOMENT_FIELDS
+from asco.io.series_tables import series_rows
+from asco.io.tables.building import SERIES_MARK
 from asco.io.tables.grids import use_sheet
 from asco.io.tables.headers import JOBS, header_key, match_header
+from asco.io.tables.series_layout import series_layout
 from asco.io.tables.sources import WorkbookFile
 from asco.io.text.files import FilePath, atomic_write
 from asco.io.text.numbers import is_number
@@ -27,7 +30,7 @@ from asco.io.text.values import is_nothing
 from asco.io.workbook_forms import form_rows, only_sheet, without_repeats
 from asco.io.workbook_writing import Table, cell_date, workbook_content
 from asco.problem.dates import Calendar
-from asco.problem.instance import Instance, Job, Site
+from asco.problem.instance import SERIES_FIELDS, Instance, Job, Site
 
 RULES_SHEET = "rules"
 
@@ -47,6 +50,7 @@ def write_instance_workbook(
     if instance.calendar and (dated := _with_dates(tables["jobs"], instance.calendar)):
         tables["jobs"] = dated
         rules.append(_DATED_RULE)
+    tables |= _series_tables(instance)
     tables[RULES_SHEET] = Table(_RULES_HEADER, rules, is_form=True)
     content = workbook_content(path, tables)
     with atomic_write(path) as file:
@@ -104,11 +108,38 @@ def _check_dated(jobs: WorkbookFile) -> None:
 
 def _table(kind: type[Any], items: list[dict[str, Any]]) -> Table:
     used = {name for item in items for name in item}
-    header = [f.name for f in fields(kind) if f.default is MISSING or f.name in used]
-    return Table(header, [[_cell(item.get(name)) for name in header] for item in items])
+    shown_fields = [f for f in fields(kind) if f.default is MISSING or f.name in used]
+    rows = [[_cell(item.get(f.name, f.default), f.name) for f in shown_fields] for item in items]
+    return Table([field.name for field in shown_fields], rows)
 
 
-def _cell(value: object) -> object:
+def _series_tables(instance: Instance) -> dict[str, Table]:
+    """A column for each site, where they all have the same steps and no name reads as a header."""
+    tables, layout = {}, series_layout()
+    for field in SERIES_FIELDS:
+        series = {(s.name, field): s.series[field] for s in instance.sites if field in s.series}
+        if not series:
+            continue
+        by_site = len({(own.edges, own.repeat) for own in series.values()}) == 1
+        by_site &= not any(layout.field_of(site) for site, _ in series)
+        edges = {edge for own in series.values() for edge in own.edges}
+        dates = {edge: _edge_cell(edge, instance.calendar) for edge in edges}
+        moment = dates.__getitem__ if all(dates.values()) else float
+        tables[field] = Table(*series_rows(series, moment, by_site=by_site))
+    return tables
+
+
+def _edge_cell(time: float, calendar: Calendar | None) -> datetime | str | None:
+    """A date cell; or in the hour that a change of clock repeats, text with the offset."""
+    if calendar is None or (date := calendar.date(time)) is None:
+        return None
+    is_exact = calendar.time(date) == time
+    return _exact_date(time, calendar) or (date.isoformat(" ") if is_exact else None)
+
+
+def _cell(value: object, name: str = "") -> object:
+    if name in SERIES_FIELDS and isinstance(value, dict):
+        return SERIES_MARK
     if type(value) is int:
         return float(value)
     if isinstance(value, list) and value and all(map(_is_plain_name, value)):
@@ -126,14 +157,18 @@ def _with_dates(jobs: Table, calendar: Calendar) -> Table | None:
     rows: list[list[Any]] = [list(row) for row in jobs.rows]
     for row in rows:
         for position in positions:
-            if (date := cell_date(calendar.date(row[position]))) is None:
-                return None
-            # When the clocks go back, an hour's dates stand for two times each.
-            readings = (date.replace(tzinfo=calendar.origin.tzinfo, fold=fold) for fold in (0, 1))
-            if any(calendar.time(reading) != row[position] for reading in readings):
+            if (date := _exact_date(row[position], calendar)) is None:
                 return None
             row[position] = date
     return jobs._replace(rows=rows)
+
+
+def _exact_date(time: float, calendar: Calendar) -> datetime | None:
+    if (date := cell_date(calendar.date(time))) is None:
+        return None
+    # When the clocks go back, an hour's dates stand for two times each.
+    readings = (date.replace(tzinfo=calendar.origin.tzinfo, fold=fold) for fold in (0, 1))
+    return date if all(calendar.time(reading) == time for reading in readings) else None
 
 
 def _rule_rows(document: Mapping[str, Any]) -> Iterator[tuple[str, object]]:

@@ -1,7 +1,5 @@
 """A result as a table with one row a job, for spreadsheets; and such a table read back."""
 
-import csv
-import io
 import json
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -11,9 +9,9 @@ from asco.io.result_rows import PHASES, job_rows
 from asco.io.tables.headers import Layout, header_key
 from asco.io.tables.records import Converters, grid_records
 from asco.io.tables.sources import TextFile, WorkbookFile
+from asco.io.text.delimited import write_rows
 from asco.io.text.documents import compact
-from asco.io.text.files import FilePath, write_text
-from asco.io.text.formulas import safe_cell
+from asco.io.text.files import FilePath
 from asco.io.text.problems import BadValue, shown
 from asco.io.text.reading import Reading
 from asco.io.text.values import Names, is_total, to_flag, to_name
@@ -34,25 +32,10 @@ _SCHEDULE = Layout(
 )
 
 
-def write_delimited(
-    result: Result, path: FilePath, instance: Instance | None, delimiter: str
-) -> None:
+def write_delimited(result: Result, path: FilePath, instance: Instance | None) -> None:
     """One table must hold it all, so pieces are lists in cells, and each row has the rules."""
-
-    def cell(value: object) -> object:
-        if isinstance(value, bool):
-            return str(value).lower()
-        if isinstance(value, float):
-            return compact(value)
-        return safe_cell(value) if isinstance(value, str) else value
-
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, delimiter=delimiter)
-    writer.writerow(HEADER)
-    writer.writerows([cell(row.get(name)) for name in HEADER] for row in _rows(result, instance))
-    text = buffer.getvalue()
-    # Without the mark Excel garbles UTF-8; with it, naive scripts misread the first header.
-    write_text(path, text if text.isascii() else f"\ufeff{text}")
+    rows = ([row.get(name) for name in HEADER] for row in _rows(result, instance))
+    write_rows(path, [HEADER, *rows])
 
 
 def name_readers(instance: Instance | None, reading: Reading) -> dict[str, Callable[[Any], str]]:

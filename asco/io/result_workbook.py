@@ -5,8 +5,8 @@ from dataclasses import fields
 from typing import Any
 
 from asco.io.result_rows import JOB_COLUMNS, Moment, job_rows, piece_columns, piece_rows
-from asco.io.text.files import FilePath, atomic_write
-from asco.io.workbook_writing import Claim, Table, cell_date, workbook_content
+from asco.io.text.files import FilePath
+from asco.io.workbook_writing import Claim, Table, cell_date, write_workbook
 from asco.problem.instance import Instance
 from asco.problem.result import Result
 
@@ -50,9 +50,7 @@ def write_result_workbook(result: Result, path: FilePath, instance: Instance | N
         "jobs": _table(JOB_COLUMNS, job_rows(instance, result, moment)),
         "pieces": _table(piece_columns(instance), piece_rows(instance, result, moment)),
     }
-    content = workbook_content(path, tables)
-    with atomic_write(path) as file:
-        file.write(content)
+    write_workbook(path, tables)
 
 
 def _table(header: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Table:

@@ -91,7 +91,7 @@ def write_result(result: Result, path: FilePath, *, instance: Instance | None = 
 
         write_result_workbook(result, path, instance)
     elif suffix in (".csv", ".tsv"):
-        write_delimited(result, path, instance, "," if suffix == ".csv" else "\t")
+        write_delimited(result, path, instance)
     else:
         write_text(path, format_json(result_document(result)))
 

@@ -15,7 +15,7 @@ from openpyxl.utils import get_column_letter
 
 from asco.errors import InputError
 from asco.io.text.documents import compact
-from asco.io.text.files import FilePath
+from asco.io.text.files import FilePath, atomic_write
 
 MOST_ROWS = 1_048_576
 
@@ -49,6 +49,12 @@ class Table(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
     is_form: bool = False
+
+
+def write_workbook(path: FilePath, tables: Mapping[str, Table]) -> None:
+    content = workbook_content(path, tables)
+    with atomic_write(path) as file:
+        file.write(content)
 
 
 def workbook_content(path: FilePath, tables: Mapping[str, Table]) -> bytes:

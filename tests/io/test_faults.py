@@ -110,5 +110,6 @@ def test_the_suggested_flags_read_a_planners_workbook():
     solved = run(*solve, *flags, "--json")
     assert json.loads(solved.stdout)["admitted"] > 0
     for notes in (refusal, solved.stderr):
-        assert re.findall(r"sheet '([\w ]+)' was not used", notes) == ["Hourly prices"]
-    assert "is read" not in solved.stderr
+        assert "give --ignore 'Hourly prices'" in notes
+        assert "was not used" not in notes
+    assert "--weights high=10,low=1" in solved.stderr

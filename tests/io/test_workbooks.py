@@ -5,7 +5,7 @@ from datetime import date, datetime
 import pytest
 
 import asco
-from asco.io import instances
+from asco.io import instance_files
 from asco.io.tables import sheet_xml
 from asco.io.text import files
 from asco.io.text.problems import InputWarning
@@ -106,7 +106,7 @@ def test_empty_cells_are_counted_but_not_parsed(monkeypatch):
 
 def test_a_sheet_of_too_many_rows(monkeypatch):
     path = saved(workbook(jobs=cells(JOBS), sites=cells(SITES)))
-    monkeypatch.setattr(instances, "MAX_JOBS", 2)
+    monkeypatch.setattr(instance_files, "MAX_JOBS", 2)
     assert asco.read(path) == EXPECTED
-    monkeypatch.setattr(instances, "MAX_JOBS", 1)
+    monkeypatch.setattr(instance_files, "MAX_JOBS", 1)
     assert "more rows than the limit" in error_of(asco.read, path)

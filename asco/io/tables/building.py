@@ -14,10 +14,17 @@ from asco.io.text.moments import MomentReader
 from asco.io.text.problems import note, shown
 from asco.io.text.series_values import to_number_or_series
 from asco.io.text.values import Names, is_nothing, to_count, to_name, to_site_values, to_sites
+from asco.io.text.weights import WeightReader
 from asco.problem.dates import Calendar
 from asco.problem.instance import MAX_SITES, SERIES_FIELDS, Job, Site, check_size
+from asco.problem.series import Series
 
 T = TypeVar("T")
+
+SERIES_MARK = "series"
+"""In a table of sites, a cell's word for a value that a table of series gives."""
+AWAITED = Series((-2e29, -1e29), (0,))
+"""Stands in until that table is read. It covers no job, so it cannot be solved by mistake."""
 
 _FIXES = {
     "greater_than": "must be above 0, not {value}",
@@ -35,12 +42,13 @@ def build_sites(records: Records) -> tuple[list[Site], Names]:
     converters: Converters = {
         "name": to_name,
         **dict.fromkeys(figures, number),
-        **{name: partial(to_number_or_series, field=name, number=number) for name in SERIES_FIELDS},
+        **{name: partial(_to_figure, field=name, number=number) for name in SERIES_FIELDS},
         "cores": partial(to_count, number=number),
     }
     sites, names = [], []
     for index, values, is_good in _rows(records, converters):
         names += [values["name"]] if "name" in values else []
+        values.setdefault("energy_price", AWAITED)
         if site := _validated(Site, records, index, values, is_good):
             sites.append(site)
     return sites, Names("site", names, records.reading.problems)
@@ -65,8 +73,12 @@ def build_jobs(records: Records, calendar: Calendar | None) -> tuple[list[Job], 
         "workload": number,
         "data": number,
         "home": sites or to_name,
-        **dict.fromkeys(("cores", "weight"), partial(to_count, number=number)),
+        "cores": partial(to_count, number=number),
     }
+    if "weight" in (*records.titles, *records.reading.fill):
+        converters["weight"] = WeightReader(
+            lambda: records.cells("weight"), number, records.reading
+        )
     if sites:
         site_values = partial(to_site_values, sites=sites, number=number)
         converters["allowed_sites"] = partial(to_sites, sites=sites)
@@ -87,6 +99,11 @@ def build_jobs(records: Records, calendar: Calendar | None) -> tuple[list[Job], 
     if jobs and moment.calendar is None:
         check_undated(records, jobs)
     return jobs, moment.calendar
+
+
+def _to_figure(cell: object, field: str, number: Callable[[object], float]) -> float | Series:
+    is_marked = isinstance(cell, str) and cell.lower() == SERIES_MARK
+    return AWAITED if is_marked else to_number_or_series(cell, field, number)
 
 
 def _rows(records: Records, converters: Converters) -> Iterator[tuple[int, dict[str, Any], bool]]:

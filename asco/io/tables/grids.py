@@ -49,7 +49,7 @@ class Grid:
 def text_grid(text: str, source: str, layout: Layout, reading: Reading) -> Grid:
     """The table in delimited text. The delimiter is the one that yields the best header."""
     heads = first_rows(text)
-    found = {mark: _best_header(rows, layout, reading) for mark, rows in heads.items()}
+    found = {mark: best_header(rows, layout, reading) for mark, rows in heads.items()}
     # Split at spaces, any sentence about jobs would pass for a header.
     if found[" "][0] < max(4, len(layout.required)):
         del found[" "]
@@ -75,7 +75,7 @@ def first_rows(text: str) -> dict[str, list[tuple[int, Row]]]:
 
 def sheet_grid(sheets: Sequence[Sheet], source: str, layout: Layout, reading: Reading) -> Grid:
     """The table in a workbook: on the sheet that the user names, or the only one that fits."""
-    found = {s.name: _best_header(s.rows[:ROWS_SEARCHED], layout, reading) for s in sheets}
+    found = {s.name: best_header(s.rows[:ROWS_SEARCHED], layout, reading) for s in sheets}
     fitting = [sheet for sheet in sheets if found[sheet.name][0] >= layout.least_fields]
     if not fitting:
         first = next((sheet.rows[0][1] for sheet in sheets if sheet.rows), ())
@@ -121,7 +121,7 @@ def column_letter(position: int) -> str:
     return (column_letter(rest - 1) if rest else "") + chr(ord("A") + last)
 
 
-def _best_header(
+def best_header(
     rows: Iterable[tuple[int, Row]], layout: Layout, reading: Reading
 ) -> tuple[int, int, list[str]]:
     """The first row that names the most fields: their count, its number and its cells."""
@@ -144,7 +144,8 @@ def _no_header(source: str, layout: Layout, first: Row) -> InputError:
     found = listed([cell for cell in cells if cell], 30)
     if not holds_values(first):
         fix = "Add or rename the headers, or map them with --column FIELD=HEADER"
-        if flags := [f for name in layout.hints if (f := layout.suggestions(name, cells))]:
+        hinted = (name for name in layout.hints if name not in layout.fleet)
+        if flags := [flag for name in hinted if (flag := layout.suggestions(name, cells))]:
             fix += f" (perhaps {', '.join(flags)})"
     elif layout.takes_positions:
         found = ", ".join(f"{n}: {shown(cell)}" for n, cell in enumerate(cells[:30], 1))

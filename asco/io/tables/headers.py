@@ -51,6 +51,9 @@ class Layout:
         others = {key: name for name, keys in self.aliases.items() for key in keys.split()}
         return others | {header_key(name): name for name in self.aliases}
 
+    def field_of(self, header: str) -> str | None:
+        return self.by_key.get(header_key(header))
+
     def resembled(self, header: str) -> str | None:
         """The field that an unknown header is probably meant to be."""
         key = header_key(header)
@@ -69,6 +72,13 @@ class Layout:
         return " or ".join(f"--column {given}={shlex.quote(text.strip())}" for text in likely[:3])
 
 
+_CORES = " ".join(
+    form.format(part)
+    for part in ("core", "cpu", "cpucore", "vcpu", "processor", "node", "gpu")
+    for form in ("{}s", "n{}s", "num{}s", "numberof{}s", "total{}s", "{}count")
+)
+_LIKE_CORES = r"^(?!.*(per|hour|time|price|cost|type|model|list)).*((?<!s)core|[cg]pu|node)s?$"
+
 JOBS = Layout(
     "job",
     {
@@ -81,8 +91,8 @@ JOBS = Layout(
         "allowed_sites": "",
         "runtimes": "",
         "energy_costs": "",
-        "cores": "",
-        "weight": "",
+        "cores": _CORES,
+        "weight": "weights jobweight",
     },
     fleet=("cores", "weight"),
     required=("name", "arrival", "deadline", "workload", "data", "home"),
@@ -99,6 +109,8 @@ JOBS = Layout(
         "workload": r"(node|core|[cg]pu)(h|sec|min|time)|work|comput|effort|duration|elapsed|flop",
         "data": r"data(?!cent)|input|size|volume|bytes|transfer|[mgt]i?b$",
         "home": r"home|origin|source|region|site|location|cluster|partition|zone|datacent",
+        "cores": _LIKE_CORES,
+        "weight": r"prio|importan|urgen|w(ei|ie)g[ht]",
     },
 )
 SITES = Layout(
@@ -111,10 +123,12 @@ SITES = Layout(
         "energy_price": "electricityprice p pi",
         "price_in": "downloadprice ingressprice qin qiin qini",
         "price_out": "uploadprice egressprice qout qiout qouti",
-        "cores": "",
-        "energy_use": "",
-        "carbon_intensity": "",
+        "cores": _CORES,
+        "energy_use": "energyusage",
+        "carbon_intensity": "co2intensity emissionintensity emissionfactor gridintensity",
     },
+    # A site of 64 nodes does 64 node-hours an hour.
+    shared=("cores",),
     fleet=("cores", "energy_use", "carbon_intensity"),
     required=(
         *("name", "capacity", "bandwidth_in", "bandwidth_out"),
@@ -129,6 +143,9 @@ SITES = Layout(
         "energy_price": r"energy|electric|power|tariff|[km]wh|^(price|cost)(per|$)",
         "price_in": r"(?=.*(price|cost|fee)).*(ingress|inbound|down|import|in$)",
         "price_out": r"(?=.*(price|cost|fee)).*(egress|outbound|upl|export|out$)",
+        "cores": _LIKE_CORES,
+        "energy_use": r"^pue|cooling|energy(us|per)|consumption",
+        "carbon_intensity": r"carbon|co2|emission",
     },
 )
 
@@ -149,17 +166,17 @@ def header_key(header: str) -> str:
     return _MARKUP.sub("", _UNIT.sub("", text))
 
 
+def without_unit(header: str) -> str:
+    return _UNIT.sub("", header[:_LONGEST_HEADER]).strip()
+
+
 def match_header(header: Sequence[str], layout: Layout, reading: Reading) -> Match:
     """A column that the user names comes first, then a field's own name, then an alias."""
-    ignored = {name.strip().casefold() for name in reading.ignore}
-    free = {
-        position: text
-        for position, text in enumerate(header)
-        if text.strip() and text.strip().casefold() not in ignored
-    }
+    texts = {position: text for position, text in enumerate(header) if text.strip()}
+    free = {position: text for position, text in texts.items() if not reading.is_ignored(text)}
     claims: dict[str, list[int]] = {}
     for name, wanted in chosen_columns(layout, reading):
-        exact = [position for position, text in free.items() if text.strip() == wanted]
+        exact = [position for position, text in texts.items() if text.strip() == wanted]
         key = header_key(wanted)
         if found := exact or [p for p, text in free.items() if key and header_key(text) == key]:
             claims[name] = found
@@ -167,7 +184,7 @@ def match_header(header: Sequence[str], layout: Layout, reading: Reading) -> Mat
     for wants_own_name in (True, False):
         settled = set(claims)
         for position, text in free.items():
-            known = layout.by_key.get(header_key(text))
+            known = layout.field_of(text)
             is_open = known not in settled and (position not in taken or known in layout.shared)
             if known and is_open and (header_key(text) == header_key(known)) == wants_own_name:
                 claims.setdefault(known, []).append(position)

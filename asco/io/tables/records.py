@@ -14,6 +14,7 @@ from asco.io.text.numbers import NumberReader
 from asco.io.text.problems import BadValue, listed, note, shown
 from asco.io.text.reading import Reading
 from asco.io.text.values import Names, Unreadable
+from asco.problem.dates import Calendar
 from asco.problem.instance import MAX_JOBS
 
 Converters = Mapping[str, Callable[[Any], Any]]
@@ -29,6 +30,8 @@ class Records:
 
     The column `runtimes.oslo` has the field `runtimes.oslo`, and is listed in `per_site`.
     `titles` holds each field's header as it is written, and `ignored` the other headers.
+    `calendar` is the one that the source states. A table of sites is completed by tables of series:
+    the instance's own sheets, and those that the user gives.
     """
 
     source: str
@@ -43,6 +46,9 @@ class Records:
     per_site: dict[str, tuple[str, str]] = field(default_factory=dict)
     reported: set[str] = field(default_factory=set)
     has_semicolons: bool = False
+    calendar: Calendar | None = None
+    own_series: Sequence["Records"] = ()
+    given_series: Sequence["Records"] = ()
 
     def __post_init__(self) -> None:
         self.reading.seen["field"] |= dict.fromkeys((self.layout.kind, *self.layout.aliases))
@@ -118,7 +124,8 @@ def grid_records(
     header = grid.header
     match = _matched(header, records)
     for name, problem in match.faults + _missing_columns(header, match, records):
-        reading.problems.add(f"{grid.source}: row {grid.header_number}", name, problem)
+        row_of_header = f": row {grid.header_number}" if grid.header_number else ""
+        reading.problems.add(grid.source + row_of_header, name, problem)
     if not quiet:
         _note_ignored(records, "columns")
     records.positions = match.positions
@@ -242,6 +249,8 @@ def _missing_columns(
     header: Sequence[str], match: Match, records: Records
 ) -> list[tuple[str, str]]:
     faults = []
+    fleet = (at for name, at in match.positions.items() if name in records.layout.fleet)
+    candidates = [header[at] for at in sorted([*match.extras, *fleet])]
     for name in records.layout.required:
         if name not in match.positions and name not in records.reading.fill:
             records.reported.add(name)
@@ -251,7 +260,7 @@ def _missing_columns(
                 fix = f"add it, or name it with --column {records.layout.kind}=HEADER"
             else:
                 fix = f"add it, name it with --column {name}=HEADER, or give --fill {name}=VALUE"
-            if flags := records.layout.suggestions(name, [header[at] for at in match.extras]):
+            if flags := records.layout.suggestions(name, candidates):
                 fix = f"did you mean {flags}? If not, {fix}"
             faults.append((name, f"there is no such column; {fix}"))
     return faults

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from asco.io.tables.records import Records
 from asco.io.text.durations import UNIT_WORDS
@@ -17,10 +18,18 @@ _SIZE = re.compile(
     r"(?i)(?<![a-z])(?:([kmgtp]i?)(bits?|bytes?|b)|(bits?|bytes?))(?:ps)?(?![a-z])",
 )
 _PER_ENERGY = re.compile(r"(?i)(?:/ ?|per )([kmg]?wh)\b")
+_ENERGY = re.compile(r"(?i)(?<![a-z])([kmg]?wh)(?![a-z])")
+_ENERGIES = ("wh", "kwh", "mwh", "gwh")
+_PARTS = ("node", "gpu")
 _IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 
 _RATES = ("capacity", "bandwidth_in", "bandwidth_out")
 _SIZES = ("data", "bandwidth_in", "bandwidth_out", "price_in", "price_out")
+
+
+class Column(NamedTuple):
+    source: str
+    title: str
 
 
 def stated_time(title: str) -> str | None:
@@ -31,14 +40,16 @@ def stated_time(title: str) -> str | None:
 
 def note_other_units(tables: Sequence[Records], time_unit: str | None) -> None:
     """Warn of each column whose header states another unit than the one it is read in."""
+    tables = [*tables, *(each for t in tables for each in (*t.own_series, *t.given_series))]
     titles = {name: title for table in tables for name, title in table.titles.items()}
-    doubts: dict[str, list[str]] = {}
-    for name, doubt in (*_times(titles, time_unit), *_sizes(titles), *_energy(titles)):
-        doubts.setdefault(name, []).append(doubt)
-    for name, texts in doubts.items():
-        source = next(table.source for table in tables if name in table.titles)
+    columns = {name: Column(t.source, title) for t in tables for name, title in t.titles.items()}
+    named = [(columns[name], text) for name, text in (*_times(titles, time_unit), *_sizes(titles))]
+    doubts: dict[Column, list[str]] = {}
+    for column, doubt in (*named, *_energy(tables, titles), *_parts(tables)):
+        doubts.setdefault(column, []).append(doubt)
+    for (source, title), texts in doubts.items():
         note(
-            f"{source}: column {shown(titles[name])} is read {', and '.join(texts)}; "
+            f"{source}: column {shown(title)} is read {', and '.join(texts)}; "
             "units are not converted, so convert its values"
         )
 
@@ -46,7 +57,8 @@ def note_other_units(tables: Sequence[Records], time_unit: str | None) -> None:
 def _times(titles: Mapping[str, str], unit: str | None) -> Iterator[tuple[str, str]]:
     rates = {name: _rate(titles.get(name, "")) for name in _RATES}
     # Against a capacity in node-hours a day, a workload in node-hours is an amount of work.
-    spans = ("arrival", "deadline", "runtimes", *(() if rates["capacity"] else ("workload",)))
+    spans: tuple[str, ...] = ("arrival", "deadline", "runtimes", "time")
+    spans += () if rates["capacity"] else ("workload",)
     stated = {name: stated_time(titles.get(name, "")) for name in spans} | rates
     reason = "the instance's unit of time"
     for name, own in stated.items():
@@ -67,11 +79,49 @@ def _sizes(titles: Mapping[str, str]) -> Iterator[tuple[str, str]]:
             yield name, f"in {unit} (like {shown(titles[first])}), not in {size}"
 
 
-def _energy(titles: Mapping[str, str]) -> Iterator[tuple[str, str]]:
-    energy = _PER_ENERGY.search(titles.get("energy_price", ""))
-    work = _IN_BRACKETS.search(titles.get("workload", ""))
-    if energy and work and energy[1].lower() != work[1].lower():
-        yield "energy_price", f"as per unit of {shown(titles['workload'])}, not per {energy[1]}"
+def _energy(tables: Sequence[Records], titles: Mapping[str, str]) -> Iterator[tuple[Column, str]]:
+    """Prices and carbon are per unit of `energy_use`; without that, per unit of workload."""
+    uses, prices, carbon = (
+        [Column(table.source, table.titles[name]) for table in tables if name in table.titles]
+        for name in ("energy_use", "energy_price", "carbon_intensity")
+    )
+    has_use = bool(uses) or any("energy_use" in table.reading.fill for table in tables)
+    stated = [(column, found[1]) for column in uses if (found := _ENERGY.search(column.title))]
+    rates = [(c, found[1]) for c in (*prices, *carbon) if (found := _PER_ENERGY.search(c.title))]
+    workload = titles.get("workload", "")
+    work = _IN_BRACKETS.search(workload)
+    if not has_use and (
+        work or (stated_time(workload) and (carbon or any("time" in t.titles for t in tables)))
+    ):
+        for column, unit in rates:
+            if not work or unit.lower() != work[1].lower():
+                factor = _factor(unit, work[1]) if work else ""
+                yield column, f"as per unit of {shown(workload)}, not per {unit}{factor}"
+        return
+    for first, unit in (*stated, *rates)[:1]:
+        like = f"{unit} (like {shown(first.title)})"
+        for column, own in (*stated, *rates):
+            if factor := _factor(own, unit):
+                word = "in" if column in uses else "per"
+                yield column, f"as {word} {like}, not {word} {own}{factor}"
+        for column in prices if has_use else ():
+            if _PER_TIME.search(column.title) or stated_time(column.title.replace("/", " ")):
+                yield column, f"as per {like}, not per unit of workload"
+
+
+def _factor(unit: str, other: str) -> str:
+    if not {unit.lower(), other.lower()} <= set(_ENERGIES):
+        return ""
+    steps = abs(_ENERGIES.index(unit.lower()) - _ENERGIES.index(other.lower()))
+    return f", a factor of {1000**steps:,} apart" if steps else ""
+
+
+def _parts(tables: Sequence[Records]) -> Iterator[tuple[Column, str]]:
+    """Jobs and sites must count the same parts."""
+    columns = [Column(t.source, t.titles["cores"]) for t in tables if "cores" in t.titles]
+    kinds = [next((k for k in _PARTS if k in c.title.lower()), "core") for c in columns]
+    if len(set(kinds)) > 1:
+        yield columns[-1], f"as so many of the sites' {shown(columns[0].title)}"
 
 
 def _rate(title: str) -> str | None:

@@ -63,10 +63,10 @@ class MomentReader:
         self._unit = unit or reading.time_unit
         self._dates: dict[object, datetime] = {}
         given = [cell for cell in cells if cell is not None]
-        self._cells = [cell for cell in given if _is_date(cell)]
+        self._cells = [cell for cell in given if is_date(cell)]
         self._stated = calendar is not None
         # Where both occur, the rarer kind is the mistake.
-        others = (cell for cell in given if not _is_date(cell))
+        others = (cell for cell in given if not is_date(cell))
         self._has_dates = bool(self._cells) and len(self._cells) >= sum(
             not isinstance(cell, str) or is_number(cell) for cell in others
         )
@@ -78,7 +78,7 @@ class MomentReader:
             if self._unit is None:
                 raise Unsettled("--time-unit", f"{shown(value)} is a duration; {_UNIT_FIX}")
             return value / timedelta(seconds=UNIT_SECONDS[self._unit])
-        if type(value) in (int, float) or not _is_date(value):
+        if type(value) in (int, float) or not is_date(value):
             if self._has_dates and not self._stated:
                 raise BadValue(f"{shown(value)} is not a date, but most other times are; write one")
             return self._numbers(value)
@@ -98,7 +98,7 @@ class MomentReader:
     def latest(self, value: object) -> float:
         """The time of a value, taking the second turn of an hour that is repeated."""
         first = self(value)
-        if self.calendar is None or not _is_date(value):
+        if self.calendar is None or not is_date(value):
             return first
         return max(first, self.calendar.time(self.read_date(value).replace(fold=1)))
 
@@ -197,7 +197,7 @@ class MomentReader:
         return ["dmy"] if all_dotted and "dmy" in orders else orders
 
 
-def _is_date(value: object) -> bool:
+def is_date(value: object) -> bool:
     """Whether a value is meant as a date, be it a good one or not."""
     if isinstance(value, str):
         return bool(_TWO_FIGURES.match(value)) and (":" in value or not is_number(value))

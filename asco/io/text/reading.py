@@ -2,11 +2,14 @@
 
 from collections.abc import Collection, Mapping
 from datetime import tzinfo
-from typing import Literal, TypedDict
+from typing import Any, Literal, TypedDict
 
 from asco.errors import InputError, suggest
-from asco.io.text.problems import Problems, note
+from asco.io.text.numbers import NumberReader
+from asco.io.text.problems import BadValue, Problems, note, shown
+from asco.io.text.values import to_count, to_word
 from asco.problem.dates import time_unit, time_zone
+from asco.problem.instance import SERIES_FIELDS
 
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -20,7 +23,12 @@ class TableOptions(TypedDict, total=False):
     fill: Mapping[str, object]
     """Field to the value for empty cells and absent columns."""
     ignore: Collection[str]
-    """Headers of columns that are not meant for asco."""
+    """Headers of columns, and names of sheets, that are not meant for asco."""
+    weights: Mapping[Any, int]
+    """The weight of each word in a column of priorities, such as `{"high": 10, "low": 1}`."""
+    series: Any
+    """A table of series, as a path or a data frame, or a list of them. A dict from field to table
+    says what a table with a column for each site holds."""
     sheets: Collection[str]
     """The sheets to use, where a workbook has several that would do."""
     encoding: str | None
@@ -47,6 +55,9 @@ class Reading:
         self.columns = dict(options.get("columns", {}))
         self.fill = dict(options.get("fill", {}))
         self.ignore = _names(options.get("ignore", ()))
+        self._ignored = {name.strip().casefold() for name in self.ignore}
+        self.weights = _weights(options.get("weights") or {})
+        self.series = series_tables(options.get("series"))
         self.sheets = _names(options.get("sheets", ()))
         self.encoding = options.get("encoding")
         self.decimal = DECIMAL_MARKS.get(options.get("decimal") or "")
@@ -62,6 +73,9 @@ class Reading:
         self.seen: dict[str, dict[str, None]] = {"field": {}, "header": {}, "sheet": {}}
         self.is_sheet_read: dict[tuple[str, str], bool] = {}
 
+    def is_ignored(self, name: str) -> bool:
+        return name.strip().casefold() in self._ignored
+
     def finish(self) -> None:
         """Raise every problem. An option that matched nothing is one: it is likely misspelt."""
         for flag, fields in (("--column", self.columns), ("--fill", self.fill)):
@@ -74,17 +88,51 @@ class Reading:
         for sheet in self.sheets:
             if ("sheet", sheet) not in self.used:
                 self._unmatched("--sheet", "sheet", sheet)
+        if self.weights and ("weights", "") not in self.used and not self.problems.cut_short:
+            fix = "name it with --column weight=HEADER"
+            self.problems.add("", "--weights", f"there is no column of weights; {fix}")
         self.problems.raise_any()
 
     def note_unused_sheets(self) -> None:
         for (source, sheet), is_read in self.is_sheet_read.items():
-            if not is_read:
+            if not is_read and not self.is_ignored(sheet):
                 note(f"{source}: sheet {sheet!r} was not used")
 
     def _unmatched(self, flag: str, kind: str, name: str) -> None:
         others = [other for other in self.seen[kind] if other != name]
         fix = suggest(name, others) if others else "leave the option out"
         self.problems.add("", flag, f"there is no usable {kind} {name!r}; {fix}")
+
+
+def series_tables(given: Any) -> list[tuple[str | None, Any]]:
+    """Each table that `series` holds, with the field that was named for it, if any."""
+    if isinstance(given, Mapping):
+        for key in given.keys() - SERIES_FIELDS:
+            raise InputError(
+                f"series: {shown(key)} is no field; {suggest(str(key), SERIES_FIELDS)}"
+            )
+        return list(given.items())
+    is_list = isinstance(given, list | tuple)
+    if is_list and not any(isinstance(row, Mapping) for row in given):
+        return [pair for table in given for pair in series_tables(table)]
+    if isinstance(given, str) and given.partition("=")[0] in SERIES_FIELDS and "=" in given:
+        field, _, path = given.partition("=")
+        return [(field, path)]
+    return [] if given is None else [(None, given)]
+
+
+def _weights(given: Mapping[Any, object]) -> dict[str, int]:
+    if not isinstance(given, Mapping):
+        raise InputError(f'weights: give a dict such as {{"high": 10}}, not {shown(given)}')
+    weights: dict[str, int] = {}
+    for word, value in given.items():
+        try:
+            weight = to_count(value, NumberReader())
+            if weights.setdefault(to_word(word), weight) != weight:
+                raise BadValue("is given twice; keep one")
+        except BadValue as problem:
+            raise InputError(f"--weights: {word}: {problem}") from None
+    return weights
 
 
 def _names(names: Collection[str]) -> tuple[str, ...]:

@@ -84,6 +84,11 @@ def to_count(value: object, number: Callable[[object], float]) -> int:
     return int(count)
 
 
+def to_word(value: object) -> str:
+    """A cell or a key in the form in which the two are compared."""
+    return _loose(str(value).removesuffix(".0"))
+
+
 def is_nothing(value: object) -> bool:
     """Whether a cell holds one of the usual marks for no value."""
     return isinstance(value, str) and value.strip().lower() in _NOTHING

@@ -1,0 +1,178 @@
+"""Finds the tables of series that a reading is given, and puts their series into the sites."""
+
+import shlex
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from asco.errors import InputError
+from asco.io.instance_files import InstanceFile, open_instance
+from asco.io.series_tables import SiteSeries, read_series
+from asco.io.tables.building import AWAITED
+from asco.io.tables.fleet_columns import TO_VERSION_2
+from asco.io.tables.frames import plain_rows
+from asco.io.tables.grids import Grid, Sheet, sheet_grid
+from asco.io.tables.headers import SITES
+from asco.io.tables.records import Records, grid_records
+from asco.io.tables.series_layout import field_in_title, series_columns, series_layout
+from asco.io.tables.series_times import mover
+from asco.io.tables.sources import JsonFile, TextFile
+from asco.io.tables.spreadsheets import drop_trimmings
+from asco.io.text.problems import BadValue, listed, note, shown
+from asco.io.text.reading import Reading
+from asco.io.text.values import Names
+from asco.problem.dates import Calendar
+from asco.problem.instance import SERIES_FIELDS, Site
+
+_MOST_ROWS = 5_000_000
+_COLUMNS = f"the columns time, site and any of {', '.join(SERIES_FIELDS)}"
+
+
+def own_tables(files: Iterable[InstanceFile], sites: Names, reading: Reading) -> Iterator[Records]:
+    """The sheets of series in the instance's own workbooks."""
+    for file in files:
+        for sheet in (s for s in file.series_sheets if _has_values(s, sites, reading)):
+            source, flag = f"{file.name}: sheet {sheet.name!r}", shlex.quote(sheet.name)
+            if file.version == 1:
+                note(f"{source}: the file says version 1, which has no series; {TO_VERSION_2}")
+                continue
+            if file.version is None:
+                note(f"{source} is read as series; to leave that out, give --ignore {flag}")
+            yield _sheet_table(file, sheet, None, sites, reading)
+
+
+def given_tables(sites: Names, reading: Reading) -> Iterator[Records]:
+    """The tables of `--series`."""
+    layout = series_layout(sites)
+    for field, table in reading.series:
+        if not isinstance(table, str | PathLike):
+            source = "series" if field is None else f"series[{field!r}]"
+            yield _table(_frame_grid(table, source, reading), field, sites, reading)
+            continue
+        file = open_instance(table, reading, "series")
+        named = field or field_in_title(Path(table).name)
+        if isinstance(file.source, JsonFile):
+            raise InputError(f"{file.name}: is JSON, but --series takes a table with {_COLUMNS}")
+        if isinstance(file.source, TextFile):
+            yield _table(file.source.grid(layout, reading), named, sites, reading)
+            continue
+        sheets = [sheet for sheet in file.source.sheets if _has_values(sheet, sites, reading)]
+        asked = {name.casefold() for name in reading.sheets}
+        if not sheets:
+            raise InputError(f"{file.name}: no sheet has {_COLUMNS}, or time and the sites' names")
+        for sheet in [sheet for sheet in sheets if sheet.name.casefold() in asked] or sheets:
+            chosen = field or field_in_title(sheet.name) or named
+            yield _sheet_table(file, sheet, chosen, sites, reading)
+
+
+def with_series(sites: Sequence[Site], table: Records, calendar: Calendar | None) -> list[Site]:
+    """The sites with the series that came with their `table`. Faults go to its `reading`."""
+    problems = table.reading.problems
+    faults = len(problems)
+    stated, sheets = _moved(sites, table, calendar), read_series(table.own_series, calendar)
+    given = read_series(table.given_series, calendar)
+    cells = {(s.name, f) for s in sites for f in table.titles if getattr(s, f) != AWAITED}
+    _note_replaced(f"{table.source}: a sheet of series", [key for key in sheets if key in cells])
+    _note_replaced("--series", [key for key in given if key in stated or key in sheets])
+    changes: dict[str, dict[str, Any]] = defaultdict(dict)
+    for (name, field), own in {**stated, **sheets, **given}.items():
+        changes[name][field] = own
+    sites = [replace(site, **changes[site.name]) for site in sites]
+    for site in sites if len(problems) == faults and not problems.cut_short else ():
+        for field in (field for field, own in site.series.items() if own == AWAITED):
+            fix = "give a number, or its rows in a table of series"
+            if flags := SITES.suggestions(field, list(table.ignored)):
+                fix = f"did you mean {flags}? If not, {fix}"
+            problems.add(f"{table.source}: site {site.name!r}", field, f"has no value; {fix}")
+    return sites
+
+
+def _note_replaced(replacement: str, keys: Sequence[tuple[str, str]]) -> None:
+    for field in SERIES_FIELDS:
+        if names := [name for name, own in keys if own == field]:
+            note(f"{replacement} replaces the {field} of {listed(names)}")
+
+
+def _moved(sites: Sequence[Site], table: Records, calendar: Calendar | None) -> SiteSeries:
+    """The series that the sites have already, which may count from another date than the jobs."""
+    move = mover(table, calendar)
+    try:
+        return {
+            (site.name, field): replace(own, edges=tuple(map(move, own.edges)))
+            for site in sites
+            for field, own in site.series.items()
+            if own != AWAITED
+        }
+    except BadValue as problem:
+        table.reading.problems.add(table.source, "calendar", problem)
+        return {}
+
+
+def _has_values(sheet: Sheet, sites: Names, reading: Reading) -> bool:
+    columns = () if reading.is_ignored(sheet.name) else series_columns(sheet, reading, sites)
+    return any(name in SERIES_FIELDS or name.startswith("site.") for name in columns)
+
+
+def _sheet_table(
+    file: InstanceFile, sheet: Sheet, field: str | None, sites: Names, reading: Reading
+) -> Records:
+    grid = sheet_grid([sheet], file.name, series_layout(sites), reading)
+    table = _table(grid, field or field_in_title(sheet.name), sites, reading, sheet.name)
+    table.calendar = file.calendar
+    return table
+
+
+def _table(
+    grid: Grid, field: str | None, sites: Names, reading: Reading, sheet: str | None = None
+) -> Records:
+    """`field` is what the columns of sites hold, if the table has such."""
+    table = grid_records(grid, series_layout(sites), reading, most_rows=_MOST_ROWS)
+    table.sites = sites
+    drop_trimmings(table)
+    by_site = [name for name in table.positions if name.startswith("site.")]
+    by_field = [name for name in SERIES_FIELDS if name in table.positions]
+    problem = None
+    if bool(by_site) == bool(by_field):
+        problem = f"needs either {_COLUMNS}, or time and a column for each site"
+    elif by_field and "site" not in (*table.positions, *reading.fill):
+        problem = "site: there is no such column; add it, or give --fill site=NAME"
+    elif by_site and field is None:
+        fix = "name the sheet after it" if sheet else "give --series FIELD=TABLE"
+        fix = 'give series={"FIELD": table}' if grid.source == "series" else fix
+        problem = f"has a column for each site, but of which field? {fix}: {listed(SERIES_FIELDS)}"
+    elif not table.rows:
+        problem = "has a header but no rows; check that the right table was saved"
+    if problem:
+        raise InputError(f"{table.source}: {problem}")
+    if by_site and field:
+        table.per_site = {name: (field, name.removeprefix("site.")) for name in by_site}
+        table.titles[field] = max((table.titles[name] for name in by_site), key=_states_unit)
+        if sheet and not _states_unit(table.titles[field]):
+            table.titles[field] = sheet
+    return table
+
+
+def _states_unit(title: str) -> bool:
+    return "/" in title or " per " in title
+
+
+def _frame_grid(table: Any, source: str, reading: Reading) -> Grid:
+    """A frame without a column of times has them in its index."""
+    layout = series_layout()
+    if hasattr(table, "rename_axis"):
+        table = table.to_frame() if table.ndim == 1 else table
+        labels = [str(label) for label in (*table.columns, *table.index.names)]
+        if "time" not in (*map(layout.field_of, labels), *reading.columns):
+            if table.index.dtype.kind in "iuf" and table.index.name is None:
+                note(f"{source}: has no column 'time', so its index is read as the times")
+            table = table.rename_axis(["time", *table.index.names[1:]])
+    rows = plain_rows(table, source)
+    for row in (row for row in rows if not isinstance(row, dict)):
+        raise InputError(f"{source}: each row must be a dict with {_COLUMNS}, not {shown(row)}")
+    dicts: list[Any] = rows
+    keys = list(dict.fromkeys(key for row in dicts for key in row)) or ["time", "energy_price"]
+    cells = ([row.get(key) for key in keys] for row in dicts)
+    return Grid(source, list(map(str, keys)), 0, enumerate(cells, 1))

@@ -1,0 +1,79 @@
+"""The columns of a table of series, and the sheets that hold one."""
+
+import re
+from dataclasses import dataclass
+
+from asco.io.tables.grids import ROWS_SEARCHED, Sheet, best_header
+from asco.io.tables.headers import JOBS, SITES, Layout, header_key, match_header, without_unit
+from asco.io.text.reading import Reading
+from asco.io.text.values import Names
+from asco.problem.instance import SERIES_FIELDS
+
+_ALIASES = {
+    "time": "start from starttime timestamp datetime date hour day "
+    "timeutc startutc timestamputc datetimeutc",
+    "end": "until to endtime endutc",
+    "site": "sitename region datacenter datacentre",
+    "energy_price": "electricityprice price",
+    "energy_use": SITES.aliases["energy_use"],
+    "carbon_intensity": f"{SITES.aliases['carbon_intensity']} carbon",
+    "repeat": "repeats",
+}
+_IN_TITLES = {
+    "energy_price": r"^(?!.*(gress|network|transfer|bandwidth)).*(price|tariff)",
+    "energy_use": r"energyuse",
+    "carbon_intensity": r"carbon|co2|emission",
+}
+# A sheet with so many of their fields holds jobs or sites, whatever else it has.
+_FIELDS_OF_A_LIST = 5
+
+
+@dataclass(frozen=True)
+class SeriesLayout(Layout):
+    """Has a column for each field, or one for each site: that of oslo is called `site.oslo`."""
+
+    sites: Names | None = None
+
+    def field_of(self, header: str) -> str | None:
+        if (name := super().field_of(header)) or self.sites is None:
+            return name
+        site = self.sites.find(header.strip()) or self.sites.find(without_unit(header))
+        return site and f"site.{site}"
+
+
+def series_layout(sites: Names | None = None) -> SeriesLayout:
+    return SeriesLayout(
+        "series value",
+        _ALIASES,
+        required=("time",),
+        lookalikes={"repeat": r"repeat.*|periodic|cyclic"},
+        name_field="",
+        hints={"time": r"time|date|hour|period|start|interval"},
+        sites=sites,
+    )
+
+
+def field_in_title(title: str) -> str | None:
+    """The field that a sheet or a file is named after, if it is just one."""
+    found = [name for name, words in _IN_TITLES.items() if re.search(words, header_key(title))]
+    return found[0] if len(found) == 1 else None
+
+
+def series_columns(sheet: Sheet, reading: Reading, sites: Names | None = None) -> dict[str, str]:
+    """The header of each column that a table of series may have. Empty if the sheet is none."""
+    layout = series_layout(sites)
+    header = best_header(sheet.rows[:ROWS_SEARCHED], layout, reading)[2]
+    positions = match_header(header, layout, reading).positions
+    fields = max(len(match_header(header, other, reading).positions) for other in (JOBS, SITES))
+    if "time" not in positions or ("site" in positions and fields >= _FIELDS_OF_A_LIST):
+        return {}
+    return {name: header[at] for name, at in positions.items()}
+
+
+def announces_series(sheet: Sheet, reading: Reading) -> bool:
+    """Whether a sheet among others says, by its name or a header, that it holds series."""
+    if not (columns := series_columns(sheet, reading)):
+        return False
+    if any(re.search(words, header_key(sheet.name)) for words in ("series", *_IN_TITLES.values())):
+        return True
+    return "site" in columns and any(SITES.field_of(t) in SERIES_FIELDS for t in columns.values())
