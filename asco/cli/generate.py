@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 import click
 
@@ -28,6 +29,13 @@ from asco.cli.outputs import INSTANCE_FORMATS, check_outputs
     metavar="X",
     help="Multiply network prices. Below 1, more jobs move and ports contend.",
 )
+@click.option(
+    "--spread",
+    type=click.Choice(["deviation", "variance"]),
+    default="deviation",
+    show_default=True,
+    help="Read the 3 in the paper's N(10, 3) as a standard deviation, or as a variance.",
+)
 @click.option("--slot", type=float, metavar="X", help="The length of a time slot. Default: 1.")
 @click.option("--continuous", is_flag=True, help="Use continuous time.")
 @click.option(
@@ -49,6 +57,7 @@ def command(
     seed: int,
     horizon: int,
     network_price_factor: float,
+    spread: Literal["deviation", "variance"],
     slot: float | None,
     continuous: bool,
     preemptive: bool,
@@ -69,7 +78,9 @@ def command(
         raise click.UsageError("give --slot or --continuous, not both")
     check_size(sites, jobs)
     check_outputs(output, formats=INSTANCE_FORMATS)
-    drawn = generate(sites, jobs, seed, horizon=horizon, network_price_factor=network_price_factor)
+    drawn = generate(
+        sites, jobs, seed, horizon=horizon, network_price_factor=network_price_factor, spread=spread
+    )
     if slot is None and not continuous:
         slot = drawn.slot
     instance = replace(drawn, slot=slot, preemptive=preemptive)

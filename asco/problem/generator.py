@@ -1,30 +1,44 @@
 """Random instances from the paper's parameter table."""
 
+import math
 import random
+from typing import Literal, get_args
 
 from asco.errors import InputError
 from asco.problem.instance import Instance, Job, Site
 
+Spread = Literal["deviation", "variance"]
+
 
 def generate(
-    sites: int, jobs: int, seed: int = 0, *, horizon: int = 100, network_price_factor: float = 1.0
+    sites: int,
+    jobs: int,
+    seed: int = 0,
+    *,
+    horizon: int = 100,
+    network_price_factor: float = 1.0,
+    spread: Spread = "deviation",
 ) -> Instance:
     """An instance with slot 1. The same arguments always give the same instance.
 
     Arrivals and deadlines are whole numbers from 1 to `horizon`. A `network_price_factor` below
-    1 makes moving cheap, so that ports contend.
+    1 makes moving cheap, so that ports contend. The paper writes N(10, 3), and `spread` says
+    whether the 3 is a standard deviation or a variance.
     """
     for name, value, least in (("sites", sites, 1), ("jobs", jobs, 0), ("horizon", horizon, 2)):
         if value < least:
             raise InputError(f"{name}: must be {least} or more, not {value}")
     if not 0 <= network_price_factor <= 1e6:
         raise InputError(f"network_price_factor: must be from 0 to 1e6, not {network_price_factor}")
+    if spread not in get_args(Spread):
+        raise InputError(f"spread: {spread!r} is unknown; use 'deviation' or 'variance'")
     draw = random.Random(seed)
 
     def uniform(low: float, high: float) -> float:
         return round(draw.uniform(low, high), 2)
 
-    def normal(mean: float, deviation: float) -> float:
+    def normal(mean: float, width: float) -> float:
+        deviation = math.sqrt(width) if spread == "variance" else width
         while (value := round(draw.gauss(mean, deviation), 2)) <= 0.1:
             pass
         return value

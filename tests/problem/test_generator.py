@@ -1,12 +1,32 @@
-from statistics import mean
+from statistics import mean, variance
 
 import pytest
+from click.testing import CliRunner
 
-from asco import InputError, generate
+from asco import InputError, Job, Site, generate, read
+from asco.cli.main import main
 
 
 def test_a_seed_gives_one_instance():
     assert generate(3, 20, 1) == generate(3, 20, 1) != generate(3, 20, 2)
+
+
+def test_a_seed_keeps_its_instance():
+    instance = generate(2, 2, 1)
+    assert instance.sites[1] == Site("s1", 7.31, 1.84, 1.11, 11.36, 6.64, 7.26)
+    assert instance.jobs[1] == Job("j1", 30, 76, 7.01, 9.28, "s0")
+
+
+@pytest.mark.parametrize(("spread", "of_price"), [("deviation", 9), ("variance", 3)])
+def test_the_spread_says_how_to_read_the_papers_table(spread, of_price):
+    prices = [site.energy_price for site in generate(1000, 0, spread=spread).sites]
+    assert (mean(prices), variance(prices)) == pytest.approx((10, of_price), rel=0.1)
+
+
+def test_the_command_takes_the_spread(tmp_path):
+    flags = ["--sites", "2", "--jobs", "5", "--spread", "variance", "-o", str(tmp_path / "a.json")]
+    assert CliRunner().invoke(main, ["generate", *flags]).exit_code == 0
+    assert read(tmp_path / "a.json") == generate(2, 5, spread="variance") != generate(2, 5)
 
 
 def test_draws_follow_the_papers_table():
@@ -39,7 +59,9 @@ def test_the_network_price_factor_changes_nothing_else():
 
 
 @pytest.mark.parametrize(
-    "change", [{"sites": 0}, {"jobs": -1}, {"horizon": 1}, {"network_price_factor": -1}], ids=str
+    "change",
+    [{"sites": 0}, {"jobs": -1}, {"horizon": 1}, {"network_price_factor": -1}, {"spread": "sd"}],
+    ids=str,
 )
 def test_a_bad_argument_is_named(change):
     with pytest.raises(InputError, match=f"^{next(iter(change))}: "):
