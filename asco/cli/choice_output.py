@@ -11,7 +11,7 @@ def choice_document(choice: Choice | None) -> dict[str, object]:
     return {
         "schedulable": choice.schedulable,
         "choice": {
-            "admitted": len(choice.sites),
+            "admitted": choice.admitted,
             "cost": choice.cost,
             "on_time": choice.scheduled.admitted,
             "sites": dict(choice.sites),
@@ -21,15 +21,18 @@ def choice_document(choice: Choice | None) -> dict[str, object]:
 
 def choice_verdict(chooser: str, choice: Choice) -> str:
     jobs, scheduled = count(len(choice.sites), "job"), choice.scheduled
+    some = "{} of them"
+    if choice.weight is not None:
+        jobs, some = f"{jobs} of weight {choice.weight}", "jobs of weight {}"
     lead = f"The solution of {chooser} gives sites to {jobs} at cost {number(choice.cost)}."
     if choice.schedulable:
         return f"{lead} This choice can be scheduled."
     if choice.schedulable is None:
         return (
-            f"{lead} Whether this choice can be scheduled is undecided: {scheduled.admitted} of "
-            "them were fitted before the search was stopped."
+            f"{lead} Whether this choice can be scheduled is undecided: "
+            f"{some.format(scheduled.admitted)} were fitted before the search was stopped."
         )
     return (
-        f"{lead} This choice cannot be scheduled: at most {scheduled.admitted_bound} of them can "
-        "be on time there."
+        f"{lead} This choice cannot be scheduled: at most {some.format(scheduled.admitted_bound)} "
+        "can be on time there."
     )

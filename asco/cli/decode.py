@@ -1,6 +1,6 @@
 """`asco decode`: an outside solver's solution as a verified result."""
 
-from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -80,18 +80,20 @@ def command(
 
 
 def _under_model_rules(reader: InstanceReader, instance: "Instance", model: Path) -> "Instance":
-    from asco.exchange.header import read_header
+    from asco.exchange.header import RULES, read_header
     from asco.problem.phrases import rules
 
     recipe, _ = read_header(model)
-    ruled = replace(instance, slot=recipe.slot, preemptive=recipe.preemptive)
-    wanted, exported = reader.with_rules(ruled), rules(recipe.slot, recipe.preemptive)
-    if (wanted.slot, wanted.preemptive) != (recipe.slot, recipe.preemptive):
+    ruled, exported = recipe.applied_to(instance), rules(recipe.slot, recipe.preemptive)
+    if recipe.fleet or instance.fleet_fields:
+        exported += f", carbon price {recipe.carbon_price:.15g}, minimise {recipe.minimise}"
+    rules_of = attrgetter(*RULES)
+    if rules_of(reader.with_rules(ruled)) != rules_of(recipe):
         raise BadInput(
             f"{model}: was exported under other rules than the flags give ({exported}); "
             "leave the flags out"
         )
-    if (instance.slot, instance.preemptive) != (recipe.slot, recipe.preemptive):
+    if rules_of(instance) != rules_of(recipe):
         click.echo(f"The model's rules apply, not the instance's: {exported}.", err=True)
     return ruled
 

@@ -86,7 +86,9 @@ def decode(
             seed=seed,
             progress=progress,
         )
-        choice = Choice(sites, cost, scheduled)
+        choice = Choice(
+            sites, cost, scheduled, instance.weight_of(sites) if table.is_weighted else None
+        )
         _offer(search, starting_plan(instance, table, scheduled), choice)
 
     result = replace(
@@ -120,7 +122,7 @@ def _rebuild(instance: Instance, path: FilePath) -> tuple[Instance, Model]:
     ):
         raise edited
     try:
-        instance = replace(instance, slot=recipe.slot, preemptive=recipe.preemptive)
+        instance = recipe.applied_to(instance)
         model = build_model(instance, recipe)
     except InputError:
         raise edited from None

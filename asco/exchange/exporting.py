@@ -29,8 +29,9 @@ _WIDEST_SAFE_RANGE = 1e9
 class ExportedModel:
     """What was written. The objective's value is `scale * (cost - weight * admitted)`.
 
-    `omitted_rows` counts the rows of `load` that did not fit within the size limit. `notes` say
-    in words what the model is and how to read it; the file's comments hold them too.
+    There, `admitted` counts jobs by their own weights. `omitted_rows` counts the rows of `load`
+    that did not fit within the size limit. `notes` say in words what the model is and how to read
+    it; the file's comments hold them too.
     """
 
     path: str
@@ -63,7 +64,8 @@ def export(
     Args:
         path: Ends in `.lp` or `.mps`, and then optionally in `.gz`.
         formulation: `time-indexed` is the problem itself, and needs slotted time. `load` is a
-            relaxation, which gives only a bound. `p1` is the paper's program.
+            relaxation, which gives only a bound, and takes no series. `p1` is the paper's
+            program, which takes no cores, weights or series.
         max_model_size: The most non-zeros, 50 million by default. Above it `load` is written
             with a subset of its rows, and the others are refused.
     """
@@ -81,6 +83,9 @@ def export(
         admit_at_least=None if admit_at_least is None else required,
         slot=None if instance.slot is None else float(instance.slot),
         preemptive=bool(instance.preemptive),
+        fleet=bool(instance.fleet_fields),
+        carbon_price=float(instance.carbon_price),
+        minimise=instance.minimise,
         sites=_site_positions(instance, assignment),
         max_model_size=int(limit),
         instance=instance_fingerprint(instance),
@@ -158,8 +163,9 @@ def _meaning(model: Model) -> Iterator[str]:
     placeable, jobs = len(model.table.placeable), model.table.job_count
     if placeable < jobs:
         yield f"Jobs that fit nowhere have no columns: {jobs - placeable:,} of {jobs:,}."
-    if model.required is not None and model.required > placeable:
-        yield f"Infeasible: it asks for {model.required:,} jobs, but at most {placeable:,} can run."
+    if (required := model.required or 0) > (most := model.table.placeable_weight):
+        asked = f"a weight of {required:,}" if model.table.is_weighted else f"{required:,} jobs"
+        yield f"Infeasible: it asks for {asked}, but at most {most:,} can run."
 
 
 def _reading(model: Model) -> Iterator[str]:
@@ -168,10 +174,18 @@ def _reading(model: Model) -> Iterator[str]:
     if objective.scale != 1:
         formula = f"{objective.scale:g} * " + (f"({formula})" if objective.weight else formula)
     yield f"Objective = {formula}."
+    if model.recipe.minimise == "carbon":
+        yield "Cost = carbon."
+    elif model.recipe.carbon_price:
+        yield f"Cost = money + {number(model.recipe.carbon_price)} * carbon."
+    factor, amount = "weight", "number of jobs"
+    if model.table.is_weighted:
+        factor, amount = "factor", "admitted weight"
+        yield "Each job counts by its weight."
     if objective.admission_gap is not None:
-        slack = _USUAL_GAP * objective.weight * len(model.table.placeable)
+        slack = _USUAL_GAP * objective.weight * model.table.placeable_weight
         yield (
-            "The weight puts admission first. Solve with a relative gap of 0: the number of jobs "
+            f"The {factor} puts admission first. Solve with a relative gap of 0: the {amount} "
             f"needs a gap below {objective.admission_gap / 2:.0e}, and the usual 1e-4 can leave "
             f"the cost about {slack:.2g} too high. Once that number K is known, --admit-at-least K "
             "gives a better-conditioned model for the cost."

@@ -13,7 +13,7 @@ from asco.exchange.objective import ModelObjective, model_objective
 from asco.exchange.program import Program, stamped_program
 from asco.formulations.load_rows import count_rows, load_model
 from asco.formulations.model_size import checked_time_indexed
-from asco.formulations.p1 import p1_table
+from asco.formulations.p1 import check_fits_p1, p1_table
 from asco.formulations.time_indexed import TimeIndexed
 from asco.problem.instance import Instance
 from asco.solvers.linear import LinearModel
@@ -45,26 +45,24 @@ def build_model(instance: Instance, recipe: Recipe) -> Model:
     labels = [f"{j}_{i}" for j, i in zip(table.job.tolist(), table.site.tolist(), strict=True)]
     columns = [f"x{label}" for label in labels]
     if recipe.formulation == "time-indexed":
-        linear, omitted_rows = _time_indexed(table, recipe.max_model_size), 0
-        columns += _slot_columns(table, labels)
+        instead = "--formulation load" if table.tariff is None else "`asco solve`"
+        slots = checked_time_indexed(table, recipe.max_model_size, instead)
+        linear, omitted_rows = slots.model, 0
+        columns += _slot_columns(slots, labels)
     else:
-        linear, omitted_rows = _interval_model(table, recipe)
-    objective = model_objective(table, carries_admission=required is None)
+        slots, (linear, omitted_rows) = None, _interval_model(instance, table, recipe)
+    objective = model_objective(table, slots, carries_admission=required is None)
     fingerprint = _fingerprint(recipe, linear, objective)
-    program = stamped_program(linear, columns, objective.coefficients, required, fingerprint)
+    costs, weights = objective.coefficients, table.weight[table.job]
+    program = stamped_program(linear, columns, costs, weights, required, fingerprint)
     return Model(recipe, table, assignment, required, objective, program, omitted_rows, fingerprint)
 
 
-def _time_indexed(table: OptionTable, limit: int) -> LinearModel:
-    return checked_time_indexed(table, limit, instead="--formulation load").model
-
-
-def _slot_columns(table: OptionTable, labels: list[str]) -> list[str]:
-    layout = TimeIndexed(table)
+def _slot_columns(layout: TimeIndexed, labels: list[str]) -> list[str]:
     groups = (layout.transfer, layout.compute, layout.hand_over)
     return [
         f"{letter}{label}_{slot}"
-        for letter, group in zip("yzh" if table.preemptive else "uvw", groups, strict=True)
+        for letter, group in zip("yzh" if layout.table.preemptive else "uvw", groups, strict=True)
         for label, begin, count in zip(
             labels, group.begin.tolist(), group.count.tolist(), strict=True
         )
@@ -72,10 +70,19 @@ def _slot_columns(table: OptionTable, labels: list[str]) -> list[str]:
     ]
 
 
-def _interval_model(table: OptionTable, recipe: Recipe) -> tuple[LinearModel, int]:
+def _interval_model(
+    instance: Instance, table: OptionTable, recipe: Recipe
+) -> tuple[LinearModel, int]:
     """`load` or `p1`, and how many rows were left out for the sake of size."""
     is_p1 = recipe.formulation == "p1"
-    table = p1_table(table) if is_p1 else table
+    if is_p1:
+        check_fits_p1(instance, table)
+        table = p1_table(table)
+    elif table.tariff is not None:
+        raise InputError(
+            "formulation: load has no columns for time, so it cannot express a series; use "
+            "--formulation time-indexed with a slot, or `asco solve` for a schedule and its bounds"
+        )
     count = count_rows(table)
     sizes = len(table) + count.nonzeros
     # Any subset of the load rows still gives a bound, but a subset of P1's is not P1.

@@ -1,4 +1,7 @@
-"""The one objective of an exported model: `scale * (cost - weight * admitted)`."""
+"""The one objective of an exported model: `scale * (cost - weight * admitted)`.
+
+`admitted` counts each job by its own weight.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,8 +9,9 @@ from decimal import ROUND_CEILING, Context
 
 import numpy as np
 
-from asco.core.arrays import Floats
+from asco.core.arrays import Floats, Ints
 from asco.core.options import OptionTable
+from asco.formulations.time_indexed import TimeIndexed
 
 # A weight that only just suffices would leave a solver to break a near tie within its tolerance.
 _MARGIN = 0.01
@@ -32,16 +36,28 @@ class ModelObjective:
     cost_range: float
 
 
-def model_objective(table: OptionTable, *, carries_admission: bool) -> ModelObjective:
-    """The coefficient of each option, and how to read their sum."""
+def model_objective(
+    table: OptionTable, slots: TimeIndexed | None, *, carries_admission: bool
+) -> ModelObjective:
+    """The coefficients of the first columns, and how to read their sum. A tariff needs `slots`."""
+    costs, most = table.cost, table.cost
+    if slots is not None and table.tariff is not None:
+        costs, most = _timed_costs(slots)
     cheapest = table.least_per_job(table.cost)[table.placeable]
     weight, admission_gap = 0.0, None
     if carries_admission and len(table):
-        dearest = -table.least_per_job(-table.cost)[table.placeable]
-        margin = _MARGIN * float(np.abs(table.cost).max()) or 1.0
-        weight = _rounded_up(max(price_of_one_more(cheapest, dearest), 0.0) + margin)
-        admission_gap = margin / math.fsum(np.abs(cheapest - weight).tolist())
-    unscaled = table.cost - weight
+        dearest, counts = (
+            -table.least_per_job(-most)[table.placeable],
+            table.weight[table.placeable],
+        )
+        margin = _MARGIN * float(np.abs([table.cost, most]).max()) or 1.0
+        # Two schedules that differ in weight differ by at least this much.
+        unit = int(np.gcd.reduce(counts))
+        price = max(price_of_one_more(cheapest, dearest, counts // unit), 0.0)
+        weight = _rounded_up((price + margin) / unit)
+        admission_gap = margin / math.fsum(np.abs(cheapest - weight * counts).tolist())
+    unscaled = costs.copy()
+    unscaled[: len(table)] -= weight * table.weight[table.job]
     largest = float(np.abs(unscaled).max(initial=0))
     scale = _scale(math.fsum(np.abs(cheapest).tolist()), largest)
     smallest = float(np.abs(table.cost[table.cost != 0]).min(initial=math.inf))
@@ -50,15 +66,32 @@ def model_objective(table: OptionTable, *, carries_admission: bool) -> ModelObje
     return ModelObjective(coefficients, weight, scale, admission_gap, largest / smallest)
 
 
-def price_of_one_more(cheapest: Floats, dearest: Floats) -> float:
+def price_of_one_more(cheapest: Floats, dearest: Floats, weights: Ints) -> float:
     """The most by which any k + 1 jobs can cost more than any k, given each job's extremes.
 
-    A weight above this puts admission first. No smaller one is safe without knowing which
-    choices can be scheduled, since these two might be the only ones of their sizes.
+    A factor above this puts admission first. Where all `weights` are 1, no smaller one is safe
+    without knowing which choices can be scheduled, since these two might be the only ones of their
+    sizes. Otherwise a job may be split here, which can only raise the price.
     """
-    most = np.cumsum(np.sort(dearest)[::-1])
-    least = np.concatenate([[0.0], np.cumsum(np.sort(cheapest))[:-1]])
-    return float((most - least).max())
+    most, least = _filled(-dearest, weights), _filled(cheapest, weights)
+    # The difference is linear between the corners of the two.
+    fewer = np.union1d(most[0][1:] - 1, least[0][:-1])
+    return float((-np.interp(fewer + 1, *most) - np.interp(fewer, *least)).max())
+
+
+def _filled(costs: Floats, weights: Ints) -> tuple[Floats, Floats]:
+    """The running weight and cost from 0, with the jobs that cost least for their weight first."""
+    order = np.argsort(costs / weights)
+    return np.append(0.0, np.cumsum(weights[order])), np.append(0.0, np.cumsum(costs[order]))
+
+
+def _timed_costs(slots: TimeIndexed) -> tuple[Floats, Floats]:
+    """The costs of the columns as far as they have any, and the most that each option can cost."""
+    table, (option, _, column) = slots.table, slots.compute.each()
+    dearest = np.where(table.compute > 0, -np.inf, 0.0)
+    np.maximum.at(dearest, option, slots.costs[column])
+    most = slots.costs[: len(table)] + dearest * (table.compute if table.preemptive else 1)
+    return slots.costs[: slots.hand_over.first[0]], most
 
 
 def _rounded_up(value: float) -> float:

@@ -46,14 +46,19 @@ class Program:
 
 
 def stamped_program(
-    model: LinearModel, columns: list[str], costs: Floats, required: int | None, fingerprint: str
+    model: LinearModel,
+    columns: list[str],
+    costs: Floats,
+    weights: Ints,
+    required: int | None,
+    fingerprint: str,
 ) -> Program:
-    """The model with a cost for each option, the question's row and the stamp."""
-    # With no option to count, the question's row gets the stamp with a coefficient of 0.
-    counted = np.arange(max(len(costs), 1))
-    extra = {"stamp": (np.array([len(columns)]), 1.0, 1.0, 1.0)}
+    """The model with its costs, the question's row over the options' `weights`, and the stamp."""
+    extra = {"stamp": (np.array([len(columns)]), np.ones(1), 1.0, 1.0)}
     if required is not None:
-        extra = {"admit": (counted, float(len(costs) > 0), float(required), np.inf), **extra}
+        # With no option to count, the question's row gets the stamp with a coefficient of 0.
+        counts = weights.astype(np.float64) if len(weights) else np.zeros(1)
+        extra = {"admit": (np.arange(len(counts)), counts, float(required), np.inf), **extra}
     members, coefficients, lower, upper = zip(*extra.values(), strict=True)
     sizes = [len(row) for row in members]
     return Program(
@@ -64,5 +69,5 @@ def stamped_program(
         row_upper=np.concatenate([model.row_upper, upper]),
         row_start=np.concatenate([model.row_start, len(model.column) + np.cumsum(sizes)]),
         column=np.concatenate([model.column, *members]),
-        value=np.concatenate([model.value, np.repeat(coefficients, sizes)]),
+        value=np.concatenate([model.value, *coefficients]),
     )

@@ -2,7 +2,8 @@
 
 One binary x[o] an option. Each job takes at most one, and for each resource and interval [a, b]
 
-    sum of length[o] x[o] over the options whose window lies inside [a, b]  <=  b - a.
+    sum of length[o] cores[o] x[o] over the options whose window lies inside [a, b]
+        <=  capacity (b - a).
 
 Every schedule obeys these rows, so the model's optimum is a bound. Two kinds of row are left
 out, which changes nothing: those that hold even when every job takes its longest option, and
@@ -34,7 +35,8 @@ class _Fan(NamedTuple):
     """The rows whose intervals share a start. Row k holds the first `size[k]` options."""
 
     option: Ints
-    length: Ints
+    area: Floats
+    capacity: int
     size: Ints
     span: Ints
     level: Ints
@@ -63,11 +65,12 @@ def load_model(table: OptionTable, count: RowCount, level: int | None = None) ->
     for fan in _fans(table):
         kept = fan.level <= level
         for size, span in zip(fan.size[kept].tolist(), fan.span[kept].tolist(), strict=True):
-            is_scaled = table.clock.continuous or span >= _LONGEST_UNSCALED
-            unit = 10 ** (len(str(span)) - 1) if is_scaled else 1
+            room = span * fan.capacity
+            is_scaled = table.clock.continuous or room >= _LONGEST_UNSCALED
+            unit = 10 ** (len(str(room)) - 1) if is_scaled else 1
             column[entry : entry + size] = fan.option[:size]
-            value[entry : entry + size] = fan.length[:size] / unit
-            row_upper[row] = span / unit
+            value[entry : entry + size] = fan.area[:size] / float(unit)
+            row_upper[row] = room / unit
             row, entry = row + 1, entry + size
             row_start[row] = entry
     return LinearModel(
@@ -84,30 +87,31 @@ def load_model(table: OptionTable, count: RowCount, level: int | None = None) ->
 def _fans(table: OptionTable) -> Iterator[_Fan]:
     for resource in resources_of(table):
         order = np.argsort(resource.due, kind="stable")
-        option, length = resource.option[order], resource.length[order]
+        option, capacity = resource.option[order], resource.capacity
+        area = resource.length[order].astype(np.float64) * resource.cores[order]
         release, due = resource.release[order], resource.due[order]
-        demand = _once_a_job(table.job[option], length)
+        demand = _once_a_job(table.job[option], area)
         for position, start in enumerate(np.unique(release).tolist()):
             inside = np.flatnonzero(release >= start)
             span = due[inside] - start
             is_last_with_its_due = np.append(span[1:] != span[:-1], True)
             cannot_shrink = np.logical_or.accumulate(release[inside] == start)
-            can_overload = np.cumsum(demand[inside]) > span
+            can_overload = np.cumsum(demand[inside]) > span * float(capacity)
             ends = np.flatnonzero(is_last_with_its_due & cannot_shrink & can_overload)
             if len(ends):
                 levels = _levels(position, len(ends))
-                yield _Fan(option[inside], length[inside], ends + 1, span[ends], levels)
+                yield _Fan(option[inside], area[inside], capacity, ends + 1, span[ends], levels)
 
 
-def _once_a_job(job: Ints, length: Ints) -> Floats:
-    """Each job's greatest length at its first option, and 0 at its others.
+def _once_a_job(job: Ints, area: Floats) -> Floats:
+    """Each job's greatest area at its first option, and 0 at its others.
 
     Only an uplink sees several options of one job, and there they share their release. Sums of
-    floats cannot overflow, and are exact as far as any interval reaches.
+    floats cannot overflow, and are exact as far as any interval of an undivided resource reaches.
     """
     _, first, group = np.unique(job, return_index=True, return_inverse=True)
     demand = np.zeros(len(job))
-    np.maximum.at(demand, first[group], length)
+    np.maximum.at(demand, first[group], area)
     return demand
 
 

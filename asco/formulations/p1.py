@@ -22,6 +22,21 @@ from asco.problem.instance import Instance
 from asco.problem.numbers import LARGEST_NUMBER
 
 
+def check_fits_p1(instance: Instance, table: OptionTable) -> None:
+    """Refuse a fleet whose fields P1 has no place for. A constant series is just a number."""
+    fields = instance.fleet_fields
+    for is_beyond, what in (
+        ("cores" in fields, "cores: it runs one job at a time at each site"),
+        ("weight" in fields, "weights: it counts all jobs alike"),
+        (table.tariff is not None, "a series: it does not say when a job runs"),
+    ):
+        if is_beyond:
+            raise InputError(
+                f"p1: the paper's program cannot express {what}; use `asco solve`, or "
+                "`asco export --formulation time-indexed`"
+            )
+
+
 def p1_table(table: OptionTable) -> OptionTable:
     """The same options as P1 sees them. The load rows of this table are P1's rows."""
     busy = table.transfer + table.compute
@@ -30,6 +45,7 @@ def p1_table(table: OptionTable) -> OptionTable:
 
 def p1_instance(instance: Instance, table: OptionTable) -> Instance:
     """An instance whose schedulable choices of sites, and their costs, are exactly P1's."""
+    check_fits_p1(instance, table)
     if np.abs(table.cost).max(initial=0) > LARGEST_NUMBER:
         raise InputError(f"a job costs more than {LARGEST_NUMBER:g}; give prices in a larger unit")
     sites = [instance.sites[site].name for site in table.site.tolist()]
@@ -49,4 +65,4 @@ def p1_instance(instance: Instance, table: OptionTable) -> Instance:
                 energy_costs={sites[option]: costs[option] for option in options},
             )
         )
-    return replace(instance, jobs=jobs, preemptive=True)
+    return replace(instance, jobs=jobs, preemptive=True, minimise="cost")

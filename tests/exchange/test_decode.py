@@ -132,7 +132,7 @@ def test_what_is_no_solution_is_refused(tmp_path, tiny, model, text):
     ("old", "new", "message"),
     [
         ("\\ asco-model/1\n", "", "does not begin with"),
-        ("asco-model/1", "asco-model/2", "upgrade asco"),
+        ("asco-model/1", "asco-model/3", "upgrade asco"),
         ("\\ slot: 1.0\n", "", "header is damaged"),
         ("time-indexed", "flow", "header is damaged"),
         ("slot: 1.0", "slot: -1", "edited"),

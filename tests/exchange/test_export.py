@@ -117,7 +117,7 @@ def test_the_price_of_one_more_job_is_the_worst_case_and_no_more(seed):
         for more in combinations(dearest, k + 1)
         for fewer in combinations(cheapest, k)
     )
-    assert price_of_one_more(cheapest, dearest) == worst
+    assert price_of_one_more(cheapest, dearest, np.ones(5, int)) == worst
 
 
 def test_two_dear_jobs_beat_one_free_job_by_the_margin_alone(tmp_path):
