@@ -90,25 +90,20 @@ def command(
 def _as_result(instance: "Instance", answer: "Feasibility", fixed_sites: bool) -> "Result":
     from asco import __version__
     from asco.problem.result import Result
-    from asco.problem.verifier import schedule_costs
+    from asco.problem.verifier import with_figures
 
-    schedule = answer.schedule or ()
-    energy, network, *_ = schedule_costs(instance, schedule)
-    return Result(
+    result = Result(
         method="check",
         objective="cost",
         fixed_sites=fixed_sites,
         slot=instance.slot,
         preemptive=instance.preemptive,
         status="feasible",
-        admitted=len(schedule),
-        cost=energy + network,
-        energy_cost=energy,
-        network_cost=network,
         seconds=answer.seconds,
         versions={"asco": __version__},
-        schedule=schedule,
+        schedule=answer.schedule or (),
     )
+    return with_figures(instance, result)
 
 
 def _document(instance: "Instance", answer: "Feasibility") -> dict[str, Any]:
@@ -138,7 +133,7 @@ def _print(instance: "Instance", answer: "Feasibility", is_saved: bool) -> None:
     facts = Table.grid(padding=(0, 2))
     facts.add_column(style="dim", no_wrap=True)
     facts.add_column(overflow="fold")
-    for fact in _facts(answer, is_saved):
+    for fact in _facts(instance, answer, is_saved):
         facts.add_row(*fact)
     facts.add_row("Rules", rules(instance.slot, instance.preemptive))
     facts.add_row("Time", f"{answer.seconds:.2f} s")
@@ -156,7 +151,8 @@ def _conflict_table(instance: "Instance", names: Sequence[str]) -> "Table":
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for header in ("Job", "Home"):
         table.add_column(header, overflow="fold")
-    for header in ("Arrival", "Deadline", "Workload", "Data"):
+    has_cores = "cores" in instance.fleet_fields
+    for header in ("Arrival", "Deadline", "Workload", "Data", *["Cores"] * has_cores):
         table.add_column(header, justify="right", overflow="fold")
     for name in names[:_MOST_JOBS_SHOWN]:
         job = instance.jobs[instance.job_index[name]]
@@ -164,6 +160,7 @@ def _conflict_table(instance: "Instance", names: Sequence[str]) -> "Table":
             *(plain(text, _NAME_WIDTH) for text in (job.name, job.home)),
             *interval(instance, job.arrival, job.deadline),
             *map(number, (job.workload, job.data)),
+            *[str(job.cores or "all")] * has_cores,
         )
     if (more := len(names) - _MOST_JOBS_SHOWN) > 0:
         table.caption = f"... and {more} more; --json lists them all"
@@ -171,7 +168,9 @@ def _conflict_table(instance: "Instance", names: Sequence[str]) -> "Table":
     return table
 
 
-def _facts(answer: "Feasibility", is_saved: bool) -> Iterator[tuple[str, str]]:
+def _facts(
+    instance: "Instance", answer: "Feasibility", is_saved: bool
+) -> Iterator[tuple[str, str]]:
     why_open = _WHY_OPEN.get(answer.stop_reason, "the search could prove no more")
     if answer.feasible is None:
         yield "Stopped", why_open
@@ -183,10 +182,12 @@ def _facts(answer: "Feasibility", is_saved: bool) -> Iterator[tuple[str, str]]:
             yield "Conflict", f"not minimal: a smaller one may lie within it ({why_open})"
         elif len(answer.conflict or ()) > 1:
             yield "Conflict", "minimal: without any one of these jobs, the others in it fit"
-        yield from _remedies(answer, why_open)
+        yield from _remedies(instance, answer, why_open)
 
 
-def _remedies(answer: "Feasibility", why_open: str) -> Iterator[tuple[str, str]]:
+def _remedies(
+    instance: "Instance", answer: "Feasibility", why_open: str
+) -> Iterator[tuple[str, str]]:
     from asco.problem.phrases import count
     from asco.problem.rounding import rounded_down, rounded_up
     from asco.report.wording import plain
@@ -197,7 +198,11 @@ def _remedies(answer: "Feasibility", why_open: str) -> Iterator[tuple[str, str]]
         proof = "the fewest possible"
         if len(answer.drop) != answer.drop_bound:
             proof = f"at least {answer.drop_bound} must go; {why_open}"
-        yield "Drop", f"{count(len(answer.drop), 'job')} ({proof}): {', '.join(names)}{more}"
+        jobs = count(len(answer.drop), "job")
+        if "weight" in instance.fleet_fields:
+            jobs += f" of weight {instance.weight_of(answer.drop)}"
+            proof += ", whatever their weight"
+        yield "Drop", f"{jobs} ({proof}): {', '.join(names)}{more}"
     if answer.extension_bound == math.inf:
         yield "Extend", "no extension helps, because a job has no site that it may use"
     elif answer.extension_bound is not None:

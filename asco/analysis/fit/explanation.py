@@ -47,8 +47,12 @@ def _need_too_much(fitter: Fitter, shortage: Shortage) -> str:
     need, supply = told_apart(shortage.need, shortage.supply)
     where = _resources(fitter, shortage.kind, shortage.sites)
     when = _between(fitter, shortage.start, shortage.end)
-    rounding = "" if fitter.instance.slot is None else " (in whole slots)"
-    return f"need {need} {shortage.unit} on {where} {when}, but only {supply} fit there{rounding}"
+    notes = [] if fitter.instance.slot is None else ["in whole slots"]
+    is_divided = any((fitter.instance.sites[site].cores or 1) > 1 for site in shortage.sites)
+    if is_divided and (shortage.kind, shortage.unit) == ("processor", "time units"):
+        notes.append("given how few of them can run side by side")
+    aside = f" ({', '.join(notes)})" if notes else ""
+    return f"need {need} {shortage.unit} on {where} {when}, but only {supply} fit there{aside}"
 
 
 def _contended(fitter: Fitter, jobs: list[int]) -> str:
@@ -64,7 +68,10 @@ def _contended(fitter: Fitter, jobs: list[int]) -> str:
 def _resources(fitter: Fitter, kind: str, sites: Sequence[int]) -> str:
     *others, last = (fitter.instance.sites[site].name for site in sites)
     if not others:
-        return f"{last}'s {kind}"
+        cores = fitter.instance.sites[sites[0]].cores or 1
+        return (
+            f"{last}'s {cores} cores" if kind == "processor" and cores > 1 else f"{last}'s {kind}"
+        )
     if len(sites) > _MOST_NAMES:
         return f"the {kind}s of {len(sites)} sites"
     return f"the {kind}s of {', '.join(others)} and {last}"

@@ -12,6 +12,7 @@ from asco.analysis.fit.flow import overloaded_sites
 from asco.analysis.fit.obstacle import Obstacle
 from asco.analysis.fit.overloads import overloaded_interval
 from asco.core.budget import share_of
+from asco.core.figures import cores_held, site_cores
 from asco.core.options import OptionTable, build_options
 from asco.core.plan import Plan, verified_schedule
 from asco.core.search import Search, Settings
@@ -38,13 +39,14 @@ class ContradictionError(Exception):
 class Fitter:
     """Jobs are positions in the instance, and deadlines are moments on `time.monotonic`.
 
-    Ctrl-C is raised as KeyboardInterrupt, also where a solver had caught it.
+    Each job counts once and costs nothing. Ctrl-C is raised as KeyboardInterrupt, also where a
+    solver had caught it.
     """
 
     def __init__(
         self, instance: Instance, assignment: Mapping[str, str] | None, settings: Settings
     ) -> None:
-        self.instance = instance
+        self.instance = instance = _without_series(instance)
         self.assignment = assignment
         self.settings = settings
         table = build_options(instance, assignment)
@@ -71,10 +73,14 @@ class Fitter:
         for job in jobs:
             if not self.table.options_of(job):
                 return Obstacle((job,), "fits nowhere")
-        table = _only(self.table, jobs)
-        obstacle = overloaded_interval(table)
+        table = stated = _only(self.table, jobs)
+        if "cores" in self.instance.fleet_fields:
+            held = cores_held(self.instance, [self.instance.jobs[job] for job in jobs])
+            cores, capacity = held[table.job, table.site], site_cores(self.instance)
+            stated = replace(table, cores=cores, capacity=capacity)
+        obstacle = overloaded_interval(table, stated, deadline)
         if obstacle is None and jobs and time.monotonic() < deadline:
-            obstacle = overloaded_sites(self.instance, table)
+            obstacle = overloaded_sites(self.instance, table, stated)
         return obstacle and obstacle.renumbered(jobs)
 
     def new_search(self, jobs: list[int], required: int | None, deadline: float) -> Search:
@@ -194,6 +200,16 @@ class Fitter:
             end = max(end, due.item(job))
         if group:
             yield sorted(group)
+
+
+def _without_series(instance: Instance) -> Instance:
+    """Prices do not matter here, and a deadline that is extended may pass the end of a series."""
+    if "series" not in instance.fleet_fields:
+        return instance
+    sites = [
+        replace(site, energy_price=0, energy_use=1, carbon_intensity=0) for site in instance.sites
+    ]
+    return replace(instance, sites=sites)
 
 
 def _heuristic(search: Search) -> None:

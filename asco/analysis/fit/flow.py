@@ -10,11 +10,12 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from fractions import Fraction
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from asco.analysis.fit.obstacle import Obstacle, Shortage
+from asco.analysis.fit.obstacle import Obstacle, Shortage, Unit
 from asco.core.options import OptionTable
 from asco.core.resources import Kind, resources_of
 from asco.problem.instance import Instance
@@ -27,49 +28,66 @@ class _Use(NamedTuple):
     site: int
     start: int
     end: int
-    length: int
+    area: int
+    """Its length times its cores."""
+    capacity: int
 
 
-def overloaded_sites(instance: Instance, table: OptionTable) -> Obstacle | None:
-    """A cut through the processors, or through the downlinks, if one is found."""
+def overloaded_sites(
+    instance: Instance, table: OptionTable, stated: OptionTable
+) -> Obstacle | None:
+    """A cut through the processors, or through the downlinks, if one is found.
+
+    `stated` has the same options, with cores as the instance states them.
+    """
     if len(table) > _MOST_EDGES:
         return None
-    speeds: dict[Kind, list[float]] = {
-        "processor": [site.capacity for site in instance.sites],
-        "downlink": [site.bandwidth_in for site in instance.sites],
-    }
-    for kind, speed in speeds.items():
-        uses = _unavoidable_uses(table, kind)
-        # Any rates give a true argument. Equal ones see the most where slots round lengths up.
-        for rates in dict.fromkeys((tuple(speed), (speed[0],) * len(speed))):
-            pool = _Pool(uses, rates)
+    tried = set()
+    for kind, own, rates in _ratings(instance, table, stated):
+        if (key := (kind, own, *(rate / rates[0] for rate in rates))) not in tried:
+            tried.add(key)
+            pool = _Pool(_unavoidable_uses(own, kind), rates)
             if (jobs := pool.short_of_time()) is not None:
-                return Obstacle(tuple(jobs), "overload", pool.shortage(table, kind, jobs))
+                shortage = pool.shortage(own, kind, jobs, has_real_cores=own is stated)
+                return Obstacle(tuple(jobs), "overload", shortage)
     return None
+
+
+def _ratings(
+    instance: Instance, table: OptionTable, stated: OptionTable
+) -> Iterator[tuple[Kind, OptionTable, list[Fraction]]]:
+    """What a core or a port does in a tick, by site.
+
+    Any rates give a true argument. Equal ones see the most where slots round lengths up.
+    """
+    sites, equal = instance.sites, [Fraction(1)] * len(instance.sites)
+    yield "processor", stated, [Fraction(repr(s.capacity)) / (s.cores or 1) for s in sites]
+    yield "processor", stated, equal
+    yield "processor", table, [Fraction(1, cores) for cores in table.capacity.tolist()]
+    yield "downlink", table, [Fraction(repr(site.bandwidth_in)) for site in sites]
+    yield "downlink", table, equal
 
 
 def _unavoidable_uses(table: OptionTable, kind: Kind) -> dict[int, list[_Use]]:
     """By job, for the jobs that need this kind of resource wherever they run."""
     uses = defaultdict(list)
-    for resource in resources_of(table):
-        if resource.kind == kind:
-            columns = table.job[resource.option], resource.release, resource.due, resource.length
-            for job, start, end, length in np.column_stack(columns).tolist():
-                uses[job].append(_Use(resource.site, start, end, length))
+    for own in resources_of(table):
+        if own.kind == kind:
+            columns = table.job[own.option], own.release, own.due, own.length, own.cores
+            for job, start, end, length, cores in np.column_stack(columns).tolist():
+                uses[job].append(_Use(own.site, start, end, length * cores, own.capacity))
     return {job: own for job, own in uses.items() if len(own) == len(table.options_of(job))}
 
 
 class _Pool:
     """Amounts are whole numbers, so that the cut is exact."""
 
-    def __init__(self, uses: dict[int, list[_Use]], rates: tuple[float, ...]) -> None:
-        exact = [Fraction(repr(rate)) for rate in rates]
-        self._scale = math.lcm(*(rate.denominator for rate in exact))
-        self._rate = [int(rate * self._scale) for rate in exact]
+    def __init__(self, uses: dict[int, list[_Use]], rates: list[Fraction]) -> None:
+        self._scale = math.lcm(*(rate.denominator for rate in rates))
+        self._core_rate = rate = [int(own * self._scale) for own in rates]
+        self._rate = {use.site: use.capacity * rate[use.site] for use in chain(*uses.values())}
         self._uses = uses
-        self._need = {
-            job: min(use.length * self._rate[use.site] for use in own) for job, own in uses.items()
-        }
+        self._need = {job: min(u.area * rate[u.site] for u in own) for job, own in uses.items()}
 
     def short_of_time(self) -> list[int] | None:
         edges = self._edges()
@@ -87,11 +105,18 @@ class _Pool:
             del jobs[0]
         return jobs
 
-    def shortage(self, table: OptionTable, kind: Kind, jobs: list[int]) -> Shortage:
+    def shortage(
+        self, table: OptionTable, kind: Kind, jobs: list[int], *, has_real_cores: bool
+    ) -> Shortage:
         uses = [use for job in jobs for use in self._uses[job]]
-        rates = {self._rate[use.site] for use in uses}
-        in_time = len(rates) == 1
-        unit = Fraction(repr(table.clock.tick)) / (rates.pop() if in_time else self._scale)
+        rates, core_rates = ({own[u.site] for u in uses} for own in (self._rate, self._core_rate))
+        name: Unit = "units of work" if kind == "processor" else "units of data"
+        size = self._scale
+        if has_real_cores and len(core_rates) == 1 and rates != core_rates:
+            name, size = "units of core-time", core_rates.pop()
+        elif len(rates) == 1:
+            name, size = "time units", rates.pop()
+        unit = Fraction(repr(table.clock.tick)) / size
         return Shortage(
             kind=kind,
             sites=tuple(sorted({use.site for use in uses})),
@@ -99,15 +124,13 @@ class _Pool:
             end=max(use.end for use in uses),
             need=float(unit * sum(self._need[job] for job in jobs)),
             supply=float(unit * self._supply(jobs)),
-            unit="time units"
-            if in_time
-            else ("units of work" if kind == "processor" else "units of data"),
+            unit=name,
         )
 
     def _supply(self, jobs: Iterable[int]) -> int:
         """What the sites can do in the time that at least one of these jobs can use."""
         supply, reached = 0, dict[int, int]()
-        for site, start, end, _ in sorted(use for job in jobs for use in self._uses[job]):
+        for site, start, end, *_ in sorted(use for job in jobs for use in self._uses[job]):
             start = max(start, reached.get(site, start))
             reached[site] = max(start, end)
             supply += (reached[site] - start) * self._rate[site]

@@ -6,6 +6,7 @@ from typing import Literal
 from asco.core.resources import Kind
 
 Evidence = Literal["fits nowhere", "overload", "packing", "search"]
+Unit = Literal["time units", "units of core-time", "units of work", "units of data"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,7 +19,7 @@ class Shortage:
     end: int
     need: float
     supply: float
-    unit: Literal["time units", "units of work", "units of data"] = "time units"
+    unit: Unit = "time units"
 
 
 @dataclass(frozen=True)

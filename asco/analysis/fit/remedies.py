@@ -82,9 +82,9 @@ def least_extension(fitter: Fitter, deadline: float) -> Iterator[Extension]:
 
 
 def _has_a_site(fitter: Fitter, index: int) -> bool:
-    job = fitter.instance.jobs[index]
-    sites = fitter.instance.site_index if job.allowed_sites is None else job.allowed_sites
-    return bool(sites) if fitter.assignment is None else fitter.assignment.get(job.name) in sites
+    job, given = fitter.instance.jobs[index], fitter.assignment
+    sites = (s for s in fitter.instance.sites if given is None or given.get(job.name) == s.name)
+    return any(map(job.may_use, sites))
 
 
 def _extended(fitter: Fitter, extension: float) -> Fitter:
