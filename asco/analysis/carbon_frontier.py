@@ -42,7 +42,8 @@ class CarbonPoint:
         gap: The most by which it misses that, as a fraction.
         step_proved: Whether it is proved optimal at `carbon_price`, so that no corner is missing
             before it.
-        admitted: The jobs by weight. No schedule admits more than `admitted_bound`.
+        cleanest: Whether it is proved that no schedule emits less.
+        admitted: Its `jobs` by weight. No schedule admits more than `admitted_bound`.
     """
 
     money: float
@@ -52,6 +53,8 @@ class CarbonPoint:
     proved: bool
     gap: float
     step_proved: bool
+    cleanest: bool
+    jobs: int
     admitted: int
     admitted_bound: int
     schedule: tuple[Placement, ...] = field(default=(), repr=False)
@@ -143,6 +146,8 @@ class _Sweep:
                 step_proved=self._is_joined(corners[at - 1], own)
                 if at
                 else 0 in self._optimal_at(own),
+                cleanest=math.inf in self._optimal_at(own),
+                jobs=len(own.schedule),
                 admitted=self._instance.weight_of(placement.job for placement in own.schedule),
                 admitted_bound=self._admitted_bound,
                 schedule=own.schedule,

@@ -4,26 +4,32 @@ Gaps and the frontier ask many related questions about one instance. Every sched
 is kept here, and carried to the other counts by one fact: a schedule without its dearest job is
 still a schedule. So a schedule bounds c* from above at every smaller k, and c*(k + 1) is at
 least c*(k) plus the (k + 1)th smallest of the jobs' least costs.
+
+Jobs count by weight, so k may run into millions. Only the steps of c* are kept.
 """
 
 import math
 import time
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
+from typing import NamedTuple
 
 import numpy as np
 
 from asco.core.arrays import Mask
-from asco.core.costs import ROUNDING, Totals
+from asco.core.costs import ROUNDING, Totals, total
 from asco.core.methods import EXACT_METHODS, METHODS
 from asco.core.options import OptionTable
 from asco.core.plan import Plan, costs_in, verified_schedule
 from asco.core.proofs import Proofs
 from asco.core.search import Search, Settings
 from asco.errors import InputError
+from asco.heuristics.start import starting_plan
 from asco.problem.instance import Instance
-from asco.problem.result import OPTIMALITY_TOLERANCE
+from asco.problem.result import OPTIMALITY_TOLERANCE, Placement
+from asco.problem.verifier import placement_costs, verify
 from asco.solving import available_cores
 
 
@@ -59,7 +65,16 @@ class _CountSearch(Search):
     """Asks for the most jobs, and stops before their cost is minimised."""
 
     def remaining(self) -> float:
-        return 0.0 if len(self.fullest) >= self.admitted_bound else super().remaining()
+        return 0.0 if self.most_found >= self.admitted_bound else super().remaining()
+
+
+class Step(NamedTuple):
+    """So many `jobs` of the plan, the cheapest for their weight, count and cost this much."""
+
+    admitted: int
+    cost: float
+    jobs: int
+    plan: Plan
 
 
 class CostCurve:
@@ -76,14 +91,17 @@ class CostCurve:
         self.table = table
         self.parent = parent
         self._proofs = Proofs(table)
-        self._upper = np.full(len(table.placeable) + 1, np.inf)
-        self._plans: dict[int, Plan] = {}
-        self.most_found = 0
+        self.steps: list[Step] = []
+        """The known schedules that no other beats. Both weight and cost rise."""
         self.add({})
 
     def within(self, rows: Mask) -> "CostCurve":
         """The curve of these rows of the table."""
         return self if rows.all() else CostCurve(self.instance, self.table.select(rows), self)
+
+    @property
+    def most_found(self) -> int:
+        return self.steps[-1].admitted
 
     @property
     def admitted_bound(self) -> int:
@@ -93,7 +111,7 @@ class CostCurve:
 
     def cost(self, count: int) -> float:
         """The cheapest known schedule of at least `count` jobs; infinite if there is none."""
-        return float(self._upper[count])
+        return self._step(count).cost if count <= self.most_found else math.inf
 
     def bound(self, count: int) -> float:
         """No schedule of at least `count` jobs costs less."""
@@ -107,20 +125,34 @@ class CostCurve:
         cost, bound = self.cost(count), self.bound(count)
         return cost - bound <= OPTIMALITY_TOLERANCE * min(abs(cost), abs(bound))
 
-    def witness(self, jobs: Sequence[int], costs: Sequence[float]) -> None:
-        """Hold all proofs against a valid schedule with these costs, even if it makes no plan."""
-        self._proofs.witness(jobs, costs)
-        if self.parent:
-            self.parent.witness(jobs, costs)
+    def take(self, schedule: Sequence[Placement]) -> float:
+        """Take note of a valid schedule, less any jobs that have no option here. Gives its cost."""
+        instance, table = self.instance, self.table
+        places = ((instance.job_index[p.job], instance.site_index[p.site]) for p in schedule)
+        found = zip((table.find(*place) for place in places), schedule, strict=True)
+        kept = {row: placement for row, placement in found if row is not None}
+        costs = table.cost[list(kept)].tolist()
+        if table.tariff is not None:
+            costs = [placement_costs(instance, placement).cost for placement in kept.values()]
+        # On coarser slots, phases are too long for a plan, and meet other prices of a tariff.
+        if not verify(instance, schedule):
+            self.add(starting_plan(instance, table, schedule))
+        elif table.tariff is not None:
+            return math.fsum(costs)
+        self._witness(table.job[list(kept)].tolist(), costs)
+        return total(costs, table.cost_grain)
 
     def add(self, plan: Plan) -> None:
         """Take note of a valid plan."""
         costs = costs_in(self.table, plan)
-        sums = Totals(costs, self.table.weight[list(plan)], self.table.cost_grain).costs
-        better = np.flatnonzero(sums < self._upper[: len(sums)])
-        self._upper[better] = sums[better]
-        self._plans |= dict.fromkeys(better.tolist(), plan)
-        self.most_found = max(self.most_found, len(plan))
+        sums = Totals(costs, self.table.weight[list(plan)], self.table.cost_grain)
+        firsts = enumerate(zip(sums.counts.tolist(), sums.costs.tolist(), strict=True))
+        known = self.steps + [Step(count, cost, jobs, plan) for jobs, (count, cost) in firsts]
+        steps: list[Step] = []
+        for step in sorted(known, key=lambda step: (-step.admitted, step.cost)):
+            if not steps or step.cost < steps[-1].cost:
+                steps.append(step)
+        self.steps = steps[::-1]
         self._proofs.witness(list(plan), costs)
         if self.parent:
             self.parent.add(plan)
@@ -134,7 +166,7 @@ class CostCurve:
         search = kind(self.instance, self.table, count, prover.settings_for(seconds))
         search.proves = True
         known = self.most_found if count is None else min(count, self.most_found)
-        search.offer(self._plans[known])
+        search.offer(self._step(known).plan)
         search.prove_admitted(self.admitted_bound)
         search.prove_cost(known, self.bound(known))
         try:
@@ -148,14 +180,35 @@ class CostCurve:
 
     def _learn(self, search: Search, method: str) -> None:
         found = [search.plan] if search.plan else []
-        if len(search.fullest) > len(search.plan or ()):
+        if search.most_found > search.admitted:
             found.append(search.fullest)
         for plan in found:
             verified_schedule(self.instance, self.table, plan, method)
             self.add(plan)
-        proofs, cheapest = self._proofs, self._proofs.cheapest.costs
-        proofs.prove_admitted(search.admitted_bound)
-        proved = np.maximum(proofs.lower, search.proofs.lower)[: len(cheapest)]
-        excess = proved - cheapest - ROUNDING * (np.abs(proved) + np.abs(cheapest))
-        carried = cheapest + np.maximum.accumulate(excess) - ROUNDING * np.abs(cheapest)
+        self._proofs.prove_admitted(search.admitted_bound)
+        self._carry(search.proofs)
+
+    def _carry(self, other: Proofs) -> None:
+        """Take over these bounds, and raise those of greater counts by what more jobs must add."""
+        proofs, cheapest = self._proofs, self._proofs.cheapest
+        for count in np.setdiff1d(other.counts, proofs.counts).tolist():
+            proofs.prove_cost(count, other.cost_bound(count))
+        counts = proofs.counts
+        proved = np.maximum(
+            proofs.lower, other.lower[other.counts.searchsorted(counts, "right") - 1]
+        )
+        # Jobs leave whole, so what is left of a schedule may overshoot a count by nearly a job.
+        overshoot = self.table.weight[self.table.placeable].max(initial=1) - 1
+        left = cheapest.reached(np.minimum(counts + overshoot, counts[-1]))
+        excess = proved - left - ROUNDING * (np.abs(proved) + np.abs(left))
+        alone = cheapest.bound(counts)
+        carried = alone + np.maximum.accumulate(excess) - ROUNDING * np.abs(alone)
         proofs.prove_costs(np.maximum(proved, carried))
+
+    def _step(self, count: int) -> Step:
+        return self.steps[bisect_left(self.steps, count, key=lambda step: step.admitted)]
+
+    def _witness(self, jobs: Sequence[int], costs: Sequence[float]) -> None:
+        self._proofs.witness(jobs, costs)
+        if self.parent:
+            self.parent._witness(jobs, costs)

@@ -2,23 +2,29 @@
 
 import math
 import time
+from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from itertools import groupby, pairwise
 
-from asco.analysis.cost_curve import CostCurve, Prover
+from asco.analysis.cost_curve import CostCurve, Prover, Step
 from asco.analysis.optimum import Optimum
+from asco.analysis.records import FLEET_ONLY
 from asco.core.costs import ROUNDING
 from asco.core.methods import DEFAULT_TIME_LIMIT
 from asco.core.options import build_options
-from asco.heuristics.start import starting_plan
+from asco.errors import InputError
 from asco.problem.instance import Instance
 from asco.problem.result import Result
-from asco.problem.verifier import verify
 from asco.problem.verifier.rules import audit
 from asco.solving import Assignment, given_sites
 
+MOST_STEPS = 100
+"""With weights, the cost can step at every subset of the jobs. Beyond this, steps are sampled."""
+
+_NOISE = 1e-12
 # At first a point gets this share of the time limit, so that a hard one cannot starve the rest.
 _FIRST_SHARE = 1 / 30
 
@@ -38,8 +44,8 @@ class FrontierPoint:
     cost: float | None
     cost_bound: float
     proved: bool
-    jobs: int | None = None
-    proved_from: int | None = None
+    jobs: int | None = field(default=None, metadata=FLEET_ONLY)
+    proved_from: int | None = field(default=None, metadata=FLEET_ONLY)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +54,7 @@ class Standing:
 
     method: str
     admitted: int
+    jobs: int | None = field(default=None, metadata=FLEET_ONLY)
     cost: float
     cost_gap: float
     proved: bool
@@ -68,7 +75,9 @@ def frontier(
 ) -> list[FrontierPoint]:
     """The least cost for each number of jobs, from 0 to the most that is not ruled out.
 
-    At the time limit or on Ctrl-C, the points that are still open keep true bounds.
+    Where jobs have weights, there is a point only for each weight after which the cost steps up,
+    or about 100 of those, evenly spread. At the time limit or on Ctrl-C, the points that are
+    still open keep true bounds.
 
     Args:
         assignment: Fix each job's site, as for `solve`.
@@ -78,35 +87,54 @@ def frontier(
         progress: Called after each search with the number of points proved, and of all points.
     """
     prover = Prover(reference, time_limit, threads, seed)
+    return points_of(explored(instance, prover, assignment, list(starts), progress))
+
+
+def explored(
+    instance: Instance,
+    prover: Prover,
+    assignment: Assignment | None,
+    starts: Sequence[Result],
+    progress: Callable[[int, int], None] | None,
+) -> CostCurve:
+    """The curve, searched for its points and at the weight of each start."""
     deadline = time.monotonic() + prover.time_limit
     curve = CostCurve(instance, build_options(instance, given_sites(instance, assignment)))
     for start in starts:
-        # A schedule on coarser slots is valid too, but its phases are too long for a plan.
-        if not verify(instance, start.schedule) or audit(instance, start).violations:
-            curve.add(starting_plan(instance, curve.table, start))
-        jobs = [instance.job_index[entry.job] for entry in start.schedule]
-        rows = map(curve.table.find, jobs, (instance.site_index[e.site] for e in start.schedule))
-        kept = [row for row in rows if row is not None]
-        curve.witness(curve.table.job[kept].tolist(), curve.table.cost[kept].tolist())
+        for violation in audit(instance, start).violations[:1]:
+            raise InputError(
+                f"start: the schedule is not valid under these rules: {violation.message}; "
+                "`asco verify` lists every broken rule"
+            )
+        curve.take(start.schedule)
+    wanted = [instance.weight_of(start.assignment) for start in starts]
     with suppress(KeyboardInterrupt):
-        for _ in _searches(curve, prover, deadline):
+        for _ in _searches(curve, prover, deadline, wanted):
             if progress is not None:
-                counts = range(curve.admitted_bound + 1)
-                progress(sum(map(curve.is_proved, counts)), len(counts))
-    return [_point(curve, count) for count in range(curve.admitted_bound + 1)]
+                points = points_of(curve)
+                progress(sum(point.proved for point in points), len(points))
+    return curve
 
 
-def standing(result: Result, points: Sequence[FrontierPoint]) -> Standing:
-    count, cost = len(result.schedule), result.cost or 0.0
-    point = points[min(count, len(points) - 1)]
+def points_of(curve: CostCurve) -> list[FrontierPoint]:
+    most = curve.admitted_bound
+    if not curve.table.is_weighted:
+        return [_point(curve, count) for count in range(most + 1)]
+    points = [_step_point(curve, step) for step in _sampled(curve, _steps(curve))]
+    return points + ([_point(curve, most)] if most > curve.most_found else [])
+
+
+def standing(result: Result, curve: CostCurve) -> Standing:
+    count, cost = curve.instance.weight_of(result.assignment), result.cost or 0.0
     # The result's cost was added up elsewhere, and may differ by its own rounding.
-    noise = count * ROUNDING * max(abs(cost), abs(points[0].cost_bound))
-    best = math.inf if point.cost is None else point.cost
-    least = Optimum.of(cost, point.cost_bound, best, point.proved)
-    affordable = (p.admitted for p in points if p.cost is not None and p.cost <= cost + noise)
+    noise = len(result.schedule) * ROUNDING * max(abs(cost), abs(curve.bound(0)))
+    best = curve.cost(count)
+    least = Optimum.of(cost, curve.bound(count), best, curve.is_proved(count))
+    affordable = (step.admitted for step in curve.steps if step.cost <= cost + noise)
     return Standing(
         method=result.method,
         admitted=count,
+        jobs=len(result.schedule) if curve.table.is_weighted else None,
         cost=cost,
         cost_gap=0.0 if least.proved and cost - best <= noise else least.share(cost - least.value),
         proved=least.proved,
@@ -114,37 +142,79 @@ def standing(result: Result, points: Sequence[FrontierPoint]) -> Standing:
     )
 
 
-def _searches(curve: CostCurve, prover: Prover, deadline: float) -> Iterator[None]:
+def _searches(
+    curve: CostCurve, prover: Prover, deadline: float, wanted: Sequence[int]
+) -> Iterator[None]:
     """Search the open points in rounds, each with more time a point than the last."""
     seconds = prover.time_limit * _FIRST_SHARE
+    tried: set[int | None] = set()
     given_up: set[int | None] = set()
     while True:
-        is_idle = True
-        for count in _in_turn(curve):
+        before = len(tried)
+        for count in _in_turn(curve, wanted):
             if (left := deadline - time.monotonic()) <= 0:
                 return
-            if count in given_up or curve.is_proved(count):
+            if count in tried or count in given_up or curve.is_proved(count):
                 continue
+            tried.add(count)
             is_end = count is None or count == curve.most_found
             if not curve.solve(count, prover, min(left, seconds * (6 if is_end else 1))):
                 given_up.add(count)
-            is_idle = False
             yield
-        if is_idle:
+        if not tried:
             return
-        seconds *= 4
+        if len(tried) == before:
+            tried, seconds = set(), 4 * seconds
 
 
-def _in_turn(curve: CostCurve) -> Iterator[int | None]:
+def _in_turn(curve: CostCurve, wanted: Sequence[int]) -> Iterator[int | None]:
     """The top end first, then by halves: two proved points often prove all between them."""
     yield None
     yield (top := curve.most_found)
-    spans = deque([(0, top)])
+    counts: Sequence[int] = range(top)
+    if curve.table.is_weighted:
+        yield from (count for count in wanted if count < top)
+        counts = _open_weights(curve)
+    spans = deque([(0, len(counts))])
     while spans:
         start, end = spans.popleft()
         if start < end:
-            yield (middle := (start + end) // 2)
+            yield counts[middle := (start + end) // 2]
             spans += [(middle + 1, end), (start, middle)]
+
+
+def _open_weights(curve: CostCurve) -> list[int]:
+    """Just after a step, one search either proves the next or finds one before it."""
+    steps = _steps(curve)
+    if len(steps) <= MOST_STEPS:
+        return [0, *(step.admitted + 1 for step in steps[:-1])]
+    starts = _stretches(steps)
+    served = {bisect_right(starts, s.admitted) for s in steps if curve.is_proved(s.admitted)}
+    return [start for number, start in enumerate(starts, 1) if number not in served]
+
+
+def _stretches(steps: list[Step]) -> list[int]:
+    """Where each starts, of equal stretches of weight between the first step and the last."""
+    start, parts = steps[0].admitted + 1, MOST_STEPS - 2
+    return [start + (steps[-1].admitted - start) * part // parts for part in range(parts)]
+
+
+def _steps(curve: CostCurve) -> list[Step]:
+    """Without those that only float noise makes."""
+    pairs = pairwise(curve.steps)
+    real = [own for own, then in pairs if not math.isclose(own.cost, then.cost, rel_tol=_NOISE)]
+    return [*real, curve.steps[-1]]
+
+
+def _sampled(curve: CostCurve, steps: list[Step]) -> list[Step]:
+    """If they are too many: both ends, and one of each stretch of weight, proved if possible."""
+    if len(steps) <= MOST_STEPS:
+        return steps
+    first, *inner, last = steps
+    starts = _stretches(steps)
+    stretches = groupby(inner, lambda step: bisect_right(starts, step.admitted))
+    chosen = (max(own, key=lambda step: curve.is_proved(step.admitted)) for _, own in stretches)
+    return [first, *chosen, last]
 
 
 def _point(curve: CostCurve, count: int) -> FrontierPoint:
@@ -155,3 +225,12 @@ def _point(curve: CostCurve, count: int) -> FrontierPoint:
         cost_bound=curve.bound(count),
         proved=curve.is_proved(count),
     )
+
+
+def _step_point(curve: CostCurve, step: Step) -> FrontierPoint:
+    def is_least(count: int) -> bool:
+        return curve.is_proved(count) and math.isclose(curve.cost(count), step.cost, rel_tol=_NOISE)
+
+    point = _point(curve, step.admitted)
+    since = bisect_left(range(step.admitted), True, key=is_least) if point.proved else None
+    return replace(point, jobs=step.jobs, proved_from=since)

@@ -1,7 +1,10 @@
 """One method's score on one instance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
+
+from asco.analysis.records import FLEET_ONLY
+from asco.problem.instance import Aim
 
 Outcome = Literal["scored", "invalid", "failed"]
 
@@ -12,13 +15,16 @@ class GapRow:
 
     Gaps are fractions. Each is measured against the bound beside it, so it is exact if `proved`
     and an upper limit otherwise. A cost gap against a reference of 0 is infinite. Only a row
-    whose `outcome` is `scored` has figures; otherwise `error` says why not.
+    whose `outcome` is `scored` has figures; otherwise `error` says why not. Jobs count by
+    weight, except in `jobs` and `admitted_jobs`.
     """
 
     instance: str
     method: str
     outcome: Outcome = "scored"
     admitted: int | None = None
+    admitted_jobs: int | None = field(default=None, metadata=FLEET_ONLY)
+    """Only where jobs have weights, as is `total_weight`."""
     cost: float | None = None
     admission_gap: float | None = None
     cost_gap: float | None = None
@@ -42,8 +48,12 @@ class GapRow:
     split_proved: bool | None = None
     sites: int | None = None
     jobs: int | None = None
+    total_weight: int | None = field(default=None, metadata=FLEET_ONLY)
     slot: float | None = None
     preemptive: bool | None = None
+    carbon_price: float | None = field(default=None, metadata=FLEET_ONLY)
+    minimise: Aim | None = field(default=None, metadata=FLEET_ONLY)
+    """Like `carbon_price`, only where it changes what the cost is."""
     seconds: float | None = None
     """The method's own running time, without that of the references."""
     error: str | None = None

@@ -11,14 +11,10 @@ from asco.analysis.entries import Entry
 from asco.analysis.gap_row import GapRow
 from asco.analysis.optimum import Optimum
 from asco.core.arrays import Mask
-from asco.core.costs import total
 from asco.core.options import build_options
-from asco.core.plan import Plan, Run, options_in
 from asco.heuristics.paper.selection import at_sites, select_sites
-from asco.heuristics.start import starting_plan
 from asco.problem.instance import Instance
 from asco.problem.result import relative_gap
-from asco.problem.verifier import verify
 
 Question = tuple[CostCurve, int | None]
 """A curve's least cost of at least this many jobs, or with None its most admissible."""
@@ -29,6 +25,7 @@ class Subject:
     """One valid schedule, and the curves that its gaps refer to besides the instance's own."""
 
     admitted: int
+    jobs: int
     cost: float
     same_jobs: CostCurve
     same_sites: CostCurve | None
@@ -58,29 +55,20 @@ class References:
         return Entry(entry.method, (), entry.seconds, "the schedule is not valid", violations)
 
     def enter(self, entry: Entry, *, is_built_in: bool) -> Subject:
-        instance, table = self.instance, self.table
-        plan: Plan = {
-            instance.job_index[placement.job]: Run(instance.site_index[placement.site], (), ())
-            for placement in entry.schedule
-        }
-        costs = table.cost[options_in(table, plan)].tolist()
+        jobs = [self.instance.job_index[placement.job] for placement in entry.schedule]
+        same_jobs = self._part(np.isin(self.table.job, jobs))
         subject = Subject(
-            admitted=len(plan),
-            cost=total(costs, table.cost_grain),
-            same_jobs=self._part(np.isin(table.job, list(plan))),
+            admitted=self.table.weight_of(jobs),
+            jobs=len(jobs),
+            cost=same_jobs.take(entry.schedule),
+            same_jobs=same_jobs,
             same_sites=self._paper_sites(entry.method) if is_built_in else None,
         )
-        curves = [curve for curve in (subject.same_sites, subject.same_jobs) if curve]
-        for curve in curves:
-            curve.witness(list(plan), costs)
-        # A schedule on coarser slots is scored too, but its phases are too long for a plan.
-        if is_built_in or not verify(instance, entry.schedule):
-            plan = starting_plan(instance, table, entry.schedule)
-            for curve in curves:
-                curve.add(plan)
         if subject.same_sites:
+            subject.same_sites.take(entry.schedule)
             self._questions.append((subject.same_sites, None))
-        self._questions += [(curve, subject.admitted) for curve in (*curves, self.curve)]
+        curves = subject.same_sites, same_jobs, self.curve
+        self._questions += [(curve, subject.admitted) for curve in curves if curve]
         return subject
 
     def solve(self) -> None:
@@ -113,6 +101,7 @@ class References:
         row = replace(
             row,
             admitted=count,
+            admitted_jobs=subject.jobs if self.table.is_weighted else None,
             cost=cost,
             admission_gap=relative_gap(most - count, most),
             cost_gap=least.share(cost - least.value),

@@ -196,8 +196,8 @@ def _deliver(
     figure: Path | None,
     as_json: bool,
 ) -> None:
-    from asco.analysis.campaign.rows_file import document
     from asco.analysis.campaign.summary import Summary, summarise
+    from asco.analysis.records import document
     from asco.cli.gap_output import print_faults, print_rows
     from asco.cli.measuring import write_table
 

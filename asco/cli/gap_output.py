@@ -9,7 +9,7 @@ from rich.table import Table
 
 from asco.analysis.campaign.summary import CONFIDENCE, summarise
 from asco.analysis.gap_row import GapRow
-from asco.cli.measuring import new_table, progress_bar
+from asco.cli.measuring import admitted_cells, admitted_headers, new_table, progress_bar
 from asco.cli.terminal import console, error_console
 from asco.problem.phrases import count, rules
 from asco.problem.rounding import number
@@ -61,6 +61,13 @@ def share(gap: float | None, is_proved: bool | None = True) -> str:
     return "<0.01%" if 0 < gap < 5e-5 else f"{gap:.2%}"
 
 
+def cost_meaning(carbon_price: float | None, minimise: str | None) -> str:
+    """Empty where the cost is plain money."""
+    if minimise == "carbon":
+        return "The cost is the carbon alone."
+    return f"The cost includes carbon at {number(carbon_price)} a unit." if carbon_price else ""
+
+
 def print_rows(rows: Sequence[GapRow]) -> None:
     """One instance's rows in full, or else the summary by method."""
     out = console()
@@ -68,6 +75,8 @@ def print_rows(rows: Sequence[GapRow]) -> None:
     if instances == 1:
         first = rows[0]
         sizes = f"{count(first.sites or 0, 'site')}, {count(first.jobs or 0, 'job')}"
+        if first.total_weight is not None:
+            sizes += f" of weight {first.total_weight}"
         asked = rules(first.slot, bool(first.preemptive))
         out.print(f"{plain(first.instance)}: {sizes}, {asked}", style="bold")
         _print_instance(rows)
@@ -95,12 +104,16 @@ def print_faults(rows: Sequence[GapRow], *, to_error: bool) -> None:
 
 
 def _print_instance(rows: Sequence[GapRow]) -> None:
-    out = console()
+    out, is_weighted = console(), rows[0].total_weight is not None
     if scored := [row for row in rows if row.outcome == "scored"]:
         most = min(row.admitted_bound or 0 for row in scored)
-        out.print(f"No schedule admits more than {count(most, 'job')}.")
+        amount = f"a weight of {most}" if is_weighted else count(most, "job")
+        out.print(f"No schedule admits more than {amount}.")
+    if meaning := cost_meaning(rows[0].carbon_price, rows[0].minimise):
+        out.print(meaning)
+    admitted = admitted_headers("Admitted", is_weighted)
     gaps = ("Admission gap", "Cost gap", "Placement gap")
-    table = new_table(["Method"], ["Admitted", "Cost", *gaps, "Proved"])
+    table = new_table(["Method"], [*admitted, "Cost", *gaps, "Proved"])
     for row in rows:
         if row.cost is None:
             table.add_row(plain(row.method), row.outcome)
@@ -110,7 +123,8 @@ def _print_instance(rows: Sequence[GapRow]) -> None:
             share(row.cost_gap, row.cost_proved),
             share(row.placement_gap, row.placement_proved),
         )
-        figures = str(row.admitted), number(row.cost), *shares, "yes" if row.proved else "no"
+        counts = admitted_cells(row.admitted, row.admitted_jobs, is_weighted)
+        figures = *counts, number(row.cost), *shares, "yes" if row.proved else "no"
         table.add_row(plain(row.method), *figures)
         if row.split_proved is not None:
             about = "" if row.split_proved else "~ "
@@ -118,7 +132,8 @@ def _print_instance(rows: Sequence[GapRow]) -> None:
                 ("site selection", (row.selection_admission_gap, row.selection_cost_gap)),
                 ("scheduling", (row.scheduling_admission_gap, row.scheduling_cost_gap)),
             ):
-                table.add_row(f"  {stage}", "", "", *(about + share(p) for p in parts), style="dim")
+                cells = *[""] * len(admitted), "", *(about + share(part) for part in parts)
+                table.add_row(f"  {stage}", *cells, style="dim")
     out.print()
     out.print(table)
 

@@ -4,7 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import astuple, fields
+from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -61,11 +61,13 @@ def check_table_outputs(
 
 def write_table(path: Path, kind: type[Any], records: Sequence[Any]) -> None:
     """Dataclasses of one kind, as CSV or as a JSON list."""
-    from asco.analysis.campaign.rows_file import csv_text, document, is_csv
+    from asco.analysis.campaign.rows_file import csv_text, is_csv
+    from asco.analysis.records import columns, document
     from asco.io.text.files import write_text
 
     if is_csv(path):
-        write_text(path, csv_text([[field.name for field in fields(kind)], *map(astuple, records)]))
+        names = columns(kind, records)
+        write_text(path, csv_text([names, *map(attrgetter(*names), records)]))
     else:
         write_text(path, json.dumps(list(map(document, records)), indent=1) + "\n")
 
@@ -81,6 +83,15 @@ def new_table(names: Sequence[str], figures: Sequence[str]) -> "Table":
     for header in figures:
         table.add_column(header, justify="right", overflow="fold")
     return table
+
+
+def admitted_headers(plain: str, is_weighted: bool) -> list[str]:
+    """One column, or where jobs have weights, one for their number and one for their weight."""
+    return ["Jobs", "Weight"] if is_weighted else [plain]
+
+
+def admitted_cells(admitted: int | None, jobs: int | None, is_weighted: bool) -> list[str]:
+    return ["-" if n is None else str(n) for n in ((jobs, admitted) if is_weighted else [admitted])]
 
 
 @contextmanager

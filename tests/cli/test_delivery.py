@@ -25,7 +25,7 @@ SEARCHES = {
     "solve": ([TINY, "--method", "greedy"], "asco.solving:solve"),
     "check": ([TINY], "asco.analysis.feasibility:check"),
     "decode": (DECODED, "asco.exchange.decoding:decode"),
-    "frontier": ([TINY], "asco.analysis.frontier:frontier"),
+    "frontier": ([TINY], "asco.analysis.frontier:explored"),
     "gap": ([TINY, "--methods", "fcfs"], "asco.analysis.campaign.running:scored_rows"),
     "p1": ([TINY], "asco.exchange.comparing:compare_p1"),
 }

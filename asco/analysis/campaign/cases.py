@@ -8,8 +8,10 @@ from functools import partial
 from itertools import product
 
 from asco.errors import InputError
+from asco.exchange.header import fleet_numbers
 from asco.problem.generator import generate
 from asco.problem.instance import Instance
+from asco.problem.series import constant
 
 Source = tuple[str, Callable[[], Instance]]
 """An instance's name, and the way to load it."""
@@ -25,6 +27,7 @@ class Case:
     name: str
     digest: str
     load: Callable[[], Instance]
+    fleet: bool = False
 
 
 def sweep(
@@ -53,7 +56,7 @@ def load_cases(sources: Iterable[Source]) -> list[Case]:
             continue
         held += len(instance.jobs)
         again = partial(_same, instance) if held <= _MOST_JOBS_IN_MEMORY else load
-        cases.append(Case(name, _instance_digest(instance), again))
+        cases.append(Case(name, _instance_digest(instance), again, bool(instance.fleet_fields)))
     if problems:
         raise InputError("\n".join(dict.fromkeys(problems)))
     return cases
@@ -76,7 +79,7 @@ def _instance_digest(instance: Instance) -> str:
             s.capacity,
             s.bandwidth_in,
             s.bandwidth_out,
-            s.energy_price,
+            constant(s.energy_price),
             s.price_in,
             s.price_out,
         )
@@ -84,4 +87,7 @@ def _instance_digest(instance: Instance) -> str:
     ]
     jobs = [(j.name, j.arrival, j.deadline, j.workload, j.data, j.home) for j in instance.jobs]
     extras = [(j.allowed_sites, j.runtimes, j.energy_costs) for j in instance.jobs]
-    return digest(sites, jobs, extras, float(instance.slot or 0), instance.preemptive)
+    parts = [sites, jobs, extras, float(instance.slot or 0), instance.preemptive]
+    if instance.fleet_fields:
+        parts += [list(fleet_numbers(instance)), float(instance.carbon_price), instance.minimise]
+    return digest(*parts)

@@ -13,7 +13,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import asdict, fields
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -21,11 +21,10 @@ from pydantic import TypeAdapter
 
 from asco.analysis.campaign.cases import DIGEST_LENGTH
 from asco.analysis.gap_row import GapRow
+from asco.analysis.records import columns, document
 from asco.errors import InputError
 from asco.io.text.files import check_writable, write_text
 from asco.io.text.formulas import plain_cell, safe_cell
-
-COLUMNS = [*(field.name for field in fields(GapRow)), "fingerprint"]
 
 _ROW = TypeAdapter(GapRow)
 _JSON_END = "\n]\n"
@@ -37,14 +36,6 @@ class Saved(NamedTuple):
 
     row: GapRow
     fingerprint: str
-
-
-def document(record: Any) -> dict[str, Any]:
-    """A dataclass for JSON, which has no infinity: that becomes null."""
-    return {
-        name: None if isinstance(value, float) and not math.isfinite(value) else value
-        for name, value in asdict(record).items()
-    }
 
 
 def csv_text(records: Iterable[Iterable[object]]) -> str:
@@ -78,9 +69,12 @@ def read_rows(path: Path) -> list[Saved]:
 
 
 class RowsFile:
-    """Nothing is changed until `start`. While it is open, no other campaign can use the file."""
+    """Nothing is changed until `start`. While it is open, no other campaign can use the file.
 
-    def __init__(self, path: Path, *, restart: bool = False) -> None:
+    `fleet` says that rows to come may need the columns of a fleet.
+    """
+
+    def __init__(self, path: Path, *, restart: bool = False, fleet: bool = False) -> None:
         self.path = path
         self._is_csv = is_csv(path)
         check_writable(path)
@@ -92,11 +86,12 @@ class RowsFile:
         except InputError:
             self.close()
             raise
+        self._columns = columns(GapRow, (saved.row for saved in self.saved), fleet=fleet)
 
     def start(self) -> None:
         """Write the file afresh, without any torn row."""
         if self._is_csv:
-            text = csv_text([COLUMNS]) + self._text(self.saved)
+            text = csv_text([[*self._columns, "fingerprint"]]) + self._text(self.saved)
         else:
             text = "[" + self._text(self.saved).removeprefix(",")
         if sys.platform == "win32":  # It cannot replace a file that is open.
@@ -135,7 +130,8 @@ class RowsFile:
 
     def _text(self, rows: list[Saved]) -> str:
         if self._is_csv:
-            return csv_text((*asdict(row).values(), fingerprint) for row, fingerprint in rows)
+            cells = attrgetter(*self._columns)
+            return csv_text((*cells(row), fingerprint) for row, fingerprint in rows)
         records = (document(row) | {"fingerprint": fingerprint} for row, fingerprint in rows)
         return (
             "".join(f",\n{json.dumps(record, allow_nan=False)}" for record in records) + _JSON_END
@@ -169,7 +165,7 @@ def _cell(value: object) -> object:
 def _csv_records(text: str) -> Iterator[dict[str, Any]]:
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     header, *records = csv.reader(io.StringIO(text, newline=""))
-    if header[-1:] != ["fingerprint"] or not set(header) <= set(COLUMNS):
+    if header[-1:] != ["fingerprint"] or not set(header[:-1]) <= set(columns(GapRow, fleet=True)):
         raise ValueError("foreign columns")
     records = [record for record in records if record]
     if records and (len(records[-1]) < len(header) or len(records[-1][-1]) < DIGEST_LENGTH):

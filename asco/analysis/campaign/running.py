@@ -107,7 +107,9 @@ def run_campaign(
     With `rescue`, the campaign goes on when `output` can no longer be written.
     """
     with ExitStack() as stack:
-        file = stack.enter_context(closing(RowsFile(output, restart=restart))) if output else None
+        file, fleet = None, any(case.fleet for case in cases)
+        if output:
+            file = stack.enter_context(closing(RowsFile(output, restart=restart, fleet=fleet)))
         pool, threads = _open_workers(campaign, len(cases), workers, scheduler)
         stack.callback(pool.close)
         stack.callback(end_idle_processes)

@@ -1,0 +1,26 @@
+"""Rows and points as files hold them."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import fields
+from typing import Any
+
+FLEET_ONLY = {"fleet": True}
+"""Metadata for a field that only some fleets fill. Files leave it out where it is None."""
+
+
+def columns(kind: type[Any], records: Iterable[Any] = (), *, fleet: bool = False) -> list[str]:
+    """The fields that a table of these records needs; with `fleet`, all that it could."""
+    filled = {name for record in records for name in document(record)}
+    shown = (own for own in fields(kind) if own.repr)
+    return [own.name for own in shown if fleet or not own.metadata or own.name in filled]
+
+
+def document(record: Any) -> dict[str, Any]:
+    """A dataclass for JSON, which has no infinity: that becomes null."""
+    values = ((own, getattr(record, own.name)) for own in fields(record) if own.repr)
+    return {
+        own.name: None if isinstance(value, float) and not math.isfinite(value) else value
+        for own, value in values
+        if value is not None or not own.metadata
+    }
