@@ -1,32 +1,27 @@
 """A result as rows: of jobs, and of pieces. Workbooks, CSV and data frames all show these."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import fields
 from datetime import datetime
-from typing import Any, Literal, get_type_hints
+from typing import Any, Literal
 
 from asco.errors import InputError
 from asco.problem.instance import Instance, Job
 from asco.problem.result import Placement, Result
 from asco.problem.verifier import placement_costs
+from asco.problem.verifier.costs import at_home_at_once
 
 Moment = Callable[[float], object]
 """How a time is shown."""
 
 MOMENT_FIELDS = ("arrival", "deadline")
 PHASES = ("transfer", "compute")
+RESULT_KIND = "asco-result"
+FLEET_FIELDS = ("minimise", "carbon_price", "carbon", "baseline_money", "baseline_carbon")
 
-_TYPES = get_type_hints(Job)
-# Lists and mappings, such as the allowed sites, belong to the instance alone.
-_JOB_FIELDS = [
-    field.name
-    for field in fields(Job)
-    if field.name not in ("name", "cores", "weight")
-    and _TYPES[field.name] in (str, int, float, int | None, float | None)
-]
-_LEADING = ("job", "site", "home", *MOMENT_FIELDS, "start", "end", "cost")
-JOB_COLUMNS = tuple(
-    dict.fromkeys((*_LEADING, "energy_cost", "network_cost", *_JOB_FIELDS, "reason"))
+_JOB_FIELDS = ("home", *MOMENT_FIELDS, "workload", "data")
+_PAPER_COLUMNS = (
+    *("job", "site", "home", *MOMENT_FIELDS, "start", "end"),
+    *("cost", "energy_cost", "network_cost", "workload", "data"),
 )
 
 
@@ -47,17 +42,37 @@ def result_rows(
     return list((job_rows if table == "jobs" else piece_rows)(instance, result, moment))
 
 
+def fleet_columns(instance: Instance | None) -> tuple[str, ...]:
+    """The columns that jobs gain where the instance has something to put in them."""
+    used = set(instance.fleet_fields if instance else ())
+    needs = {
+        "weight": {"weight"},
+        "cores": {"cores"},
+        "carbon": {"carbon_intensity"},
+        "money_saved": {"carbon_intensity", "series"},
+        "carbon_saved": {"carbon_intensity"},
+    }
+    return tuple(column for column, fields in needs.items() if fields & used)
+
+
+def job_columns(instance: Instance | None) -> tuple[str, ...]:
+    return (*_PAPER_COLUMNS, *fleet_columns(instance), "reason")
+
+
 def job_rows(instance: Instance | None, result: Result, moment: Moment) -> Iterator[dict[str, Any]]:
     """What only the instance knows is None without it, and for a job or site that it lacks."""
+    columns = job_columns(instance)
     for placement in result.schedule:
         row = _job_row(instance, placement.job, moment) | {"site": placement.site}
         if times := [
             float(t) for piece in (*placement.transfer, *placement.compute) for t in piece
         ]:
             row |= {"start": moment(min(times)), "end": moment(max(times))}
-        yield row | _costs(instance, placement)
+        row |= _figures(instance, placement, has_savings="money_saved" in columns)
+        yield {name: row.get(name) for name in columns}
     for rejection in result.rejected:
-        yield _job_row(instance, rejection.job, moment) | {"reason": rejection.reason}
+        row = _job_row(instance, rejection.job, moment) | {"reason": rejection.reason}
+        yield {name: row.get(name) for name in columns}
 
 
 def piece_columns(instance: Instance | None) -> tuple[str, ...]:
@@ -85,15 +100,29 @@ def _job(instance: Instance | None, name: str) -> Job | None:
 
 
 def _job_row(instance: Instance | None, name: str, moment: Moment) -> dict[str, Any]:
-    row: dict[str, Any] = dict.fromkeys(JOB_COLUMNS) | {"job": name}
+    row: dict[str, Any] = {"job": name}
     if job := _job(instance, name):
-        row |= {field: getattr(job, field) for field in _JOB_FIELDS}
+        row |= {field: getattr(job, field) for field in (*_JOB_FIELDS, "weight", "cores")}
         row |= {field: moment(row[field]) for field in MOMENT_FIELDS}
     return row
 
 
-def _costs(instance: Instance | None, placement: Placement) -> dict[str, float]:
-    if instance and placement.job in instance.job_index and placement.site in instance.site_index:
-        energy, network, *_ = placement_costs(instance, placement)
-        return {"cost": energy + network, "energy_cost": energy, "network_cost": network}
-    return {}
+def _figures(instance: Instance | None, placement: Placement, has_savings: bool) -> dict[str, Any]:
+    job = _job(instance, placement.job)
+    if not (instance and job and placement.site in instance.site_index):
+        return {}
+    site, own = (
+        instance.sites[instance.site_index[placement.site]],
+        placement_costs(instance, placement),
+    )
+    figures = {
+        "cost": own.cost,
+        "energy_cost": own.energy,
+        "network_cost": own.network,
+        "carbon": own.carbon,
+    }
+    if has_savings:
+        baseline = placement_costs(instance, at_home_at_once(instance, placement))
+        figures["money_saved"] = baseline.money - own.money
+        figures["carbon_saved"] = baseline.carbon - own.carbon
+    return figures | {"cores": site.cores and job.cores_at(site)}

@@ -4,7 +4,17 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
-from asco.io.result_rows import JOB_COLUMNS, Moment, job_rows, piece_columns, piece_rows
+from asco.io.result_rows import (
+    FLEET_FIELDS,
+    RESULT_KIND,
+    Moment,
+    job_columns,
+    job_rows,
+    piece_columns,
+    piece_rows,
+)
+from asco.io.result_seal import seal
+from asco.io.text.documents import format_name
 from asco.io.text.files import FilePath
 from asco.io.workbook_writing import Claim, Table, cell_date, write_workbook
 from asco.problem.instance import Instance
@@ -20,10 +30,16 @@ _STATUSES = {
 _MEANINGS = {
     "status": "",
     "admitted": "Jobs that are on time",
+    "admitted_jobs": "Jobs that are on time",
     "rejected": "Jobs that are left out; the sheet 'jobs' says why",
     "cost": "Of the admitted jobs",
     "energy_cost": "",
     "network_cost": "",
+    "carbon": "That the admitted jobs emit",
+    "baseline_money": "Energy and network cost of the same jobs, each at home from its arrival",
+    "money_saved": "Against that baseline",
+    "baseline_carbon": "Of the same jobs, each at home from its arrival",
+    "carbon_saved": "Against that baseline",
     "admitted_bound": "No schedule admits more",
     "admission_gap": "Jobs short of that bound, as a share of it",
     "cost_bound": "No schedule of as many jobs, or of as many as were asked for, costs less",
@@ -35,7 +51,10 @@ _MEANINGS = {
     "fixed_sites": "Whether each job's site was given",
     "slot": "The length of a time slot; empty for continuous time",
     "preemptive": "Whether a phase may be cut into pieces",
+    "minimise": "cost: money, and carbon at its price. carbon: the cost is the carbon alone",
+    "carbon_price": "The cost of a unit of carbon",
 }
+_FLEET_MEANINGS = {"admitted": "The weight of the jobs that are on time; bounds count it too"}
 
 
 def write_result_workbook(result: Result, path: FilePath, instance: Instance | None) -> None:
@@ -47,10 +66,10 @@ def write_result_workbook(result: Result, path: FilePath, instance: Instance | N
     summary = [*_facts(result), *_time_facts(instance, moment)]
     tables = {
         "summary": Table(("item", "value", "meaning"), summary, is_form=True),
-        "jobs": _table(JOB_COLUMNS, job_rows(instance, result, moment)),
+        "jobs": _table(job_columns(instance), job_rows(instance, result, moment)),
         "pieces": _table(piece_columns(instance), piece_rows(instance, result, moment)),
     }
-    write_workbook(path, tables)
+    write_workbook(path, tables, seal(result))
 
 
 def _table(header: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Table:
@@ -59,11 +78,12 @@ def _table(header: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Table:
 
 def _facts(result: Result) -> Iterator[tuple[str, object, str | None]]:
     meanings = _MEANINGS | {"status": _STATUSES[result.status]}
-    for name in dict.fromkeys([*_MEANINGS, *(field.name for field in fields(Result))]):
-        value = getattr(result, name)
-        if name == "schedule" or (value is None and name != "slot"):
-            continue
-        if name == "fleet" or (name in ("minimise", "carbon_price") and not result.fleet):
+    given: dict[str, Any] = dict.fromkeys(FLEET_FIELDS)
+    if result.fleet:
+        meanings, given = meanings | _FLEET_MEANINGS, _fleet_facts(result)
+    for name in dict.fromkeys([*_MEANINGS, *(field.name for field in fields(Result)), *given]):
+        value: Any = given.get(name, getattr(result, name, None))
+        if name in ("schedule", "fleet") or (value is None and name != "slot"):
             continue
         if name == "rejected":
             value = len(value)
@@ -72,6 +92,18 @@ def _facts(result: Result) -> Iterator[tuple[str, object, str | None]]:
         elif name.endswith(("_bound", "_gap")):
             value = Claim(float(value), is_share=name.endswith("_gap"))
         yield name.replace("_", " ").capitalize(), value, meanings.get(name) or None
+
+
+def _fleet_facts(result: Result) -> dict[str, Any]:
+    facts: dict[str, Any] = {"format": format_name(RESULT_KIND, is_fleet=True)}
+    if result.admitted is not None:
+        facts["admitted_jobs"] = len(result.schedule)
+    if result.baseline_money is not None and result.energy_cost is not None:
+        money = result.energy_cost + (result.network_cost or 0)
+        facts["money_saved"] = result.baseline_money - money
+    if result.baseline_carbon is not None and result.carbon is not None:
+        facts["carbon_saved"] = result.baseline_carbon - result.carbon
+    return facts
 
 
 def _time_facts(instance: Instance | None, moment: Moment) -> Iterator[tuple[str, object, str]]:

@@ -1,29 +1,25 @@
 """Result files: asco's own, and those of other programs."""
 
 import math
-import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
-from functools import partial
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from asco.errors import InputError
-from asco.io.result_tables import name_readers, table_document, write_delimited
-from asco.io.tables.headers import Layout, header_key
+from asco.io.result_fields import CONVERTERS, respelt, stated_fields, to_choice, to_pieces
+from asco.io.result_rows import FLEET_FIELDS, RESULT_KIND
+from asco.io.result_seal import seal
+from asco.io.result_tables import name_readers, summary_facts, table_document, write_delimited
+from asco.io.tables.headers import Layout
 from asco.io.tables.records import Converters, item_records
-from asco.io.tables.sources import JsonFile, open_source
+from asco.io.tables.sources import JsonFile, WorkbookFile, open_source
 from asco.io.text.documents import compact, format_json, format_name, stated_version
 from asco.io.text.files import FilePath, write_text
-from asco.io.text.numbers import NumberReader
-from asco.io.text.problems import BadValue, shown
+from asco.io.text.problems import BadValue, note, shown
 from asco.io.text.reading import Reading
-from asco.io.text.values import to_flag, to_name, to_slot
-from asco.problem.instance import MAX_JOBS, Aim, Instance
-from asco.problem.result import Objective, Placement, Rejection, Result, Status, StopReason
-
-RESULT_KIND = "asco-result"
-FLEET_FIELDS = ("minimise", "carbon_price", "carbon", "baseline_money", "baseline_carbon")
+from asco.problem.instance import Instance
+from asco.problem.result import Placement, Result, Status
 
 _PLACEMENT = Layout(
     "job",
@@ -32,7 +28,6 @@ _PLACEMENT = Layout(
     lookalikes={"transfer": "transfers", "compute": "computes|computation"},
     name_field="job",
 )
-_number = NumberReader()
 
 
 def read_result(path: FilePath, *, instance: Instance | None = None) -> Result:
@@ -45,38 +40,9 @@ def read_result(path: FilePath, *, instance: Instance | None = None) -> Result:
     reading = Reading()
     file = open_source(path, reading)
     if isinstance(file, JsonFile):
-        document = check_result(file)
-    else:
-        document = table_document(file, reading, instance)
-    version = stated_version(document, RESULT_KIND, file.name)
-    stated: dict[str, Any] = {}
-    for name, convert in _CONVERTERS.items():
-        if version == 1 and name in FLEET_FIELDS:
-            continue
-        try:
-            if document.get(name) is not None and (value := convert(document[name])) is not None:
-                stated[name] = value
-        except BadValue as problem:
-            reading.problems.add(file.name, name, problem)
-    names = name_readers(instance, reading)
-    schedule = _placements(document["schedule"], file.name, reading, names)
-    if "rejected" in stated:
-        stated["rejected"] = tuple(replace(r, job=names["job"](r.job)) for r in stated["rejected"])
-    reading.finish()
-    unstated: dict[str, Any] = {"method": Path(path).stem, "status": "feasible"}
-    if document["schedule"] is None:
-        unstated["status"] = "unknown"
-    if schedule or (unstated | stated)["status"] in ("optimal", "feasible"):
-        jobs = [placement.job for placement in schedule]
-        unstated["admitted"] = instance.weight_of(jobs) if instance else len(jobs)
-    unstated["fleet"] = version == 2 or not stated.keys().isdisjoint(FLEET_FIELDS)
-    if instance is not None and version != 1:
-        unstated["fleet"] |= bool(instance.fleet_fields)
-        unstated |= {"minimise": instance.minimise, "carbon_price": instance.carbon_price}
-    if instance is not None:
-        unstated["preemptive"] = instance.preemptive
-        unstated["slot"] = None if "slot" in document else instance.slot
-    return Result(**unstated | stated, schedule=schedule)
+        return _result(check_result(file), file.name, reading, instance)
+    result = _result(table_document(file, reading, instance), file.name, reading, instance)
+    return _with_summary(result, file) if isinstance(file, WorkbookFile) else result
 
 
 def write_result(result: Result, path: FilePath, *, instance: Instance | None = None) -> None:
@@ -133,14 +99,14 @@ def check_result(file: JsonFile) -> dict[str, Any]:
         raise InputError(f"{file.name}: must be an object with a schedule, not {shown(document)}")
     stated_version(document, RESULT_KIND, file.name)
     try:
-        document = dict(_respelt(document, (*_CONVERTERS, "schedule", "jobs", "sites")))
+        document = dict(respelt(document, (*CONVERTERS, "schedule", "jobs", "sites")))
         if isinstance(entries := document.get("schedule"), list):
-            document["schedule"] = [_respelt(entry, _PLACEMENT.aliases) for entry in entries]
+            document["schedule"] = [respelt(entry, _PLACEMENT.aliases) for entry in entries]
     except BadValue as problem:
         raise InputError(f"{file.name}: {problem}") from None
     if "schedule" in document:
         return document
-    if _to_choice(Status, document.get("status")) in ("infeasible", "unknown"):
+    if to_choice(Status, document.get("status")) in ("infeasible", "unknown"):
         return document | {"schedule": None}
     if "jobs" in document and "sites" in document:
         fix = "this is an instance; check the order of the arguments"
@@ -149,17 +115,48 @@ def check_result(file: JsonFile) -> dict[str, Any]:
     raise InputError(f"{file.name}: schedule: is missing; {fix}")
 
 
-def _respelt(record: Any, known: Collection[str]) -> Any:
-    """An object with its fields as asco spells them. A field that is spelt so already wins."""
-    if not isinstance(record, dict) or all(key in known for key in record):
-        return record
-    absent = {header_key(name): name for name in known if name not in record}
-    spellings: dict[str, str] = {}
-    for key in record:
-        name = absent.get(header_key(key)) or key
-        if spellings.setdefault(name, key) != key:
-            raise BadValue(f"both {shown(spellings[name])} and {shown(key)} give {name}; keep one")
-    return {name: record[key] for name, key in spellings.items()}
+def _result(
+    document: Mapping[str, Any], source: str, reading: Reading, instance: Instance | None
+) -> Result:
+    version = stated_version(document, RESULT_KIND, source)
+    known = {
+        name: value for name, value in document.items() if version != 1 or name not in FLEET_FIELDS
+    }
+    stated = stated_fields(known, source, reading)
+    names = name_readers(instance, reading)
+    schedule = _placements(document["schedule"], source, reading, names)
+    if "rejected" in stated:
+        stated["rejected"] = tuple(replace(r, job=names["job"](r.job)) for r in stated["rejected"])
+    reading.finish()
+    unstated: dict[str, Any] = {"method": Path(source).stem, "status": "feasible"}
+    if document["schedule"] is None:
+        unstated["status"] = "unknown"
+    if schedule or (unstated | stated)["status"] in ("optimal", "feasible"):
+        jobs = [placement.job for placement in schedule]
+        unstated["admitted"] = instance.weight_of(jobs) if instance else len(jobs)
+    unstated["fleet"] = version == 2 or not stated.keys().isdisjoint(FLEET_FIELDS)
+    if instance is not None:
+        unstated["preemptive"] = instance.preemptive
+        unstated["slot"] = None if "slot" in document else instance.slot
+    if instance is not None and version != 1:
+        unstated["fleet"] |= bool(instance.fleet_fields)
+        unstated |= {"minimise": instance.minimise, "carbon_price": instance.carbon_price}
+    return Result(**unstated | stated, schedule=schedule)
+
+
+def _with_summary(result: Result, file: WorkbookFile) -> Result:
+    """The summary's claims count only while they and the schedule are as they were written."""
+    facts = dict(summary_facts(file, CONVERTERS.keys() - {"rejected"}))
+    unstated: dict[str, Any] = {"admitted": None, "minimise": "cost", "carbon_price": 0.0}
+    claimed = replace(result, **unstated | stated_fields(facts, file.name, Reading()))
+    if seal(claimed) == file.identifier:
+        is_uncounted = claimed.admitted is None and claimed.status in ("optimal", "feasible")
+        return replace(claimed, admitted=result.admitted) if is_uncounted else claimed
+    if file.identifier and facts:
+        note(
+            f"{file.name}: was edited, so the status, costs and bounds of its summary are not used"
+        )
+    return result
 
 
 def _placements(
@@ -170,101 +167,6 @@ def _placements(
             f"{source}: schedule: must be a list with one object a job, not {shown(entries)}"
         )
     records = item_records(entries or [], source, _PLACEMENT, reading, quiet=True)
-    converters = {**names, "transfer": _to_pieces, "compute": _to_pieces}
+    converters = {**names, "transfer": to_pieces, "compute": to_pieces}
     rows = (records.converted(index, converters) for index in range(len(records.rows)))
     return tuple(Placement(**values) for values, is_good in rows if is_good)
-
-
-def _to_pieces(value: object) -> tuple[tuple[float, float], ...]:
-    if not isinstance(value, list):
-        raise BadValue(f"must be a list of pieces such as [[0, 2]], not {shown(value)}")
-    is_one_piece = bool(value) and not isinstance(value[0], list | dict)
-    pieces = []
-    for piece in [value] if is_one_piece else value:
-        piece = _respelt(piece, ("start", "end"))
-        if isinstance(piece, dict) and piece.keys() == {"start", "end"}:
-            piece = [piece["start"], piece["end"]]
-        if not isinstance(piece, list) or len(piece) != 2:
-            raise BadValue(f"each piece must be [start, end], not {shown(piece)}")
-        pieces.append((_number(piece[0]), _number(piece[1])))
-    return tuple(pieces)
-
-
-def _to_rejections(value: object) -> tuple[Rejection, ...]:
-    if isinstance(value, dict):
-        value = [{"job": job, "reason": reason} for job, reason in value.items()]
-    if not isinstance(value, list):
-        raise BadValue(f"must be a list of objects with job and reason, not {shown(value)}")
-    if len(value) > MAX_JOBS:
-        raise BadValue(f"has more than the limit of {MAX_JOBS:,} jobs")
-    entries = (_respelt(e, ("job", "reason")) if isinstance(e, dict) else {"job": e} for e in value)
-    return tuple(Rejection(to_name(e.get("job")), _to_text(e.get("reason")) or "") for e in entries)
-
-
-def _to_count(value: object) -> int:
-    number = _number(value)
-    if number < 0 or not number.is_integer():
-        raise BadValue(f"must be a whole number from 0, not {shown(value)}")
-    return int(number)
-
-
-def _to_cost(value: object) -> float:
-    if not math.isfinite(cost := _number.unbounded(value)):
-        raise BadValue(f"must be a finite number, not {shown(value)}; use null if there is none")
-    return cost
-
-
-def _to_bound(value: object) -> float | None:
-    """Solvers write an infinite bound where they have none."""
-    return bound if math.isfinite(bound := _number.unbounded(value)) else None
-
-
-def _to_choice(choices: Any, value: object) -> str | None:
-    """Other programs have words of their own, which claim nothing here."""
-    words = {word.replace(" ", ""): word for word in get_args(choices)}
-    return words.get(re.sub(r"[\s_-]", "", value.lower())) if isinstance(value, str) else None
-
-
-def _to_text(value: object) -> str | None:
-    """Notes on a result's origin affect no check, so those of another shape are dropped."""
-    return value.encode(errors="replace").decode() if isinstance(value, str) else None
-
-
-def _to_whole(value: object) -> int | None:
-    return value if type(value) is int else None
-
-
-def _to_versions(value: object) -> dict[str, str] | None:
-    if not isinstance(value, dict):
-        return None
-    return {name: version for name, version in value.items() if isinstance(version, str)}
-
-
-_CONVERTERS: Mapping[str, Callable[[Any], Any]] = {
-    "method": _to_text,
-    "objective": partial(_to_choice, Objective),
-    "admit_at_least": _to_count,
-    "fixed_sites": to_flag,
-    "slot": to_slot,
-    "preemptive": to_flag,
-    "minimise": partial(_to_choice, Aim),
-    "carbon_price": _to_cost,
-    "status": partial(_to_choice, Status),
-    "stop_reason": partial(_to_choice, StopReason),
-    "admitted": _to_count,
-    "cost": _to_cost,
-    "energy_cost": _to_cost,
-    "network_cost": _to_cost,
-    "carbon": _to_cost,
-    "baseline_money": _to_cost,
-    "baseline_carbon": _to_cost,
-    "admitted_bound": _to_count,
-    "cost_bound": _to_bound,
-    "placement_bound": _to_bound,
-    "seconds": _number,
-    "solver": _to_text,
-    "versions": _to_versions,
-    "seed": _to_whole,
-    "threads": _to_whole,
-    "rejected": _to_rejections,
-}

@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, TypeAdapter
 
-from asco.io.instance_document import INSTANCE_KIND
-from asco.io.results import RESULT_KIND
+from asco.io.instance_document import FLEET_RULES, INSTANCE_KIND
+from asco.io.result_rows import FLEET_FIELDS, RESULT_KIND
+from asco.io.tables.headers import JOBS, SITES
 from asco.io.text.documents import VERSIONS
 from asco.problem.instance import MAX_JOBS, MAX_SITES, Aim, Job, Site
 from asco.problem.numbers import Number, Rate
@@ -39,17 +40,24 @@ class InstanceFile:
 
 
 def schema(kind: str) -> dict[str, Any]:
-    """The schema of an `instance` or a `result` file."""
+    """The schema of an `instance` or a `result` file, in either version."""
     if kind == "instance":
         body, title = TypeAdapter(InstanceFile).json_schema(), INSTANCE_KIND
         del body["$defs"]["Calendar"]["properties"]["zone"]["default"]
         body["properties"]["$schema"] = {"type": "string"}
         body["additionalProperties"] = False
+        site = {"energy_price": {"type": "number"}} | dict.fromkeys(SITES.fleet, False)
+        first: dict[str, Any] = {
+            **dict.fromkeys(FLEET_RULES, False),
+            "sites": {"items": {"properties": site}},
+            "jobs": {"items": {"properties": dict.fromkeys(JOBS.fleet, False)}},
+        }
     else:
         body, title = TypeAdapter(Result).json_schema(), RESULT_KIND
         del body["properties"]["fleet"]
         # Other programs may write no more than a schedule, and may add fields of their own.
         body["required"] = ["schedule"]
+        first = dict.fromkeys(FLEET_FIELDS, False)
     # Only some releases of pydantic take a plain dataclass's docstring.
     parts = body["$defs"] | {body["title"]: body}
     for described in (InstanceFile, Calendar, Site, Series, Job, Result, Placement, Rejection):
@@ -57,6 +65,8 @@ def schema(kind: str) -> dict[str, Any]:
             parts[described.__name__]["description"] = inspect.getdoc(described)
     formats = [f"{title}/{version}" for version in VERSIONS]
     body["properties"] = {"format": {"enum": formats}, **body["properties"]}
+    body["if"] = {"properties": {"format": {"const": formats[0]}}, "required": ["format"]}
+    body["then"] = {"description": "Version 1 has no fields of fleets.", "properties": first}
     head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": title}
     return head | {key: value for key, value in body.items() if key != "title"}
 

@@ -28,7 +28,6 @@ from asco.problem.dates import Calendar
 from asco.problem.instance import SERIES_FIELDS, Site
 
 _MOST_ROWS = 5_000_000
-_COLUMNS = f"the columns time, site and any of {', '.join(SERIES_FIELDS)}"
 
 
 def own_tables(files: Iterable[InstanceFile], sites: Names, reading: Reading) -> Iterator[Records]:
@@ -55,14 +54,16 @@ def given_tables(sites: Names, reading: Reading) -> Iterator[Records]:
         file = open_instance(table, reading, "series")
         named = field or field_in_title(Path(table).name)
         if isinstance(file.source, JsonFile):
-            raise InputError(f"{file.name}: is JSON, but --series takes a table with {_COLUMNS}")
+            raise InputError(
+                f"{file.name}: is JSON, but --series takes a table with {layout.needs}"
+            )
         if isinstance(file.source, TextFile):
             yield _table(file.source.grid(layout, reading), named, sites, reading)
             continue
         sheets = [sheet for sheet in file.source.sheets if _has_values(sheet, sites, reading)]
         asked = {name.casefold() for name in reading.sheets}
         if not sheets:
-            raise InputError(f"{file.name}: no sheet has {_COLUMNS}, or time and the sites' names")
+            raise InputError(f"{file.name}: no sheet has {layout.needs}")
         for sheet in [sheet for sheet in sheets if sheet.name.casefold() in asked] or sheets:
             chosen = field or field_in_title(sheet.name) or named
             yield _sheet_table(file, sheet, chosen, sites, reading)
@@ -113,7 +114,7 @@ def _moved(sites: Sequence[Site], table: Records, calendar: Calendar | None) -> 
 
 def _has_values(sheet: Sheet, sites: Names, reading: Reading) -> bool:
     columns = () if reading.is_ignored(sheet.name) else series_columns(sheet, reading, sites)
-    return any(name in SERIES_FIELDS or name.startswith("site.") for name in columns)
+    return not {*SERIES_FIELDS, *series_layout(sites).site_columns}.isdisjoint(columns)
 
 
 def _sheet_table(
@@ -129,14 +130,15 @@ def _table(
     grid: Grid, field: str | None, sites: Names, reading: Reading, sheet: str | None = None
 ) -> Records:
     """`field` is what the columns of sites hold, if the table has such."""
-    table = grid_records(grid, series_layout(sites), reading, most_rows=_MOST_ROWS)
+    layout = series_layout(sites)
+    table = grid_records(grid, layout, reading, most_rows=_MOST_ROWS)
     table.sites = sites
     drop_trimmings(table)
-    by_site = [name for name in table.positions if name.startswith("site.")]
+    by_site = [name for name in table.positions if name in layout.site_columns]
     by_field = [name for name in SERIES_FIELDS if name in table.positions]
     problem = None
     if bool(by_site) == bool(by_field):
-        problem = f"needs either {_COLUMNS}, or time and a column for each site"
+        problem = f"needs {layout.needs}"
     elif by_field and "site" not in (*table.positions, *reading.fill):
         problem = "site: there is no such column; add it, or give --fill site=NAME"
     elif by_site and field is None:
@@ -148,7 +150,7 @@ def _table(
     if problem:
         raise InputError(f"{table.source}: {problem}")
     if by_site and field:
-        table.per_site = {name: (field, name.removeprefix("site.")) for name in by_site}
+        table.per_site = {name: (field, layout.site_columns[name]) for name in by_site}
         table.titles[field] = max((table.titles[name] for name in by_site), key=_states_unit)
         if sheet and not _states_unit(table.titles[field]):
             table.titles[field] = sheet
@@ -171,7 +173,7 @@ def _frame_grid(table: Any, source: str, reading: Reading) -> Grid:
             table = table.rename_axis(["time", *table.index.names[1:]])
     rows = plain_rows(table, source)
     for row in (row for row in rows if not isinstance(row, dict)):
-        raise InputError(f"{source}: each row must be a dict with {_COLUMNS}, not {shown(row)}")
+        raise InputError(f"{source}: each row must be a dict, not {shown(row)}")
     dicts: list[Any] = rows
     keys = list(dict.fromkeys(key for row in dicts for key in row)) or ["time", "energy_price"]
     cells = ([row.get(key) for key in keys] for row in dicts)

@@ -12,7 +12,7 @@ from asco.io.text.delimited import write_rows
 from asco.io.text.files import FilePath
 from asco.io.text.problems import BadValue, Unsettled, shown
 from asco.io.text.series_values import figure_reader
-from asco.io.text.values import Unreadable, is_nothing, to_flag, to_name
+from asco.io.text.values import is_nothing, to_flag, to_name
 from asco.problem.dates import Calendar
 from asco.problem.instance import SERIES_FIELDS
 from asco.problem.series import Series
@@ -36,7 +36,6 @@ def read_series(tables: Sequence[Records], calendar: Calendar | None) -> SiteSer
     joined = {
         (site, field): Joiner(f"site {site!r}: {field}", show).series(own)
         for (site, field), own in steps.items()
-        if any(step.value is not None for step in own)
     }
     return {key: series for key, series in joined.items() if series is not None}
 
@@ -125,11 +124,6 @@ def _site(table: Records, cell: object) -> str | None:
 def _value(table: Records, index: int, name: str, read: Callable[[object], float]) -> float | None:
     """`--fill` does not apply: it is meant for the sites, and would hide a hole in a series."""
     cell = table.rows[index].get(name)
-    if type(cell) is Unreadable:
-        table.fault(index, name, cell.problem)
-    elif cell is not None and not is_nothing(cell):
-        try:
-            return read(cell)
-        except BadValue as problem:
-            table.fault(index, name, problem)
-    return None
+    if cell is None or is_nothing(cell):
+        return None
+    return table.converted(index, {name: read})[0].get(name)

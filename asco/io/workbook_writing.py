@@ -51,13 +51,17 @@ class Table(NamedTuple):
     is_form: bool = False
 
 
-def write_workbook(path: FilePath, tables: Mapping[str, Table]) -> None:
-    content = workbook_content(path, tables)
+def write_workbook(
+    path: FilePath, tables: Mapping[str, Table], identifier: str | None = None
+) -> None:
+    content = workbook_content(path, tables, identifier)
     with atomic_write(path) as file:
         file.write(content)
 
 
-def workbook_content(path: FilePath, tables: Mapping[str, Table]) -> bytes:
+def workbook_content(
+    path: FilePath, tables: Mapping[str, Table], identifier: str | None = None
+) -> bytes:
     """The file of a workbook with a sheet for each table. `path` is only for messages."""
     for title, table in tables.items():
         if len(table.rows) >= MOST_ROWS:
@@ -66,6 +70,7 @@ def workbook_content(path: FilePath, tables: Mapping[str, Table]) -> bytes:
                 "workbook can have; write JSON instead"
             )
     workbook, content = openpyxl.Workbook(write_only=True), io.BytesIO()
+    workbook.properties.identifier = identifier
     try:
         for title, table in tables.items():
             _fill(workbook.create_sheet(title), table)

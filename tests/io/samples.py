@@ -2,13 +2,14 @@
 
 import csv
 import io
+import warnings
 
 import openpyxl
 import pytest
 from click.testing import CliRunner
 
 import asco
-from asco import Instance, Job, Site
+from asco import Instance, Job, Series, Site
 from asco.cli.main import main
 
 SITES = """\
@@ -25,6 +26,19 @@ HEADER = "name,arrival,deadline,workload,data,home"
 EXPECTED = Instance(
     [Site("oslo", 4, 5, 2, 6.25, 0, 1.5), Site("Zürich", 2500, 3.125, 2.5, -0.75, 0.5, 1.25)],
     [Job("index", 0, 12, 8.5, 3, "oslo"), Job("café", 1.5, 2400, 1250.75, 1.234, "Zürich")],
+)
+FLEET = Instance(
+    [
+        Site("oslo", 4, 5, 2, Series((0, 4, 12), (9, -1)), 0, 1.5, 4, 1.25, 30),
+        Site("rome", 2, 3, 3, 5, 0.5, 1, None, 1, Series((0, 1.5, 3), (200, 100), repeat=True)),
+    ],
+    [
+        Job("index", 0, 12, 4, 3, "oslo", cores=2, weight=5),
+        Job("render", 1, 9, 4, 1, "rome"),
+        Job("late", 0, 1, 99, 0, "oslo", weight=2),
+    ],
+    slot=1,
+    carbon_price=0.01,
 )
 
 
@@ -73,3 +87,11 @@ def saved(book):
 
 def run(*arguments):
     return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+def with_notes(function, *arguments, **options):
+    """What the function returns, and all its notes as one text."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        value = function(*arguments, **options)
+    return value, "\n".join(str(warning.message) for warning in caught)

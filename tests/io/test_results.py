@@ -10,8 +10,8 @@ import pytest
 
 import asco
 from asco import Job, Placement, Result
-from asco.io import results
 from asco.io.assignments import read_assignment
+from asco.io.result_fields import CONVERTERS
 from tests.io.samples import EXPECTED, error_of, run, save
 
 INSTANCE = replace(
@@ -40,7 +40,7 @@ def read_document(document, **options):
 def test_json_keeps_every_field(solved):
     asco.write_result(solved[1], "r.json")
     assert asco.read_result("r.json") == solved[1]
-    assert {*results._CONVERTERS, "schedule", "fleet"} == {field.name for field in fields(Result)}
+    assert {*CONVERTERS, "schedule", "fleet"} == {field.name for field in fields(Result)}
 
 
 def test_a_result_without_a_schedule_survives():

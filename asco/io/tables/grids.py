@@ -137,15 +137,15 @@ def best_header(
 
 
 def _no_header(source: str, layout: Layout, first: Row) -> InputError:
-    needed = f"the column{'s' * (len(layout.required) > 1)} {', '.join(layout.required)}"
     if not first:
-        return InputError(f"{source}: the file is empty; it needs a header with {needed}")
+        return InputError(f"{source}: the file is empty; it needs a header with {layout.needs}")
     cells = ["" if cell is None else str(cell) for cell in first]
     found = listed([cell for cell in cells if cell], 30)
     if not holds_values(first):
         fix = "Add or rename the headers, or map them with --column FIELD=HEADER"
         hinted = (name for name in layout.hints if name not in layout.fleet)
-        if flags := [flag for name in hinted if (flag := layout.suggestions(name, cells))]:
+        unknown = [cell for cell in cells if layout.field_of(cell) not in layout.required]
+        if flags := [flag for name in hinted if (flag := layout.suggestions(name, unknown))]:
             fix += f" (perhaps {', '.join(flags)})"
     elif layout.takes_positions:
         found = ", ".join(f"{n}: {shown(cell)}" for n, cell in enumerate(cells[:30], 1))
@@ -157,7 +157,7 @@ def _no_header(source: str, layout: Layout, first: Row) -> InputError:
         fix = "Add a row of headers above it"
     elsewhere = "; or name another file with --sites" if layout.kind == "site" else ""
     return InputError(
-        f"{source}: found no table of {layout.kind}s, which needs {needed}; the first "
+        f"{source}: found no table of {layout.kind}s, which needs {layout.needs}; the first "
         f"row has {found}. {fix}{elsewhere}"
     )
 

@@ -40,6 +40,10 @@ class Layout:
     takes_positions: bool = False
     fleet: Collection[str] = ()
 
+    @property
+    def needs(self) -> str:
+        return f"the column{'s' * (len(self.required) > 1)} {', '.join(self.required)}"
+
     def without(self, names: Collection[str]) -> "Layout":
         return replace(
             self, aliases={n: keys for n, keys in self.aliases.items() if n not in names}

@@ -1,10 +1,12 @@
 """The columns of a table of series, and the sheets that hold one."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from asco.io.tables.grids import ROWS_SEARCHED, Sheet, best_header
 from asco.io.tables.headers import JOBS, SITES, Layout, header_key, match_header, without_unit
+from asco.io.text.problems import Problems, listed
 from asco.io.text.reading import Reading
 from asco.io.text.values import Names
 from asco.problem.instance import SERIES_FIELDS
@@ -28,17 +30,35 @@ _IN_TITLES = {
 _FIELDS_OF_A_LIST = 5
 
 
+def _no_sites() -> Names:
+    return Names("site", (), Problems())
+
+
+def _column(site: str) -> str:
+    return f"site {site!r}"
+
+
 @dataclass(frozen=True)
 class SeriesLayout(Layout):
-    """Has a column for each field, or one for each site: that of oslo is called `site.oslo`."""
+    """Has a column for each field, or one for each site: that of oslo is `site 'oslo'`."""
 
-    sites: Names | None = None
+    sites: Names = field(default_factory=_no_sites)
+
+    @property
+    def needs(self) -> str:
+        by_site = f"time and a column for each site ({listed([*self.sites.names])})"
+        return f"the columns time, site and any of {', '.join(SERIES_FIELDS)}; or {by_site}"
+
+    @cached_property
+    def site_columns(self) -> dict[str, str]:
+        """The site of each such column."""
+        return {_column(site): site for site in self.sites.names}
 
     def field_of(self, header: str) -> str | None:
-        if (name := super().field_of(header)) or self.sites is None:
+        if name := super().field_of(header):
             return name
         site = self.sites.find(header.strip()) or self.sites.find(without_unit(header))
-        return site and f"site.{site}"
+        return site and _column(site)
 
 
 def series_layout(sites: Names | None = None) -> SeriesLayout:
@@ -49,7 +69,7 @@ def series_layout(sites: Names | None = None) -> SeriesLayout:
         lookalikes={"repeat": r"repeat.*|periodic|cyclic"},
         name_field="",
         hints={"time": r"time|date|hour|period|start|interval"},
-        sites=sites,
+        sites=sites or _no_sites(),
     )
 
 

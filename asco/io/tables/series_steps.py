@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from asco.io.tables.records import Records
+from asco.io.text.moments import is_date
 from asco.io.text.problems import note
 from asco.problem.series import Series
 
@@ -36,9 +37,13 @@ class Joiner:
         self._is_good = True
 
     def series(self, steps: Sequence[Step]) -> Series | None:
-        """None if a fault was reported. At least one step has a value."""
+        """None if there is no value, or if a fault was reported."""
         steps = sorted(steps, key=lambda step: (step.start, step.value is not None))
         given = [step for step in steps if step.value is not None]
+        if not given:
+            if any(step.end is None or step.is_row_blank or step.table.per_site for step in steps):
+                self._note(steps[0], "is blank in every row, so it gets no series")
+            return None
         closing = steps.pop().start if steps[-1].is_row_blank and steps[-1].end is None else None
         for step, following in pairwise(given):
             self._check_meeting(step, following)
@@ -93,8 +98,7 @@ class Joiner:
             self._fault(given[-1], f"nothing says when the last value ends; {fix}")
             return None
         if end is None:
-            last, before = given[-1].start, given[-2].start
-            end = max(float(f"{2 * last - before:.15g}"), 2 * last - before)
+            end = _without_noise(2 * given[-1].start - given[-2].start)
         if is_uneven and (unstated := [n for n, step in enumerate(given[:-1]) if step.end is None]):
             at = max(unstated, key=lengths.__getitem__)
             self._note(
@@ -128,12 +132,16 @@ class Joiner:
         note(f"{step.table.source}: {self._subject}: {message}")
 
 
+def _without_noise(time: float) -> float:
+    rounded = float(f"{time:.12g}")
+    return rounded if math.isclose(rounded, time, rel_tol=1e-15) else time
+
+
 def _place(step: Step, seen_from: Step) -> str:
     row = step.table.position(step.row)
     return row if step.table is seen_from.table else f"{row} of {step.table.source}"
 
 
 def _clock_hint(step: Step) -> str:
-    is_dated = not isinstance(time := step.table.rows[step.row]["time"], int | float)
-    is_dated = is_dated and ":" in str(time)
+    is_dated = is_date(step.table.rows[step.row].get("time"))
     return ". If the clocks changed, give the dates their offsets" if is_dated else ""

@@ -31,6 +31,7 @@ class TextFile:
 class WorkbookFile:
     name: str
     sheets: Sequence[Sheet]
+    identifier: str | None = None
 
     def grid(self, layout: Layout, reading: Reading) -> Grid:
         return sheet_grid(self.sheets, self.name, layout, reading)
@@ -45,10 +46,10 @@ def open_source(path: FilePath, reading: Reading, most_jobs: int | None = None) 
     if content.startswith(b"PK\x03\x04"):
         from asco.io.tables.workbooks import read_sheets
 
-        sheets = read_sheets(content, name, most_jobs)
+        sheets, identifier = read_sheets(content, name, most_jobs)
         reading.seen["sheet"] |= dict.fromkeys(sheet.name for sheet in sheets)
         for sheet in sheets:
             reading.is_sheet_read.setdefault((name, sheet.name), not sheet.rows)
-        return WorkbookFile(name, sheets)
-    text = decode(content, name, reading.encoding)
+        return WorkbookFile(name, sheets, identifier)
+    text = decode(content, name, reading.encoding, has_option=reading.has_options)
     return JsonFile(name, parse_json(text, name)) if is_json(text, name) else TextFile(name, text)

@@ -28,11 +28,7 @@ def drop_trimmings(records: Records) -> None:
     first = records.rows[0]
     others = [cell for name, cell in first.items() if name != "name" and cell is not None]
     is_wordy = all(isinstance(cell, str) and not re.search(r"\d", cell) for cell in others)
-    if (
-        others
-        and is_wordy
-        and _NO_NAME.fullmatch(str(first.get("name") or first.get("time") or ""))
-    ):
+    if others and is_wordy and _NO_NAME.fullmatch(str(first.get("name") or "")):
         for name in records.titles.keys() & first.keys():
             records.titles[name] += f" ({str(first[name]).strip('()[]')})" if first[name] else ""
         drop(0, "units")

@@ -32,8 +32,12 @@ class _Workbook:
     source: str
     cells: int = 0
 
-    def sheets(self) -> Iterator[Sheet]:
-        for sheet in self._load(values=True).worksheets:
+    def read(self) -> tuple[list[Sheet], str | None]:
+        book = self._load(values=True)
+        return list(self._sheets(book)), book.properties.identifier
+
+    def _sheets(self, book: Any) -> Iterator[Sheet]:
+        for sheet in book.worksheets:
             rows = dict(self._rows(sheet))
             # In its streaming mode openpyxl tells of neither formulas nor merged cells.
             xml = self.archive.read(sheet._worksheet_path)
@@ -104,12 +108,15 @@ def _is_zero(value: object) -> bool:
     return value in (0, time(), timedelta())
 
 
-def read_sheets(content: bytes, source: str, most_jobs: int | None = None) -> list[Sheet]:
+def read_sheets(
+    content: bytes, source: str, most_jobs: int | None = None
+) -> tuple[list[Sheet], str | None]:
+    """The sheets, and the identifier among the workbook's properties."""
     try:
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it drops, which do not concern values.
             warnings.filterwarnings("ignore", module="openpyxl")
-            return list(_Workbook(trimmed_archive(content, source, most_jobs), source).sheets())
+            return _Workbook(trimmed_archive(content, source, most_jobs), source).read()
     except InputError:
         raise
     except Exception as error:  # A damaged file surfaces as any of a dozen kinds of error.

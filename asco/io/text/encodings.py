@@ -22,10 +22,13 @@ _NOT_TEXT = {
     b"%PDF-": "a PDF; save the data as CSV or .xlsx",
     b"PAR1\x15": "a Parquet file; save it as CSV, or pass a data frame to asco.from_tables",
 }
-_OPTION = "give its code page with --encoding (such as cp1250), or save it as UTF-8"
+_RESAVE = "save it as UTF-8"
+_OPTION = f"give its code page with --encoding (such as cp1250), or {_RESAVE}"
 
 
-def decode(content: bytes, source: str, code_page: str | None = None) -> str:
+def decode(
+    content: bytes, source: str, code_page: str | None = None, *, has_option: bool = True
+) -> str:
     """Unicode is recognised. Anything else is `code_page`, or Windows-1252 with a note."""
     for start, kind in _NOT_TEXT.items():
         if content.startswith(start):
@@ -36,7 +39,9 @@ def decode(content: bytes, source: str, code_page: str | None = None) -> str:
         try:
             text = content.decode()
         except UnicodeDecodeError as error:
-            text = _legacy(content, source, code_page, error.start)
+            text = _legacy(
+                content, source, code_page, error.start, _OPTION if has_option else _RESAVE
+            )
     # DOS tools end a file with Ctrl-Z, and joined files carry marks in the middle.
     text = text.rstrip("\x1a\0").lstrip("\ufeff").replace("\n\ufeff", "\n")
     if "\0" in text:
@@ -60,20 +65,20 @@ def _marked_encoding(content: bytes) -> str | None:
     return wide.get(zeros)
 
 
-def _legacy(content: bytes, source: str, code_page: str | None, first_odd: int) -> str:
+def _legacy(content: bytes, source: str, code_page: str | None, first_odd: int, fix: str) -> str:
     if code_page is not None:
-        return _decoded(content, source, code_page, _OPTION)
+        return _decoded(content, source, code_page, fix)
     if b"\0" in content.rstrip(b"\0"):
         return content.decode("latin-1")
     if not content.decode(errors="ignore").isascii():
         # Part of it is valid UTF-8, which Windows-1252 would garble.
-        return _decoded(content, source, "utf-8", _OPTION)
-    text = _decoded(content, source, "cp1252", _OPTION)
+        return _decoded(content, source, "utf-8", fix)
+    text = _decoded(content, source, "cp1252", fix)
     before = re.split(r'[\s,;"|]', text[max(0, first_odd - 20) : first_odd])[-1]
     after = re.split(r'[ \t\r\n,;"|]', text[first_odd : first_odd + 20])[0]
     note(
         f"{source}: is not Unicode, and was read as Windows-1252; "
-        f"if {shown(before + after)} looks wrong, {_OPTION}"
+        f"if {shown(before + after)} looks wrong, {fix}"
     )
     return text
 

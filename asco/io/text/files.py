@@ -33,9 +33,8 @@ def read_bytes(path: FilePath) -> bytes:
     return _unpacked(path, content) if content.startswith(b"\x1f\x8b") else content
 
 
-def read_text(path: FilePath, *, encoding: str | None = None) -> str:
-    """A file's text. `encoding` is the code page to use if the file is not Unicode."""
-    return decode(read_bytes(path), str(path), encoding)
+def read_text(path: FilePath) -> str:
+    return decode(read_bytes(path), str(path), has_option=False)
 
 
 def check_bytes(path: FilePath, size: int) -> None:

@@ -47,6 +47,8 @@ class Reading:
     """Checked options, the problems found so far, and the options that found no use yet."""
 
     def __init__(self, options: TableOptions | None = None, allowed: type = TableOptions) -> None:
+        # Results and assignments are read without options, so no message may suggest one.
+        self.has_options = options is not None
         options = options or {}
         known = allowed.__annotations__
         for name in options.keys() - known:
