@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from asco.io.instances import from_tables, read, write
     from asco.io.result_rows import result_rows
     from asco.io.results import read_result, write_result
+    from asco.io.series_exports import import_series
     from asco.io.traces import import_trace
     from asco.problem.dates import Calendar
     from asco.problem.generator import generate
@@ -58,6 +59,7 @@ __all__ = [
     "frontier",
     "gap",
     "generate",
+    "import_series",
     "import_trace",
     "plot_frontier",
     "plot_gantt",
@@ -90,6 +92,7 @@ _MODULES = {
     "asco.io.instances": ["from_tables", "read", "write"],
     "asco.io.result_rows": ["result_rows"],
     "asco.io.results": ["read_result", "write_result"],
+    "asco.io.series_exports": ["import_series"],
     "asco.io.traces": ["import_trace"],
     "asco.report.figures": ["plot_frontier", "plot_gantt", "plot_gaps", "save_figure"],
     "asco.report.page": ["write_report"],

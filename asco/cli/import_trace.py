@@ -37,6 +37,11 @@ def _spread(_: click.Context, __: click.Parameter, text: str | None) -> tuple[fl
 @click.option("--until", "end", metavar="TIME", help="Keep arrivals before then.")
 @click.option("--max-jobs", type=click.IntRange(1), metavar="N", help="Keep the first N jobs.")
 @click.option(
+    "--move-to",
+    metavar="DATE",
+    help="Put the first job on this day, to meet the dates of --series.",
+)
+@click.option(
     "--slack",
     default="{:g}:{:g}".format(*DEFAULT_SLACK),
     callback=_spread,
@@ -82,7 +87,9 @@ def command(
     or gzipped; or it is any table. --sites is needed.
 
     --column FIELD=HEADER names a column by its header, or by its position from 1. The fields are
-    job, arrival, deadline, workload, runtime, start, end, processors, data and home.
+    job, arrival, deadline, workload, runtime, start, end, processors, data, home and weight.
+
+    Where the sites have cores, each job keeps its processors and its run time.
     """
     from asco.io.instances import check_instance_name, write
     from asco.io.traces.importing import convert_trace
@@ -91,10 +98,9 @@ def command(
         raise click.UsageError("give the sites with --sites TABLE, or --sites INSTANCE")
     check_instance_name(output)
     check_outputs(output, inputs=[trace, reader.sites], formats=INSTANCE_FORMATS)
-    rules = {"slot": reader.slot, "preemptive": reader.preemptive is not False}
-    options = cast("ImportOptions", {**reader.options, **choices, **rules})
+    options = cast("ImportOptions", {**reader.options, **choices, "slot": reader.slot})
     instance, account = convert_trace(trace, reader.sites, options)
-    write(instance, output)
+    write(reader.with_rules(instance), output)
     if as_json:
         print_json({"output": str(output), **asdict(account)})
     else:

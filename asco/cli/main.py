@@ -25,6 +25,7 @@ _COMMANDS = {
     "p1": "p1",
     "generate": "generate",
     "import": "import_trace",
+    "import-series": "import_series",
     "report": "report",
     "example": "example",
     "schema": "schema",

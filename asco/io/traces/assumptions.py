@@ -81,7 +81,16 @@ class Completer:
         if cores and not _fits(cores, home):
             self.assumed["wider than all" if cores > self.widest else "wider than home"] += 1
         self.assumed["undivided"] += bool(cores and not home.cores)
-        return Job(logged.name, logged.arrival, deadline, workload, data, home.name, cores=cores)
+        return Job(
+            logged.name,
+            logged.arrival,
+            deadline,
+            workload,
+            data,
+            home.name,
+            cores=cores,
+            weight=logged.weight,
+        )
 
     def statements(self) -> list[str]:
         """One line for each kind of value that was supplied."""

@@ -3,15 +3,18 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from os import PathLike
-from typing import Unpack
+from datetime import date
+from typing import Any, Unpack
 
 from asco.errors import InputError
 from asco.io.instances import read_sites
+from asco.io.series_sources import with_series
+from asco.io.tables.headers import JOBS
+from asco.io.tables.records import Records
 from asco.io.tables.spreadsheets import lost_dates
-from asco.io.tables.units import note_other_units
+from asco.io.tables.units import note_other_units, stated_time
 from asco.io.text.files import FilePath
-from asco.io.text.problems import counted, note
+from asco.io.text.problems import counted, note, shown
 from asco.io.text.reading import Reading, TableOptions
 from asco.io.text.values import Names
 from asco.io.trace_defaults import DEFAULT_DATA, DEFAULT_GRACE_SECONDS, DEFAULT_SLACK
@@ -19,11 +22,14 @@ from asco.io.traces.account import Account, why_no_job
 from asco.io.traces.assumptions import Assumptions, Completer, Spread
 from asco.io.traces.counts import counted_parts
 from asco.io.traces.cutting import Moment, cut
+from asco.io.traces.dating import check_has_dates, moved_calendar, uncovered
 from asco.io.traces.formats import read_trace
 from asco.io.traces.trace import Trace, TraceJob, Wanted
 from asco.problem.dates import UNIT_SECONDS
-from asco.problem.instance import MAX_JOBS, Instance, Site, check_size
+from asco.problem.instance import MAX_JOBS, Aim, Instance, Site, check_size
 from asco.problem.numbers import LARGEST_NUMBER
+
+_RULES = ("slot", "preemptive", "carbon_price", "minimise")
 
 
 class ImportOptions(TableOptions, total=False):
@@ -37,6 +43,8 @@ class ImportOptions(TableOptions, total=False):
     """Keep jobs that arrive before then."""
     max_jobs: int | None
     """Keep only the first so many."""
+    move_to: str | date | None
+    """The day on which the first job arrives, to meet the dates of `series`."""
     slack: Spread
     """A missing deadline is arrival + `grace` + `slack` times the compute time at home."""
     grace: float | None
@@ -55,6 +63,8 @@ class ImportOptions(TableOptions, total=False):
     seed: int
     slot: float | None
     preemptive: bool
+    carbon_price: float
+    minimise: Aim
 
 
 def import_trace(
@@ -64,7 +74,8 @@ def import_trace(
 
     What the trace lacks comes from `slack`, `grace`, `data`, `workload` and `homes`; a pair
     (low, high) is drawn from with `seed`. `start`, `end` and `max_jobs` cut the trace. The options
-    of `read` apply too. One warning lists what was assumed and skipped.
+    of `read` apply too, among them `series` and `weights`. One warning lists what was assumed
+    and skipped.
     """
     instance, account = convert_trace(path, sites, options)
     note("\n".join(account.lines()))
@@ -75,50 +86,33 @@ def convert_trace(
     path: FilePath, sites: FilePath | Sequence[Site], options: ImportOptions
 ) -> tuple[Instance, Account]:
     reading = Reading(options, ImportOptions)
-    site_list: Sequence[Site] = ()
-    site_table = None
-    with reading.problems.gathering():
-        site_list, site_table = (
-            read_sites(sites, reading) if isinstance(sites, str | PathLike) else (sites, None)
-        )
-    start, end, most = options.get("start"), options.get("end"), options.get("max_jobs")
-    is_cut = start is not None or end is not None or (most is not None and most <= MAX_JOBS)
-    header = site_table.titles.get("cores", "") if site_table else ""
-    wanted = Wanted(
-        sites=Names("site", (site.name for site in site_list), reading.problems),
-        draws_workload=options.get("workload") is not None,
-        parts=counted_parts(site_list, header, options.get("count")),
-    )
-    with reading.problems.gathering():
-        most_jobs = None if is_cut else MAX_JOBS
-        trace = read_trace(path, options.get("format"), reading, wanted, most_jobs)
-    reading.note_unused_sheets()
-    reading.finish()
-    if not site_list:
-        raise InputError("--sites: the table lists no site; add one")
-    if not trace.jobs:
-        raise InputError(f"{path}: {why_no_job(trace)}")
-    arrivals = [job.arrival for job in trace.jobs]
-    if trace.calendar is None and (doubt := lost_dates(min(arrivals), max(arrivals))):
-        note(f"{path}: {doubt}")
+    site_list, site_table, trace, parts = _read(path, sites, options, reading)
     renamed = _make_names_unique(trace)
-    logged = cut(trace, start, end, most, reading)
+    logged = cut(trace, options.get("start"), options.get("end"), options.get("max_jobs"), reading)
     if len(logged) > MAX_JOBS:
         raise InputError(f"{path}: is over the limit of {MAX_JOBS:,} jobs; cut it with --until")
     check_size(len(site_list), len(logged))
 
     unit = reading.time_unit or ("seconds" if trace.in_seconds else None)
-    note_other_units([site_table] if site_table else [], unit)
-    choices = _assumptions(options, unit, trace, wanted.parts)
+    _note_units(site_table, trace, unit)
+    choices = _assumptions(options, unit, trace, parts)
     completer = Completer(choices, site_list, (job.home for job in trace.jobs if job.home))
-    if "cores" in trace.read_as:
-        trace.read_as["cores"] += f", as {wanted.parts} (--count)"
     jobs = [completer.job(job) for job in _scaled(logged, trace, unit, options)]
-    calendar = replace(trace.calendar, unit=unit) if trace.calendar and unit else None
-    instance = Instance(site_list, jobs, choices.slot, options.get("preemptive", True), calendar)
     assumed = completer.statements()
     if renamed:
         assumed.append(f"a repeated name is another job, marked #2, #3: {counted(renamed, 'job')}")
+    calendar = replace(trace.calendar, unit=unit) if trace.calendar and unit else None
+    if (day := options.get("move_to")) is not None:
+        calendar = moved_calendar(calendar, unit, jobs[0].arrival, day, reading)
+        assumed.append(f"the first job arrives at {calendar.show(jobs[0].arrival)} (--move-to)")
+    check_has_dates(calendar, site_table)
+    site_list = with_series(site_list, site_table, calendar)
+    reading.finish()
+    rules: dict[str, Any] = {name: value for name, value in options.items() if name in _RULES}
+    try:
+        instance = Instance(site_list, jobs, calendar=calendar, **rules)
+    except InputError as error:
+        raise uncovered(error, site_list, jobs, calendar) from None
     return instance, Account(
         format=trace.format,
         jobs=len(jobs),
@@ -131,6 +125,58 @@ def convert_trace(
         first_skipped_row=trace.first_skipped,
         skipped_examples={reason: [*kinds.values()] for reason, kinds in trace.examples.items()},
     )
+
+
+def _read(
+    path: FilePath, sites: FilePath | Sequence[Site], options: ImportOptions, reading: Reading
+) -> tuple[list[Site], Records, Trace, str | None]:
+    """The sites, their table, the trace and what its jobs count; or the faults of both files."""
+    site_list: list[Site] = []
+    header = ""
+    with reading.problems.gathering():
+        site_list, site_table = read_sites(sites, reading)
+        header = site_table.titles.get("cores", "")
+    wanted = Wanted(
+        sites=Names("site", (site.name for site in site_list), reading.problems),
+        draws_workload=options.get("workload") is not None,
+        parts=counted_parts(site_list, header, options.get("count")),
+    )
+    start, end, most = options.get("start"), options.get("end"), options.get("max_jobs")
+    is_cut = start is not None or end is not None or (most is not None and most <= MAX_JOBS)
+    with reading.problems.gathering():
+        most_jobs = None if is_cut else MAX_JOBS
+        trace = read_trace(path, options.get("format"), reading, wanted, most_jobs)
+    reading.note_unused_sheets()
+    reading.finish()
+    if not site_list:
+        raise InputError("--sites: the table lists no site; add one")
+    if not trace.jobs:
+        raise InputError(f"{path}: {why_no_job(trace)}")
+    arrivals = [job.arrival for job in trace.jobs]
+    if trace.calendar is None and (doubt := lost_dates(min(arrivals), max(arrivals))):
+        note(f"{path}: {doubt}")
+    if "cores" in trace.read_as:
+        trace.read_as["cores"] += f", as {wanted.parts} (--count)"
+    return site_list, site_table, trace, wanted.parts
+
+
+def _note_units(sites: Records, trace: Trace, unit: str | None) -> None:
+    """Holds the units in the headers of sites and series against those of the trace."""
+    tables = [sites]
+    if trace.work_is_time and (sites.own_series or sites.given_series):
+        tables.append(Records("", JOBS, sites.reading))
+        tables[-1].titles["workload"] = f"workload (processor-{unit or 'seconds'})"
+    note_other_units(tables, unit)
+    title = sites.titles.get("energy_use", "")
+    if (
+        trace.work_is_time
+        and unit
+        and (own := stated_time(title.replace("/", " ")) or unit) != unit
+    ):
+        note(
+            f"{sites.source}: column {shown(title)} is read as per processor-{unit[:-1]}, not per "
+            f"{own[:-1]}; give --time-unit {own}"
+        )
 
 
 def _make_names_unique(trace: Trace) -> int:

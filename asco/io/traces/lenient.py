@@ -48,6 +48,18 @@ def optional_cell(row: Cells, name: str, convert: Callable[[Any], T]) -> T | Non
         raise Skip(f"unusable {name}", problem, name) from None
 
 
+def insisting(convert: Callable[[object], T]) -> Callable[[object], T]:
+    """A reader whose faults stop the import, for a value that is no reason to drop a job."""
+
+    def strict(value: object) -> T:
+        try:
+            return convert(value)
+        except BadValue as problem:
+            raise Unsettled("--weights", str(problem)) from None
+
+    return strict
+
+
 def amount(number: Callable[[object], float]) -> Callable[[object], float]:
     """A reader that refuses negative numbers, which logs write for "unknown"."""
 

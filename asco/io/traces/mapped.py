@@ -1,5 +1,7 @@
 """Any scheduler's table, by a mapping of its columns."""
 
+import shlex
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import timedelta
 
@@ -8,12 +10,14 @@ from asco.io.tables.grids import Grid
 from asco.io.tables.headers import JOBS, Layout, header_key
 from asco.io.tables.records import Records, grid_records
 from asco.io.text.moments import MomentReader
+from asco.io.text.numbers import NumberReader
 from asco.io.text.problems import counted, listed, note, shown
 from asco.io.text.reading import Reading
-from asco.io.text.values import is_total, to_name
+from asco.io.text.values import is_total, to_name, to_word
+from asco.io.text.weights import WeightReader
 from asco.io.traces.counts import read_count
 from asco.io.traces.joined import without_overlap
-from asco.io.traces.lenient import Cells, amount, cell, optional_cell, row_or_skip
+from asco.io.traces.lenient import Cells, amount, cell, insisting, optional_cell, row_or_skip
 from asco.io.traces.trace import MAX_TRACE_ROWS, Skip, Trace, TraceJob, Wanted
 from asco.io.traces.workloads import Formula, Workloads
 
@@ -42,6 +46,8 @@ _COUNTS = {
     "nodes": "numnodes nodecount",
     "gpus": "gpu ngpus numgpus numgpu gpunum gpucount",
 }
+# Read only for --weights: unasked, 1 may as well be the highest.
+_PRIORITIES = ("priority", "qos", "queue", "partition", "importance", "urgency")
 
 
 class TableReader:
@@ -52,10 +58,15 @@ class TableReader:
 
     def __init__(self, grid: Grid, trace: Trace, reading: Reading, wanted: Wanted) -> None:
         self.trace, self.reading, self.wanted = trace, reading, wanted
-        layout = self.layout
-        if wanted.parts:
-            counts = {name: _COUNTS[name] for name in ("cores", wanted.parts)}
-            layout = replace(layout, aliases=counts | dict(layout.aliases))
+        more = {name: _COUNTS[name] for name in ("cores", wanted.parts or "") if wanted.parts}
+        if wanted.parts or reading.weights or "weight" in (*reading.columns, *reading.fill):
+            more["weight"] = JOBS.aliases["weight"]
+        elif title := next((t for t in grid.header if JOBS.field_of(t) == "weight"), None):
+            note(
+                f"{grid.source}: to read {shown(title)}, give --column weight={shlex.quote(title)}"
+            )
+        more |= dict.fromkeys(_PRIORITIES if reading.weights else (), "")
+        layout = replace(self.layout, aliases=more | dict(self.layout.aliases))
         self.header = grid.header
         grid = replace(grid, rows=without_overlap(grid, trace))
         self.records: Records = grid_records(
@@ -89,6 +100,8 @@ class TableReader:
         if count := self.wanted.parts and self.count():
             trace.read_as["cores"] = self.title(count)
 
+        weight, weigh = self._weights(numbers)
+
         def held(value: object) -> float:
             return read_count(value, self.wanted.parts or "cpus", size, is_slurm=self.is_slurm)
 
@@ -102,7 +115,8 @@ class TableReader:
                 processors = cell(row, count, held)
             label = optional_cell(row, name, to_name) or f"row{row_number}"
             data, site = optional_cell(row, "data", size), optional_cell(row, home, to_name)
-            return TraceJob(label, arrives, workload, data, site, deadline, processors)
+            counts = optional_cell(row, weight, weigh) or 1
+            return TraceJob(label, arrives, workload, data, site, deadline, processors, counts)
 
         for index, (row, number) in enumerate(zip(records.rows, records.row_numbers, strict=True)):
             with row_or_skip(trace, records, index):
@@ -165,6 +179,22 @@ class TableReader:
             return f"--fill {name}"
         title = self.records.titles[name]
         return title if self.is_slurm or title.startswith("column ") else f"column {title!r}"
+
+    def _weights(self, numbers: NumberReader) -> tuple[str, Callable[[object], int]]:
+        """The field of weights, which is empty if there is none, and its reader."""
+        records, words = self.records, self.reading.weights
+        fitting = (
+            name
+            for name in (_PRIORITIES if words else ())
+            if any(to_word(cell) in words for cell in set(records.cells(name)) - {None})
+        )
+        if not (name := self.first("weight") or next(fitting, "")):
+            return "", lambda _: 1
+        self.trace.read_as["weight"] = self.title(name)
+        if not words and name in records.titles and name not in self.reading.columns:
+            flag = f"--ignore {shlex.quote(records.titles[name])}"
+            self.trace.read_as["weight"] += f" ({flag} leaves it out)"
+        return name, insisting(WeightReader(lambda: records.cells(name), numbers, self.reading))
 
     def _note_unclear(self, dates: list[object]) -> None:
         if dates:

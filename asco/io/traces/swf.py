@@ -7,9 +7,11 @@ from datetime import UTC, datetime, tzinfo
 
 from asco.errors import InputError
 from asco.io.tables.sources import TextFile
-from asco.io.text.problems import shown
+from asco.io.text.numbers import NumberReader, is_number
+from asco.io.text.problems import BadValue, shown
 from asco.io.text.reading import Reading
 from asco.io.text.values import Names
+from asco.io.text.weights import WeightReader
 from asco.io.traces.positions import fixed_positions
 from asco.io.traces.trace import Skip, Trace, TraceJob, Wanted
 from asco.problem.dates import Calendar, time_zone
@@ -23,7 +25,7 @@ _TITLES = (
 )
 _FIELDS = len(_TITLES)
 # Positions from 0; the standard counts from 1. A value of -1 is unknown.
-_SUBMIT, _RUN_TIME, _ALLOCATED, _REQUESTED, _STATUS, _PARTITION = 1, 3, 4, 7, 10, 15
+_SUBMIT, _RUN_TIME, _ALLOCATED, _REQUESTED, _STATUS, _QUEUE, _PARTITION = 1, 3, 4, 7, 10, 14, 15
 _USUAL = {"arrival": _SUBMIT, "runtime": _RUN_TIME, "processors": _ALLOCATED, "home": _PARTITION}
 _PARTIAL_RUN, _CANCELLED = (2, 3, 4), 5
 _HEADER = re.compile(r"^[ \t]*;[ \t]*(\w+)[ \t]*:[ \t]*(\S.*)", re.MULTILINE)
@@ -49,11 +51,11 @@ def read_swf(file: TextFile, reading: Reading, wanted: Wanted) -> Trace:
         (found[1], found[2]) for line in lines if ";" in line and (found := _HEADER.match(line))
     ]
     trace = Trace("Standard Workload Format", calendar=_calendar(dict(header), reading.time_zone))
-    names = (*_USUAL, "workload", "data", "deadline")
+    names = (*_USUAL, "workload", "data", "deadline", "weight")
     chosen = fixed_positions(reading, file.name, names, _TITLES, _FIELDS)
-    at = _USUAL | dict(chosen)
+    at = _USUAL | ({"weight": _QUEUE} if reading.weights else {}) | dict(chosen)
     trace.read_as = {
-        name: _TITLES[at[name]] for name in ("arrival", "deadline", "data") if name in at
+        name: _TITLES[at[name]] for name in ("arrival", "deadline", "data", "weight") if name in at
     }
     trace.read_as["workload"] = _TITLES[at.get("workload", at["runtime"])]
     is_total = "workload" in chosen and "processors" not in chosen
@@ -62,6 +64,7 @@ def read_swf(file: TextFile, reading: Reading, wanted: Wanted) -> Trace:
     trace.read_as["home"] = _TITLES[at["home"]]
     trace.has_run_times = "workload" not in chosen
     homes = _home_names(header, _TITLES[at["home"]].capitalize(), wanted.sites, trace)
+    weights = _weights(lines, header, at["weight"], reading, file.name) if "weight" in at else {}
     partial_runs: dict[str, list[tuple[int, TraceJob]]] = {}
     first_runs: dict[str, list[float]] = {}
     for number, fields in _rows(lines):
@@ -75,6 +78,8 @@ def read_swf(file: TextFile, reading: Reading, wanted: Wanted) -> Trace:
                 for position in (_SUBMIT, _REQUESTED, _PARTITION):
                     values[position] = first[position] if values[position] < 0 else values[position]
             job = _job(fields, values, at, homes, is_total)
+            if weights:
+                job = job._replace(weight=weights.get(values[at["weight"]], 1))
         except Skip as skip:
             trace.skip(skip, number, skip.field)
             continue
@@ -183,6 +188,23 @@ def _home_names(
             if name != text:
                 trace.read_as["home"] += f", {shown(text)} as {shown(name)}"
     return names
+
+
+def _weights(
+    lines: Sequence[str], header: Iterable[tuple[str, str]], at: int, reading: Reading, source: str
+) -> dict[float, int]:
+    """The weight of each number in a field. A queue or partition may go by its name too."""
+    entries = (_NUMBERED_NAME.match(text) for key, text in header if key.lower() == _TITLES[at])
+    names = {float(entry[1]): entry[2].split()[0] for entry in entries if entry}
+    if any(map(is_number, reading.weights)) or not reading.weights:
+        names = {}
+    cells = {fields[at] for _, fields in _rows(lines) if len(fields) >= _FIELDS}
+    labels = {n: names.get(n, n) for cell in sorted(cells) for n in _numbers([cell]) if n >= 0}
+    weigh = WeightReader(labels.values, NumberReader(), reading)
+    try:
+        return {number: weigh(label) for number, label in labels.items()}
+    except BadValue as problem:
+        raise InputError(f"{source}: {_TITLES[at]}: {problem}") from None
 
 
 def _calendar(header: dict[str, str], zone: tzinfo | None) -> Calendar | None:

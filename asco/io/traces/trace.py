@@ -36,6 +36,7 @@ class TraceJob(NamedTuple):
     home: str | None = None
     deadline: float | None = None
     processors: float | None = None
+    weight: int = 1
 
 
 class Skip(Exception):

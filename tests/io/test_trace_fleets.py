@@ -1,9 +1,12 @@
-"""Traces on sites that have cores."""
+"""Traces for fleets: cores, weights, and the dates of series."""
+
+from bisect import bisect_right
 
 import pytest
 
 import asco
 from asco.errors import InputError
+from asco.io.text.problems import InputWarning
 from asco.io.traces.importing import convert_trace
 from tests.io.samples import save
 
@@ -14,6 +17,7 @@ JobID|Submit|Elapsed|CPUTimeRAW|AllocCPUS|NNodes|AllocTRES|Partition
 3|2026-03-04T08:20:00|01:00:00|3600|1|1|cpu=1,gres/gpu:a100=1,gres/gpu:t4=2,node=1|oslo
 """
 RUN_TIMES = {"1": 28800, "2": 600, "3": 3600}
+SITES = "name,capacity,bandwidth_in,bandwidth_out,energy_price,price_in,price_out"
 
 
 def site(name, cores, capacity=None):
@@ -116,3 +120,101 @@ def test_a_log_without_the_count_that_the_sites_use_is_refused():
         imported(log, count="nodes")
     with pytest.raises(InputError, match="--count: no site has cores"):
         imported(log, site("oslo", None, 64), count="nodes")
+
+
+@pytest.mark.parametrize("title", ["cores", "Nodes", "GPUs"])
+def test_the_header_of_the_sites_says_what_they_count(title):
+    sites = save("sites.csv", f"{SITES},{title}\noslo,64,1,1,1,0,0,64\n")
+    instance, _ = convert_trace(save("trace", SACCT), sites, {})
+    assert instance.jobs[0].cores == {"cores": 32, "Nodes": 1, "GPUs": 4}[title]
+
+
+RANKED = """\
+JobID|Submit|Elapsed|AllocCPUS|Priority|QOS|Partition
+1|2026-03-04T08:00:00|1:00|1|900|High|oslo
+2|2026-03-04T08:00:00|1:00|1|20|low|rome
+"""
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "weights"),
+    [
+        (RANKED, {}, [1, 1]),
+        (RANKED, {"columns": {"weight": "Priority"}}, [900, 20]),
+        (RANKED, {"weights": {"high": 10, "low": 2}}, [10, 2]),
+        (RANKED, {"weights": {"oslo": 3, "rome": 4}}, [3, 4]),
+        (RANKED, {"weights": {"oslo": 3, "rome": 4}, "columns": {"weight": "Partition"}}, [3, 4]),
+        ("arrival,runtime,weight\n0,1,5\n0,1,\n", {}, [5, 1]),
+        ("arrival,runtime,weight\n0,1,5\n", {"ignore": ["weight"]}, [1]),
+        (swf((1, 1)), {"weights": {1: 7}}, [7]),
+        (swf((1, 1), header="; Queue: 1 batch\n"), {"weights": {"batch": 6}}, [6]),
+        (swf((1, 8)), {"columns": {"weight": "5"}}, [8]),
+    ],
+)
+def test_weights(text, options, weights):
+    instance, _ = imported(text, **options)
+    assert [job.weight for job in instance.jobs] == weights
+    assert {job.home for job in instance.jobs} == {"oslo"}
+
+
+def test_a_weight_that_cannot_be_read_stops_the_import():
+    with pytest.raises(InputError, match="--weights high=10,low=N"):
+        imported(RANKED, weights={"high": 10})
+    with pytest.raises(InputError, match=r"row 3.*whole number from 1"):
+        imported(RANKED.replace("|20|", "|0|"), columns={"weight": "Priority"})
+
+
+def test_sites_without_cores_get_weights_only_on_request():
+    text, whole = "arrival,runtime,weight\n0,1,5\n", site("oslo", None, 64)
+    with pytest.warns(InputWarning, match="give --column weight=weight"):
+        assert imported(text, whole)[0].fleet_fields == ()
+    assert imported(text, whole, columns={"weight": "weight"})[0].jobs[0].weight == 5
+
+
+PRICES = [
+    {"time": f"2026-03-04T{hour:02}:00Z", "site": "oslo", "energy_price": hour}
+    for hour in range(24)
+]
+
+
+def price_on_arrival(instance):
+    series, arrival = instance.sites[0].energy_price, instance.jobs[0].arrival
+    return series.values[bisect_right(series.edges, arrival) - 1]
+
+
+@pytest.mark.parametrize("unit", ["seconds", "hours"])
+def test_series_meet_the_dates_of_the_trace(unit):
+    with pytest.raises(InputError, match="--time-zone"):
+        imported(RANKED, series=PRICES)
+    instance, _ = imported(RANKED, series=PRICES, time_zone="Europe/Oslo", time_unit=unit)
+    assert price_on_arrival(instance) == 7
+
+
+def test_a_trace_of_another_year_is_moved_on_request_and_keeps_its_time_of_day():
+    log = RANKED.replace("2026-03-04", "2019-07-20")
+    options = {"series": PRICES, "time_zone": "Europe/Oslo"}
+    with pytest.raises(
+        InputError, match="move the trace to the series' days with --move-to 2026-03"
+    ):
+        imported(log, **options)
+    instance, account = imported(log, move_to="2026-03-04", **options)
+    assert price_on_arrival(instance) == 7
+    assert "the first job arrives at 2026-03-04 08:00:00+01:00 (--move-to)" in account.assumed
+    with pytest.raises(InputError, match="keep fewer jobs with --from and --until"):
+        imported(log, move_to="2026-03-04", slack=5000, **options)
+
+
+def test_a_trace_without_dates_needs_a_day():
+    log = "arrival,runtime\n53.5,1\n"
+    with pytest.raises(InputError, match=r"the trace has none; .* --move-to DATE"):
+        imported(log, series=PRICES)
+    with pytest.raises(InputError, match="give --time-unit"):
+        imported(log, series=PRICES, move_to="2026-03-04")
+    instance, _ = imported(log, series=PRICES, move_to="2026-03-04", time_unit="hours")
+    assert price_on_arrival(instance) == 5
+
+
+def test_energy_per_hour_against_a_trace_in_seconds_is_noted():
+    sites = save("sites.csv", f"{SITES},energy_use (kWh/core-hour)\noslo,64,1,1,1,0,0,0.02\n")
+    with pytest.warns(InputWarning, match="not per hour; give --time-unit hours"):
+        convert_trace(save("trace", SACCT), sites, {})

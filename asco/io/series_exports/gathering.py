@@ -1,0 +1,145 @@
+"""Adds imported series to a table of series. What the table holds is kept, unless asked."""
+
+import os
+import re
+from bisect import bisect_right
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from asco.errors import InputError
+from asco.io.series_exports.steps import Piece
+from asco.io.series_exports.units import unit_in
+from asco.io.series_tables import SiteSeries, read_series, series_rows, write_series
+from asco.io.tables.records import grid_records
+from asco.io.tables.series_layout import series_layout
+from asco.io.tables.sources import JsonFile, WorkbookFile, open_source
+from asco.io.text.files import FilePath
+from asco.io.text.problems import BadValue, counted, listed
+from asco.io.text.reading import Reading
+from asco.problem.dates import Calendar
+from asco.problem.instance import SERIES_FIELDS
+from asco.problem.series import Series
+
+_CALENDAR = Calendar(datetime(2000, 1, 1, tzinfo=UTC), "seconds")
+_WITH_OFFSET = re.compile(r".*:\d\d(Z|[+-]\d\d:?\d\d)")
+_MOST_ROWS = 5_000_000
+
+
+class Imported(NamedTuple):
+    """One field of one or more sites, in one unit."""
+
+    field: str
+    unit: str | None
+    pieces: dict[str, list[Piece]]
+
+    @property
+    def series(self) -> SiteSeries:
+        return {
+            (site, self.field): Series(
+                tuple(map(_CALENDAR.time, [*(piece.start for piece in own), own[-1].end])),
+                tuple(piece.value for piece in own),
+            )
+            for site, own in self.pieces.items()
+        }
+
+
+def table_rows(imported: Imported) -> list[dict[str, Any]]:
+    header, rows = series_rows(imported.series, _CALENDAR.date)
+    header[-1] += f" ({imported.unit})" if imported.unit else ""
+    return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def add_to_table(path: FilePath, imported: Imported, *, replace: bool) -> list[str]:
+    """Writes the table, and says what became of all that it held."""
+    if Path(path).suffix.lower() in (".json", ".xls", ".ods", ".gz"):
+        raise InputError(f"{path}: is no format for series; end the name with .csv, .tsv or .xlsx")
+    series, units = _held(path)
+    lines, field = [], imported.field
+    if not any(f == field and not (replace and site in imported.pieces) for site, f in series):
+        units[field] = imported.unit or ""
+    elif units[field] and imported.unit and units[field] != imported.unit:
+        raise InputError(
+            f"{path}: holds {field} in {units[field]}, but these values are in {imported.unit}; "
+            "convert them with --scale, or write another table"
+        )
+    elif unit := units[field] != (imported.unit or "") and (units[field] or imported.unit):
+        lines.append(f"Not every {field} states its unit; all are taken to be in {unit}.")
+        units[field] = unit
+    for (site, _), new in imported.series.items():
+        if old := series.get((site, field)):
+            try:
+                new = new if replace else _joined(old, new)
+            except BadValue as problem:
+                raise InputError(
+                    f"{path}: site {site!r}: {field}: {problem}, drop its old rows with --replace, "
+                    "or write another table"
+                ) from None
+            verb = "Replaced" if replace else "Joined to"
+            lines.append(f"{verb} the {field} that {site} had {_span(old.edges)}.")
+        series[site, field] = new
+    write_series(series, path, _CALENDAR, units)
+    lines.append(f"Wrote {path}, which holds:")
+    return lines + [
+        f"  {site}: {name}, {counted(len(own.values), 'step')} {_span(own.edges)}"
+        for (site, name), own in series.items()
+    ]
+
+
+def _held(path: FilePath) -> tuple[dict[tuple[str, str], Series], dict[str, str]]:
+    """The series of a table, and their units. One that writing would not keep whole is refused."""
+    if not os.path.isfile(path) or not os.path.getsize(path):
+        return {}, {}
+    reading, layout = Reading(), series_layout()
+    try:
+        file = open_source(path, reading)
+        if isinstance(file, JsonFile) or (isinstance(file, WorkbookFile) and file.sheets[1:]):
+            raise InputError("it is not one table")
+        grid = file.grid(layout, reading)
+        table = grid_records(grid, layout, reading, quiet=True, most_rows=_MOST_ROWS)
+        if table.ignored or grid.header_number > 1:
+            others = f"the columns {listed(list(table.ignored))}" if table.ignored else "a title"
+            raise InputError(f"it has {others}, which would be lost")
+        if not all(_WITH_OFFSET.fullmatch(str(cell)) for cell in table.cells("time")):
+            raise InputError("its times are not all dates with an offset")
+        series = read_series([table], _CALENDAR)
+        reading.finish()
+    except InputError as error:
+        raise InputError(
+            f"{path}: exists, and is no table of series to add to; choose another name, as "
+            f"--series can be given several times.\n  {error}"
+        ) from None
+    titles = ((name, table.titles.get(name, "")) for name in SERIES_FIELDS)
+    return dict(series), {name: unit_in(text) or _in_brackets(text) for name, text in titles}
+
+
+def _joined(old: Series, new: Series) -> Series:
+    """One series for the time of both, which must meet, and agree where they overlap."""
+    if old.repeat:
+        raise BadValue("its series there repeats; keep that")
+    edges = sorted({*old.edges, *new.edges})
+    values = []
+    for span in pairwise(edges):
+        found = {
+            own.values[bisect_right(own.edges, span[0]) - 1]
+            for own in (old, new)
+            if own.covers(*span)
+        }
+        if not found:
+            raise BadValue(f"there would be no value {_span(span)}; import that time first")
+        if len(found) > 1:
+            raise BadValue(
+                f"has another value {_span(span)}; leave that time out with --from or --until"
+            )
+        values.append(found.pop())
+    return Series(tuple(edges), tuple(values))
+
+
+def _in_brackets(title: str) -> str:
+    return found[1] if (found := re.search(r"[(\[](.+)[)\]]", title)) else ""
+
+
+def _span(edges: Sequence[float]) -> str:
+    return f"from {_CALENDAR.show(edges[0])} to {_CALENDAR.show(edges[-1])}"
