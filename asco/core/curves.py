@@ -24,6 +24,9 @@ class Curves:
         points = np.union1d(self.points, points)
         return Curves(points, np.ascontiguousarray(self.rates[:, self.period(points[:-1])]))
 
+    def times(self, factor: float) -> "Curves":
+        return Curves(self.points, self.rates * factor)
+
     def period(self, moments: Ints) -> Ints:
         """A moment outside the grid counts as in the nearest period."""
         return np.clip(np.searchsorted(self.points, moments, "right") - 1, 0, len(self.points) - 2)

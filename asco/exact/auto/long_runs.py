@@ -1,23 +1,21 @@
-"""The two steps that run in compiled code: annealing, and raising tolls."""
+"""The steps that need compiled code: raising tolls, building a schedule at them, and annealing."""
 
-import threading
 import time
 from collections.abc import Callable
-from functools import cache
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from asco.core.options import build_options
 from asco.core.plan import Plan
-from asco.exact.auto.goal import Goal, Guide
-from asco.problem.generator import generate
-from asco.solvers.stragglers import left_behind
+from asco.exact.auto.goal import Goal
+from asco.formulations.prices import Prices
+from asco.formulations.tolls import TOLLS
+from asco.heuristics.greedy.under_tariff import at_tolls, retime
+from asco.solvers.compiled_code import is_loaded
 
 if TYPE_CHECKING:
-    from asco.exact.auto.bounds.tolls import Tolls
     from asco.exact.auto.search.annealing import Annealer
+    from asco.formulations.tolls.ascent import Tolls
 
+ANNEALING = "asco.exact.auto.search.annealing"
 _SECONDS_TO_LOAD = 1.5  # Code that is compiled already.
 
 
@@ -29,7 +27,8 @@ class LongRuns:
         self._wants_annealing = wants_annealing
         self._annealer: Annealer | None = None
         self._tolls: Tolls | None = None
-        self._patience = _SECONDS_TO_LOAD
+        self._built_at: Prices | None = None
+        self._patience = dict.fromkeys((TOLLS, ANNEALING), _SECONDS_TO_LOAD)
 
     def __enter__(self) -> "LongRuns":
         return self
@@ -52,12 +51,14 @@ class LongRuns:
             if self._search.threads > 1:
                 self._annealer.start()
 
+    def wait_for_code(self, seconds: float) -> None:
+        """Until tolls can be raised. Annealing's code, which takes longer, is begun as well."""
+        is_loaded(ANNEALING)
+        is_loaded(TOLLS, seconds, self._should_stop)
+
     def anneal(self, seconds: float) -> None:
         """With a thread to spare, this returns at once and annealing goes on beside other steps."""
-        # Beside a busy thread, loading would wait for the interpreter's lock at every file.
-        self.wait_for_code(self._patience)
-        self._patience = 0.0
-        if loading().is_alive():
+        if not self._has(ANNEALING):
             return
         from asco.exact.auto.search.annealing import Annealer
 
@@ -69,7 +70,7 @@ class LongRuns:
         self.collect()
 
     def raise_tolls(self, seconds: float) -> None:
-        if loading().is_alive():
+        if not self._has(TOLLS):
             return
         # Annealing waits for the first tolls, which tell it what options to prefer.
         until = time.monotonic() + seconds * (self._tolls is not None)
@@ -77,44 +78,25 @@ class LongRuns:
         while time.monotonic() < until and not self._should_stop():
             self._raise_tolls_once()
 
+    def build_at_tolls(self, seconds: float) -> bool:
+        """A new schedule from the best tolls, if those are new. Says whether it is the best."""
+        search, prices, before = self._search, self._goal.prices, self._search.cost
+        if prices is not None and prices.by_period is not None and prices is not self._built_at:
+            self._built_at = prices
+            retime(search, at_tolls(search, prices, self._goal.scale), 0)
+        return search.cost < before
+
     def _raise_tolls_once(self) -> None:
-        from asco.exact.auto.bounds.tolls import Tolls
+        from asco.formulations.tolls.ascent import Tolls
 
         goal = self._goal
         self._tolls = self._tolls or Tolls(self._search.table, goal.value, goal.least, goal.scale)
         goal.learn(self._tolls.improve(goal.cutoff(), goal.fixed_jobs(), self._should_stop))
 
+    def _has(self, code: str) -> bool:
+        """Beside a busy thread, loading would wait for the interpreter's lock at every file."""
+        return is_loaded(code, self._patience.pop(code, 0.0), self._should_stop)
+
     def _should_stop(self) -> bool:
         self.collect()
         return time.monotonic() > self._deadline or not self._goal.is_open()
-
-    def wait_for_code(self, seconds: float) -> None:
-        until = time.monotonic() + seconds
-        while loading().is_alive() and time.monotonic() < until and not self._should_stop():
-            loading().join(0.02)
-
-
-@cache
-def loading() -> threading.Thread:
-    """A thread that loads the code, since the first time that means seconds of compiling."""
-    left_behind.append(thread := threading.Thread(target=_load, daemon=True))
-    thread.start()
-    return thread
-
-
-def _load() -> None:
-    from asco.exact.auto.bounds.tolls import Tolls
-    from asco.exact.auto.compiled.floor import floor_of
-    from asco.exact.auto.compiled.frozen import Frozen
-    from asco.exact.auto.compiled.moves import anneal
-
-    table = build_options(generate(2, 20))
-    Tolls(table, table.cost, 0).improve(0.0, None, lambda: True)
-    floor = floor_of(
-        table,
-        table.placeable,
-        {},
-        Frozen(table, {}),
-        Guide(table.cost, table.cost, table.size, 0, 0, 0),
-    )
-    anneal(floor, np.empty(0, np.int64), 0.0, 0)

@@ -32,6 +32,9 @@ def work_on(goal: Goal, rows: Decomposition, deadline: float) -> None:
         steps = [
             Step("load", long_runs.wait_for_code, math.inf, needs.other_means, can_prove=False),
             Step("tolls", long_runs.raise_tolls, 2, needs.tolls, can_prove=False),
+            Step(
+                "build", long_runs.build_at_tolls, math.inf, lambda: goal.is_timed, can_prove=False
+            ),
             Step("anneal", long_runs.anneal, 1, needs.annealing, can_prove=False),
             Step("largest", largest.improve, 4, needs.largest, can_prove=False),
         ]

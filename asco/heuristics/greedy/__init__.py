@@ -1,10 +1,6 @@
 """Our own heuristic: a first schedule that suits the shape of the load, then local search."""
 
-import math
-
-from asco.core.plan import Plan
 from asco.core.search import Search
-from asco.heuristics.agenda import Agenda
 from asco.heuristics.board import Board
 from asco.heuristics.greedy.constructions import (
     MANY_JOBS,
@@ -13,18 +9,20 @@ from asco.heuristics.greedy.constructions import (
     smallest_first,
 )
 from asco.heuristics.greedy.local_search import LocalSearch
-from asco.heuristics.greedy.retiming import Retiming
+from asco.heuristics.greedy.under_tariff import retime, retime_by_tolls
 
 # The effort is counted in steps, not seconds, so that a seed always gives the same schedule.
 _STEPS_PER_JOB = 150
 _LEAST_STEPS, _MOST_STEPS = 10_000, 400_000
-_STEPS_PER_RETIMING = 10
+_STEPS_PER_RETIMING = 20
 _OVERLOADED = 0.02  # Of the jobs, left out.
 _JOBS_FOR_RELAXATION, _OPTIONS_FOR_RELAXATION = 30, 20_000
 
 
 def run(search: Search) -> None:
     build(search)
+    if search.table.tariff is not None:
+        retime_by_tolls(search)
 
 
 def build(search: Search, effort: float = 1.0) -> None:
@@ -38,20 +36,7 @@ def build(search: Search, effort: float = 1.0) -> None:
     if is_overloaded and has_the_size and not table.is_heavy_tailed and search.remaining() > 0:
         _improve(search, by_relaxation(search, board), 2 * steps)
     if table.tariff is not None:
-        retime(search, search.plan or search.fullest, steps // _STEPS_PER_RETIMING)
-
-
-def retime(search: Search, plan: Plan, steps: int) -> None:
-    """Offer the plan's jobs at cheaper times. All have one turn, and then about so many steps."""
-    agenda, last_step = Agenda(search.table, plan), math.inf
-    moves = Retiming(
-        agenda, search.seed, lambda: agenda.work > last_step or search.remaining() <= 0
-    )
-    moves.cheapen()
-    last_step = agenda.work + steps
-    while agenda.work <= last_step and search.remaining() > 0 and moves.displace():
-        agenda.work += 1
-    search.offer(agenda.plan)
+        retime(search, search.plan or search.fullest, int(effort * steps) // _STEPS_PER_RETIMING)
 
 
 def _improve(search: Search, board: Board, steps: int) -> None:
@@ -70,7 +55,7 @@ def _improve(search: Search, board: Board, steps: int) -> None:
         moves.outweigh()
         moves.exchange(moves.size)
         moves.admit(moves.rejected(), depth)
-    last_step += steps // 2
+    last_step += steps // 2 * (board.table.tariff is None)  # The board is blind to a tariff.
     moves.cheapen(depth=0)
     moves.exchange(board.table.cost.item)
     while moves.cheapen(depth=1) | moves.admit(moves.rejected(), depth=0):

@@ -14,9 +14,10 @@ from asco.exact.auto.compiled.floor import floor_of, plan_of
 from asco.exact.auto.compiled.frozen import Frozen
 from asco.exact.auto.compiled.moves import anneal
 from asco.exact.auto.goal import Guide, LeastCost, MostJobs
-from asco.exact.auto.long_runs import LongRuns
+from asco.exact.auto.long_runs import ANNEALING, LongRuns
 from asco.exact.auto.search.annealing import Annealer
 from asco.heuristics.greedy.constructions import smallest_first
+from asco.solvers.compiled_code import is_loaded
 from tests import oracle, planted
 from tests.exact.auto.cases import every_rule
 from tests.strategies import heavy_tailed, noting, seeds, tiny_instance
@@ -101,7 +102,7 @@ def test_what_annealing_finds_reaches_the_search(threads):
     search = Search(instance, build_options(instance), None, Settings(threads=threads))
     search.offer(first := smallest_first(search, {}).plan())
     with LongRuns(MostJobs(search), math.inf) as long_runs:
-        long_runs.wait_for_code(math.inf)
+        assert is_loaded(ANNEALING, math.inf)
         long_runs.anneal(1)
         while long_runs.collect() and len(search.plan) == len(first):
             long_runs.raise_tolls(0)

@@ -12,11 +12,11 @@ from asco.core.options import build_options
 from asco.core.search import Search, Settings
 from asco.exact.auto.bounds.homes import Homes
 from asco.exact.auto.bounds.largest import Largest
-from asco.exact.auto.bounds.tolls import Tolls
 from asco.exact.auto.goal import LeastCost, MostJobs, Placement
 from asco.exact.auto.steps import solver_for
 from asco.formulations.load import LoadModel
 from asco.formulations.relaxation import Relaxation
+from asco.formulations.tolls.ascent import Tolls
 from asco.heuristics import greedy
 from tests import oracle, planted
 from tests.exact.auto.cases import cases, every_rule

@@ -5,7 +5,7 @@ A tick costs an option its `draw` times the rate of its curve, plus `toll` times
 
 import math
 
-from asco.exact.auto.compiled import Records, inner
+from asco.core.compiling import Records, inner
 from asco.exact.auto.compiled.floor import NONE, Floor
 from asco.exact.auto.compiled.timelines import NO_ROOM, append, discard, period_of
 

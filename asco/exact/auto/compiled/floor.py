@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from asco.core.arrays import Floats, Ints
+from asco.core.compiling import Records, records
 from asco.core.curves import Curves
 from asco.core.options import OptionTable
 from asco.core.plan import Piece, Plan, Run, options_in
-from asco.exact.auto.compiled import Records, records
 from asco.exact.auto.compiled.frozen import Frozen
 from asco.exact.auto.goal import Guide
 

@@ -10,10 +10,10 @@ from collections import defaultdict
 import numpy as np
 
 from asco.core.arrays import Ints
+from asco.core.compiling import Records, records
 from asco.core.options import OptionTable
 from asco.core.plan import Piece, Plan, Run, merged
 from asco.core.timeline import earliest, pieces_of
-from asco.exact.auto.compiled import Records, records
 
 _SHARE_OF_WORK = 0.005
 _NEVER = 2**62

@@ -4,7 +4,7 @@ import math
 import random
 
 from asco.core.arrays import Ints
-from asco.exact.auto.compiled import compiled, inner
+from asco.core.compiling import compiled, inner
 from asco.exact.auto.compiled.cheapest import cheapest_piece, cheapest_pieces, price_of
 from asco.exact.auto.compiled.floor import MOST_TAKEN, NONE, Floor
 from asco.exact.auto.compiled.timelines import (

@@ -6,7 +6,7 @@ last record is a head: its `next` leads to those that are unused, and its `start
 """
 
 from asco.core.arrays import Ints
-from asco.exact.auto.compiled import Records, inner
+from asco.core.compiling import Records, inner
 from asco.exact.auto.compiled.floor import NONE, Floor
 
 NO_ROOM = -2

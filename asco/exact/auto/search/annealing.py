@@ -12,13 +12,17 @@ from collections import deque
 import numpy as np
 
 from asco.core.arrays import Floats, Ints
+from asco.core.options import build_options
 from asco.core.plan import Plan
 from asco.exact.auto.compiled.floor import NONE, Floor, floor_of, plan_of
 from asco.exact.auto.compiled.frozen import Frozen
 from asco.exact.auto.compiled.moves import anneal
 from asco.exact.auto.goal import Goal, Guide
+from asco.problem.generator import generate
 
 _log = logging.getLogger(__name__)
+
+KERNEL = anneal
 
 _FIRST_SECONDS, _SECONDS_PER_JOB = 0.5, 1e-3
 _BATCH_SECONDS = 0.05
@@ -143,3 +147,9 @@ class Annealer:
         # In order, so that successive moves find their memory in the cache.
         seeds: Ints = np.searchsorted(total, np.sort(self._random.random(count)) * total[-1])
         return seeds
+
+
+def warm_up() -> None:
+    table = build_options(generate(2, 20))
+    guide = Guide(table.cost, table.cost, table.size, 0, 0, 0)
+    anneal(floor_of(table, table.placeable, {}, Frozen(table, {}), guide), table.job[:0], 0.0, 0)

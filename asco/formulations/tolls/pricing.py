@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from asco.core.arrays import Floats, Ints
-from asco.exact.auto.compiled import Records, compiled, inner
+from asco.core.compiling import Records, compiled, inner
 
 
 class Market(NamedTuple):

@@ -12,11 +12,14 @@ from dataclasses import replace
 import numpy as np
 
 from asco.core.arrays import Floats, Ints, Mask
+from asco.core.compiling import records
 from asco.core.curves import Curves
-from asco.core.options import OptionTable
-from asco.exact.auto.compiled import records
-from asco.exact.auto.compiled.pricing import Market, add_usage, price_jobs
+from asco.core.options import OptionTable, build_options
 from asco.formulations.prices import Prices, cheapest_jobs, lagrangian, marginal_price
+from asco.formulations.tolls.pricing import Market, add_usage, price_jobs
+from asco.problem.generator import generate
+
+KERNEL = add_usage
 
 _STEPS_PER_STAGE = 60
 _FIRST_PACE, _SLOWING = 0.3, 0.75
@@ -149,3 +152,8 @@ def _grid(table: OptionTable, periods: int) -> Ints:
     weight = np.cumsum(np.tile(np.sqrt(size) + 1e-9, 2)[order])
     picked = np.searchsorted(weight, np.linspace(0, weight[-1], periods, endpoint=False))
     return np.union1d(moments[order[picked]], [start, end])
+
+
+def warm_up() -> None:
+    table = build_options(generate(2, 20))
+    Tolls(table, table.cost, 0).improve(0.0, None, lambda: True)

@@ -1,0 +1,72 @@
+"""Under a tariff: cheaper times for a plan's jobs, at the tariff itself or with tolls added."""
+
+import math
+
+import numpy as np
+
+from asco.core.plan import Plan
+from asco.core.search import Search
+from asco.formulations.prices import Prices
+from asco.formulations.tolls import TOLLS
+from asco.heuristics.agenda import Agenda
+from asco.heuristics.board import Board
+from asco.heuristics.greedy.local_search import LocalSearch
+from asco.heuristics.greedy.retiming import Retiming
+from asco.problem.result import relative_gap
+from asco.solvers.compiled_code import is_loaded
+
+_JOBS_FOR_TOLLS, _GAP_FOR_TOLLS = 200, 0.005
+_STAGES, _ROUNDS = 3, 3
+
+
+def retime(search: Search, plan: Plan, steps: int) -> None:
+    """Offer the plan's jobs at cheaper times. All have one turn, and then about so many steps."""
+    agenda, last_step = Agenda(search.table, plan), math.inf
+    moves = Retiming(
+        agenda, search.seed, lambda: agenda.work > last_step or search.remaining() <= 0
+    )
+    moves.cheapen()
+    last_step = agenda.work + steps
+    while agenda.work < last_step and search.remaining() > 0 and moves.displace():
+        agenda.work += 1
+    search.offer(agenda.plan)
+
+
+def retime_by_tolls(search: Search) -> None:
+    """Where many jobs want the same cheap time, tolls say which of them should get it."""
+    table, jobs = search.table, list(search.plan or ())
+    alone = float(table.least_per_job(table.cost)[jobs].sum())
+    if len(jobs) < _JOBS_FOR_TOLLS or relative_gap(search.cost - alone, alone) < _GAP_FOR_TOLLS:
+        return
+    if not is_loaded(TOLLS, search.remaining(), lambda: search.interrupted):
+        return
+    from asco.formulations.tolls.ascent import Tolls
+
+    tolls = Tolls(table, table.cost, search.admitted, scale=1.0)
+    fixed = np.isin(np.arange(table.job_count), jobs)
+    for _ in range(_STAGES):
+        prices = tolls.improve(search.cost, fixed, lambda: search.remaining() <= 0)
+    retime(search, at_tolls(search, prices, 1.0), 0)
+
+
+def at_tolls(search: Search, prices: Prices, scale: float) -> Plan:
+    """The best plan's jobs anew, the largest first, each at its cheapest with the tolls added.
+
+    Jobs that find no room go first in the next round. `scale` is the prices' unit of cost.
+    """
+    table, jobs = search.table, np.array(list(search.plan or ()), dtype=np.int64)
+    tolls = prices.by_period and prices.by_period.times(1 / scale)
+    misses, least = np.zeros(len(jobs)), table.cost + prices.toll / scale
+    for _ in range(_ROUNDS):
+        agenda = Agenda(table, {}, tolls)
+        order = jobs[np.lexsort((-table.size[jobs], -misses))].tolist()
+        Retiming(agenda, search.seed, lambda: search.remaining() <= 0).place(order, least)
+        is_missing = ~np.isin(jobs, list(agenda.plan))
+        if not is_missing.any() or search.remaining() <= 0:
+            return agenda.plan
+        misses += is_missing
+    board = Board(table, search.seed)
+    board.adopt(agenda.plan)
+    moves = LocalSearch(board, lambda: search.remaining() <= 0)
+    moves.admit(moves.rejected(), depth=0)
+    return board.plan()
