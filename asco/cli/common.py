@@ -72,7 +72,7 @@ question_flags = together(
         "--admit-at-least",
         type=click.IntRange(0),
         metavar="K",
-        help="Least cost with at least K jobs.",
+        help="Least cost with at least K jobs, counted by weight.",
     ),
     assignment_flag,
 )

@@ -5,13 +5,15 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING
 
 import click
 
+from asco.problem.instance import Instance
 from asco.problem.result import Progress, relative_gap
 from asco.problem.rounding import percent, rounded_down
-from asco.report.wording import bounded_cost
+from asco.report.wording import bounded_cost, is_weighted
 
 if TYPE_CHECKING:
     from rich.text import Text
@@ -20,12 +22,15 @@ _LOG_INTERVAL_SECONDS = 1.0
 
 
 @contextmanager
-def live_progress(show: bool | None = None) -> Iterator[Callable[[Progress], None] | None]:
+def live_progress(
+    show: bool | None = None, instance: Instance | None = None
+) -> Iterator[Callable[[Progress], None] | None]:
     """A callback for `solve`, or None when nothing is to be shown.
 
     A terminal gets one line that is kept up to date and removed at the end. Anything else gets
-    nothing, or with `show` true a log.
+    nothing, or with `show` true a log. `instance` says whether weight and carbon are counted.
     """
+    in_words = partial(describe, instance=instance)
     if show is False or not (show or sys.stderr.isatty()):
         yield None
     elif sys.stderr.isatty():
@@ -33,21 +38,22 @@ def live_progress(show: bool | None = None) -> Iterator[Callable[[Progress], Non
 
         from asco.cli.terminal import error_console
 
-        line = _Line()
+        line = _Line(in_words)
         with Live(line, console=error_console(), transient=True, redirect_stdout=False):
             yield line.update
     else:
-        with _Log() as update:
+        with _Log(in_words) as update:
             yield update
 
 
-def describe(state: Progress) -> str:
+def describe(state: Progress, instance: Instance | None = None) -> str:
     """The best schedule and the bounds, on one line."""
+    aim = instance.minimise if instance else "cost"
     if state.admitted is None or state.cost is None:
-        bound = "" if state.cost_bound is None else f", cost >= {rounded_down(state.cost_bound)}"
+        bound = "" if state.cost_bound is None else f", {aim} >= {rounded_down(state.cost_bound)}"
         return f"no schedule yet{bound}"
-    jobs = f"jobs {state.admitted}"
-    cost = f"cost {bounded_cost(state.cost, state.cost_bound, 'bound')}"
+    jobs = f"{'weight' if instance and is_weighted(instance) else 'jobs'} {state.admitted}"
+    cost = f"{aim} {bounded_cost(state.cost, state.cost_bound, 'bound')}"
     if state.admitted_bound is not None:
         jobs += f" (bound {state.admitted_bound})"
     if (least := state.placement_bound) is not None and least != state.cost_bound:
@@ -58,7 +64,8 @@ def describe(state: Progress) -> str:
 class _Line:
     """Rich draws this a few times a second, so the clock runs while nothing improves."""
 
-    def __init__(self) -> None:
+    def __init__(self, in_words: Callable[[Progress], str]) -> None:
+        self.in_words = in_words
         self.started = time.monotonic()
         self.state: Progress | None = None
 
@@ -68,7 +75,7 @@ class _Line:
     def __rich__(self) -> "Text":
         from rich.text import Text
 
-        state = "starting" if self.state is None else describe(self.state)
+        state = "starting" if self.state is None else self.in_words(self.state)
         hint = ("\nCtrl-C stops with the best answer so far", "dim")
         return Text.assemble(f"{time.monotonic() - self.started:.1f} s  {state}", hint)
 
@@ -76,7 +83,8 @@ class _Line:
 class _Log:
     """Once a second, and at the end, writes the state if it has changed."""
 
-    def __init__(self) -> None:
+    def __init__(self, in_words: Callable[[Progress], str]) -> None:
+        self.in_words = in_words
         self.state: Progress | None = None
         self.written: Progress | None = None
         self.ended = threading.Event()
@@ -101,4 +109,4 @@ class _Log:
     def _write(self) -> None:
         if (state := self.state) is not None and state is not self.written:
             self.written = state
-            click.echo(f"{state.seconds:6.1f} s  {describe(state)}", err=True)
+            click.echo(f"{state.seconds:6.1f} s  {self.in_words(state)}", err=True)

@@ -82,7 +82,7 @@ def command(
     instance = reader.read(path)
     settings["assignment"] = load_assignment(assignment, instance)
     settings["start"] = None if start is None else read_result(start, instance=instance)
-    with live_progress(progress) as callback:
+    with live_progress(progress, instance) as callback:
         result = solve(instance, progress=callback, **settings)
     deliver(instance, result, output=output, figure=figure, as_json=as_json)
     raise SystemExit(EXIT_BY_STATUS[result.status])

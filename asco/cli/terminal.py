@@ -3,7 +3,7 @@
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TextIO
 
 from rich import box
@@ -14,9 +14,9 @@ from rich.text import Text
 from asco.problem import rounding
 from asco.problem.instance import Instance
 from asco.problem.phrases import count
-from asco.problem.result import Result
+from asco.problem.result import Rejection, Result
 from asco.report import wording
-from asco.report.usage import SiteUsage, site_usage, time_span
+from asco.report.usage import SiteUsage, heaviest_first, site_usage, time_span
 from asco.report.wording import plain
 
 MOST_SITES = 20
@@ -63,65 +63,83 @@ def print_result(instance: Instance, result: Result) -> None:
     """The verdict, the bounds, a table by site and the rejected jobs."""
     out = console()
     status = (result.status, _STATUS_STYLES[result.status])
-    out.print(Text.assemble(status, f": {wording.verdict(result)}"))
-    facts = Table.grid(padding=(0, 2))
-    facts.add_column(style="dim", no_wrap=True)
-    facts.add_column(overflow="fold")
-    for label, text in wording.facts(instance, result).items():
-        if text:
-            facts.add_row(label, text)
+    out.print(Text.assemble(status, f": {wording.verdict(instance, result)}"))
+    facts = wording.facts(instance, result)
     if result.schedule:
         span = time_span(instance, [result])
-        facts.add_row("Period", " to ".join(rounding.interval(instance, *span)))
+        facts["Period"] = " to ".join(rounding.interval(instance, *span))
     out.print()
-    _print_grid(out, facts)
+    print_facts(out, facts)
     if result.schedule:
         out.print()
         out.print(_site_table(instance, result))
     if result.rejected:
         out.print()
-        _print_rejections(out, result)
+        _print_rejections(out, instance, result)
+
+
+def print_facts(out: Console, facts: Mapping[str, str]) -> None:
+    """Each text that is not empty, beside its label."""
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(style="dim", no_wrap=True)
+    grid.add_column(overflow="fold")
+    for label, text in facts.items():
+        if text:
+            grid.add_row(label, text)
+    _print_grid(out, grid)
 
 
 def _site_table(instance: Instance, result: Result) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    table.add_column("Site", overflow="fold")
-    for header in ("Jobs", "Moved in", "Moved out", "Busy", "Energy", "Network"):
-        table.add_column(header, justify="right", overflow="fold")
     start, end = time_span(instance, [result])
     sites = site_usage(instance, result)
     rest: list[SiteUsage] = []
     if len(sites) > MOST_SITES:
-        sites.sort(key=lambda site: (-abs(site.cost), -site.jobs))
+        by_carbon = result.minimise == "carbon"
+        sites.sort(key=lambda site: (-abs(site.carbon if by_carbon else site.money), -site.jobs))
         sites, rest = sites[: MOST_SITES - 1], sites[MOST_SITES - 1 :]
     decimals = rounding.decimals(c for s in sites for c in (s.energy_cost, s.network_cost))
+    carbon_decimals = rounding.decimals(site.carbon for site in sites)
 
-    def add(label: str, group: Sequence[SiteUsage]) -> None:
-        table.add_row(
-            label,
-            str(sum(site.jobs for site in group)),
-            str(sum(site.moved_in for site in group)),
-            str(sum(site.moved_out for site in group)),
-            f"{sum(site.busy['processor'] for site in group) / len(group) / (end - start):.0%}",
-            f"{sum(site.energy_cost for site in group):{decimals}}",
-            f"{sum(site.network_cost for site in group):{decimals}}",
-        )
+    def cells(group: Sequence[SiteUsage]) -> dict[str, str]:
+        busy = sum(site.busy["processor"] for site in group) / len(group) / (end - start)
+        return {
+            "Jobs": str(sum(site.jobs for site in group)),
+            "Weight": str(sum(site.weight for site in group)),
+            "Moved in": str(sum(site.moved_in for site in group)),
+            "Moved out": str(sum(site.moved_out for site in group)),
+            "Busy": f"{busy:.0%}",
+            "Energy": f"{sum(site.energy_cost for site in group):{decimals}}",
+            "Network": f"{sum(site.network_cost for site in group):{decimals}}",
+            "Carbon": f"{sum(site.carbon for site in group):{carbon_decimals}}",
+        }
 
-    for site in sites:
-        add(plain(site.name, _NAME_WIDTH), [site])
+    rows = [(plain(site.name, _NAME_WIDTH), cells([site])) for site in sites]
     if rest:
-        add(f"({len(rest)} others)", rest)
+        rows.append((f"({len(rest)} others)", cells(rest)))
+    applies = {"Weight": wording.is_weighted(instance), "Carbon": instance.has_carbon}
+    headers = [header for header in rows[0][1] if applies.get(header, True)]
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    table.add_column("Site", overflow="fold")
+    for header in headers:
+        table.add_column(header, justify="right", overflow="fold")
+    for label, row in rows:
+        table.add_row(label, *(row[header] for header in headers))
     return table
 
 
-def _print_rejections(out: Console, result: Result) -> None:
+def _print_rejections(out: Console, instance: Instance, result: Result) -> None:
+    def weight(*entries: Rejection) -> list[str]:
+        total = instance.weight_of(entry.job for entry in entries)
+        return [f"weight {total}"] if wording.is_weighted(instance) else []
+
     heading = "Rejected" if result.admitted is not None else "Cannot run"
-    out.print(f"{heading}: {count(len(result.rejected), 'job')}", style="bold")
+    amount = ", ".join([count(len(result.rejected), "job"), *weight(*result.rejected)])
+    out.print(f"{heading}: {amount}", style="bold")
     table = Table.grid(padding=(0, 0, 0, 2), pad_edge=True)
-    table.add_column(overflow="fold")
-    table.add_column(overflow="fold")
-    for rejection in result.rejected[:MOST_REJECTIONS]:
-        table.add_row(plain(rejection.job, _NAME_WIDTH), plain(rejection.reason))
+    for _ in range(2 + len(weight())):
+        table.add_column(overflow="fold")
+    for entry in heaviest_first(instance, result.rejected)[:MOST_REJECTIONS]:
+        table.add_row(plain(entry.job, _NAME_WIDTH), *weight(entry), plain(entry.reason))
     _print_grid(out, table)
     if (more := len(result.rejected) - MOST_REJECTIONS) > 0:
         out.print(f"  ... and {more} more; -o FILE or --json lists them all", style="dim")

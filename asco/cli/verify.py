@@ -1,7 +1,7 @@
 """`asco verify`."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -25,6 +25,10 @@ if TYPE_CHECKING:
     from asco.problem.verifier.rules import Audit
 
 MOST_VIOLATIONS_OF_A_RULE = 20
+_FLEET_FIGURES = (
+    *("minimise", "carbon_price", "energy_cost", "network_cost"),
+    *("carbon", "baseline_money", "baseline_carbon"),
+)
 
 
 @click.command()
@@ -46,13 +50,15 @@ def command(
 
     The rules are the instance's, as the flags change them. Rules that the result records count
     only where they are tighter. The question's flags add checks of the number of jobs and of
-    their sites. Optimality and bounds are not checked.
+    their sites. Optimality and bounds are not checked. The cost is in the terms that the result
+    records, unless --carbon-price or --minimise gives others.
 
     Exit codes: 0 valid; 1 invalid; 2 bad input.
     """
     from asco.io.results import read_result
-    from asco.problem.verifier import schedule_costs
+    from asco.problem.verifier import with_figures
     from asco.problem.verifier.rules import audit
+    from asco.report.terms import as_priced
     from asco.solving import given_sites, required_jobs
 
     instance = reader.read(path)
@@ -60,36 +66,52 @@ def command(
     required = required_jobs(instance, objective, admit_at_least)
     sites = given_sites(instance, load_assignment(assignment, instance))
     found = audit(instance, result)
-    violations = [*found.violations, *_unanswered(result, required, sites)]
+    violations = [*found.violations, *_unanswered(instance, result, required, sites)]
     has_schedule = bool(result.schedule) or result.status in ("optimal", "feasible")
-    is_scored = has_schedule and not violations
-    cost = schedule_costs(instance, result.schedule).cost if is_scored else None
     notes = list(_notes(instance, result, found, has_schedule))
+    scored = None
+    if has_schedule and not violations:
+        own = as_priced(instance, result)
+        has_flags = reader.carbon_price is not None or reader.minimise is not None
+        scored = with_figures(replace(instance if has_flags else own, slot=found.slot), result)
+        notes += _other_terms(instance, own, result, has_flags)
     if as_json:
         print_json(
             {
                 "valid": not violations,
                 "slot": found.slot,
                 "preemptive": found.preemptive,
-                "admitted": len(result.schedule) if is_scored else None,
-                "cost": cost,
+                **_figures(instance, scored),
                 "violations": [asdict(violation) for violation in violations],
                 "notes": notes,
             }
         )
     else:
-        _print(instance, result, found._replace(violations=violations), cost, notes)
+        _print(instance, found._replace(violations=violations), scored, notes)
     raise SystemExit(EXIT_NO if violations else EXIT_YES)
 
 
+def _figures(instance: "Instance", scored: "Result | None") -> dict[str, object]:
+    figures = {name: getattr(scored, name, None) for name in ("admitted", "cost")}
+    if instance.fleet_fields:
+        figures["jobs"] = scored and len(scored.schedule)
+        figures |= {name: getattr(scored, name, None) for name in _FLEET_FIGURES}
+    return figures
+
+
 def _unanswered(
-    result: "Result", required: int | None, sites: Mapping[str, str] | None
+    instance: "Instance", result: "Result", required: int | None, sites: Mapping[str, str] | None
 ) -> Iterator["Violation"]:
     """Where the schedule does not answer the question that the flags ask."""
     from asco.problem.verifier import Violation
+    from asco.report.wording import admission, is_weighted
 
-    if required is not None and len(result.schedule) < required:
-        message = f"the flags ask for {required} jobs, but {len(result.schedule)} are scheduled"
+    admitted = instance.weight_of(placement.job for placement in result.schedule)
+    if required is not None and admitted < required:
+        has = (
+            f"the schedule has {admitted}" if is_weighted(instance) else f"{admitted} are scheduled"
+        )
+        message = f"the flags ask for {admission(instance, required)}, but {has}"
         yield Violation("question", (), message)
     if sites is not None:
         for job, site in result.assignment.items():
@@ -123,6 +145,25 @@ def _notes(
         yield f"Its status and bounds are claims about its rules ({recorded}), and are not checked."
 
 
+def _other_terms(
+    instance: "Instance", own: "Instance", result: "Result", has_flags: bool
+) -> Iterator[str]:
+    """The cost in the terms that are not shown, where the result's are not the instance's."""
+    from asco.problem.rounding import number
+    from asco.problem.verifier import schedule_costs
+    from asco.report.terms import terms
+
+    if terms(own) != terms(instance):
+        cost = number(schedule_costs(own if has_flags else instance, result.schedule).cost)
+        if has_flags:
+            yield f"The result was solved in other terms ({terms(own)}), in which it costs {cost}."
+        else:
+            yield (
+                f"These are the result's terms ({terms(own)}). "
+                f"In the instance's ({terms(instance)}) it costs {cost}."
+            )
+
+
 def _flags_for(instance: "Instance", result: "Result") -> str:
     flags = []
     if result.slot != instance.slot:
@@ -133,25 +174,26 @@ def _flags_for(instance: "Instance", result: "Result") -> str:
     return " ".join(flags)
 
 
-def _print(
-    instance: "Instance", result: "Result", found: "Audit", cost: float | None, notes: list[str]
-) -> None:
+def _print(instance: "Instance", found: "Audit", scored: "Result | None", notes: list[str]) -> None:
     from rich.text import Text
 
-    from asco.cli.terminal import console
+    from asco.cli.terminal import console, print_facts
     from asco.problem.phrases import count, rules
     from asco.problem.rounding import number
-    from asco.report.wording import plain
+    from asco.report.wording import plain, share_of_jobs, totals
 
     out = console()
     if found.violations:
         verdict = ("invalid", "bold red"), f": {count(len(found.violations), 'violation')}"
-    elif cost is None:
+    elif scored is None:
         verdict = ("nothing to check", "bold"), ""
     else:
-        jobs = f"{len(result.schedule)} of {count(len(instance.jobs), 'job')}"
-        verdict = ("valid", "bold green"), f": {jobs} admitted, cost {number(cost)}"
+        jobs = share_of_jobs(instance, scored.assignment, " admitted")
+        cost = f"{scored.minimise} {number(scored.cost or 0.0)}"
+        verdict = ("valid", "bold green"), f": {jobs}, {cost}"
     out.print(Text.assemble(*verdict))
+    if scored is not None and scored.baseline_money is not None:
+        print_facts(out, totals(scored))
     by_rule: dict[str, list[str]] = {}
     for violation in found.violations:
         by_rule.setdefault(violation.rule, []).append(violation.message)

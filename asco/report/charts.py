@@ -15,6 +15,8 @@ from asco.report.wording import plain
 Figure = dict[str, Any]
 
 _ROW_PIXELS = 22
+# From here on the numbers are so long that Plotly would slant them, into the legend.
+_LEAST_CROWDED_REACH = 1e8
 _MOST_ROUTE_SITES = 20
 _MOST_SITES_WITH_NUMBERS = 12
 
@@ -24,7 +26,7 @@ def cost_chart(sites: Sequence[SiteUsage], limits: tuple[float, float]) -> Figur
     hover = [
         _hover(
             site.name,
-            count(site.jobs, "job"),
+            _jobs(site),
             f"energy {number(site.energy_cost)}",
             f"network {number(site.network_cost)}",
         )
@@ -33,15 +35,22 @@ def cost_chart(sites: Sequence[SiteUsage], limits: tuple[float, float]) -> Figur
     energy = _bars([site.energy_cost for site in sites], hover, style.DARK)
     network = _bars([site.network_cost for site in sites], hover, style.MIDDLE)
     network["marker"]["pattern"] = {"shape": "/", "size": 6, "fillmode": "overlay"}
-    low, high = limits if limits[0] < limits[1] else (0.0, 1.0)
     return {
         "data": [energy | {"name": "energy"}, network | {"name": "network"}],
         "layout": _rows_layout(sites)
         | {
             "barmode": "relative",
-            "xaxis": _value_axis() | {"range": [1.03 * low, 1.03 * high]} | _ticks(high - low),
+            "xaxis": _amount_axis(*limits),
             "legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"},
         },
+    }
+
+
+def carbon_chart(sites: Sequence[SiteUsage], most: float) -> Figure:
+    hover = [_hover(site.name, _jobs(site), f"carbon {number(site.carbon)}") for site in sites]
+    return {
+        "data": [_bars([site.carbon for site in sites], hover, style.CARBON)],
+        "layout": _rows_layout(sites) | {"xaxis": _amount_axis(0.0, most)},
     }
 
 
@@ -132,6 +141,10 @@ def _hover(title: str, *lines: str) -> str:
     return "<br>".join([f"<b>{_label(title, 80)}</b>", *lines])
 
 
+def _jobs(site: SiteUsage) -> str:
+    return count(site.jobs, "job") + ("" if site.weight == site.jobs else f", weight {site.weight}")
+
+
 def _route_hover(route: Route) -> str:
     moved = f"{count(route.jobs, 'job')}, data {number(route.data)}"
     return _hover(f"{route.home} → {route.site}", moved)
@@ -182,6 +195,12 @@ def _title(text: str) -> dict[str, Any]:
 def _ticks(reach: float) -> dict[str, str]:
     low, high = PLAIN_POWERS
     return {"exponentformat": "none" if 10.0**low <= reach < 10.0**high else "e"}
+
+
+def _amount_axis(low: float, high: float) -> dict[str, Any]:
+    low, high = (low, high) if low < high else (0.0, 1.0)
+    fewer = {"nticks": 4} if high - low >= _LEAST_CROWDED_REACH else {}
+    return _value_axis() | {"range": [1.03 * low, 1.03 * high]} | _ticks(high - low) | fewer
 
 
 def _value_axis() -> dict[str, Any]:

@@ -6,13 +6,14 @@ from dataclasses import replace
 from asco.core.proofs import report_contradiction
 from asco.problem.instance import Instance
 from asco.problem.result import OPTIMALITY_TOLERANCE, Result, Status
-from asco.problem.verifier import broken_rules
+from asco.problem.verifier import broken_rules, schedule_costs
+from asco.report.terms import in_terms_of, terms
 
 
 def uncontradicted(instance: Instance, name: str, results: Mapping[str, Result]) -> Result:
     """The named result, without its status and bounds if one of the schedules disproves them."""
     result = results[name]
-    ruled = replace(instance, slot=result.slot, preemptive=result.preemptive)
+    ruled = replace(in_terms_of(result, instance), slot=result.slot, preemptive=result.preemptive)
     for other_name, other in results.items():
         # A claim about given sites cannot be checked, since a result does not record them all.
         is_comparable = other is result or not result.fixed_sites
@@ -30,16 +31,20 @@ def without_claims(result: Result) -> Result:
 
 
 def _beats(instance: Instance, other: Result, claimed: Result) -> bool:
+    """`instance` is in the terms of the claim."""
     if other.cost is None:
         return False
-    count, asked = len(other.schedule), claimed.admit_at_least
+    is_alike = terms(other) == terms(claimed)
+    cost = other.cost if is_alike else schedule_costs(instance, other.schedule).cost
+    count, asked = instance.weight_of(other.assignment), claimed.admit_at_least
     if asked is None:
-        asked = len(instance.jobs) if claimed.objective == "cost" else len(claimed.schedule)
+        every_job = claimed.objective == "cost"
+        asked = instance.total_weight if every_job else instance.weight_of(claimed.assignment)
     if claimed.admitted_bound is not None and count > claimed.admitted_bound:
         return True
     bounds = [claimed.cost_bound] if count >= asked else []
     if other.assignment.keys() == claimed.assignment.keys():
         bounds.append(claimed.placement_bound)
-    ceiling = other.cost + OPTIMALITY_TOLERANCE * abs(other.cost)
+    ceiling = cost + OPTIMALITY_TOLERANCE * abs(cost)
     is_cheaper = any(bound is not None and ceiling < bound for bound in bounds)
     return is_cheaper or (claimed.status == "infeasible" and count >= asked)

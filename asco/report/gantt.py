@@ -1,18 +1,20 @@
-"""The data of the page's Gantt charts. `assets/page.js` draws the part that is in view."""
+"""The data of the page's Gantt charts. `assets/gantt.js` draws the part that is in view."""
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
 from asco.problem.instance import Instance, Job
+from asco.problem.phrases import count
 from asco.problem.result import Placement, Result
 from asco.problem.rounding import interval, number
 from asco.problem.verifier import placement_costs
 from asco.report import style
-from asco.report.usage import LANES, bookings
-from asco.report.wording import plain
+from asco.report.layout import Band, Bar, lay_out
+from asco.report.wording import is_weighted, plain
 
 _EPOCH = datetime(1970, 1, 1)
+_HEIGHT_DIGITS = 6
 
 
 def gantt_data(
@@ -28,11 +30,12 @@ def gantt_data(
     def position(time: float) -> float:
         return offset + scale * time
 
+    layout = lay_out(instance, results, instance.sites, span)
     return {
         "title": "Time" if axis is None else axis.title,
         "dates": axis is not None,
         "span": [position(time) for time in span],
-        "lanes": LANES,
+        "bands": [_band_data(band, position) for band in layout.bands.values()],
         "kinds": [kind._asdict() for kind in style.BAR_KINDS],
         "sites": [plain(site.name, style.NAME_WIDTH) for site in instance.sites],
         "jobs": [
@@ -44,33 +47,65 @@ def gantt_data(
             }
             for job in instance.jobs
         ],
-        "results": [_schedule_data(instance, result, position) for result in results],
+        "results": [
+            _schedule_data(instance, result, bars, position)
+            for result, bars in zip(results, layout.bars, strict=True)
+        ],
+    }
+
+
+def _band_data(band: Band, position: Callable[[float], float]) -> dict[str, Any]:
+    curves = [
+        {
+            "label": label,
+            "colour": colour,
+            "edges": list(map(position, steps.edges)),
+            "values": steps.values,
+            "zero": zero,
+            "scale": scale,
+        }
+        for label, colour, steps, zero, scale in band.curves
+    ]
+    return {
+        "height": band.height,
+        "processor": band.middles["processor"],
+        "labels": band.labels,
+        "scales": band.scales,
+        "stack": band.stack,
+        "curves": curves,
     }
 
 
 def _schedule_data(
-    instance: Instance, result: Result, position: Callable[[float], float]
+    instance: Instance, result: Result, bars: Sequence[Bar], position: Callable[[float], float]
 ) -> dict[str, Any]:
-    bars = [
+    rows = [
         (
-            len(LANES) * instance.site_index[booking.site] + LANES.index(booking.lane),
-            position(booking.start),
-            position(booking.end),
-            instance.job_index[booking.job],
-            style.BAR_KINDS.index(style.bar_kind(booking)),
+            instance.site_index[bar.site],
+            round(bar.middle, _HEIGHT_DIGITS),
+            position(bar.start),
+            position(bar.end),
+            instance.job_index[bar.job],
+            style.BAR_KINDS.index(bar.kind),
+            round(bar.height, _HEIGHT_DIGITS),
+            int(bar.is_stacked),
         )
-        for booking in bookings(instance, result.schedule)
+        for bar in bars
     ]
     outcomes = {entry.job: [f"rejected: {plain(entry.reason)}"] for entry in result.rejected}
     outcomes |= {entry.job: list(_placement_details(instance, entry)) for entry in result.schedule}
     return {
-        "bars": sorted(bars),
+        "bars": sorted(rows),
         "outcomes": [outcomes.get(job.name, ["not scheduled"]) for job in instance.jobs],
     }
 
 
 def _job_details(instance: Instance, job: Job) -> Iterator[str]:
     sizes = f"workload {number(job.workload)}, data {number(job.data)}"
+    if job.cores:
+        sizes += f", {count(job.cores, 'core')}"
+    if is_weighted(instance):
+        sizes += f", weight {job.weight}"
     yield f"home {plain(job.home, 80)}, {sizes}"
     yield f"window {' to '.join(interval(instance, job.arrival, job.deadline))}"
 
@@ -82,5 +117,6 @@ def _placement_details(instance: Instance, placement: Placement) -> Iterator[str
             start, end = min(pieces)[0], max(pieces)[1]
             cut = f", in {len(pieces)} pieces" if len(pieces) > 1 else ""
             yield f"{phase} {' to '.join(interval(instance, start, end))}{cut}"
-    energy, network, *_ = placement_costs(instance, placement)
-    yield f"energy cost {number(energy)}, network cost {number(network)}"
+    energy, network, carbon, _ = placement_costs(instance, placement)
+    emitted = f", carbon {number(carbon)}" if instance.has_carbon else ""
+    yield f"energy cost {number(energy)}, network cost {number(network)}{emitted}"

@@ -17,13 +17,14 @@ from asco.problem.instance import Instance
 from asco.problem.phrases import count, rules
 from asco.problem.result import Rejection, Result
 from asco.problem.rounding import decimals, interval, number
-from asco.problem.verifier import schedule_costs
+from asco.problem.verifier import with_figures
 from asco.problem.verifier.rules import is_looser, require_valid
 from asco.report import charts, style, wording
 from asco.report.claims import uncontradicted, without_claims
 from asco.report.comparison import compare
 from asco.report.gantt import gantt_data
-from asco.report.usage import Route, SiteUsage, routes, site_usage, time_span
+from asco.report.terms import as_priced, terms
+from asco.report.usage import Route, SiteUsage, heaviest_first, routes, site_usage, time_span
 from asco.report.wording import plain
 
 MOST_TABLE_ROWS = 10_000
@@ -74,17 +75,20 @@ def write_report(
         comparison=compare(instance, {column.name: column.result for column in columns}),
         span=span,
         interval=partial(interval, instance),
-        verdict=wording.verdict,
+        verdict=partial(wording.verdict, instance),
+        share_of_jobs=partial(wording.share_of_jobs, instance),
+        is_weighted=wording.is_weighted(instance),
+        is_divided=any(site.cores for site in instance.sites),
         decimals=decimals,
         most_rows=MOST_TABLE_ROWS,
         kinds=style.BAR_KINDS,
         data={
-            "colours": {"ink": style.INK, "grid": style.GRID},
+            "colours": {"ink": style.INK, "frame": style.FRAME, "grid": style.GRID},
             "gantt": gantt_data(instance, [column.result for column in columns], span),
             "charts": _charts(instance, columns, span[1] - span[0]),
         },
         css=(assets / "page.css").read_text("utf-8"),
-        script=(assets / "page.js").read_text("utf-8"),
+        scripts=[(assets / name).read_text("utf-8") for name in ("gantt.js", "page.js")],
         plotly=get_plotlyjs(),
     )
     write_text(path, page)
@@ -103,12 +107,14 @@ def _named(results: Result | Iterable[Result] | Mapping[str, Result]) -> Mapping
 
 def _as_checked(instance: Instance, name: str, result: Result) -> Result:
     checked = require_valid(instance, result, name)
-    if (checked.slot, checked.preemptive) != (result.slot, result.preemptive):
-        # Its status and bounds speak of rules that its schedule does not keep.
-        result = replace(result, slot=checked.slot, preemptive=checked.preemptive)
-        result = without_claims(result)
+    ruled = replace(as_priced(instance, result), slot=checked.slot, preemptive=checked.preemptive)
+    keeps_terms = not result.fleet or terms(result) == terms(ruled)
+    if not keeps_terms or (ruled.slot, ruled.preemptive) != (result.slot, result.preemptive):
+        # Its status and bounds speak of rules or terms that its schedule and cost do not keep.
+        result = without_claims(replace(result, slot=ruled.slot, preemptive=ruled.preemptive))
+    result = replace(result, minimise=ruled.minimise, carbon_price=ruled.carbon_price)
     if result.schedule or result.status in ("optimal", "feasible"):
-        result = _completed(instance, result)
+        result = _completed(ruled, result)
     return result
 
 
@@ -116,32 +122,34 @@ def _column(instance: Instance, name: str, result: Result) -> _Column:
     facts = wording.facts(instance, result)
     if is_looser(instance, result):
         facts["Rules"] += " (these allow what the instance's rules forbid)"
+    if terms(result) != terms(instance):
+        facts["Question"] += f"; the instance counts {terms(instance)}"
     facts["Versions"] = plain(", ".join(map(" ".join, result.versions.items())))
     return _Column(name, result, facts, site_usage(instance, result), routes(instance, result))
 
 
 def _completed(instance: Instance, result: Result) -> Result:
     """With the figures and the rejected jobs that another program's result may leave out."""
-    energy, network, *_ = schedule_costs(instance, result.schedule)
+    figured = with_figures(instance, result)
     reasons = {entry.job: entry.reason for entry in result.rejected}
     scheduled = result.assignment
+    rejected = (
+        Rejection(job.name, reasons.get(job.name) or "the result gives no reason")
+        for job in instance.jobs
+        if job.name not in scheduled
+    )
     return replace(
-        result,
-        admitted=len(result.schedule),
-        cost=energy + network if result.cost is None else result.cost,
-        energy_cost=energy,
-        network_cost=network,
-        rejected=tuple(
-            Rejection(job.name, reasons.get(job.name) or "the result gives no reason")
-            for job in instance.jobs
-            if job.name not in scheduled
-        ),
+        figured,
+        cost=figured.cost if result.cost is None else result.cost,
+        rejected=tuple(heaviest_first(instance, rejected)),
     )
 
 
 def _charts(instance: Instance, columns: Sequence[_Column], span: float) -> dict[str, Any]:
     """By the id of their element. Charts of one kind share their scale."""
-    limits = charts.cost_limits([site for column in columns for site in column.sites])
+    every_site = [site for column in columns for site in column.sites]
+    limits = charts.cost_limits(every_site)
+    most_carbon = max((site.carbon for site in every_site), default=0.0)
     most_data = max((route.data for column in columns for route in column.routes), default=0.0)
     site_names = list(instance.site_index)
     figures = {}
@@ -149,6 +157,8 @@ def _charts(instance: Instance, columns: Sequence[_Column], span: float) -> dict
         if column.result.schedule:
             figures[f"cost-{index}"] = charts.cost_chart(column.sites, limits)
             figures[f"utilisation-{index}"] = charts.utilisation_chart(column.sites, span)
+        if column.result.schedule and instance.has_carbon:
+            figures[f"carbon-{index}"] = charts.carbon_chart(column.sites, most_carbon)
         if any(route.data for route in column.routes):
             figures[f"routes-{index}"] = charts.routes_chart(column.routes, site_names, most_data)
     return figures

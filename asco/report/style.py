@@ -12,7 +12,9 @@ from asco.report.usage import Booking
 DARK, MIDDLE, LIGHT = "#26629b", "#f0a830", "#dcebf7"
 # A bar too thin for an outline must stand out from white by its own colour.
 LIGHT_BAR = "#9fc9ec"
-INK, GRID, BAND = "#1b2733", "#d9dee3", "#f3f5f7"
+PRICE, CARBON, ENERGY_USE = "#8a5a9e", "#4d8a63", "#7b8794"
+CURVE_OPACITY = 0.25
+INK, FRAME, GRID, BAND = "#1b2733", "#9aa5b1", "#d9dee3", "#f3f5f7"
 NAME_WIDTH = 24
 
 

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from asco.problem.instance import Instance
-from asco.problem.result import Placement, Result
+from asco.problem.instance import Instance, Job
+from asco.problem.result import Placement, Rejection, Result
 from asco.problem.verifier import placement_costs
 
 LANES = ("processor", "uplink", "downlink")
 
 
 class Booking(NamedTuple):
-    """One piece of a job on one resource of a site."""
+    """One piece of a job on one resource of a site, of which it holds `cores` parts."""
 
     job: str
     site: str
@@ -21,22 +21,28 @@ class Booking(NamedTuple):
     start: float
     end: float
     moved: bool
+    cores: int
 
 
 @dataclass
 class SiteUsage:
-    """A job's whole cost counts at the site where it runs. `busy` is time, by lane."""
+    """A job's whole cost counts at the site where it runs.
+
+    `busy` is time, by lane. A job on half of a site's cores keeps it busy for half of its time.
+    """
 
     name: str
     jobs: int = 0
+    weight: int = 0
     moved_in: int = 0
     moved_out: int = 0
     energy_cost: float = 0.0
     network_cost: float = 0.0
+    carbon: float = 0.0
     busy: dict[str, float] = field(default_factory=lambda: dict.fromkeys(LANES, 0.0))
 
     @property
-    def cost(self) -> float:
+    def money(self) -> float:
         return self.energy_cost + self.network_cost
 
 
@@ -49,45 +55,55 @@ class Route(NamedTuple):
     data: float
 
 
-def home_of(instance: Instance, placement: Placement) -> str:
-    return instance.jobs[instance.job_index[placement.job]].home
+def job_of(instance: Instance, placement: Placement) -> Job:
+    return instance.jobs[instance.job_index[placement.job]]
 
 
 def bookings(instance: Instance, schedule: Iterable[Placement]) -> Iterator[Booking]:
     for placement in schedule:
-        home, site = home_of(instance, placement), placement.site
-        for at, lane, pieces in (
-            (site, "processor", placement.compute),
-            (home, "uplink", placement.transfer),
-            (site, "downlink", placement.transfer),
+        job, site = job_of(instance, placement), placement.site
+        cores = job.cores_at(instance.sites[instance.site_index[site]])
+        for at, lane, pieces, held in (
+            (site, "processor", placement.compute, cores),
+            (job.home, "uplink", placement.transfer, 1),
+            (site, "downlink", placement.transfer, 1),
         ):
             for start, end in pieces:
                 if start < end:
-                    yield Booking(placement.job, at, lane, start, end, site != home)
+                    yield Booking(job.name, at, lane, start, end, site != job.home, held)
 
 
 def site_usage(instance: Instance, result: Result) -> list[SiteUsage]:
     """One entry a site, in the instance's order."""
     usage = {site.name: SiteUsage(site.name) for site in instance.sites}
     for placement in result.schedule:
-        energy, network, *_ = placement_costs(instance, placement)
-        site, home = usage[placement.site], usage[home_of(instance, placement)]
+        job, costs = job_of(instance, placement), placement_costs(instance, placement)
+        site, home = usage[placement.site], usage[job.home]
         site.jobs += 1
-        site.energy_cost += energy
-        site.network_cost += network
+        site.weight += job.weight
+        site.energy_cost += costs.energy
+        site.network_cost += costs.network
+        site.carbon += costs.carbon
         if site is not home:
             site.moved_in += 1
             home.moved_out += 1
+    parts = {(site.name, "processor"): site.cores or 1 for site in instance.sites}
     for booking in bookings(instance, result.schedule):
-        usage[booking.site].busy[booking.lane] += booking.end - booking.start
+        share = booking.cores / parts.get((booking.site, booking.lane), 1)
+        usage[booking.site].busy[booking.lane] += share * (booking.end - booking.start)
     return list(usage.values())
+
+
+def heaviest_first(instance: Instance, rejected: Iterable[Rejection]) -> list[Rejection]:
+    """Lists are cut short, and these are the jobs that are missed most."""
+    return sorted(rejected, key=lambda entry: -instance.weight_of([entry.job]))
 
 
 def routes(instance: Instance, result: Result) -> list[Route]:
     """Every pair of sites between which a job moves, most data first."""
     moved: dict[tuple[str, str], list[float]] = defaultdict(list)
     for placement in result.schedule:
-        job = instance.jobs[instance.job_index[placement.job]]
+        job = job_of(instance, placement)
         if placement.site != job.home:
             moved[job.home, placement.site].append(job.data)
     found = (Route(*pair, len(data), sum(data)) for pair, data in moved.items())

@@ -8,7 +8,7 @@ import pytest
 import asco
 from asco.examples import night_batch
 from asco.report.wording import plain
-from tests.showing import ODD_JOBS, ODD_SITES, odd_instance
+from tests.showing import EVENING, ODD_JOBS, ODD_SITES, odd_instance, small_fleet
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
 expect = playwright.expect
@@ -152,3 +152,37 @@ def test_with_4000_jobs_sites_come_in_pages_and_any_job_can_be_found(open_report
     expect(page.locator("#details-0")).to_contain_text(f"runs at {last.site};")
     page.click("#reset")
     expect(lanes).to_have_count(60)
+
+
+def test_a_fleet_is_stacked_and_its_prices_zoom_with_it(open_report):
+    fleet = small_fleet()
+    page = open_report(fleet, asco.solve(fleet, "milp"))
+    big, one, two = (bar.bounding_box() for bar in page.locator(f"#gantt-0 {BARS}").all())
+    assert big["height"] == pytest.approx(one["height"] + two["height"], rel=0.1)
+    page.mouse.move(*bar_of(page, "big"))
+    expect(page.locator(".hovertext")).to_contain_text("2 cores, weight 5")
+
+    price = page.locator("#gantt-0 .scatterlayer .js-line").nth(1)
+    box = price.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 4, box["y"] + 1, steps=3)
+    expect(page.locator(".hovertext")).to_have_text("price 5")
+    x, y = bar_of(page, "big")
+    drag(page, (x - 200, y), (x + 50, y))
+    expect(page.locator("#gantt-0 .xtick").first).not_to_have_text("0")
+    assert price.bounding_box()["width"] > 2 * box["width"]
+
+
+@pytest.mark.parametrize("calendar", [None, EVENING])
+def test_the_smallest_of_many_stacked_jobs_are_a_picture_until_zoomed(open_report, calendar):
+    sites = [asco.Site("a", 8, 1, 1, 1, 0, 0, cores=8)]
+    jobs = [asco.Job(f"j{n}.", n // 4, n // 4 + 1, 1, 0, "a", cores=1) for n in range(2000)]
+    instance = asco.Instance(sites, jobs, calendar=calendar)
+    page = open_report(instance, asco.solve(instance, "fcfs"))
+    expect(page.locator(f"#gantt-0 {BARS}")).to_have_count(1200)
+    picture = page.locator("#gantt-0 image")
+    frame = page.locator("#gantt-0 .nsewdrag").bounding_box()
+    assert picture.bounding_box() == pytest.approx(frame, abs=1)
+    page.fill("#job", "j1999.")
+    page.press("#job", "Enter")
+    expect(picture).to_have_count(0)
+    expect(page.locator("#gantt-0 .bartext").get_by_text("j1999.")).to_be_visible()
