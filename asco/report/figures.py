@@ -2,65 +2,29 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, PercentFormatter, ScalarFormatter
+from matplotlib.ticker import PercentFormatter
 
-from asco.problem.result import Result
-from asco.problem.rounding import PLAIN_POWERS, percent
+from asco.problem.rounding import percent
 from asco.report import style
 from asco.report.axes import LITERAL, grid, legend_above, new_axes
 from asco.report.figure_files import save_figure
+from asco.report.frontier_figure import plot_frontier
 from asco.report.gantt_figure import plot_gantt
 from asco.report.wording import plain
 
 if TYPE_CHECKING:
-    from asco.analysis.frontier import FrontierPoint
     from asco.analysis.gap import GapRow
 
 __all__ = ["plot_frontier", "plot_gantt", "plot_gaps", "save_figure"]
 
 _GAP_KINDS = (
-    ("admission_gap", "admission gap", style.DARK),
-    ("cost_gap", "cost gap", style.MIDDLE),
+    ("admission_gap", "admission gap{weight}", style.DARK),
+    ("cost_gap", "{aim} gap", style.MIDDLE),
     ("placement_gap", "placement gap", style.LIGHT_BAR),
 )
-
-
-def plot_frontier(
-    points: Iterable["FrontierPoint"], results: Iterable[Result] = (), *, ax: Axes | None = None
-) -> Axes:
-    """The least cost for each number of admitted jobs, and where other results lie."""
-    ax = ax or new_axes(6, 4)
-    ordered = sorted(points, key=lambda point: point.admitted)
-    counts = [point.admitted for point in ordered]
-    costs = [math.nan if point.cost is None else point.cost for point in ordered]
-    is_proved = all(point.proved for point in ordered)
-    labels = ["least cost" if is_proved else "best found"]
-    handles = ax.plot(counts, costs, ".-" if len(counts) <= 60 else "-", color=style.DARK)
-    if not is_proved:
-        bounds = [point.cost_bound for point in ordered]
-        handles += ax.plot(counts, bounds, "--", color=style.INK, linewidth=1)
-        ax.fill_between(counts, bounds, costs, color=style.LIGHT)
-        labels.append("lower bound")
-    scheduled = (result for result in results if result.cost is not None)
-    for result, marker in zip(scheduled, cycle("s^Dvx+o")):
-        at = [len(result.schedule)], [result.cost or 0.0]
-        # Hollow, because results often lie on top of each other.
-        handles += ax.plot(*at, marker, color=style.INK, fillstyle="none", markersize=8)
-        labels.append(plain(result.method, style.NAME_WIDTH))
-    # Labels are set afterwards, because a legend may drop one that begins with an underscore.
-    legend = ax.legend(handles, ["-"] * len(handles), frameon=False)
-    for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set(text=label, **LITERAL)
-    ax.set(xlabel="Jobs admitted", ylabel="Cost")
-    if isinstance(ax.yaxis.get_major_formatter(), ScalarFormatter):  # A log scale has another.
-        ax.ticklabel_format(axis="y", scilimits=PLAIN_POWERS, useOffset=False)
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    grid(ax, "both")
-    return ax
 
 
 def plot_gaps(rows: Iterable["GapRow"], *, ax: Axes | None = None) -> Axes:
@@ -83,9 +47,15 @@ def plot_gaps(rows: Iterable["GapRow"], *, ax: Axes | None = None) -> Axes:
     hollow = "" if all(row.proved for row in scored) else "; hollow: an upper limit"
     ax.set_xlabel(f"Gap (bar: mean; dot: one instance{hollow})")
     ax.tick_params(axis="y", length=0)
-    legend_above(ax, [(label, colour) for _, label, colour in _GAP_KINDS])
+    legend_above(ax, [(label.format(**_units(scored)), colour) for _, label, colour in _GAP_KINDS])
     grid(ax, "x")
     return ax
+
+
+def _units(rows: Sequence["GapRow"]) -> dict[str, str]:
+    aims = sorted({row.minimise or "cost" for row in rows}, reverse=True)
+    is_weighted = any(row.total_weight is not None for row in rows)
+    return {"aim": " or ".join(aims) or "cost", "weight": ", by weight" if is_weighted else ""}
 
 
 def _gap_bar(ax: Axes, position: float, gaps: Sequence[tuple[float, bool]], colour: str) -> None:

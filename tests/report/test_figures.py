@@ -10,9 +10,10 @@ from matplotlib import dates
 from matplotlib.figure import Figure
 
 import asco
+from asco.analysis.carbon_frontier import carbon_frontier
 from asco.examples import night_batch
 from asco.report.wording import plain
-from tests.showing import ODD_JOBS, ODD_SITES, odd_instance
+from tests.showing import ODD_JOBS, ODD_SITES, odd_instance, small_fleet
 
 SITES = [asco.Site(name, 1, 1, 1, 1, 0, 0) for name in ("a", "b")]
 JOBS = [asco.Job("stays", 0, 9, 2, 1, "a"), asco.Job("moves", 0, 9, 3, 1, "a")]
@@ -105,6 +106,62 @@ def test_the_frontier_has_plain_numbers_and_takes_a_log_scale(ax, tmp_path):
     assert "0.00000030" in texts(asco.plot_frontier(points, ax=ax), tmp_path)
     logarithmic = Figure().add_subplot(yscale="log")
     assert asco.plot_frontier(points, ax=logarithmic).get_yscale() == "log"
+
+
+def test_a_fleet_is_stacked_beneath_its_prices(ax, tmp_path):
+    fleet = small_fleet()
+    shown = texts(asco.plot_gantt(fleet, asco.solve(fleet, "milp"), ax=ax), tmp_path)
+    assert {"cores", "4", "price", "0 to 5", "carbon", "0 to 3", "big", "one", "two"} <= shown
+    assert "uplink" not in shown
+    boxes = [path.get_extents() for path in ax.collections[0].get_paths()]
+    assert sorted((box.x0, box.x1, box.height) for box in boxes) == [
+        (2, 4, 1),
+        (2, 4, 1),
+        (2, 4, 2),
+    ]
+    price = ax.lines[-2]
+    assert list(price.get_xdata()) == [0, 2, 4]
+    assert price.get_ydata()[0] < price.get_ydata()[1] < min(box.y0 for box in boxes)
+
+
+def test_between_sampled_weights_a_bound_holds_only_for_more(ax, tmp_path):
+    def point(weight, cost, proved_from):
+        figures = {"cost": cost, "cost_bound": cost, "jobs": 1, "proved_from": proved_from}
+        return asco.FrontierPoint(admitted=weight, proved=True, **figures)
+
+    asco.plot_frontier([point(0, 0, 0), point(50, 4, 1), point(900, 9, 700)], ax=ax)
+    assert {line.get_drawstyle() for line in ax.lines} == {"steps-pre"}
+    assert ax.lines[1].get_xydata().tolist() == [[0, 0], [50, 4], [699, 4], [900, 9]]
+    assert {"Weight admitted", "best found", "lower bound"} <= texts(ax, tmp_path)
+    whole = asco.plot_frontier([point(0, 0, 0), point(50, 4, 1)], ax=Figure().add_subplot())
+    assert "least cost" in texts(whole, tmp_path)
+
+
+def test_results_lie_at_their_weight_and_in_the_terms_of_the_frontier(ax):
+    fleet = small_fleet()
+    green = replace(fleet, minimise="carbon")
+    results = [asco.solve(fleet, "milp"), asco.solve(green, "milp")]
+    points = asco.frontier(green, reference="milp")
+    with pytest.raises(asco.InputError, match="count different things"):
+        asco.plot_frontier(points, results, ax=ax)
+    asco.plot_frontier(points, results, instance=green, ax=ax)
+    assert [line.get_xydata().tolist() for line in ax.lines[-2:]] == [[[8, 24]], [[8, 8]]]
+    assert ax.get_ylabel() == "Carbon"
+
+
+def test_the_carbon_sweep_shows_what_a_unit_saved_costs(ax):
+    fleet = small_fleet()
+    points = carbon_frontier(fleet, reference="milp")
+    asco.plot_frontier(points, [asco.solve(fleet, "fcfs")], ax=ax)
+    step, _, result = (line.get_xydata().tolist() for line in ax.lines)
+    assert (step, result) == ([[24, 8], [8, 40]], [[8, 40]])
+    assert [label.get_text() for label in ax.texts] == ["2"]
+
+
+def test_gaps_are_named_for_what_they_measure(ax, tmp_path):
+    row = asco.GapRow(instance="i", method="m", cost_gap=0.2, minimise="carbon", total_weight=9)
+    shown = texts(asco.plot_gaps([row], ax=ax), tmp_path)
+    assert {"carbon gap", "admission gap, by weight"} <= shown
 
 
 def test_gaps_show_means_and_hide_nothing(ax, tmp_path):
