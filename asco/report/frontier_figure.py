@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import cycle, pairwise
 from typing import Any
 
@@ -83,6 +84,8 @@ def _aim(instance: Instance | None, results: Sequence[Result]) -> str:
 def _against_admission(ax: Axes, points: Sequence[FrontierPoint], aim: str) -> _Legend:
     """With weights the points lie apart, and what is known between them is a staircase."""
     points = sorted(points, key=lambda point: point.admitted)
+    if points and _first(points[0]) < points[0].admitted:
+        points = [replace(points[0], admitted=_first(points[0])), *points]
     is_weighted = any(point.jobs is not None for point in points)
     counts = [point.admitted for point in points]
     costs = [math.nan if point.cost is None else point.cost for point in points]

@@ -22,7 +22,8 @@ _BAR_HEIGHT = 0.8
 _CURVE_MARGIN, _STACK_MARGIN = 0.2, 0.5
 _LEAST_CURVE_HEIGHT, _LEAST_STACK_HEIGHT = 2.2, 2
 # Few sites share the room for their stacks. With many, each gets the least.
-_LEAST_ROOM, _ROOM_FOR_ALL, _MOST_ROOM = 5, 24, 12
+_LEAST_ROOM, _ROOM_FOR_ALL, _MOST_ROOM = 5, 26, 12
+_CURVE_SHARE = 1 / 3  # Of the room for a stack.
 # If no site ever uses more than this share of its cores, the jobs would vanish against them all.
 _MOSTLY_IDLE = 0.25
 
@@ -74,7 +75,7 @@ class Band:
 
     def add_curve(self, quantity: Quantity, steps: Steps, room: float) -> None:
         label, colour, low, high, _ = quantity
-        height = max(_LEAST_CURVE_HEIGHT, room / 3)
+        height = max(_LEAST_CURVE_HEIGHT, _CURVE_SHARE * room)
         middle = self.add_lane(label, label, height)
         scale = -(height - 2 * _CURVE_MARGIN) / (high - low or 1.0)
         zero = self.height - _CURVE_MARGIN - scale * low
@@ -112,9 +113,10 @@ def lay_out(
     ]
     # A fleet's chart is tall enough without lanes that stay empty.
     has_ports = not instance.fleet_fields or any(k != "processor" for own in booked for _, k in own)
-    room = min(max(_LEAST_ROOM, _ROOM_FOR_ALL / max(1, len(sites))), _MOST_ROOM)
     share = _shown_share(divided, stacks)
     drawn = quantities(sites, span)
+    stacks_high = max(1, len(sites)) * (1 + _CURVE_SHARE * len(drawn))
+    room = min(max(_LEAST_ROOM, _ROOM_FOR_ALL / stacks_high), _MOST_ROOM)
     bands = {site.name: Band() for site in sites}
     for index, (name, band) in enumerate(bands.items()):
         for quantity in drawn:

@@ -133,7 +133,8 @@ def test_between_sampled_weights_a_bound_holds_only_for_more(ax, tmp_path):
     assert {line.get_drawstyle() for line in ax.lines} == {"steps-pre"}
     assert ax.lines[1].get_xydata().tolist() == [[0, 0], [50, 4], [699, 4], [900, 9]]
     assert {"Weight admitted", "best found", "lower bound"} <= texts(ax, tmp_path)
-    whole = asco.plot_frontier([point(0, 0, 0), point(50, 4, 1)], ax=Figure().add_subplot())
+    whole = asco.plot_frontier([point(50, 4, 0)], ax=Figure().add_subplot())
+    assert whole.lines[0].get_xydata().tolist() == [[0, 4], [50, 4]]
     assert "least cost" in texts(whole, tmp_path)
 
 
