@@ -1,231 +1,172 @@
-"""Runs asco and its peers side by side, one process at a time, on the same instances and limits.
+"""Runs asco and its peers, one process at a time, and prints tables in Markdown.
 
-    python benchmarks/compare.py INSTANCES
-    python benchmarks/compare.py INSTANCES --rules one-piece --solvers auto pyjobshop --first 2
+    python benchmarks/compare.py proofs peers fleets
+    python benchmarks/compare.py traces grid --data DATA
+    python benchmarks/compare.py cumulative open --instances INSTANCES
+    python benchmarks/compare.py peers --match one-piece --solvers auto intervals --time-limit 5
 
-Writes compare.csv (after every run), compare.md and compare.png. Rows already in the CSV stay
-unless they are run again, so several short commands add up to one report. The exit code is 1 if a
-schedule is invalid, or if one solver's schedule contradicts another's bound.
+The exit code is 1 if a run fails, a schedule is invalid, or one solver's schedule contradicts
+another's bound.
 """
 
+import argparse
 import math
-import statistics
 import sys
 import tempfile
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from importlib.util import find_spec
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-import growth
-from runs import (
-    OURS,
-    PEERS,
-    RULES,
-    Case,
-    Run,
-    instance_files,
+from common import (
+    FIRST_SEED,
+    count,
+    fail,
+    folder,
     machine,
     markdown,
     new_parser,
-    percent,
-    read_runs,
-    run,
-    write_runs,
+    pattern,
+    require,
+    seconds,
 )
+from families import FAMILIES
+from public import PUBLIC, SOURCES
+from runs import SOLVERS, Case, Run, Runner
+from tables import COLUMNS, TABLES, Group, Rows
 
-SOLVERS = (*OURS, *PEERS)
+import asco
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from tests.baselines import shortest_remaining_first
+
 _TOLERANCE = 2e-6
 
 
-def can_model(solver: str, rule: str) -> bool:
-    if solver == "pyjobshop":
-        return rule == "one-piece"
-    return solver in ("auto", "greedy") or "continuous" not in rule
+def instances(rows: Rows, options: argparse.Namespace) -> dict[str, asco.Instance]:
+    name = rows.instances
+    if name in FAMILIES:
+        seeds = range(options.first_seed, options.first_seed + (options.seeds or rows.seeds))
+        return {f"{name}-seed{seed}": FAMILIES[name](seed) for seed in seeds}
+    if name in PUBLIC:
+        if options.data is None:
+            wanted = "".join(f"\n  {file}: {source}" for file, source in SOURCES.items())
+            fail(f"{name} needs --data, a folder of public data with these files:{wanted}")
+        return {name: PUBLIC[name](options.data)}
+    files = sorted(options.instances.glob(f"{name}.json")) if options.instances else []
+    if not files:
+        fail(f"{name}.json needs --instances, the folder of reference instances that holds it")
+    return {path.stem: asco.read(path) for path in files[: options.seeds]}
 
 
-def speed_up(
-    ours: Sequence[Run], theirs: Sequence[Run], seconds: Callable[[Run], float | None]
-) -> tuple[float, bool] | None:
-    """The median of their time over ours on common instances, and whether it is only a least value.
-
-    A run of theirs without a proof counts as the time it took, and one of ours as 0 times faster.
-    """
-    own = {run.instance: run for run in ours}
-    pairs = [(own[run.instance], run) for run in theirs if run.instance in own]
-    pairs = [pair for pair in pairs if pair[1].status not in ("refused", "failed", "invalid")]
-    if not pairs:
-        return None
-    ratios = [(seconds(b) or b.time_limit) / seconds(a) if a.proved else 0.0 for a, b in pairs]
-    return statistics.median(ratios), not all(a.proved and b.proved for a, b in pairs)
+def chosen(rows: Sequence[Rows], options: argparse.Namespace) -> Iterator[Rows]:
+    """The rows that the options ask for, one rule at a time."""
+    for own in rows:
+        limit, solvers = options.time_limit or own.time_limit, options.solvers or own.solvers
+        for rule in own.rules:
+            if options.match.search(f"{own.instances} {rule}"):
+                yield own._replace(rules=[rule], solvers=solvers, time_limit=limit)
 
 
-def times(ratio: tuple[float, bool] | None) -> str:
-    return "" if ratio is None else f"{'≥ ' if ratio[1] else ''}{ratio[0]:.1f}"
-
-
-def grouped(runs: Sequence[Run]) -> dict[tuple[str, str], dict[str, list[Run]]]:
-    """The runs by family and rule, then by solver."""
-    groups: dict[tuple[str, str], dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
-    for each in sorted(runs, key=lambda run: SOLVERS.index(run.solver)):
-        groups[each.family, each.rule][each.solver].append(each)
-    return dict(sorted(groups.items()))
-
-
-def summary_table(by_solver: dict[str, list[Run]]) -> str:
-    def median(runs: Sequence[Run], seconds: Callable[[Run], float | None]) -> str:
-        middle = statistics.median(seconds(run) if run.proved else math.inf for run in runs)
-        return "over the limit" if middle == math.inf else f"{middle:.2f}"
-
-    clocks = (lambda run: run.seconds, lambda run: run.search_seconds)
-    auto, rows = by_solver.get("auto", []), []
-    for solver, runs in by_solver.items():
-        answered = [run for run in runs if run.cost is not None]
-        rows.append(
-            [
-                solver,
-                "/".join(f"{limit:g}" for limit in sorted({run.time_limit for run in runs})),
-                f"{sum(run.proved for run in runs)} of {len(runs)}",
-                len(answered),
-                *(median(runs, clock) for clock in clocks),
-                *("" if runs is auto else times(speed_up(auto, runs, clock)) for clock in clocks),
-                percent(max((run.admission_gap for run in answered), default=math.inf)),
-                percent(max((run.cost_gap for run in answered), default=math.inf)),
-                f"{max(run.megabytes for run in runs):.0f}",
-            ]
-        )
-    header = ["Solver", "Limit, s", "Proved", "Schedules", "Process, s", "Search, s"]
-    header += ["Process over auto's", "Search over auto's", "Admission gap", "Cost gap", "Peak MB"]
-    return markdown(header, rows)
+def measured(rows: Rows, made: dict[str, asco.Instance], runner: Runner) -> dict[str, Group]:
+    """Each solver's runs on these instances."""
+    runs: dict[str, list[Run]] = {solver: [] for solver in rows.solvers}
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, instance in made.items():
+            asco.write(instance, path := Path(scratch, f"{name}.json"))
+            for solver, own in runs.items():
+                own.append(
+                    runner.run(Case(path, *rows.rules, rows.objective), solver, rows.time_limit)
+                )
+    largest = max(made.values(), key=lambda instance: len(instance.jobs))
+    common = {
+        "auto": runs.get("auto", []),
+        "size": f"{len(largest.sites)} \N{MULTIPLICATION SIGN} {len(largest.jobs):,}",
+        "weight": sum(instance.total_weight for instance in made.values()),
+        "at_home": lambda: sum(map(shortest_remaining_first, made.values())),
+    }
+    return {solver: Group(own, **common) for solver, own in runs.items()}
 
 
 def faults(runs: Sequence[Run]) -> Iterator[str]:
+    def contradicts(other: Run, claim: Run) -> bool:
+        if other.key[:3] != claim.key[:3] or other.admitted is None:
+            return False
+        most = math.inf if claim.admitted_bound is None else claim.admitted_bound
+        if claim.status == "infeasible" or other.admitted > most:
+            return True
+        if claim.admitted is None or claim.cost_bound is None or other.admitted < claim.admitted:
+            return False
+        return other.cost < claim.cost_bound - _TOLERANCE * abs(claim.cost_bound)
+
     for claim in runs:
         where = f"{claim.instance}, {claim.rule}: {claim.solver}"
-        if claim.status in ("invalid", "failed"):
+        if claim.status in ("invalid", "failed", "refused"):
             yield f"{where}: {claim.status}"
-        if claim.admitted is None or claim.admitted_bound is None or claim.cost_bound is None:
-            continue
-        # A peer's cost bound holds for its own count alone.
-        least_cost = claim.cost_bound - _TOLERANCE * abs(claim.cost_bound)
         for other in runs:
-            if (other.instance, other.rule) == (claim.instance, claim.rule) and (
-                (other.admitted or 0) > claim.admitted_bound
-                or (other.admitted == claim.admitted and other.cost < least_cost)
-            ):
+            if contradicts(other, claim):
                 yield f"{where}: its bound is beaten by the schedule of {other.solver}"
 
 
-def report(runs: Sequence[Run]) -> str:
-    threads = " or ".join(map(str, sorted({run.threads for run in runs})))
-    parts = [
-        "# asco and its peers\n",
-        f"{machine()} Threads: {threads}.\n",
-        "Times and ratios are medians; gaps and memory are the worst case. Process is wall time "
-        "from start to exit. Search is model building and solving; ours includes loading the "
-        "solver and verifying, a peer's does not. A ratio with ≥ involves a run without a proof.\n",
-    ]
-    for (family, rule), by_solver in grouped(runs).items():
-        if family != growth.FAMILY:
-            parts += [f"## {family}, {rule}\n", summary_table(by_solver)]
-    if grown := [run for run in runs if run.family == growth.FAMILY]:
-        parts += ["## Ten times the jobs and sites\n", growth.table(grown)]
-    if found := list(faults(runs)):
-        parts += ["## Faults\n", "".join(f"- {fault}\n" for fault in found)]
-    return "\n".join(parts)
-
-
-def plot(runs: Sequence[Run], path: Path) -> None:
-    """Instances proved against whole-process time, with one panel for each family and rule."""
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import MaxNLocator
-
-    groups = grouped([run for run in runs if run.family != growth.FAMILY])
-    if not groups:
-        return
-    columns = min(len(groups), 2)
-    rows = math.ceil(len(groups) / columns)
-    figure = Figure(figsize=(1.6 + 4.4 * columns, 3.3 * rows), layout="constrained")
-    lines = {}
-    for panel, ((family, rule), by_solver) in enumerate(groups.items(), start=1):
-        everything = [run for runs in by_solver.values() for run in runs]
-        start = min(run.seconds for run in everything) / 1.5
-        ax = figure.add_subplot(rows, columns, panel, xscale="log", title=f"{family}, {rule}")
-        for solver, own in by_solver.items():
-            proofs = sorted(run.seconds for run in own if run.proved)
-            end = max(*proofs, *(run.time_limit for run in own), start)
-            (lines[solver],) = ax.step(
-                [start, *proofs, end],
-                [*range(len(proofs) + 1), len(proofs)],
-                where="post",
-                color=f"C{SOLVERS.index(solver)}",
-                linestyle="--" if solver in PEERS else "-",
-            )
-        count = len({run.instance for run in everything})
-        ax.set(xlabel="seconds, whole process", ylabel=f"instances proved, of {count}")
-        ax.set_ylim(-0.04 * count, 1.04 * count)
-        ax.xaxis.set_major_formatter("{x:g}")
-        ax.tick_params(which="minor", labelbottom=False)
-        ax.yaxis.set_major_locator(MaxNLocator(integer=True))
-        ax.grid(alpha=0.3)
-    figure.legend(lines.values(), lines, loc="outside right upper", frameon=False)
-    figure.savefig(path, dpi=150)
+def parse() -> argparse.Namespace:
+    parser = new_parser(__doc__)
+    parser.add_argument("tables", nargs="+", choices=TABLES)
+    parser.add_argument("--data", type=folder, help="the folder of public traces and prices")
+    parser.add_argument("--instances", type=folder, help="the folder of reference instances")
+    parser.add_argument(
+        "--match",
+        type=pattern,
+        default="",
+        metavar="REGEX",
+        help="only rows whose instances and rule match",
+    )
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, help="in place of each row's own")
+    parser.add_argument("--time-limit", type=seconds, help="in place of each row's own")
+    parser.add_argument("--seeds", type=count, metavar="N", help="so many instances in each row")
+    parser.add_argument("--first-seed", type=int, default=FIRST_SEED)
+    parser.add_argument("--figure", type=Path, metavar="PNG", help="draw the proofs over time")
+    Runner.add_options(parser)
+    return parser.parse_args()
 
 
 def main() -> int:
-    parser = new_parser(__doc__)
-    parser.add_argument("--families", nargs="*", default=["medium-5x200", growth.FAMILY])
-    parser.add_argument("--rules", nargs="+", choices=RULES, default=["preemptive", "one-piece"])
-    parser.add_argument(
-        "--solvers", nargs="+", choices=SOLVERS, default=["auto", "milp", "cpsat", *PEERS]
-    )
-    parser.add_argument("--time-limit", type=float, default=60)
-    parser.add_argument(
-        "--growth-sites", type=int, default=2, metavar="M", help="growth starts from M sites"
-    )
-    parser.add_argument("--resume", action="store_true", help="skip runs that the CSV has")
-    parser.add_argument("--out", type=Path, default=Path("build/benchmarks"), metavar="FOLDER")
-    options = parser.parse_args()
-    if "pyjobshop" in options.solvers and find_spec("pyjobshop") is None:
-        parser.error("PyJobShop is not installed; run `pip install '.[benchmarks]'`")
+    options = parse()
+    runner = Runner(options.threads, options.csv)
+    # All that is missing comes to light before the first run.
+    plans = {
+        name: [(rows, instances(rows, options)) for rows in chosen(TABLES[name].rows, options)]
+        for name in options.tables
+    }
+    planned = [pair for plan in plans.values() for pair in plan]
+    if not planned:
+        fail(f"no row of these tables matches {options.match.pattern!r}")
+    if any("pyjobshop" in rows.solvers for rows, _ in planned):
+        require("pyjobshop")
+    limits = [rows.time_limit for rows, made in planned for _ in made for _ in rows.solvers]
+    print(f"{len(limits)} runs, with limits of {sum(limits) / 60:.1f} minutes", file=sys.stderr)
+    panels = {}
+    for name, plan in plans.items():
+        table, lines = TABLES[name], []
+        for rows, made in plan:
+            (rule,), groups = rows.rules, measured(rows, made, runner)
+            panels[name, f"{rows.instances}, {rule}"] = {
+                s: group.runs for s, group in groups.items()
+            }
+            for solver, group in groups.items():
+                cells = (COLUMNS[column](group) for column in table.columns)
+                lines.append([f"`{rows.instances}`", rule, f"`{solver}`", *cells])
+        header = ["Instances", "Rules", "Solver", *table.columns]
+        print(f"## {table.title}\n\n{markdown(header, lines, words=3)}", flush=True)
+    print(f"{machine()} Threads: {options.threads}.")
+    if options.figure:
+        from proofs_figure import draw
 
-    saved = options.out / "compare.csv"
-    earlier = read_runs(saved) if saved.exists() else []
-    runs = {(run.instance, run.rule, run.solver): run for run in earlier}
-    write_runs(saved, earlier)
-    with tempfile.TemporaryDirectory() as scratch:
-        cases = [
-            Case(family, path, rule)
-            for family in options.families
-            for path in (
-                growth.instance_files(options.growth_sites, Path(scratch))
-                if family == growth.FAMILY
-                else instance_files(family, options, Path(scratch))
-            )
-            for rule in options.rules
-        ]
-        wanted = {
-            (case.path.stem, case.rule, solver): (case, solver)
-            for case in cases
-            for solver in options.solvers
-            if can_model(solver, case.rule)
-        }
-        wanted = {key: wanted[key] for key in wanted if not (options.resume and key in runs)}
-        minutes = len(wanted) * options.time_limit / 60
-        print(f"{len(wanted)} runs, up to {minutes:.1f} minutes", file=sys.stderr)
-        try:
-            for key, (case, solver) in wanted.items():
-                runs[key] = run(case, solver, options.time_limit, options.threads)
-                write_runs(saved, runs.values())
-        except KeyboardInterrupt:
-            print("stopped; --resume runs the rest", file=sys.stderr)
-
-    results = list(runs.values())
-    text = report(results)
-    (options.out / "compare.md").write_text(text, encoding="utf-8")
-    plot(results, options.out / "compare.png")
-    print(text)
-    return 1 if any(faults(results)) else 0
+        draw({title: runs for (_, title), runs in panels.items()}, options.figure)
+    found = list(
+        faults([run for panel in panels.values() for runs in panel.values() for run in runs])
+    )
+    for fault in found:
+        print(f"fault: {fault}", file=sys.stderr)
+    return 1 if found else 0
 
 
 if __name__ == "__main__":

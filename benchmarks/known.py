@@ -1,4 +1,4 @@
-"""Solves every row of known.csv, and checks the answer and the bounds against the known one.
+"""Solves every row of the reference instances' known.csv and fleet/known.csv.
 
     python benchmarks/known.py INSTANCES
     python benchmarks/known.py INSTANCES --solvers milp milp-cbc cpsat --match 'tiny|small|4x20'
@@ -8,14 +8,13 @@ bounds that agree with it, and `WRONG` otherwise. The exit code is 0 if all are 
 """
 
 import csv
-import re
 from collections import Counter
-from pathlib import Path
 
-from runs import OURS, Case, Run, machine, markdown, new_parser, run, write_runs
+from common import fail, folder, machine, markdown, new_parser, pattern, seconds
+from runs import SOLVERS, Case, Run, Runner
 
 _TOLERANCE = 1e-6
-_PRINTED_PRECISION = 1e-4  # known.csv gives costs to four decimals.
+_PRINTED_PRECISION = 1e-4  # known.csv gives costs to four decimals or more.
 
 
 def verdict(known: dict[str, str], found: Run) -> str:
@@ -40,31 +39,34 @@ def verdict(known: dict[str, str], found: Run) -> str:
 
 
 def main() -> int:
-    parser = new_parser(__doc__, with_families=False)
-    parser.add_argument("--solvers", nargs="+", choices=OURS, default=["auto"])
-    parser.add_argument("--match", default="", metavar="REGEX", help="only rows whose file matches")
-    parser.add_argument("--time-limit", type=float, default=60)
-    parser.add_argument("--csv", type=Path, help="save each run here as it ends")
+    parser = new_parser(__doc__)
+    parser.add_argument("instances", type=folder, help="the folder of reference instances")
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=["auto"])
+    parser.add_argument(
+        "--match", type=pattern, default="", metavar="REGEX", help="only these files"
+    )
+    parser.add_argument("--time-limit", type=seconds, default=30)
+    Runner.add_options(parser)
     options = parser.parse_args()
-    with (options.instances / "known.csv").open(newline="") as file:
-        table = [row for row in csv.DictReader(file) if re.search(options.match, row["file"])]
-    if not table:
-        parser.error(f"no file in known.csv matches {options.match!r}")
+    if not (lists := sorted(options.instances.glob("**/known.csv"), reverse=True)):
+        fail(f"{options.instances} has no known.csv; give the folder of reference instances")
+    table = [row for path in lists for row in csv.DictReader(path.read_text().splitlines())]
+    if not (table := [row for row in table if options.match.search(row["file"])]):
+        fail(f"no file in known.csv matches {options.match.pattern!r}")
+    if missing := [row["file"] for row in table if not (options.instances / row["file"]).exists()]:
+        fail(f"{options.instances} has no {missing[0]}; give the top folder of reference instances")
 
-    runs, rows, verdicts = [], [], Counter()
+    runner, rows, verdicts = Runner(options.threads, options.csv), [], Counter()
     for known in table:
         rule = "preemptive" if known["preemptive"] == "true" else "one-piece"
-        case = Case(known["source"], options.instances / known["file"], rule)
-        question = ("--objective", known["objective"])
+        case = Case(options.instances / known["file"], rule, known["objective"])
         expected = f"{known['admitted']} at {known['cost']}" if known["cost"] else known["status"]
-        rows.append([case.path.stem, rule, expected])
+        rows.append([f"`{case.path.stem}`", rule, known["source"], expected])
         for solver in options.solvers:
-            runs.append(found := run(case, solver, options.time_limit, options.threads, *question))
+            found = runner.run(case, solver, options.time_limit)
             verdicts[outcome := verdict(known, found)] += 1
             rows[-1].append(f"{outcome}, {found.seconds:.1f} s")
-            if options.csv:
-                write_runs(options.csv, runs)
-    print(markdown(["Instance", "Rule", "Known", *options.solvers], rows))
+    print(markdown(["Instance", "Rules", "Source", "Known", *options.solvers], rows, words=3))
     print(", ".join(f"{count} {outcome}" for outcome, count in verdicts.items()) + ".", machine())
     return 0 if set(verdicts) == {"reproduced"} else 1
 

@@ -1,5 +1,11 @@
-"""Runs a command as a whole process, and measures its wall time and peak memory."""
+"""Runs a command as a whole process, and measures its wall time and peak memory.
 
+Linux counts a parent's size as the least that its child can have. So `measure` leaves the starting
+and watching to this file, run as a small program of its own. However the caller ends, that
+program then ends the command.
+"""
+
+import json
 import os
 import signal
 import subprocess
@@ -11,7 +17,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from os import PathLike
 
-import psutil
+from common import require
 
 ASCO = (sys.executable, "-m", "asco")
 
@@ -31,11 +37,26 @@ class Measurement:
     stderr: str
 
 
-def measure(command: Sequence[str | PathLike[str]], timeout: float | None = None) -> Measurement:
-    """Memory is the peak resident size of the command and its child processes together.
+def measure(command: Sequence[str | PathLike[str]], timeout: float = 3600) -> Measurement:
+    """Memory is the peak resident size of the command and its child processes together."""
+    require("psutil")
+    watching = [sys.executable, __file__, str(timeout), str(os.getpid()), *command]
+    watcher = subprocess.Popen(watching, stdout=subprocess.PIPE, start_new_session=True)
+    try:
+        return Measurement(**json.loads(watcher.communicate()[0]))
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)
 
-    Linux counts the caller's own size as the least that a child can have: keep the caller small.
-    """
+
+def _watch(command: Sequence[str], timeout: float, caller: int) -> Measurement:
+    import psutil
+
+    def resident_bytes() -> int:
+        with suppress(psutil.Error):
+            root = psutil.Process(process.pid)
+            return sum(own.memory_info().rss for own in (root, *root.children(recursive=True)))
+        return 0
+
     with tempfile.TemporaryFile("w+") as stdout, tempfile.TemporaryFile("w+") as stderr:
         started = time.perf_counter()
         process = subprocess.Popen(
@@ -47,9 +68,11 @@ def measure(command: Sequence[str | PathLike[str]], timeout: float | None = None
                 time.sleep(_POLL_SECONDS)
                 elapsed = time.perf_counter() - started
                 if elapsed > next_sample:
-                    peak = max(peak, _resident_bytes(process.pid))
+                    peak = max(peak, resident_bytes())
                     next_sample = elapsed + _SAMPLE_SECONDS
-                if timeout is not None and elapsed > timeout:
+                if os.getppid() != caller:
+                    sys.exit()
+                if elapsed > timeout:
                     timed_out = True
                     _kill_group(process.pid)
             seconds = time.perf_counter() - started
@@ -68,13 +91,10 @@ def measure(command: Sequence[str | PathLike[str]], timeout: float | None = None
         )
 
 
-def _resident_bytes(pid: int) -> int:
-    with suppress(psutil.Error):
-        root = psutil.Process(pid)
-        return sum(member.memory_info().rss for member in (root, *root.children(recursive=True)))
-    return 0
-
-
 def _kill_group(pid: int) -> None:
     with suppress(ProcessLookupError, PermissionError):
         os.killpg(pid, signal.SIGKILL)
+
+
+if __name__ == "__main__":
+    print(json.dumps(vars(_watch(sys.argv[3:], float(sys.argv[1]), int(sys.argv[2])))))

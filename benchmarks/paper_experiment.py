@@ -1,38 +1,41 @@
 """The experiment of the paper's section 5, with the optimum or its bound added.
 
-    python benchmarks/paper_experiment.py                   # run what is missing, then draw
+    python benchmarks/paper_experiment.py                   # run what is missing
     python benchmarks/paper_experiment.py --redo optimum    # measure one method again
     python benchmarks/paper_experiment.py --sites 20 --loads 5 10 --seeds 2 --rows few.csv
 
-Rows are saved as they finish, so a second run only redraws. The paper gives no job counts; here
-they are a number of jobs a site. It does not say either what its baseline does with a late job:
-`fcfs` rejects it beforehand, and `fcfs-blind` lets it run, hold up the others, and count for
-nothing.
+Rows are saved as they finish, so a second run only prints. The paper leaves three things open.
+Its N(10, 3) is read both with a standard deviation of 3 and with a variance of 3. Job counts are a
+number of jobs a site. And a late job of the baseline is rejected beforehand by `fcfs`, while
+`fcfs-blind` lets it run, hold up the others, and count for nothing.
 """
 
-import argparse
 import csv
 import io
 import json
 import sys
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor, as_completed
-from functools import partial
 from itertools import product
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean
+from typing import get_args
+
+from common import FIRST_SEED, count, markdown, new_parser, seconds
 
 import asco
 from asco.core.clock import Clock
 from asco.core.figures import site_times
 from asco.io.text.files import write_text
+from asco.problem.generator import Spread
 from asco.problem.verifier import schedule_costs
 from asco.solving import available_cores
 
-ROOT = Path(__file__).resolve().parents[1]
+ROWS = Path(__file__).with_name("results") / "paper_experiment.csv"
+SPREADS = get_args(Spread)
 METHODS = ("fcfs", "fcfs-blind", "paper", "paper-random", "greedy", "optimum")
-KEY = ("sites", "jobs", "seed", "method")
+KEY = ("spread", "sites", "jobs", "seed", "method")
 FIGURES = ("admitted", "cost", "energy_cost", "workload", "admitted_bound", "cost_bound")
 STYLES = {
     "optimum": ("#1b2733", "-", "o"),
@@ -59,8 +62,8 @@ def blind_fcfs(instance):
 
 
 def measure(key, time_limit):
-    sites, jobs, seed, method = key
-    instance = asco.generate(sites, jobs, seed)
+    spread, sites, jobs, seed, method = key
+    instance = asco.generate(sites, jobs, seed, spread=spread)
     if method == "fcfs-blind":
         result = blind_fcfs(instance)
     elif method == "optimum":
@@ -83,7 +86,7 @@ def measure(key, time_limit):
 def load(path):
     rows = {}
     for row in csv.DictReader(path.read_text().splitlines()) if path.exists() else ():
-        key = int(row["sites"]), int(row["jobs"]), int(row["seed"]), row["method"]
+        key = row["spread"], int(row["sites"]), int(row["jobs"]), int(row["seed"]), row["method"]
         figures = {name: json.loads(row[name] or "null") for name in FIGURES}
         rows[key] = figures | {"status": row["status"]}
     return rows
@@ -162,84 +165,103 @@ def draw(rows, counts, seeds, methods, path):
         axes[0].set_ylabel("Relative to fcfs")
     handles, labels = grid[0][0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside upper center", ncols=len(labels), frameon=False)
+    path.parent.mkdir(parents=True, exist_ok=True)
     save_figure(figure, path)
 
 
-def print_tables(rows, counts, seeds, methods):
-    shown = [method for method in methods if method != "fcfs"]
-    sizes = [(m, n) for m in counts for n in counts[m]]
-    for title, value, bound in PANELS:
-        print(f"\n{title}, relative to fcfs\n\n| Sites | Jobs | {' | '.join(shown)} |")
-        print("|---:" * (len(shown) + 2) + "|")
-        for sites, jobs in sizes:
-            cells = []
-            for method in shown:
-                cells.append(f"{ratio(rows, sites, jobs, seeds, method, value):.3f}")
-                if method == "optimum" and bound:
-                    cells[-1] += f" (bound {ratio(rows, sites, jobs, seeds, method, bound):.3f})"
-            print(f"| {sites} | {jobs} | {' | '.join(cells)} |")
-    if {"paper-random", "fcfs-blind"} <= set(methods):
-        print("\npaper-random, relative to fcfs-blind\n\n| Sites | Jobs | Admitted | Total cost |")
-        print("|---:" * 4 + "|")
-        for sites, jobs in sizes:
-            against = partial(
-                ratio, rows, sites, jobs, seeds, "paper-random", baseline="fcfs-blind"
+def print_tables(readings, counts, seeds, methods):
+    """`readings` holds the rows of each spread. A cell has one figure for each of them."""
+
+    def table(title, columns):
+        def cell(size, *figure):
+            return " / ".join(
+                f"{ratio(rows, *size, seeds, *figure):.3f}" for rows in readings.values()
             )
-            print(f"| {sites} | {jobs} | {against(admitted):.3f} | {against(cost):.3f} |")
+
+        lines = [
+            [*size, *(cell(size, *figure) for figure in columns.values())]
+            for size in _sizes(counts)
+        ]
+        print(f"### {title}\n\n{markdown(['Sites', 'Jobs', *columns], lines, words=0)}")
+
+    print(f"Each cell gives: {' / '.join(readings)}.\n")
+    for title, value, bound in PANELS:
+        columns = {method: (method, value) for method in methods if method != "fcfs"}
+        if bound and "optimum" in methods:
+            columns["bound"] = "optimum", bound
+        table(f"{title}, relative to fcfs", columns)
+    if {"paper-random", "fcfs-blind"} <= set(methods):
+        figures = {"Admitted": admitted, "Total cost": cost}
+        columns = {name: ("paper-random", figure, "fcfs-blind") for name, figure in figures.items()}
+        table("paper-random, relative to fcfs-blind", columns)
 
 
-def print_tallies(rows, counts, seeds, methods):
-    instances = [(m, n, seed) for m in counts for n in counts[m] for seed in seeds]
-    print()
+def tallies(rows, counts, seeds, methods):
+    instances = [(*size, seed) for size in _sizes(counts) for seed in seeds]
     for method, baseline in product(("paper", "paper-random"), ("fcfs", "fcfs-blind")):
         if {method, baseline} <= set(methods):
             leads = [admitted(rows[*i, method]) - admitted(rows[*i, baseline]) for i in instances]
             more, fewer = sum(lead > 0 for lead in leads), sum(lead < 0 for lead in leads)
-            print(f"{method} admits more than {baseline} on {more} and fewer on {fewer} instances")
+            yield f"`{method}` admits more / fewer than `{baseline}`", f"{more} / {fewer}"
     if {"paper-random", "optimum"} <= set(methods):
         for name, figure in (("best found", admitted), ("bound", most_admitted)):
             lost = [
                 1 - admitted(rows[*i, "paper-random"]) / figure(rows[*i, "optimum"])
                 for i in instances
             ]
-            print(f"paper-random is {fmean(lost):.1%} below the {name}, at worst {max(lost):.1%}")
-        proved = sum(rows[*i, "optimum"]["status"] == "optimal" for i in instances)
-        print(f"The optimum is proved on {proved} of {len(instances)} instances")
+            what = f"`paper-random` below the {name}, mean / worst"
+            yield what, f"{fmean(lost):.1%} / {max(lost):.1%}"
+        yield "Optimum proved", sum(rows[*i, "optimum"]["status"] == "optimal" for i in instances)
+
+
+def print_tallies(readings, counts, seeds, methods):
+    found = [dict(tallies(rows, counts, seeds, methods)) for rows in readings.values()]
+    header = [f"Of {len(_sizes(counts)) * len(seeds)} instances", *map(str.capitalize, readings)]
+    print(markdown(header, [[what, *(own[what] for own in found)] for what in found[0]]))
+
+
+def _sizes(counts):
+    return [(sites, jobs) for sites, sweep in counts.items() for jobs in sweep]
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser = new_parser(__doc__)
+    parser.add_argument("--spreads", nargs="+", choices=SPREADS, default=SPREADS)
     parser.add_argument("--sites", type=int, nargs="+", default=[20, 100])
     parser.add_argument(
         "--loads", type=int, nargs="+", default=[5, 10, 20, 40, 60], help="jobs a site"
     )
-    parser.add_argument("--seeds", type=int, default=5, help="how many, from 1")
+    parser.add_argument("--seeds", type=count, default=5, metavar="N", help="how many")
+    parser.add_argument("--first-seed", type=int, default=FIRST_SEED)
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
     parser.add_argument("--redo", nargs="+", choices=METHODS, default=[], help="ignore their rows")
-    parser.add_argument("--time-limit", type=float, default=10, help="seconds for each optimum")
-    parser.add_argument("--workers", type=int, default=available_cores())
-    parser.add_argument(
-        "--rows", type=Path, default=ROOT / "benchmarks/results/paper_experiment.csv"
-    )
-    parser.add_argument("--figure", type=Path, default=ROOT / "docs/images/paper-experiment.png")
+    parser.add_argument("--time-limit", type=seconds, default=10, help="for each optimum")
+    parser.add_argument("--workers", type=count, default=available_cores())
+    parser.add_argument("--rows", type=Path, default=ROWS, metavar="CSV")
+    parser.add_argument("--figure", type=Path, metavar="PNG", help="draw the first spread")
     args = parser.parse_args()
     methods = list(dict.fromkeys(["fcfs", *args.methods]))
     counts = {sites: [sites * load for load in args.loads] for sites in args.sites}
-    seeds = range(1, args.seeds + 1)
-    for path in (args.rows, args.figure):
-        path.parent.mkdir(parents=True, exist_ok=True)
+    seeds = range(args.first_seed, args.first_seed + args.seeds)
+    args.rows.parent.mkdir(parents=True, exist_ok=True)
     rows = load(args.rows)
-    keys = [(m, *rest) for m in counts for rest in product(counts[m], seeds, methods)]
-    todo = [key for key in keys if key not in rows or key[3] in args.redo]
+    cases = product(args.spreads, _sizes(counts), seeds, methods)
+    keys = [(spread, *size, seed, method) for spread, size, seed, method in cases]
+    todo = [key for key in keys if key not in rows or key[-1] in args.redo]
     with ProcessPoolExecutor(args.workers, mp_context=get_context("spawn")) as pool:
         futures = {pool.submit(measure, key, args.time_limit): key for key in todo}
         for done, future in enumerate(as_completed(futures), 1):
             rows[futures[future]] = future.result()
             save(args.rows, rows)
             print(f"{done}/{len(todo)}", *futures[future], file=sys.stderr)
-    draw(rows, counts, seeds, methods, args.figure)
-    print_tables(rows, counts, seeds, methods)
-    print_tallies(rows, counts, seeds, methods)
+    readings = {
+        spread: {key[1:]: row for key, row in rows.items() if key[0] == spread}
+        for spread in args.spreads
+    }
+    print_tables(readings, counts, seeds, methods)
+    print_tallies(readings, counts, seeds, methods)
+    if args.figure:
+        draw(readings[args.spreads[0]], counts, seeds, methods, args.figure)
 
 
 if __name__ == "__main__":

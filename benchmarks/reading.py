@@ -5,9 +5,7 @@
 Prints a Markdown table of the least wall time of each step, within one process.
 """
 
-import argparse
 import csv
-import platform
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -15,6 +13,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 import openpyxl
+from common import count, machine, markdown, new_parser
 
 import asco
 from asco.io.tables.headers import JOBS, SITES
@@ -22,11 +21,11 @@ from asco.io.tables.headers import JOBS, SITES
 SITE_COUNT = 20
 
 
-def workload(count: int) -> tuple[asco.Instance, asco.Result]:
+def workload(size: int) -> tuple[asco.Instance, asco.Result]:
     """Jobs that all move, in windows of their own, so that a schedule is known without solving."""
     sites = [asco.Site(f"s{i}", 2, 4, 4, 5 + i / 8, 0.5, 1.25) for i in range(SITE_COUNT)]
     jobs, schedule = [], []
-    for j in range(count):
+    for j in range(size):
         start, home, target = 3 * j, f"s{j % SITE_COUNT}", f"s{(j + 1) % SITE_COUNT}"
         work = 1 + j % 1000 / 500
         jobs.append(asco.Job(f"j{j}", start, start + 3, work, 3, home))
@@ -36,8 +35,8 @@ def workload(count: int) -> tuple[asco.Instance, asco.Result]:
     return asco.Instance(sites, jobs), result
 
 
-def steps(count: int, folder: Path) -> Iterator[tuple[str, Callable[[], object]]]:
-    instance, result = workload(count)
+def steps(size: int, folder: Path) -> Iterator[tuple[str, Callable[[], object]]]:
+    instance, result = workload(size)
     if violations := asco.verify(instance, result):
         raise RuntimeError(violations[0].message)
     jobs = [JOBS.required, *([getattr(j, f) for f in JOBS.required] for j in instance.jobs)]
@@ -80,21 +79,22 @@ def seconds(step: Callable[[], object]) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--jobs", type=int, nargs="+", default=[10_000, 100_000])
-    parser.add_argument("--repeats", type=int, default=3)
+    parser = new_parser(__doc__)
+    parser.add_argument("--jobs", type=count, nargs="+", default=[10_000, 100_000])
+    parser.add_argument("--repeats", type=count, default=3)
     arguments = parser.parse_args()
     times: dict[str, list[float]] = {}
-    for count in arguments.jobs:
+    for size in arguments.jobs:
         with tempfile.TemporaryDirectory() as folder:
-            for name, step in steps(count, Path(folder)):
+            for name, step in steps(size, Path(folder)):
                 least = min(seconds(step) for _ in range(arguments.repeats))
                 times.setdefault(name, []).append(least)
-    print(f"Python {platform.python_version()}, {platform.machine()}, {SITE_COUNT} sites\n")
-    print("| Step |", *(f"{count:,} jobs |" for count in arguments.jobs), "Ratio |")
-    print("|---|" + "--:|" * (len(arguments.jobs) + 1))
-    for name, row in times.items():
-        print(f"| {name} |", *(f"{value:.2f} s |" for value in row), f"{row[-1] / row[0]:.1f} |")
+    header = ["Step", *(f"{size:,} jobs" for size in arguments.jobs), "Ratio"]
+    rows = [
+        [name, *(f"{value:.2f} s" for value in row), f"{row[-1] / row[0]:.1f}"]
+        for name, row in times.items()
+    ]
+    print(markdown(header, rows), machine(), sep="\n")
 
 
 if __name__ == "__main__":

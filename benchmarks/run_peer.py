@@ -3,49 +3,51 @@
 import argparse
 import json
 import math
+import pkgutil
 import time
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
-from peers import Answer, admission_weight, cost_range
-from runs import PEERS
+from common import fail
+from peers import answer
+from runs import FIGURES, PEERS
 
 import asco
-from asco.core.options import OptionTable, build_options
-from asco.core.plan import cost_of, to_schedule
+from asco.core.options import build_options
+from asco.core.plan import to_schedule
+from asco.core.search import Search, Settings
+from asco.problem.result import OPTIMALITY_TOLERANCE, relative_gap
+from asco.problem.verifier import with_figures
 
 
-def peer(name: str) -> Callable[[OptionTable, float, int], Answer]:
-    if name == "pyjobshop":
-        from peers import jobshop
-
-        return jobshop.solve
-    from peers import textbook
-
-    return partial(textbook.solve, solver=name.removeprefix("textbook-"))
-
-
-def summary(instance: asco.Instance, table: OptionTable, answer: Answer) -> dict[str, object]:
-    if answer.plan is None:
-        return {"status": "unknown"}
-    if asco.verify(instance, to_schedule(instance, table, answer.plan)):
-        return {"status": "invalid"}
-    admitted, cost = len(answer.plan), cost_of(table, answer.plan)
-    found = {
-        "status": "optimal" if answer.proved else "feasible",
-        "admitted": admitted,
-        "cost": cost,
-    }
-    if not math.isfinite(answer.bound):
-        return found
-    # The bound is on cost less the weight of the admitted jobs, and so limits each of the two.
-    weight, dearest = admission_weight(table), cost_range(table)[1]
-    cheapest = sorted(table.least_per_job(table.cost)[table.placeable].tolist())
-    plain_bound = math.fsum(c for rank, c in enumerate(cheapest) if rank < admitted or c < 0)
+def solve(
+    peer: str, instance: asco.Instance, objective: str, time_limit: float, threads: int
+) -> dict[str, object]:
+    make, started = pkgutil.resolve_name(PEERS[peer]), time.monotonic()
+    table = build_options(instance)
+    if instance.slot is None or not len(table):
+        fail(f"{peer} needs a slot, and a job that fits somewhere")
+    if not peer.startswith("textbook") and (table.preemptive or table.tariff):
+        fail(f"{peer} knows only one-piece phases, at prices that do not vary")
+    required = instance.total_weight if objective == "cost" else None
+    search = Search(
+        instance, table, required, Settings(deadline=started + time_limit, threads=threads)
+    )
+    plan, most, floor = answer(make(search), search)
+    found: dict[str, object] = {"seconds": round(time.monotonic() - started, 4)}
+    if plan is None:
+        return found | {"status": "infeasible" if floor == math.inf else "unknown"}
+    schedule = to_schedule(instance, table, plan)
+    if asco.verify(instance, schedule):
+        return found | {"status": "invalid"}
+    result = with_figures(instance, asco.Result(method=peer, status="feasible", schedule=schedule))
+    found |= {name: value for name, value in vars(result).items() if name in FIGURES}
+    # Costs that cancel, or are 0, leave a difference that is only rounding.
+    gap = relative_gap(result.cost - floor - 1e-9, floor)
+    is_proved = result.admitted == most and gap <= OPTIMALITY_TOLERANCE
     return found | {
-        "admitted_bound": min(math.floor((dearest - answer.bound) / weight), len(cheapest)),
-        "cost_bound": min(cost, max(answer.bound + weight * admitted, plain_bound)),
+        "status": "optimal" if is_proved else "feasible",
+        "admitted_bound": most,
+        "cost_bound": min(floor, result.cost) if math.isfinite(floor) else None,
     }
 
 
@@ -54,18 +56,13 @@ def main() -> None:
     parser.add_argument("peer", choices=PEERS)
     parser.add_argument("instance")
     parser.add_argument("--preemptive", action=argparse.BooleanOptionalAction, required=True)
+    parser.add_argument("--objective", choices=("admit", "cost"), default="admit")
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--threads", type=int, default=2)
     options = parser.parse_args()
     instance = replace(asco.read(options.instance), preemptive=options.preemptive)
-    if instance.slot is None or (options.peer == "pyjobshop" and instance.preemptive):
-        parser.error(f"{options.peer} cannot model these rules")
-    solve = peer(options.peer)
-    started = time.monotonic()
-    table = build_options(instance)
-    answer = solve(table, started + options.time_limit, options.threads)
-    seconds = round(time.monotonic() - started, 4)
-    print(json.dumps(summary(instance, table, answer) | {"seconds": seconds}))
+    limits = options.time_limit, options.threads
+    print(json.dumps(solve(options.peer, instance, options.objective, *limits)))
 
 
 if __name__ == "__main__":

@@ -1,18 +1,18 @@
-"""What the solver benchmarks share: cases, one measured run, its CSV row, and Markdown tables."""
+"""One measured run of one solver, and the file that keeps such runs."""
 
 import argparse
 import csv
 import json
 import math
-import os
-import platform
 import sys
-from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, fields
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
+from typing import NamedTuple
 
+from common import count, fail, require
 from measure import ASCO, measure
+
+from asco.problem.result import relative_gap
 
 RULES = {
     "preemptive": ("--preemptive",),
@@ -21,36 +21,29 @@ RULES = {
     "continuous-one-piece": ("--continuous", "--no-preemptive"),
 }
 OURS = {
-    "auto": ("--method", "auto"),
-    "milp": ("--method", "milp"),
+    **{method: ("--method", method) for method in ("auto", "milp", "cpsat", "greedy", "fcfs")},
     "milp-cbc": ("--method", "milp", "--solver", "cbc"),
-    "cpsat": ("--method", "cpsat"),
-    "greedy": ("--method", "greedy"),
 }
-PEERS = ("textbook-highs", "textbook-cbc", "pyjobshop")
-
-# The arguments of `asco generate` that draw another instance of each family.
-GENERATED = {
-    "tiny-3x14": "--sites 3 --jobs 14 --horizon 12",
-    "small-3x60": "--sites 3 --jobs 60",
-    "medium-5x200": "--sites 5 --jobs 200",
-    "large-20x800": "--sites 20 --jobs 800",
-    "huge-100x4000": "--sites 100 --jobs 4000",
-    "overloaded-5x300": "--sites 5 --jobs 300",
-    "cheapnet-4x20": "--sites 4 --jobs 20 --horizon 20 --network-price-factor 0.05",
-    "cheapnet-5x80": "--sites 5 --jobs 80 --network-price-factor 0.05",
+PEERS = {
+    "textbook": "peers.slots:Model",
+    "textbook-untuned": "peers.slots:Untuned",
+    "intervals": "peers.intervals:Model",
+    "intervals-untuned": "peers.intervals:Untuned",
+    "pyjobshop": "peers.jobshop:Model",
 }
+SOLVERS = (*OURS, *PEERS)
+FIGURES = (
+    *("admitted", "cost", "admitted_bound", "cost_bound", "placement_bound"),
+    *("energy_cost", "network_cost", "carbon", "baseline_money", "baseline_carbon"),
+)
 
 _RUN_PEER = (sys.executable, Path(__file__).with_name("run_peer.py"))
-_FIGURES = ("admitted", "cost", "admitted_bound", "cost_bound", "placement_bound")
-_PACKAGES = ("asco", "highspy", "numba", "ortools", "pulp", "pyjobshop")
 
 
-@dataclass(frozen=True)
-class Case:
-    family: str
+class Case(NamedTuple):
     path: Path
     rule: str
+    objective: str = "admit"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,9 +54,9 @@ class Run:
     invalid (a schedule that breaks a rule) or failed. `search_seconds` is the solver's own account.
     """
 
-    family: str
     instance: str
     rule: str
+    objective: str
     solver: str
     time_limit: float
     threads: int
@@ -73,9 +66,18 @@ class Run:
     admitted_bound: int | None = None
     cost_bound: float | None = None
     placement_bound: float | None = None
+    energy_cost: float | None = None
+    network_cost: float | None = None
+    carbon: float | None = None
+    baseline_money: float | None = None
+    baseline_carbon: float | None = None
     seconds: float
     search_seconds: float | None = None
     megabytes: float
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        return self.instance, self.rule, self.objective, self.solver, self.time_limit, self.threads
 
     @property
     def proved(self) -> bool:
@@ -85,89 +87,74 @@ class Run:
     def admission_gap(self) -> float:
         if self.admitted is None or self.admitted_bound is None:
             return math.inf
-        return _share(self.admitted_bound - self.admitted, self.admitted_bound)
+        return relative_gap(self.admitted_bound - self.admitted, self.admitted_bound)
 
-    @property
-    def cost_gap(self) -> float:
-        if self.cost is None or self.cost_bound is None:
+    def gap_to(self, bound: float | None) -> float:
+        if self.cost is None or bound is None:
             return math.inf
-        return _share(self.cost - self.cost_bound, self.cost_bound)
-
-    @property
-    def placement_gap(self) -> float:
-        if self.cost is None or self.placement_bound is None:
-            return math.inf
-        return _share(self.cost - self.placement_bound, self.placement_bound)
+        return relative_gap(self.cost - bound, bound)
 
     def __str__(self) -> str:
-        found = "" if self.cost is None else f", {self.admitted} jobs at {self.cost:.10g}"
+        found = "" if self.cost is None else f", {self.admitted} admitted at {self.cost:.10g}"
         name = f"{self.instance} {self.rule} {self.solver}"
         return f"{name}: {self.status}{found}, {self.seconds:.2f} s, {self.megabytes:.0f} MB"
 
 
-def run(case: Case, solver: str, time_limit: float, threads: int, *flags: str) -> Run:
-    """Run one solver in a process of its own, and say so on standard error."""
-    program = (*_RUN_PEER, solver) if solver in PEERS else (*ASCO, "solve", "--json", *OURS[solver])
-    limits = ("--time-limit", str(time_limit), "--threads", str(threads))
-    command = [*program, case.path, *RULES[case.rule], *limits, *flags]
-    measured = measure(command, timeout=1.25 * time_limit + 10)
-    try:
-        answer = json.loads(measured.stdout)
-    except json.JSONDecodeError:
-        answer = {"status": {None: "killed", 2: "refused"}.get(measured.exit_code, "failed")}
-    result = Run(
-        family=case.family,
-        instance=case.path.stem,
-        rule=case.rule,
-        solver=solver,
-        time_limit=time_limit,
-        threads=threads,
-        status=answer["status"],
-        **{key: answer.get(key) for key in _FIGURES},
-        seconds=round(measured.seconds, 3),
-        search_seconds=answer.get("seconds"),
-        megabytes=round(measured.megabytes, 1),
-    )
-    print(result, *measured.stderr.splitlines()[-1:], sep="\n    ", file=sys.stderr, flush=True)
-    return result
+class Runner:
+    """Runs one process at a time, and says so on standard error."""
 
-
-def instance_files(family: str, options: argparse.Namespace, scratch: Path) -> list[Path]:
-    """The family's files in the instance folder, then one generated for each fresh seed."""
-    files = sorted(options.instances.glob(f"*/{family}.json"))
-    files += sorted(options.instances.glob(f"*/{family}-*.json"))
-    fresh = options.seeds if family in GENERATED else ()
-    if not files and not fresh:
-        raise SystemExit(f"{options.instances} has no instance of the family {family}")
-    return files[: options.first] + [
-        generated(scratch / f"{family}-seed{seed}.json", GENERATED[family], seed) for seed in fresh
-    ]
-
-
-def generated(path: Path, arguments: str, seed: int) -> Path:
-    made = measure([*ASCO, "generate", *arguments.split(), "--seed", str(seed), "-o", path])
-    if made.exit_code != 0:
-        raise SystemExit(made.stderr)
-    return path
-
-
-def new_parser(description: str | None, *, with_families: bool = True) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("instances", type=Path, help="the folder of reference instances")
-    parser.add_argument("--threads", type=int, default=2, help="for every solver (default: 2)")
-    if with_families:
+    @staticmethod
+    def add_options(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
-            "--first", type=int, metavar="N", help="only each family's first N files"
+            "--threads", type=count, default=2, help="for every solver (default: 2)"
         )
         parser.add_argument(
-            "--seeds", type=int, nargs="+", default=[], help="generate these instances too"
+            "--csv", type=Path, help="save each run here, and do not repeat those that it has"
         )
-    return parser
+
+    def __init__(self, threads: int, saved: Path | None) -> None:
+        self._threads, self._saved = threads, saved
+        self._runs = {run.key: run for run in read_runs(saved)} if saved and saved.exists() else {}
+
+    def run(self, case: Case, solver: str, time_limit: float) -> Run:
+        key = case.path.stem, case.rule, case.objective, solver, time_limit, self._threads
+        if key not in self._runs:
+            self._runs[key] = self._measured(case, solver, time_limit)
+            if self._saved:
+                write_runs(self._saved, list(self._runs.values()))
+        return self._runs[key]
+
+    def _measured(self, case: Case, solver: str, time_limit: float) -> Run:
+        if solver == "pyjobshop":
+            require(solver)
+        program = (
+            (*ASCO, "solve", "--json", *OURS[solver]) if solver in OURS else (*_RUN_PEER, solver)
+        )
+        flags = (*RULES[case.rule], "--objective", case.objective)
+        limits = ("--time-limit", str(time_limit), "--threads", str(self._threads))
+        measured = measure([*program, case.path, *flags, *limits], 1.25 * time_limit + 30)
+        try:
+            answer = json.loads(measured.stdout)
+        except json.JSONDecodeError:
+            answer = {"status": {None: "killed", 2: "refused"}.get(measured.exit_code, "failed")}
+        run = Run(
+            instance=case.path.stem,
+            rule=case.rule,
+            objective=case.objective,
+            solver=solver,
+            time_limit=time_limit,
+            threads=self._threads,
+            status=answer["status"],
+            **{key: answer.get(key) for key in FIGURES},
+            seconds=round(measured.seconds, 3),
+            search_seconds=answer.get("seconds"),
+            megabytes=round(measured.megabytes, 1),
+        )
+        print(run, *measured.stderr.splitlines()[-1:], sep="\n    ", file=sys.stderr, flush=True)
+        return run
 
 
-def write_runs(path: Path, runs: Iterable[Run]) -> None:
+def write_runs(path: Path, runs: list[Run]) -> None:
     """Replace the file at once, so that a stopped benchmark leaves it whole."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_suffix(".part")
@@ -179,41 +166,13 @@ def write_runs(path: Path, runs: Iterable[Run]) -> None:
 
 
 def read_runs(path: Path) -> list[Run]:
+    kinds = {field.name: field.type for field in fields(Run)}
+
     def cell(name: str, text: str) -> object:
-        if name in ("family", "instance", "rule", "solver", "status"):
-            return text
-        return json.loads(text) if text else None
+        return text if kinds[name] is str else json.loads(text or "null")
 
     with path.open(newline="") as file:
         rows = csv.DictReader(file)
+        if rows.fieldnames != list(kinds):
+            fail(f"{path} does not hold runs of this benchmark; give --csv another file")
         return [Run(**{name: cell(name, text) for name, text in row.items()}) for row in rows]
-
-
-def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = (header, ["---"] * len(header), *rows)
-    return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
-
-
-def percent(gap: float) -> str:
-    return "no bound" if gap == math.inf else f"{gap:.2%}"
-
-
-def machine() -> str:
-    """The hardware and versions that figures were measured on."""
-    processor = platform.processor() or platform.machine()
-    if (details := Path("/proc/cpuinfo")).exists():
-        models = [line for line in details.read_text().splitlines() if "model name" in line]
-        processor = models[0].partition(":")[2].strip() if models else processor
-    parts = [f"Python {platform.python_version()}"]
-    for package in _PACKAGES:
-        try:
-            parts.append(f"{package} {version(package)}")
-        except PackageNotFoundError:
-            continue
-    return f"{processor}, {os.cpu_count()} cores, {platform.system()}; {', '.join(parts)}."
-
-
-def _share(shortfall: float, reference: float) -> float:
-    if shortfall <= 0:
-        return 0.0
-    return shortfall / abs(reference) if reference else math.inf

@@ -1,28 +1,39 @@
 """The benchmarks' figures mean something only if the peers are right and the verdicts are fair."""
 
 import math
+import sys
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
+import highspy
 import pytest
 
-from asco.core.options import build_options
+import asco
 from tests import oracle
-from tests.strategies import seeds, tiny_instance
+from tests.shared import SHARED, needs_shared
+from tests.strategies import noting, seeds, tiny_fleet, tiny_instance
 
 
 @pytest.fixture
 def script(monkeypatch):
-    pytest.importorskip("psutil", reason="the benchmarks' packages are not installed")
     monkeypatch.syspath_prepend(Path(__file__).parents[1] / "benchmarks")
     return import_module
 
 
 @pytest.fixture
+def command(script, monkeypatch):
+    def run(name, *arguments):
+        monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
+        return script(name).main()
+
+    return run
+
+
+@pytest.fixture
 def proof(script):
     return script("runs").Run(
-        **{"family": "f", "instance": "i", "rule": "preemptive", "solver": "auto"},
+        **{"instance": "i", "rule": "preemptive", "objective": "admit", "solver": "auto"},
         **{"time_limit": 60, "threads": 2, "seconds": 2.0, "megabytes": 50.0},
         **{"status": "optimal", "admitted": 5, "cost": 9.0, "admitted_bound": 5, "cost_bound": 9.0},
     )
@@ -30,44 +41,97 @@ def proof(script):
 
 @pytest.mark.parametrize(
     ("peer", "preemptive"),
-    [("textbook-highs", True), ("textbook-highs", False), ("pyjobshop", False)],
+    [("textbook", True), ("textbook", False), ("intervals", False), ("pyjobshop", False)],
 )
 def test_peers_agree_with_the_oracle(script, peer, preemptive):
     if peer == "pyjobshop":
         pytest.importorskip("pyjobshop", reason="PyJobShop is not installed")
-    runner = script("run_peer")
-    for seed in seeds(10):
-        instance = tiny_instance(seed, preemptive=preemptive)
-        if len(table := build_options(instance)):
-            # 0 leaves the number of threads as this process's first run of HiGHS has fixed it.
-            found = runner.summary(instance, table, runner.peer(peer)(table, math.inf, 0))
-            best = oracle.best(instance)
-            assert (found["status"], found["admitted"]) == ("optimal", best.admitted)
-            assert found["cost"] == pytest.approx(best.cost, abs=1e-4)
-            assert found["admitted_bound"] >= best.admitted
+    # The first run of HiGHS in a process fixes its number of threads.
+    highspy.Highs.resetGlobalScheduler(True)
+    features = None if peer == "textbook" else ("cores", "weights", "carbon")
+    for seed in seeds(12):
+        fleet = tiny_fleet(seed, preemptive=preemptive, features=features)
+        for instance in (tiny_instance(seed, preemptive=preemptive), fleet):
+            for objective in ("admit", "cost") if oracle.best(instance).admitted else ():
+                found = script("run_peer").solve(peer, instance, objective, math.inf, 1)
+                best = oracle.best(instance, objective=objective)
+                with noting(seed, instance, objective):
+                    assert found["status"] == ("optimal" if best else "infeasible")
+                    assert not best or (found["admitted"], found["cost"]) == pytest.approx(best)
 
 
 def test_a_false_bound_is_caught(script, proof):
     known = {"status": "optimal", "admitted": "5", "cost": "9"}
     verdict, faults = script("known").verdict, script("compare").faults
     stopped = replace(proof, solver="milp", status="feasible", cost=10.0, cost_bound=8.0)
-    false = replace(stopped, cost_bound=9.5)
-    assert [verdict(known, run) for run in (proof, stopped, false)] == [
-        "reproduced",
-        "open",
-        "WRONG",
-    ]
+    assert [verdict(known, run) for run in (proof, stopped)] == ["reproduced", "open"]
     assert not list(faults([proof, stopped]))
-    assert len(list(faults([proof, false]))) == 1
+    for false in (
+        replace(stopped, cost_bound=9.5),
+        replace(stopped, admitted=4, cost_bound=9.5),
+        replace(stopped, admitted=0, admitted_bound=0),
+        replace(stopped, status="infeasible", admitted=None, cost=None),
+    ):
+        assert verdict(known, false) == "WRONG"
+        assert len(list(faults([proof, false]))) == 1
 
 
 def test_a_peer_without_a_proof_gives_only_a_least_speed_up(script, proof):
-    speed_up, stopped = script("compare").speed_up, replace(proof, status="feasible", seconds=60.0)
-    assert speed_up([proof], [stopped], lambda run: run.seconds) == (30, True)
-    assert speed_up([stopped], [proof], lambda run: run.seconds) == (0, True)
+    def ratio(auto, peer):
+        tables = script("tables")
+        group = tables.Group([replace(peer, solver="textbook")], [auto], "", 5, int)
+        return tables.COLUMNS["Process, ratio"](group)
+
+    stopped = replace(proof, status="feasible", seconds=64.0)
+    assert ratio(proof, replace(proof, seconds=5.0)) == "2.5"
+    assert ratio(proof, stopped) == "≥ 30.0"
+    assert ratio(stopped, proof) == "≥ 0.0"
 
 
 def test_runs_read_back_from_csv(script, proof, tmp_path):
     runs = [proof, replace(proof, status="killed", admitted=None, cost=None)]
     script("runs").write_runs(tmp_path / "runs.csv", runs)
     assert script("runs").read_runs(tmp_path / "runs.csv") == runs
+
+
+def test_a_table_is_made_from_the_repository_alone_and_resumed(command, capsys, tmp_path):
+    pytest.importorskip("psutil", reason="the benchmarks' packages are not installed")
+    flags = ["--match", "fleet-4x80 one", "--solvers", "fcfs", "--seeds", 1]
+    assert command("compare", "fleets", *flags, "--csv", tmp_path / "runs.csv") == 0
+    first = capsys.readouterr()
+    assert "| `fleet-4x80` | one-piece | `fcfs` | 15 | 0 of 1 |" in first.out
+    assert "seed1001" in first.err
+    assert command("compare", "fleets", *flags, "--csv", tmp_path / "runs.csv") == 0
+    again = capsys.readouterr()
+    assert (again.out, "seed1001" in again.err) == (first.out, False)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["compare", "proofs"], "psutil is not installed"),
+        (["compare", "grid"], "needs --data"),
+        (["compare", "traces", "--data", "."], "github.com/SWIMProjectUCB/SWIM"),
+        (["compare", "cumulative"], "needs --instances"),
+        (["compare", "proofs", "--match", "nothing"], "no row"),
+        (["known", "absent"], "there is no folder absent"),
+        (["known", "."], "has no known.csv"),
+    ],
+    ids=str,
+)
+def test_what_is_missing_is_named(command, arguments, message, monkeypatch, tmp_path, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "psutil", None)
+    with pytest.raises(SystemExit, match="2"):
+        command(*arguments)
+    assert message in capsys.readouterr().err
+
+
+@needs_shared
+def test_a_trace_is_put_on_the_grids_prices(script):
+    instance = script("public").PUBLIC["nasa-january"](SHARED / "data")
+    assert {"cores", "series", "carbon_intensity"} <= set(instance.fleet_fields)
+    price = instance.sites[0].energy_price
+    assert price.edges[0] == min(job.arrival for job in instance.jobs)
+    assert 0.01 < max(price.values) < 1
+    assert asco.solve(instance, "fcfs").admitted > 0.9 * len(instance.jobs)

@@ -1,41 +1,61 @@
-"""What one would use without asco, set up as well as its documentation allows.
+"""What one would write without asco, on the same terms as `milp` and `cpsat`.
 
 Each peer gets asco's option table, so options that cannot work are left out and windows are
-trimmed. Each answers the default question, most jobs and then least cost, with one objective, and
-stops when the cost is within asco's own tolerance. Model building counts against the time limit.
+trimmed. It gets the solver options, threads and limit of the asco method that uses its solver, and
+the same stages: the most jobs, then the least cost. Building the model counts against the limit.
+Those options were chosen for asco's models, so each peer has an `Untuned` form without them.
 """
 
 import math
-from typing import NamedTuple
+import time
+from typing import NamedTuple, Protocol
 
-import numpy as np
-
-from asco.core.options import OptionTable
-from asco.core.plan import Plan
-from asco.problem.result import OPTIMALITY_TOLERANCE
+from asco.core.plan import Plan, cost_of
+from asco.core.search import Search
+from asco.exact.stages import _ADMISSION_SHARE
 
 
-class Answer(NamedTuple):
-    """The best plan, and a lower bound on its cost less `admission_weight` for each job."""
+class Outcome(NamedTuple):
+    """The best plan, and a lower bound on the objective: infinite if there is no plan."""
 
     plan: Plan | None = None
     bound: float = -math.inf
-    proved: bool = False
 
 
-def cost_range(table: OptionTable) -> tuple[float, float]:
-    """No schedule's cost lies outside these two."""
-    least, most = table.least_per_job(table.cost), -table.least_per_job(-table.cost)
-    return float(np.minimum(least, 0).sum()), float(np.maximum(most, 0).sum())
+class Model(Protocol):
+    """Is made from a `Search`, which gives it the table and the settings and nothing else."""
+
+    def most_jobs(self, seconds: float) -> Outcome:
+        """Minimises the weight admitted, negated."""
+
+    def least_cost(self, weight: int, seconds: float) -> Outcome:
+        """With at least this weight admitted, starting from the last plan found."""
 
 
-def admission_weight(table: OptionTable) -> float:
-    """The big M: a reward for each job that outweighs any difference in cost."""
-    least, most = cost_range(table)
-    return 1.01 * (most - least) or 1.0
+class Answer(NamedTuple):
+    plan: Plan | None
+    admitted_bound: int
+    cost_bound: float
 
 
-def cost_tolerance(table: OptionTable) -> float:
-    """The absolute gap that matches asco's relative one. A default gap would apply to big M."""
-    cheapest = table.least_per_job(table.cost)[table.placeable]
-    return OPTIMALITY_TOLERANCE * float(np.abs(cheapest).sum())
+def answer(model: Model, search: Search) -> Answer:
+    def remaining() -> float:
+        return max(search.settings.deadline - time.monotonic(), 0.01)
+
+    table, plans, floor = search.table, [], -math.inf
+    least, most = search.required or 0, table.placeable_weight
+    # The second round uses the time that is left if the cost is proved before the count.
+    for share in (_ADMISSION_SHARE, 1.0):
+        if search.required is None:
+            plan, bound = model.most_jobs(share * remaining())
+            least = max(least, table.weight_of(plan or {}))
+            most = math.floor(min(most, 1e-6 - bound))
+            plans.append(plan)
+        plan, bound = model.least_cost(least, remaining())
+        plans.append(plan)
+        floor = max(floor, bound)
+        if least >= most or time.monotonic() >= search.settings.deadline:
+            break
+    found = [plan for plan in plans if plan is not None]
+    best = min(found, key=lambda plan: (-table.weight_of(plan), cost_of(table, plan)), default=None)
+    return Answer(best, most, floor)
