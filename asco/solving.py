@@ -28,6 +28,7 @@ from asco.problem.verifier import with_figures
 Assignment = Mapping[str, str] | Result | Literal["paper"]
 
 _OWN_METHODS = (*EXACT_METHODS, "greedy")
+_TIDYING_OVERTIME = 0.2
 _FINISHING_SECONDS = 1.2e-4  # For each job: what tidying and verifying take after the search.
 
 
@@ -72,9 +73,10 @@ def solve(
     required = required_jobs(instance, objective, admit_at_least)
     sites = given_sites(instance, assignment)
     seconds = math.inf if time_limit is None else time_limit
+    finishing = _FINISHING_SECONDS * len(instance.jobs) * (3 if instance.fleet_fields else 1)
     settings = Settings(
         started=started,
-        deadline=started + seconds - min(seconds / 2, _FINISHING_SECONDS * len(instance.jobs)),
+        deadline=started + seconds - min(seconds / 2, finishing),
         gap_limit=gap_limit,
         threads=int(threads or min(available_cores(), 8)),
         seed=int(seed),
@@ -93,7 +95,7 @@ def solve(
         except KeyboardInterrupt:
             search.interrupted = True
         if search.plan and method in _OWN_METHODS:
-            search.plan = tidied(search.table, search.plan)
+            search.plan = tidied(search.table, search.plan, started + seconds + _TIDYING_OVERTIME)
             search.cost = cost_of(search.table, search.plan)
         return replace(verified_result(search, method, sites), admit_at_least=admit_at_least)
 

@@ -1,5 +1,7 @@
 """Starts each phase as early as it can, in few pieces. Sites stay, and the cost never rises."""
 
+import math
+import time
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -10,8 +12,8 @@ from asco.core.timeline import earliest, pieces_of, toggle
 from asco.heuristics.agenda import Agenda
 
 
-def tidied(table: OptionTable, plan: Plan) -> Plan:
-    """A valid plan with the same sites."""
+def tidied(table: OptionTable, plan: Plan, deadline: float = math.inf) -> Plan:
+    """A valid plan with the same sites. At the deadline, some jobs may be left as they are."""
     release, due, home = table.release.tolist(), table.due.tolist(), table.home.tolist()
     transfers = _laid_again(
         {job: run.transfer for job, run in plan.items()},
@@ -24,7 +26,7 @@ def tidied(table: OptionTable, plan: Plan) -> Plan:
     )
     if table.is_divided or table.tariff is not None:
         return _one_by_one(
-            table, {job: plan[job]._replace(transfer=transfers[job]) for job in plan}
+            table, {job: plan[job]._replace(transfer=transfers[job]) for job in plan}, deadline
         )
     computes = _laid_again(
         {job: run.compute for job, run in plan.items()},
@@ -38,10 +40,12 @@ def tidied(table: OptionTable, plan: Plan) -> Plan:
     return {job: Run(run.site, transfers[job], computes[job]) for job, run in plan.items()}
 
 
-def _one_by_one(table: OptionTable, plan: Plan) -> Plan:
+def _one_by_one(table: OptionTable, plan: Plan, deadline: float) -> Plan:
     """Each job at the earliest of its cheapest times that the others leave, if that is no worse."""
     agenda = Agenda(table, plan)
     for job in sorted((job for job in plan if plan[job].compute), key=lambda j: plan[j].compute[0]):
+        if time.monotonic() > deadline:
+            break
         option, run, cost = agenda.lift(job)
         found = agenda.cheapest(option)
         if found and found[1] <= cost + ROUNDING * abs(cost):

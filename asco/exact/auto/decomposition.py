@@ -175,7 +175,7 @@ class Decomposition:
         """Schedule the master's choice, or learn why it has no schedule."""
         choice, rows, began = self._choice, len(self._model.rows), time.monotonic()
         verdict = None if choice is None else self._follow(choice, seconds)
-        self._unhelped += time.monotonic() - began
+        self._unhelped += max(time.monotonic() - began, 3 * _WORTH_HELP * (verdict == "unknown"))
         self._setbacks += verdict in ("unknown", "conflict")
         self._rows_seen["choose"] = rows if verdict == "unknown" else -1
         self._choice = choice if verdict == "unknown" else None

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asco.core.arrays import Floats, Ints
+from asco.core.knapsack import heaviest
 from asco.core.options import OptionTable
 from asco.core.search import Search
 from asco.solvers.highs import LinearProgram
@@ -116,12 +117,12 @@ class Packer:
                 return self._shares(jobs, values[len(self._row) :])
             weights = {job: int(_WEIGHT * duals[self._row[job]]) for job in sorted(jobs)}
             weights = {job: weight for job, weight in weights.items() if weight > 0}
-            heaviest = [_knapsack(kind.sizes, weights, self._room) for kind in self._kinds]
-            loads = (sum(weights[job] for job in pattern) for pattern in heaviest)
+            best = [heaviest(kind.sizes, weights, self._room) for kind in self._kinds]
+            loads = (sum(weights[job] for job in pattern) for pattern in best)
             most = sum(count * load for count, load in zip(counts, loads, strict=True))
             if sum(weights.values()) > most:
                 return Overweight(tuple(weights))
-            if not sum(self._add(kind, pattern) for kind, pattern in enumerate(heaviest)):
+            if not sum(self._add(kind, pattern) for kind, pattern in enumerate(best)):
                 break
         return None
 
@@ -149,19 +150,3 @@ def _kinds_of_site(table: OptionTable, options: Ints, step: int) -> list[_Kind]:
     for site, own in sizes.items():
         kinds.setdefault(tuple(own.items()), _Kind([], own)).sites.append(site)
     return list(kinds.values())
-
-
-def _knapsack(sizes: dict[int, int], weights: dict[int, int], room: int) -> tuple[int, ...]:
-    """The heaviest set of jobs that fits the room."""
-    best, taken = np.zeros(room + 1, np.int64), {}
-    for job, weight in weights.items():
-        if (size := sizes.get(job)) is not None:
-            with_job = best[: room + 1 - size] + weight
-            taken[job] = with_job > best[size:]
-            best[size:] = np.maximum(best[size:], with_job)
-    pattern = []
-    for job in reversed(taken):
-        if room >= sizes[job] and taken[job][room - sizes[job]]:
-            pattern.append(job)
-            room -= sizes[job]
-    return tuple(pattern)

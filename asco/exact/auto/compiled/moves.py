@@ -58,7 +58,8 @@ def _move(floor: Floor, seed: int, heat: float) -> None:
     for at in range(count):
         job = jobs[taken[at].job]
         first = wish if taken[at].job == seed and random.random() < 0.5 else NONE
-        is_wanted = have + left >= had and (floor.may_grow or have < had)
+        pays = floor.options[job.first_option].value < 0
+        is_wanted = have + left >= had and (floor.may_grow or have < had or pays)
         if is_wanted and _insert(floor, taken[at].job, first, skip, steering):
             have, value = have + job.weight, value + job.value
         left -= job.weight

@@ -44,12 +44,15 @@ def branch_on_handovers(
             moment, jobs = min(splits, key=lambda split: len(split[1]))
             stack.append(_children(handovers, ranges, moment, jobs))
             continue
-        layouts = {site: handovers.share_out(site, ends) for site in handovers.divided}
+        layouts = {
+            site: handovers.share_out(budget, site, ends, deadline) for site in handovers.divided
+        }
         laid = [layout for layout in layouts.values() if isinstance(layout, dict)]
         if len(laid) == len(layouts):
             return handovers.plan(transfers.pieces(), dict(ChainMap(*laid)))
         crowds = {site: own for site, own in layouts.items() if isinstance(own, Crowd)}
-        if not any(isinstance(handovers.share_out(site, ranges.first), Crowd) for site in crowds):
+        at_best = (handovers.share_out(budget, site, ranges.first, deadline) for site in crowds)
+        if not any(isinstance(layout, Crowd) for layout in at_best):
             jobs = [job for crowd in crowds.values() for job in crowd.options]
             halves = _halves(handovers, ranges, ends, jobs)
             is_exhaustive &= bool(halves)

@@ -12,6 +12,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from asco.core.arrays import Ints
+from asco.core.budget import Budget
 from asco.core.lanes import Lane, empty_lane
 from asco.core.options import OptionTable
 from asco.core.overload import Demand, Overload, worst_overload
@@ -112,12 +113,14 @@ class Handovers:
             ):
                 yield overload
 
-    def share_out(self, site: int, handover: Ints) -> Layout | Crowd | Literal["unknown"]:
+    def share_out(
+        self, budget: Budget, site: int, handover: Ints, deadline: float
+    ) -> Layout | Crowd | Literal["unknown"]:
         """The compute on a divided processor, given these hand-overs."""
         table, jobs = self.table, np.array(self.on_processor[site])
         demands = handover[jobs], self.due[jobs], table.compute[jobs], table.cores[jobs]
         resource = Resource("processor", site, jobs, *demands, table.capacity.item(site))
-        return share_out(resource, self.lane(site), table.clock.continuous)
+        return share_out(budget, resource, self.lane(site), table.clock.continuous, deadline)
 
     def plan(self, transfers: Mapping[int, Sequence[Piece]], shared: Layout) -> Plan:
         """The schedule with these transfers, and this compute on the divided processors.

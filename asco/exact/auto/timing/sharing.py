@@ -2,7 +2,8 @@
 
 Time is cut at every end of a window. Each job sends its cores times its length to the periods of
 its window, and to each at most its cores times the period. If not all of that flows, the jobs do
-not fit. If it does, jobs of one core can always be laid out, and wider ones often.
+not fit. If it does, jobs of one core can always be laid out. Wider ones often can, and
+`teams` decides the rest.
 """
 
 from collections.abc import Iterator
@@ -11,14 +12,16 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from asco.core.arrays import Ints, spread
+from asco.core.budget import Budget
 from asco.core.lanes import Lane
 from asco.core.plan import Piece, merged
 from asco.core.resources import Resource
 from asco.core.timeline import edges_of, pieces_of
-from asco.formulations.widths import views
+from asco.exact.auto.timing.teams import in_teams
 
 _MOST_ARCS = 500_000
 _LARGEST_FLOW = 2**62
+_NOISE = 1e-13
 
 
 class Crowd(NamedTuple):
@@ -32,7 +35,7 @@ Layout = dict[int, list[Piece]]
 
 
 def share_out(
-    demands: Resource, busy: Lane, continuous: bool
+    budget: Budget, demands: Resource, busy: Lane, continuous: bool, deadline: float
 ) -> Layout | Crowd | Literal["unknown"]:
     slack = demands.due - demands.release - demands.length
     for keys in ((slack, demands.due), (demands.due, slack), (demands.due, -demands.cores)):
@@ -43,14 +46,13 @@ def share_out(
     level = np.zeros(len(points), np.int64)
     np.add.at(level, points.searchsorted(held[:2]), [held[2], -held[2]])
     free = demands.capacity - level.cumsum()[:-1]
-    if isinstance(flow := _flow(demands, points, free), _Flow):
-        if (layout := _by_period(demands, busy, points, free, flow, continuous)) is not None:
-            return layout
-        for view in views(demands):
-            if isinstance(crowd := _flow(view, points, 0 * free + view.capacity), Crowd):
-                return crowd
-        return "unknown"
-    return flow
+    if not isinstance(flow := _flow(demands, points, free), _Flow):
+        return flow
+    if layout := _completed(demands, busy, _by_period(demands, points, free, flow), continuous):
+        return layout
+    if isinstance(teams := in_teams(budget, demands, points, free, deadline), set):
+        return Crowd(demands.option[sorted(teams)].tolist())
+    return (teams != "unknown" and _completed(demands, busy, teams, continuous)) or "unknown"
 
 
 def _one_by_one(demands: Resource, busy: Lane, order: Ints) -> Layout | None:
@@ -96,16 +98,21 @@ def _flow(demands: Resource, points: Ints, free: Ints) -> _Flow | Crowd | Litera
     return _Flow(user, period, network.flows(arcs) // demands.cores[user])
 
 
-def _by_period(
-    demands: Resource, busy: Lane, points: Ints, free: Ints, flow: _Flow, continuous: bool
-) -> Layout | None:
-    """The widest first, each where most cores are free. What is left over takes any free time."""
-    lane, pieces = busy.copy(), [list[Piece]() for _ in demands.option]
+def _by_period(demands: Resource, points: Ints, free: Ints, flow: _Flow) -> list[list[Piece]]:
+    """The widest first, each where most cores are free."""
+    pieces = [list[Piece]() for _ in demands.option]
     rooms = [[room] for room in np.column_stack([-free, points[:-1], points[1:]]).tolist()]
     order = np.lexsort((-flow.ticks, -demands.cores[flow.user]))
     for user, period, ticks in np.column_stack(flow)[order[flow.ticks[order] > 0]].tolist():
         pieces[user] += _take(rooms[period], ticks, demands.cores.item(user))
-    pieces = [merged(own) for own in pieces]
+    return pieces
+
+
+def _completed(
+    demands: Resource, busy: Lane, pieces: list[list[Piece]], continuous: bool
+) -> Layout | None:
+    """What each demand still lacks takes any free time."""
+    lane, pieces = busy.copy(), [merged(own) for own in pieces]
     for own, cores in zip(pieces, demands.cores.tolist(), strict=True):
         lane.add(edges_of(own), cores)
     columns = demands.release, demands.due, demands.length, demands.cores
@@ -115,7 +122,7 @@ def _by_period(
             beside.add(edges_of(pieces[user]), lane.capacity)
             edges = beside.earliest(release, due, left, cores, in_pieces=True)
             # In continuous time, what rounding took is too little to matter.
-            if edges is None and not (continuous and left <= len(pieces[user])):
+            if edges is None and not (continuous and left <= len(pieces[user]) + _NOISE * length):
                 return None
             lane.add(edges or (), cores)
             pieces[user] = merged([*pieces[user], *pieces_of(edges or ())])
