@@ -80,7 +80,9 @@ def test_shapes_of_time(header, first, second):
 
 @pytest.mark.parametrize("order", [list, reversed])
 @pytest.mark.parametrize("minutes", [60, 15])
-@pytest.mark.parametrize("shape", ["start", "true end", "end by the clock", "named", "numbered"])
+@pytest.mark.parametrize(
+    "shape", ["start", "end", "hour ending", "true end", "end by the clock", "named", "numbered"]
+)
 @pytest.mark.parametrize(
     ("zone", "day"),
     [
@@ -97,8 +99,11 @@ def test_both_changes_of_clock(zone, day, shape, minutes, order):
 
     def label(number, moment):
         start, end = (date.astimezone(midnight.tzinfo) for date in (moment, moment + step))
+        clock = start.hour * 60 + start.minute + minutes
         return {
             "start": f"{start:%F %R}",
+            "end": f"{end:%F %R}",
+            "hour ending": f"{start:%F},{clock // 60}:{clock % 60:02}",
             "true end": f"{start:%F %R} - {end:%F %R}",
             "end by the clock": f"{start:%F %R} - {start + step:%F %R}",
             "named": f"{start:%F %R (%Z)} - {end:%F %R (%Z)}",
@@ -106,7 +111,8 @@ def test_both_changes_of_clock(zone, day, shape, minutes, order):
         }[shape]
 
     rows = [f"{label(number, start)},{number}\n" for number, start in enumerate(starts)]
-    header = "date,period,price\n" if shape == "numbered" else "time,price\n"
+    times = {"numbered": "date,period", "hour ending": "date,hour ending", "end": "end"}
+    header = f"{times.get(shape, 'time')},price\n"
     pieces, _ = read(header + "".join(order(rows)), time_zone=zone)
     assert pieces == [(start, start + step, number) for number, start in enumerate(starts)]
 
@@ -182,6 +188,13 @@ def test_decimal_commas_and_thousands():
     assert summary(text)[2] == [1022.27, -0.5]
 
 
+@pytest.mark.parametrize("row", ["{};1,5", '"{}";"1,5"', "{},BZN|FI,1.5", "{}\t1,5"])
+def test_a_range_does_not_hide_the_delimiter(row):
+    header = row.format("time").replace("1,5", "v").replace("1.5", "v")
+    text = f"{header}\n{row.format('2026-03-04 00:00 - 2026-03-04 01:00')}\n"
+    assert summary(text, time_zone="UTC") == ("2026-03-04 00:00", [60], [1.5])
+
+
 def test_a_choice_of_columns_is_named_or_made_by_site_or_field():
     text = hours("1,2,3", "4,5,6", header="time,DK1,DK2,co2_g_kwh")
     with pytest.raises(InputError, match=r"(?s)--column value=DK1 .*--column value=DK2"):
@@ -203,6 +216,18 @@ def test_a_choice_of_rows_is_named_or_made_by_site():
     assert summary(text, site="B", where={"part": "sum"})[2] == [4, 5]
     with pytest.raises(InputError, match="has 'C' under 'bus'"):
         read(text, where={"bus": "C"})
+
+
+def test_hours_beside_quarters_are_a_choice():
+    spans = ["00:00 - 01:00,hours", "00:00 - 00:15,quarters", "00:15 - 00:30,quarters"]
+    with pytest.raises(InputError, match="--where kind=hours"):
+        read("time (UTC),kind,v\n" + "".join(f"2026-03-04 {span},1\n" for span in spans))
+
+
+def test_only_an_untitled_column_is_taken_for_the_numbers_of_rows():
+    assert summary(",t,v\n0,2026-03-04T00:00Z,5\n1,2026-03-04T01:00Z,6\n")[2] == [5, 6]
+    with pytest.raises(InputError, match="several columns"):
+        read(hours("0,5", "1,6", header="time,a,b"))
 
 
 def test_areas_that_follow_each_other_are_not_joined():

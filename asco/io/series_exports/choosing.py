@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from asco.errors import InputError, suggest
 from asco.io.series_exports.download import Download, cell_text
+from asco.io.series_exports.labels import split_range
 from asco.io.series_exports.times import TimeColumns
 from asco.io.tables.headers import header_key
 from asco.io.text.numbers import is_number
@@ -52,7 +53,7 @@ def value_column(
         if at not in times.all and 2 * sum(map(is_number, cells)) > len(cells):
             numeric.append(at)
     # A data frame writes the numbers of its rows first.
-    if len(numeric) > 1 and table.texts(numeric[0]) == [*map(str, range(len(table.rows)))]:
+    if len(numeric) > 1 and table.titles[numeric[0]] in ("column 1", "Unnamed: 0", "index"):
         del numeric[0]
     if not numeric:
         raise InputError(
@@ -117,9 +118,12 @@ def _rows_where(table: Download, where: Mapping[str, object]) -> Download:
 
 def _dividing_columns(table: Download, times: TimeColumns, value: int) -> dict[int, list[str]]:
     """The columns that tell several series apart, with what each holds."""
-    labels = [table.texts(at) for at in (times.day, times.time, times.end) if at is not None]
-    is_row = [any(map(str.isdigit, cell)) for cell in table.texts(times.time)]
-    keys = [key for key, kept in zip(zip(*labels, strict=True), is_row, strict=True) if kept]
+    starts = [split_range(cell)[0] for cell in table.texts(times.time)]
+    days = starts if times.day is None else table.texts(times.day)
+    is_row = [any(map(str.isdigit, cell)) for cell in starts]
+    keys: list[tuple[str, ...]] = [
+        key for key, kept in zip(zip(days, starts, strict=True), is_row, strict=True) if kept
+    ]
     others = {
         at: cells
         for at in range(len(table.titles))
@@ -134,7 +138,7 @@ def _dividing_columns(table: Download, times: TimeColumns, value: int) -> dict[i
         finer = [(*key, cell) for key, cell in zip(keys, cells, strict=True)]
         repeats = sum(count > 1 for count in Counter(keys).values())
         # An autumn's repeated hour is no second series, whatever else differs in its rows.
-        is_shared = 4 * repeats > len(set(keys)) and (is_text[at] or len(kinds) ** 2 <= len(cells))
+        is_shared = 16 * repeats > len(set(keys)) and (is_text[at] or len(kinds) ** 2 <= len(cells))
         is_place = is_text[at] and not found and _PLACE.search(header_key(table.titles[at]))
         if (is_shared and len(set(finer)) > len(set(keys))) or (is_place and "" not in kinds):
             found[at], keys = sorted(kinds), finer

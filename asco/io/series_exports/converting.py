@@ -51,8 +51,14 @@ def series_of(
     steps = _steps(table, times, value, labels, reading)
     zone, zone_source = labels.zone_of([step.start for step in steps])
     try:
-        steps = from_ends(steps) if times.is_end and steps[0].end is None else steps
-        pieces = pieces_of([*in_utc(steps, zone, remarks)], zone, remarks)
+        if not times.is_end or steps[0].end:
+            steps = [*in_utc(steps, zone, remarks)]
+        elif times.day is None:
+            steps = from_ends([*in_utc(steps, zone, remarks)])
+        else:
+            # "Hour ending 02:00" names the hour after 01:00, whatever the clock shows then.
+            steps = [*in_utc(from_ends(steps), zone, remarks)]
+        pieces = pieces_of(steps, zone, remarks)
         pieces = _cut(pieces, choices, zone, labels)
         pieces = _scaled(without_gaps(pieces, choices.filling, zone, remarks), choices, zone)
     except BadValue as problem:

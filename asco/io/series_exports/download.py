@@ -1,5 +1,6 @@
 """Finds the table in a download. Its headers are unknown, so it is found by its dates."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -42,7 +43,7 @@ class Download:
 
     def column(self, wanted: str, flag: str) -> int:
         """The column with this header, or with a part of no other header, or at this position."""
-        text, key = wanted.strip().casefold(), header_key(wanted)
+        text, key = cell_text(wanted).casefold(), header_key(wanted)
         titles = [title.casefold() for title in self.titles]
         position = text.removeprefix("#")
         for found in (
@@ -67,7 +68,7 @@ class Download:
 def cell_text(cell: object) -> str:
     """A cell as a text file would have it."""
     if isinstance(cell, str):
-        return " ".join(cell.split())
+        return " ".join(unicodedata.normalize("NFC", cell).split())
     if isinstance(cell, datetime):
         # A spreadsheet's dates are floats, and may fall just short of the second.
         return (cell + timedelta(milliseconds=500)).isoformat(" ", "seconds")

@@ -55,11 +55,16 @@ def split_zone(text: str) -> tuple[str, str]:
 
 
 def rough_moment(text: str) -> datetime | None:
-    """The date that a cell starts with, if any. Its day and month may be the wrong way round."""
-    date = split_zone(split_range(text)[0])[0]
-    for order in () if is_number(date) or not re.search(r"\d", date) else ("dmy", "mdy"):
+    """The date or the start of a range, if a cell is one. Day and month may be swapped."""
+    start, end = (split_zone(part)[0] for part in split_range(text))
+    has_end = not end or time_of_day(end) is not None or _rough_date(end)
+    return _rough_date(start) if has_end else None
+
+
+def _rough_date(text: str) -> datetime | None:
+    for order in () if is_number(text) or not re.search(r"\d", text) else ("dmy", "mdy"):
         with suppress(BadValue):
-            return MomentReader((), NumberReader(), Reading({"date_order": order})).read_date(date)
+            return MomentReader((), NumberReader(), Reading({"date_order": order})).read_date(text)
     return None
 
 

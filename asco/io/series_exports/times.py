@@ -25,10 +25,14 @@ from asco.io.text.problems import BadValue, Unsettled, listed, shown
 from asco.io.text.reading import DATE_ORDERS, Reading
 
 _START = re.compile(r"start|begin|from|von|anfang|d[eé]but")
-_END = re.compile(r"(?<!cal)(?<!week)end|until|(^|valid|date|time)(to|bis)(utc|gmt)?$|umbis|fin$")
+_END = re.compile(
+    r"(?<![ck]al)(?<!week)end|until|(^|valid|date|time)(to|bis)(utc|gmt)?$|umbis|fin$"
+)
 _OF_THE_FILE = re.compile(r"publi|creat|updat|issued|revis|modif|retriev")
-_HOUR = re.compile(r"hour|stunde|h?ora|heure|uur|godzina|^(opr)?hr$|^he$")
-_PERIOD = re.compile(r"(settlement|trading)?period[eo]?")
+_NUMBERED = re.compile(
+    r"(opr|delivery|settlement|trading)?(hour|hr|he|stunde|h?ora|heure|uur|period[eo]?)"
+    r"(s|ending|beginning|number|ofday)?"
+)
 _DAY = timedelta(days=1)
 
 
@@ -70,7 +74,7 @@ def time_columns(table: Download, reading: Reading) -> TimeColumns:
     hours = [
         at
         for at, key in enumerate(keys)
-        if (_HOUR.match(key) or _PERIOD.fullmatch(key)) and _mostly(map(str.isdigit, samples[at]))
+        if _NUMBERED.fullmatch(key) and _mostly(map(str.isdigit, samples[at]))
     ]
     timed = [at for at in dates if at not in days and not _OF_THE_FILE.search(keys[at])]
     candidates = timed or (days and (clocks or hours)) or dates
