@@ -91,6 +91,8 @@ def test_the_header_of_a_standard_workload_turns_processors_into_nodes():
     instance, _ = imported(log, count="nodes")
     assert [job.cores for job in instance.jobs] == [2, 2]
     assert at_home(instance) == {"1": 10, "2": 20}
+    instance, _ = imported(log, count="nodes", columns={"cores": "allocated processors"})
+    assert [job.cores for job in instance.jobs] == [8, 5]
 
 
 @pytest.mark.parametrize(
@@ -162,6 +164,8 @@ def test_a_weight_that_cannot_be_read_stops_the_import():
         imported(RANKED, weights={"high": 10})
     with pytest.raises(InputError, match=r"row 3.*whole number from 1"):
         imported(RANKED.replace("|20|", "|0|"), columns={"weight": "Priority"})
+    with pytest.raises(InputError, match="partition: is unknown"):
+        imported(swf((1, 1)), columns={"weight": "partition"})
 
 
 def test_sites_without_cores_get_weights_only_on_request():

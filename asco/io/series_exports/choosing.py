@@ -5,11 +5,12 @@ import shlex
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import filterfalse, islice
 
 from asco.errors import InputError, suggest
 from asco.io.series_exports.download import Download, cell_text
 from asco.io.series_exports.labels import split_range
-from asco.io.series_exports.times import TimeColumns
+from asco.io.series_exports.time_columns import TimeColumns, mostly
 from asco.io.tables.headers import header_key
 from asco.io.text.numbers import is_number
 from asco.io.text.problems import listed, shown
@@ -23,6 +24,7 @@ _WORDS = {
 _PLACE = re.compile(r"(?<!time)zone|area|node|region|country|location|site")
 _DESCRIBING = re.compile(rf"{_PLACE.pattern}|currency")
 _MOST_LISTED = 40
+_CELLS_JUDGED = 100
 
 
 def is_blank(text: str) -> bool:
@@ -49,8 +51,8 @@ def value_column(
         return table.column(str(chosen), "--column value"), ""
     numeric = []
     for at in range(len(table.titles)):
-        cells = [cell for cell in table.sample(at) if not is_blank(cell)]
-        if at not in times.all and 2 * sum(map(is_number, cells)) > len(cells):
+        cells = filterfalse(is_blank, (cell_text(row[at]) for _, row in table.rows))
+        if at not in times.all and mostly(map(is_number, islice(cells, _CELLS_JUDGED))):
             numeric.append(at)
     # A data frame writes the numbers of its rows first.
     if len(numeric) > 1 and table.titles[numeric[0]] in ("column 1", "Unnamed: 0", "index"):
@@ -118,19 +120,14 @@ def _rows_where(table: Download, where: Mapping[str, object]) -> Download:
 
 def _dividing_columns(table: Download, times: TimeColumns, value: int) -> dict[int, list[str]]:
     """The columns that tell several series apart, with what each holds."""
+    # Totals and remarks belong to no series.
+    dated = [entry for entry in table.rows if re.search(r"\d", cell_text(entry[1][times.time]))]
+    table = replace(table, rows=dated)
     starts = [split_range(cell)[0] for cell in table.texts(times.time)]
     days = starts if times.day is None else table.texts(times.day)
-    is_row = [any(map(str.isdigit, cell)) for cell in starts]
-    keys: list[tuple[str, ...]] = [
-        key for key, kept in zip(zip(days, starts, strict=True), is_row, strict=True) if kept
-    ]
-    others = {
-        at: cells
-        for at in range(len(table.titles))
-        if at != value and at not in times.all
-        if len(set(cells := [c for c, kept in zip(table.texts(at), is_row, strict=True) if kept]))
-        > 1
-    }
+    keys: list[tuple[str, ...]] = list(zip(days, starts, strict=True))
+    columns = (at for at in range(len(table.titles)) if at != value and at not in times.all)
+    others = {at: cells for at in columns if len(set(cells := table.texts(at))) > 1}
     is_text = {at: not all(is_number(c) or is_blank(c) for c in {*others[at]}) for at in others}
     found: dict[int, list[str]] = {}
     for at in sorted(others, key=lambda at: (not is_text[at], len(table.titles[at]))):

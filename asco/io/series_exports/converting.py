@@ -19,7 +19,8 @@ from asco.io.series_exports.steps import (
     pieces_of,
     without_gaps,
 )
-from asco.io.series_exports.times import LabelReader, TimeColumns, time_columns
+from asco.io.series_exports.time_columns import TimeColumns, time_columns
+from asco.io.series_exports.times import LabelReader
 from asco.io.series_exports.units import scale_hint, scaled_unit, stated_unit
 from asco.io.text.numbers import NumberReader
 from asco.io.text.problems import BadValue, counted, listed, shown

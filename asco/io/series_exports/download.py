@@ -19,7 +19,7 @@ from asco.io.text.values import Unreadable
 
 Numbered = tuple[int, Row]
 
-_SAMPLED_ROWS = 200
+_SAMPLED_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Download:
     def sample(self, column: int) -> list[str]:
         """Some of a column's cells that are not empty, from all over the table."""
         filled = [row[column] for _, row in self.rows if row[column] not in (None, "")]
-        # A stride that divided the day would see only midnights.
+        # With the first rows too, as a stride may see only midnights.
         stride = len(filled) // _SAMPLED_ROWS
         return [*map(cell_text, filled[:_SAMPLED_ROWS] + filled[:: stride + 1])]
 

@@ -105,7 +105,7 @@ class Completer:
             "random": "home drawn evenly from the sites (--homes)",
             "given": f"home {choices.homes!r} (--homes)",
             "one": "no count in the trace, so cores = 1 (--column processors=HEADER)",
-            "all": "no count in the trace, so all cores of a site (--column processors=HEADER)",
+            "all": "no count in the trace, so all cores of a site",
             "rounded": f"a share of the {choices.parts} rounded up to whole ones",
             "speed": "workload = run time x cores x the home's capacity for each core, so that "
             "the run time at home is the trace's",

@@ -53,6 +53,9 @@ def read_swf(file: TextFile, reading: Reading, wanted: Wanted) -> Trace:
     trace = Trace("Standard Workload Format", calendar=_calendar(dict(header), reading.time_zone))
     names = (*_USUAL, "workload", "data", "deadline", "weight")
     chosen = fixed_positions(reading, file.name, names, _TITLES, _FIELDS)
+    if wanted.parts and ("column", "cores") not in reading.used:
+        counts = fixed_positions(reading, file.name, ["cores"], _TITLES, _FIELDS)
+        chosen = {"processors": counts["cores"], **chosen} if counts else chosen
     at = _USUAL | ({"weight": _QUEUE} if reading.weights else {}) | dict(chosen)
     trace.read_as = {
         name: _TITLES[at[name]] for name in ("arrival", "deadline", "data", "weight") if name in at
@@ -200,6 +203,9 @@ def _weights(
         names = {}
     cells = {fields[at] for _, fields in _rows(lines) if len(fields) >= _FIELDS}
     labels = {n: names.get(n, n) for cell in sorted(cells) for n in _numbers([cell]) if n >= 0}
+    if not labels:
+        fix = "name another field with --column weight=POSITION"
+        raise InputError(f"{source}: {_TITLES[at]}: is unknown (-1) for every job; {fix}")
     weigh = WeightReader(labels.values, NumberReader(), reading)
     try:
         return {number: weigh(label) for number, label in labels.items()}
