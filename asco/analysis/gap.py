@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
+from asco.analysis.campaign.plugin_process import limited_entry
+from asco.analysis.campaign.plugins import spec_of
 from asco.analysis.cost_curve import Prover
 from asco.analysis.entries import (
     Entry,
@@ -36,6 +38,7 @@ def gap(
     assignment: Assignment | None = None,
     name: str = "instance",
     time_limit: float | None = DEFAULT_TIME_LIMIT,
+    plugin_time_limit: float | None = None,
     threads: int | None = None,
     seed: int = 0,
     reference: str = "auto",
@@ -51,6 +54,8 @@ def gap(
         assignment: Fix each job's site, for the schedules and the optimum alike.
         name: What the rows call the instance.
         time_limit: Seconds for all the optima together. Heuristics run to their end.
+        plugin_time_limit: Seconds for each plug-in, which then runs in a process of its own, and
+            so must be defined at the top level of a module. By default there is no limit.
         reference: The exact method that finds the optima.
     """
     for argument, value in (("results", results), ("plugins", plugins)):
@@ -59,12 +64,21 @@ def gap(
     results, plugins = results or {}, plugins or {}
     methods = choose_methods(methods, [*results, *plugins])
     prover = Prover(reference, time_limit, threads, seed)
+    if plugin_time_limit is not None and not plugin_time_limit > 0:
+        raise InputError(f"plugin_time_limit: must be above 0, not {plugin_time_limit:g}")
     instance = with_sites(instance, assignment)
+
+    def run(label: str, plugin: Plugin) -> Entry:
+        if plugin_time_limit is None:
+            return plugin_entry(instance, label, plugin)
+        entry = limited_entry(instance, spec_of(label, plugin), plugin_time_limit)
+        return replace(entry, method=label)
+
     references = References(instance, prover)
     entries = [
         *(method_entry(instance, method, prover) for method in methods),
         *(given_entry(instance, label, result) for label, result in results.items()),
-        *(plugin_entry(instance, label, plugin) for label, plugin in plugins.items()),
+        *(run(label, plugin) for label, plugin in plugins.items()),
     ]
     return scored_rows(references, name, entries, built_in=methods)
 

@@ -43,7 +43,7 @@ def carbon_document(instance: Instance, points: Sequence[CarbonPoint]) -> dict[s
         "format": "asco-carbon-frontier/1",
         "slot": instance.slot,
         "preemptive": instance.preemptive,
-        "proved": bool(points) and all(point.proved for point in points),
+        "proved": bool(points) and all(p.proved and p.admitted >= p.admitted_bound for p in points),
         "complete": _has_every_corner(points),
         "points": list(map(document, points)),
     }

@@ -4,6 +4,7 @@ import json
 import math
 import sys
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -250,3 +251,17 @@ def test_bad_usage(cli, line, message):
     done = cli(line)
     assert (done.exit_code, done.stdout) == (2, "")
     assert message in done.stderr
+
+
+def test_a_plugin_can_be_given_a_time_limit_from_python(tmp_path, monkeypatch):
+    (tmp_path / "timed_plugins.py").write_text(
+        "import time\ndef idle(instance): return []\ndef stuck(instance): time.sleep(600)\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    module = import_module("timed_plugins")
+    [idle] = asco.gap(two_sites(), plugins={"mine": module.idle}, plugin_time_limit=60)
+    assert (idle.method, idle.admission_gap) == ("mine", 1)
+    [stuck] = asco.gap(two_sites(), plugins={"mine": module.stuck}, plugin_time_limit=0.1)
+    assert (stuck.outcome, "no answer within 0.1 s" in stuck.error) == ("failed", True)
+    with pytest.raises(asco.InputError, match="top level of a module"):
+        asco.gap(two_sites(), plugins={"mine": lambda instance: []}, plugin_time_limit=1)

@@ -58,6 +58,14 @@ def isolated_entry(instance: Instance, call: Call) -> Entry:
         return Entry(call.spec, error=str(error))
 
 
+def limited_entry(instance: Instance, spec: str, seconds: float) -> Entry:
+    """One call outside a campaign, which leaves no process behind."""
+    try:
+        return isolated_entry(instance, checked_call(spec, seconds))
+    finally:
+        end_idle_processes()
+
+
 def end_idle_processes() -> None:
     while _idle:
         _idle.pop().end()

@@ -17,6 +17,17 @@ from asco.errors import InputError, suggest
 _imported: dict[str, tuple[ModuleType, str]] = {}
 
 
+def spec_of(label: str, plugin: Plugin) -> str:
+    """The name by which another process finds this very function."""
+    module, name = getattr(plugin, "__module__", ""), getattr(plugin, "__qualname__", "")
+    if module == "__main__" or getattr(sys.modules.get(module), name, None) is not plugin:
+        raise InputError(
+            f"plugin {label!r}: with plugin_time_limit it runs in another process, which must "
+            "import it; define it at the top level of a module other than the main script"
+        )
+    return f"{module}:{name}"
+
+
 def plugin_digest(spec: str) -> str:
     """Check that the plug-in loads, and identify the present text of its module."""
     return _load(spec, None)[1]
