@@ -19,6 +19,7 @@ from asco.errors import InputError
 from asco.problem.instance import Instance
 from asco.problem.result import Result
 from asco.problem.verifier.rules import audit
+from asco.solvers.trust import MARGIN
 from asco.solving import Assignment, given_sites
 
 MOST_STEPS = 100
@@ -187,7 +188,11 @@ def _open_weights(curve: CostCurve) -> list[int]:
     """Just after a step, one search either proves the next or finds one before it."""
     steps = _steps(curve)
     if len(steps) <= MOST_STEPS:
-        return [0, *(step.admitted + 1 for step in steps[:-1])]
+        # A solver's margin blurs weights that close to a step, so those wait until the last.
+        clear = math.ceil(3 * MARGIN * curve.table.placeable_weight)
+        easy = [min(own.admitted + clear, then.admitted) for own, then in pairwise(steps)]
+        easy = [count for count in (0, *easy) if not curve.is_proved(count)]
+        return easy or [step.admitted + 1 for step in steps[:-1]]
     starts = _stretches(steps)
     served = {bisect_right(starts, s.admitted) for s in steps if curve.is_proved(s.admitted)}
     return [start for number, start in enumerate(starts, 1) if number not in served]
