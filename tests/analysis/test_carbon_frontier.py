@@ -43,7 +43,7 @@ def test_the_points_hold_the_optimum_at_every_price(preemptive):
         if not instance.has_carbon:
             continue
         with noting(seed):
-            points = asco.carbon_frontier(instance, threads=1, reference="cpsat")
+            points = asco.carbon_frontier(instance, threads=1)
             assert all(point.proved and point.step_proved for point in points)
             assert not any(asco.verify(instance, point.schedule) for point in points)
             for point in points:

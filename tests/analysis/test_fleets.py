@@ -149,7 +149,7 @@ def test_gaps_agree_with_exhaustive_search(preemptive):
         instance = tiny_fleet(seed, preemptive=preemptive)
         costs = oracle.least_costs(instance)
         most = max(costs)
-        rows = asco.gap(instance, threads=1, reference="cpsat")
+        rows = asco.gap(instance, threads=1)
         for row, rough in zip(rows, asco.gap(instance, time_limit=0), strict=True):
             with noting(seed, row.method):
                 own = asco.solve(instance, row.method)
