@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 from asco.analysis.cost_curve import Prover
@@ -20,7 +20,7 @@ from asco.errors import InputError
 from asco.problem.instance import Instance
 from asco.problem.numbers import LARGEST_NUMBER
 from asco.problem.result import OPTIMALITY_TOLERANCE, Placement, Result, relative_gap
-from asco.problem.verifier import schedule_costs
+from asco.problem.verifier import placement_costs, schedule_costs
 from asco.solving import Assignment, given_sites, solve
 
 MOST_CORNERS = 50
@@ -94,15 +94,19 @@ def carbon_frontier(
 class _Found(NamedTuple):
     money: float
     carbon: float
+    turnover: float
+    """The money without its signs, since payments and gains may cancel."""
     schedule: tuple[Placement, ...]
 
     def cost_at(self, price: float) -> float:
         """An infinite price stands for the carbon alone."""
         return self.carbon if price == math.inf else self.money + price * self.carbon
 
-    def exceeds(self, cost: float, price: float, share: float = _NOISE) -> bool:
-        size = self._replace(money=abs(self.money)).cost_at(price)
-        return self.cost_at(price) - cost > share * size
+    def noise_at(self, price: float) -> float:
+        return _NOISE * self._replace(money=self.turnover).cost_at(price)
+
+    def exceeds(self, cost: float, price: float) -> bool:
+        return self.cost_at(price) - cost > self.noise_at(price)
 
 
 class _Sweep:
@@ -134,7 +138,10 @@ class _Sweep:
                 given_up.add(price)
 
     def points(self) -> list[CarbonPoint]:
-        corners, prices = self._corners, [0.0, *(_tie(*pair) for pair in pairwise(self._corners))]
+        corners, steps = self._corners, list(pairwise(self._corners))
+        prices = [0.0, *starmap(_tie, steps)]
+        joined = [0 in self._optimal_at(first) for first in corners[:1]]
+        joined += starmap(self._is_joined, steps)
         return [
             CarbonPoint(
                 money=own.money,
@@ -143,9 +150,7 @@ class _Sweep:
                 mean_price=_tie(corners[0], own) if at else None,
                 proved=bool(self._optimal_at(own)),
                 gap=self._gap(own),
-                step_proved=self._is_joined(corners[at - 1], own)
-                if at
-                else 0 in self._optimal_at(own),
+                step_proved=joined[at],
                 cleanest=math.inf in self._optimal_at(own),
                 jobs=len(own.schedule),
                 admitted=self._instance.weight_of(placement.job for placement in own.schedule),
@@ -191,7 +196,9 @@ class _Sweep:
 
     def _learn(self, price: float, result: Result) -> None:
         costs = schedule_costs(self._instance, result.schedule)
-        found = _Found(costs.money, costs.carbon, result.schedule)
+        each = (placement_costs(self._instance, placement) for placement in result.schedule)
+        turnover = sum(abs(own.energy) + abs(own.network) for own in each)
+        found = _Found(costs.money, costs.carbon, turnover, result.schedule)
         if self._required is None:
             self._required = result.admitted
             if result.admitted_bound is not None:
@@ -199,7 +206,8 @@ class _Sweep:
         self._corners = _lower_hull([*self._corners, found])
         for earlier, answer in self._answers:
             bound = -math.inf if answer.cost_bound is None else answer.cost_bound
-            if bound - found.cost_at(earlier) > OPTIMALITY_TOLERANCE * abs(bound):
+            doubt = OPTIMALITY_TOLERANCE * abs(bound) + found.noise_at(earlier)
+            if bound - found.cost_at(earlier) > doubt:
                 report_contradiction(f"it costs less than the bound at carbon price {earlier:g}")
                 self._is_contradicted = True
         self._answers.append((price, replace(result, schedule=(), rejected=())))

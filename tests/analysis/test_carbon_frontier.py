@@ -94,3 +94,9 @@ def test_the_command(tmp_path, monkeypatch):
     assert [float(row["carbon"]) for row in rows] == [p["carbon"] for p in answer["points"]]
     for flag in ("--carbon-price 1", "--minimise carbon", "--methods greedy"):
         assert CliRunner().invoke(main, f"{line} {flag}").exit_code == 2
+
+
+def test_money_that_cancels_is_still_proved():
+    jobs = [Job(f"j{c}", 0, 3, 1, 0, "s0", energy_costs={"s0": c}) for c in (0.1, 0.2, -0.3)]
+    [point] = asco.carbon_frontier(Instance(ONE_JOB.sites[:1], jobs, slot=1), threads=1)
+    assert (point.step_proved, point.cleanest, point.carbon) == (True, True, 36)

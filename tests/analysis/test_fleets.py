@@ -236,7 +236,7 @@ def test_the_frontier_has_the_steps_that_exhaustive_search_finds(preemptive):
         instance = heavier(instance) if seed % 2 else instance
         costs = oracle.least_costs(instance)
         with noting(seed):
-            points = asco.frontier(instance, threads=1, reference="cpsat")
+            points = asco.frontier(instance, threads=1, reference="cpsat" if seed % 2 else "auto")
             expected = list(range(max(costs) + 1))
             if "weight" in instance.fleet_fields:
                 *lower, top = sorted(costs)
