@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from asco.errors import InputError
-from asco.io.instance_document import INSTANCE_KIND, instance_document
+from asco.io.instance_document import FLEET_RULES, INSTANCE_KIND, instance_document
 from asco.io.result_rows import MOMENT_FIELDS
 from asco.io.series_tables import series_rows
 from asco.io.tables.building import SERIES_MARK
@@ -46,7 +46,9 @@ def write_instance_workbook(
     """Cells cannot hold every name, so the file is written only if `read` gives all of it back."""
     document = instance_document(instance)
     tables = {key: _table(kind, document[key]) for key, kind in _LISTS.items()}
-    rules = list(_rule_rows(document))
+    # Where carbon can count, its rules are shown even at their defaults, ready to be edited.
+    aims = {rule: getattr(instance, rule) for rule in FLEET_RULES if instance.has_carbon}
+    rules = list(_rule_rows(document | aims))
     if instance.calendar and (dated := _with_dates(tables["jobs"], instance.calendar)):
         tables["jobs"] = dated
         rules.append(_DATED_RULE)

@@ -21,52 +21,43 @@ from asco.io.tables.series_layout import field_in_title, series_columns, series_
 from asco.io.tables.series_times import mover
 from asco.io.tables.sources import JsonFile, TextFile
 from asco.io.tables.spreadsheets import drop_trimmings
+from asco.io.text.files import FilePath
 from asco.io.text.problems import BadValue, listed, note, shown
 from asco.io.text.reading import Reading
 from asco.io.text.values import Names
 from asco.problem.dates import Calendar
 from asco.problem.instance import SERIES_FIELDS, Site
 
-_MOST_ROWS = 5_000_000
-
 
 def own_tables(files: Iterable[InstanceFile], sites: Names, reading: Reading) -> Iterator[Records]:
     """The sheets of series in the instance's own workbooks."""
     for file in files:
         for sheet in (s for s in file.series_sheets if _has_values(s, sites, reading)):
-            source, flag = f"{file.name}: sheet {sheet.name!r}", shlex.quote(sheet.name)
+            source = f"{file.name}: sheet {sheet.name!r}"
             if file.version == 1:
                 note(f"{source}: the file says version 1, which has no series; {TO_VERSION_2}")
                 continue
             if file.version is None:
-                note(f"{source} is read as series; to leave that out, give --ignore {flag}")
-            yield _sheet_table(file, sheet, None, sites, reading)
+                columns = series_columns(sheet, reading, sites)
+                what = ", ".join(name for name in SERIES_FIELDS if name in columns)
+                what = what or field_in_title(sheet.name) or "a field"
+                fix = f"to leave that out, give --ignore {shlex.quote(sheet.name)}"
+                note(f"{source} is read as series of {what}; {fix}")
+            yield _sheet_table(file, sheet, field_in_title(sheet.name), sites, reading)
 
 
 def given_tables(sites: Names, reading: Reading) -> Iterator[Records]:
     """The tables of `--series`."""
-    layout = series_layout(sites)
-    for field, table in reading.series:
-        if not isinstance(table, str | PathLike):
+    for field, given in reading.series:
+        if isinstance(given, str | PathLike):
+            tables = _file_tables(given, field, sites, reading)
+        else:
             source = "series" if field is None else f"series[{field!r}]"
-            yield _table(_frame_grid(table, source, reading), field, sites, reading)
-            continue
-        file = open_instance(table, reading, "series")
-        named = field or field_in_title(Path(table).name)
-        if isinstance(file.source, JsonFile):
-            raise InputError(
-                f"{file.name}: is JSON, but --series takes a table with {layout.needs}"
-            )
-        if isinstance(file.source, TextFile):
-            yield _table(file.source.grid(layout, reading), named, sites, reading)
-            continue
-        sheets = [sheet for sheet in file.source.sheets if _has_values(sheet, sites, reading)]
-        asked = {name.casefold() for name in reading.sheets}
-        if not sheets:
-            raise InputError(f"{file.name}: no sheet has {layout.needs}")
-        for sheet in [sheet for sheet in sheets if sheet.name.casefold() in asked] or sheets:
-            chosen = field or field_in_title(sheet.name) or named
-            yield _sheet_table(file, sheet, chosen, sites, reading)
+            tables = [_table(_frame_grid(given, source, reading), field, sites, reading)]
+        for table in (table for table in tables if field and field not in table.titles):
+            fix = f"name it with --column {field}=HEADER"
+            raise InputError(f"{table.source}: has no column {field}; {fix}")
+        yield from tables
 
 
 def with_series(sites: Sequence[Site], table: Records, calendar: Calendar | None) -> list[Site]:
@@ -112,6 +103,24 @@ def _moved(sites: Sequence[Site], table: Records, calendar: Calendar | None) -> 
         return {}
 
 
+def _file_tables(
+    path: FilePath, field: str | None, sites: Names, reading: Reading
+) -> list[Records]:
+    file, layout = open_instance(path, reading, "series"), series_layout(sites)
+    named = field or field_in_title(Path(path).name)
+    if isinstance(file.source, JsonFile):
+        raise InputError(f"{file.name}: is JSON, but --series takes a table with {layout.needs}")
+    if isinstance(file.source, TextFile):
+        return [_table(file.source.grid(layout, reading), named, sites, reading)]
+    if not (sheets := [s for s in file.source.sheets if _has_values(s, sites, reading)]):
+        raise InputError(f"{file.name}: no sheet has {layout.needs}")
+    asked = {name.casefold() for name in reading.sheets}
+    return [
+        _sheet_table(file, sheet, field or field_in_title(sheet.name) or named, sites, reading)
+        for sheet in [sheet for sheet in sheets if sheet.name.casefold() in asked] or sheets
+    ]
+
+
 def _has_values(sheet: Sheet, sites: Names, reading: Reading) -> bool:
     columns = () if reading.is_ignored(sheet.name) else series_columns(sheet, reading, sites)
     return not {*SERIES_FIELDS, *series_layout(sites).site_columns}.isdisjoint(columns)
@@ -121,7 +130,7 @@ def _sheet_table(
     file: InstanceFile, sheet: Sheet, field: str | None, sites: Names, reading: Reading
 ) -> Records:
     grid = sheet_grid([sheet], file.name, series_layout(sites), reading)
-    table = _table(grid, field or field_in_title(sheet.name), sites, reading, sheet.name)
+    table = _table(grid, field, sites, reading, sheet.name)
     table.calendar = file.calendar
     return table
 
@@ -131,7 +140,7 @@ def _table(
 ) -> Records:
     """`field` is what the columns of sites hold, if the table has such."""
     layout = series_layout(sites)
-    table = grid_records(grid, layout, reading, most_rows=_MOST_ROWS)
+    table = grid_records(grid, layout, reading)
     table.sites = sites
     drop_trimmings(table)
     by_site = [name for name in table.positions if name in layout.site_columns]
@@ -142,9 +151,9 @@ def _table(
     elif by_field and "site" not in (*table.positions, *reading.fill):
         problem = "site: there is no such column; add it, or give --fill site=NAME"
     elif by_site and field is None:
-        fix = "name the sheet after it" if sheet else "give --series FIELD=TABLE"
-        fix = 'give series={"FIELD": table}' if grid.source == "series" else fix
-        problem = f"has a column for each site, but of which field? {fix}: {listed(SERIES_FIELDS)}"
+        fix = "Name the sheet after it" if sheet else "Give --series FIELD=TABLE"
+        fix = "Give series={FIELD: table}" if grid.source == "series" else fix
+        problem = f"has a column for each site, but of which of {listed(SERIES_FIELDS)}? {fix}"
     elif not table.rows:
         problem = "has a header but no rows; check that the right table was saved"
     if problem:

@@ -117,8 +117,8 @@ def _site(table: Records, cell: object) -> str | None:
     try:
         return table.sites(name) if table.sites else name
     except BadValue as problem:
-        fix = f"Or pass over its rows with --ignore {shown(name)}"
-        raise Unsettled(f"site {name}", f"{str(problem).rstrip('.')} {fix}") from None
+        fix = f"or pass over its rows with --ignore {shown(name)}"
+        raise Unsettled(f"site {name}", f"{problem} ({fix})") from None
 
 
 def _value(table: Records, index: int, name: str, read: Callable[[object], float]) -> float | None:

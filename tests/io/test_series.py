@@ -71,9 +71,18 @@ def test_a_sheet_is_read_with_the_flag_that_ignores_it(title, table):
     path = saved(workbook(jobs=cells(JOBS), regions=cells(sites), **{title: cells(table)}))
     instance, notes = with_notes(asco.read, path, sheets=[title])
     assert prices(instance) == PRICES
-    assert f"sheet {title!r} is read as series; to leave that out, give --ignore " in notes
+    assert (
+        f"{title!r} is read as series of energy_price; to leave that out, give --ignore " in notes
+    )
     instance, notes = with_notes(asco.read, path, ignore=[title])
     assert (prices(instance), notes) == ([9, 9], "")
+
+
+def test_a_sheet_of_jobs_is_no_series_whatever_its_name():
+    asco.write(PLAIN, "i.json")
+    jobs = cells(JOBS.replace("home", "home,date").replace("oslo", "oslo,1"))
+    path = saved(workbook(notes=[["made up"]], tariff_study=jobs))
+    assert [job.name for job in asco.read(path, sites="i.json").jobs] == ["index"]
 
 
 def test_a_sheet_that_does_not_announce_series_stays_unused():
@@ -125,7 +134,7 @@ def test_uneven_steps_are_pointed_out():
         ("time,oslo,repeat | 0,5,1 | 8,9,1 | 20,6,1", "nothing says when the last value ends"),
         ("time,oslo,repeat | 0,5,yes | 8,9,no", "repeat differs from row 2"),
         ("time,oslo,Oslo | 0,1,1 | 1,2,2", "both 'oslo' and 'Oslo' could hold it"),
-        ("time,site,price | 0,olso,1 | 1,olso,2", "did you mean 'oslo'? Or pass over its rows"),
+        ("time,site,price | 0,olso,1 | 1,olso,2", "did you mean 'oslo'? (or pass over its rows"),
         ("time,price | 0,1 | 1,2", "give --fill site=NAME"),
         ("time,site,energy_use | 0,oslo,-1 | 1,oslo,1", "energy_use: must be 0 or more"),
         ("time,oslo | 5,1 | 6,1", "the series covers 5 to 7, but job 'index'"),
@@ -154,7 +163,8 @@ def test_rows_of_other_sites_can_be_passed_over():
 def test_a_site_without_a_price_and_a_table_without_a_field_are_refused():
     only_oslo = save("prices.csv", "time,oslo\n0,1\n2,2\n")
     assert "site 'rome': energy_price: has no value" in error_of(read, only_oslo)
-    assert "give --series FIELD=TABLE" in error_of(read, save("wide.csv", WIDE))
+    assert "Give --series FIELD=TABLE" in error_of(read, save("wide.csv", WIDE))
+    assert "has no column energy_use" in error_of(read, {"energy_use": save("long.csv", LONG)})
     assert "'oslo' is no field" in error_of(read, {"oslo": only_oslo})
 
 

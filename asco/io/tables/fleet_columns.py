@@ -43,6 +43,8 @@ def note_fleet_columns(records: Records, whole: Layout, *, expects_fields: bool)
         read = ", ".join(f"{shown(title)} as {name}" for name, title in unasked.items())
         flags = " ".join(f"--ignore {shlex.quote(title)}" for title in unasked.values())
         note(f"{records.source}: read {read}; to leave that out, give {flags}")
+    if "cores" in unasked and not records.layout.aliases["cores"]:
+        note(f"{records.source}: no site has cores, so each job still takes all of its site")
     if "cores" in unasked:
         _check_one_count(records, unasked["cores"])
 

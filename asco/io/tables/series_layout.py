@@ -84,8 +84,10 @@ def series_columns(sheet: Sheet, reading: Reading, sites: Names | None = None) -
     layout = series_layout(sites)
     header = best_header(sheet.rows[:ROWS_SEARCHED], layout, reading)[2]
     positions = match_header(header, layout, reading).positions
-    fields = max(len(match_header(header, other, reading).positions) for other in (JOBS, SITES))
-    if "time" not in positions or ("site" in positions and fields >= _FIELDS_OF_A_LIST):
+    # Single letters are the paper's symbols for fields, but here they may be names of sites.
+    words = [text for text in header if len(text) > 1]
+    fields = max(len(match_header(words, other, reading).positions) for other in (JOBS, SITES))
+    if "time" not in positions or fields >= _FIELDS_OF_A_LIST:
         return {}
     return {name: header[at] for name, at in positions.items()}
 
