@@ -18,6 +18,7 @@ from asco.io.text.documents import compact, format_json, format_name, stated_ver
 from asco.io.text.files import FilePath, write_text
 from asco.io.text.problems import BadValue, note, shown
 from asco.io.text.reading import Reading
+from asco.io.workbook_forms import only_sheet
 from asco.problem.instance import Instance
 from asco.problem.result import Placement, Result, Status
 
@@ -152,10 +153,9 @@ def _with_summary(result: Result, file: WorkbookFile) -> Result:
     if seal(claimed) == file.identifier:
         is_uncounted = claimed.admitted is None and claimed.status in ("optimal", "feasible")
         return replace(claimed, admitted=result.admitted) if is_uncounted else claimed
-    if file.identifier and facts:
-        note(
-            f"{file.name}: was edited, so the status, costs and bounds of its summary are not used"
-        )
+    if only_sheet(file, "summary") and only_sheet(file, "pieces"):
+        cause = "was edited" if file.identifier else "has no digest that shows it unedited"
+        note(f"{file.name}: {cause}, so the status, costs and bounds of its summary are not used")
     return result
 
 

@@ -138,7 +138,7 @@ def _sheet_table(
 def _table(
     grid: Grid, field: str | None, sites: Names, reading: Reading, sheet: str | None = None
 ) -> Records:
-    """`field` is what the columns of sites hold, if the table has such."""
+    """`field` is what the columns of sites hold, if it has such. A `sheet` may state their unit."""
     layout = series_layout(sites)
     table = grid_records(grid, layout, reading)
     table.sites = sites
@@ -160,14 +160,8 @@ def _table(
         raise InputError(f"{table.source}: {problem}")
     if by_site and field:
         table.per_site = {name: (field, layout.site_columns[name]) for name in by_site}
-        table.titles[field] = max((table.titles[name] for name in by_site), key=_states_unit)
-        if sheet and not _states_unit(table.titles[field]):
-            table.titles[field] = sheet
+        table.titles[field] = sheet or field
     return table
-
-
-def _states_unit(title: str) -> bool:
-    return "/" in title or " per " in title
 
 
 def _frame_grid(table: Any, source: str, reading: Reading) -> Grid:
@@ -180,10 +174,11 @@ def _frame_grid(table: Any, source: str, reading: Reading) -> Grid:
             if table.index.dtype.kind in "iuf" and table.index.name is None:
                 note(f"{source}: has no column 'time', so its index is read as the times")
             table = table.rename_axis(["time", *table.index.names[1:]])
-    rows = plain_rows(table, source)
+    if not (rows := plain_rows(table, source)):
+        raise InputError(f"{source}: has no rows; check that the right table was given")
     for row in (row for row in rows if not isinstance(row, dict)):
         raise InputError(f"{source}: each row must be a dict, not {shown(row)}")
     dicts: list[Any] = rows
-    keys = list(dict.fromkeys(key for row in dicts for key in row)) or ["time", "energy_price"]
+    keys = list(dict.fromkeys(key for row in dicts for key in row))
     cells = ([row.get(key) for key in keys] for row in dicts)
     return Grid(source, list(map(str, keys)), 0, enumerate(cells, 1))

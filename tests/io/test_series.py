@@ -57,6 +57,7 @@ def test_every_form_gives_the_same_series():
         long.to_dict("records"),
         long.set_index(["time", "site"]),
         {"energy_price": wide.set_index("time")},
+        [{"energy_price": wide[["time", "oslo"]]}, {"energy_price": wide["rome"]}],
     ):
         assert prices(with_notes(read, series)[0]) == PRICES
     frames = {"jobs": pd.read_csv("j.csv"), "sites": pd.read_csv("s.csv"), "series": long}
@@ -227,6 +228,11 @@ def test_prices_and_energy_must_agree_in_their_units(use, price, expected):
 def test_prices_and_carbon_must_agree_in_their_units():
     text = "time,end,site,price (EUR/MWh),carbon (g/kWh) | 0,1,oslo,1,2"
     assert "'carbon (g/kWh)' is read as per MWh" in with_notes(oslo_series, text)[1]
+
+
+def test_the_columns_of_sites_must_agree_in_their_units():
+    wide = save("prices.csv", WIDE.replace("oslo,rome", "oslo (EUR/MWh),rome (EUR/kWh)"))
+    assert "column 'rome (EUR/kWh)' is read as per MWh" in with_notes(read, wide)[1]
 
 
 def test_the_flag_is_repeatable_and_its_table_is_no_output():

@@ -41,7 +41,9 @@ def _plain(value: Any) -> object:
         return None
     if type(value).__name__ in ("datetime64", "timedelta64"):
         return value.astype(f"{type(value).__name__}[us]").item()
-    for method in ("to_timestamp", "to_pydatetime", "to_pytimedelta", "tolist"):
+    if type(value).__name__ == "Period":
+        value = value.start_time
+    for method in ("to_pydatetime", "to_pytimedelta", "tolist"):
         if hasattr(value, method):
             return _plain(getattr(value, method)())
     return None if isinstance(value, float) and value != value else value

@@ -144,4 +144,4 @@ def _place(step: Step, seen_from: Step) -> str:
 
 def _clock_hint(step: Step) -> str:
     is_dated = is_date(step.table.rows[step.row].get("time"))
-    return ". If the clocks changed, give the dates their offsets" if is_dated else ""
+    return ". If the clocks changed, give the dates their zone or offsets" if is_dated else ""

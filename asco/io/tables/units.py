@@ -82,7 +82,7 @@ def _sizes(titles: Mapping[str, str]) -> Iterator[tuple[str, str]]:
 def _energy(tables: Sequence[Records], titles: Mapping[str, str]) -> Iterator[tuple[Column, str]]:
     """Prices and carbon are per unit of `energy_use`; without that, per unit of workload."""
     uses, prices, carbon = (
-        [Column(table.source, table.titles[name]) for table in tables if name in table.titles]
+        [column for table in tables for column in _columns(table, name)]
         for name in ("energy_use", "energy_price", "carbon_intensity")
     )
     has_use = bool(uses) or any("energy_use" in table.reading.fill for table in tables)
@@ -107,6 +107,12 @@ def _energy(tables: Sequence[Records], titles: Mapping[str, str]) -> Iterator[tu
         for column in prices if has_use else ():
             if _PER_TIME.search(column.title) or stated_time(column.title.replace("/", " ")):
                 yield column, f"as per {like}, not per unit of workload"
+
+
+def _columns(table: Records, field: str) -> Iterator[Column]:
+    """Those that hold a field: its own, or one for each site."""
+    names = [field, *(name for name, (held, _) in table.per_site.items() if held == field)]
+    return (Column(table.source, table.titles[name]) for name in names if name in table.titles)
 
 
 def _factor(unit: str, other: str) -> str:

@@ -114,13 +114,16 @@ def series_tables(given: Any) -> list[tuple[str | None, Any]]:
                 f"series: {shown(key)} is no field; {suggest(str(key), SERIES_FIELDS)}"
             )
         return list(given.items())
-    is_list = isinstance(given, list | tuple)
-    if is_list and not any(isinstance(row, Mapping) for row in given):
+    if isinstance(given, list | tuple) and not any(map(_is_row, given)):
         return [pair for table in given for pair in series_tables(table)]
     if isinstance(given, str) and given.partition("=")[0] in SERIES_FIELDS and "=" in given:
         field, _, path = given.partition("=")
         return [(field, path)]
     return [] if given is None else [(None, given)]
+
+
+def _is_row(item: object) -> bool:
+    return isinstance(item, Mapping) and not item.keys() <= set(SERIES_FIELDS)
 
 
 def _weights(given: Mapping[Any, object]) -> dict[str, int]:
