@@ -26,7 +26,7 @@ class Rows:
         self._count += count
         return np.arange(self._count - count, self._count)
 
-    def put(self, row: Ints, column: Ints, value: Ints | float) -> None:
+    def put(self, row: Ints, column: Ints, value: Ints | Floats | float) -> None:
         self._row.append(row)
         self._column.append(column)
         self._value.append(np.broadcast_to(np.asarray(value, np.float64), row.shape))

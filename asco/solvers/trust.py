@@ -23,19 +23,22 @@ _ABSOLUTE_DOUBT, _DOUBT_OF_LARGEST_COST = 1e-6, 1e-10
 
 
 def with_margin(model: LinearModel) -> LinearModel:
-    """A model of whole numbers, with each row too large to be exact loosened by the margin.
+    """The model with each inequality loosened by the margin, unless it is too small to need that.
 
-    In a smaller row the least possible violation, 1, is beyond the margin already. A solution
-    may use the extra room, so the caller must check it against the true rows.
+    In a small row of whole numbers the least possible violation, 1, is beyond the margin already.
+    A solution may use the extra room, so the caller must check it against the true rows.
     """
-    if not (model.integer.all() and np.array_equal(model.value, np.rint(model.value))):
-        raise ValueError("only a model in whole numbers can prove anything")
     limits = np.abs(np.stack([model.row_lower, model.row_upper]))
     size = np.where(limits < np.inf, limits, 0).max(axis=0)
     filled = np.flatnonzero(np.diff(model.row_start))
     largest = np.maximum.reduceat(np.abs(model.value), model.row_start[filled])
     size[filled] = np.maximum(size[filled], largest)
-    room = np.floor(MARGIN * size)
+    is_whole = np.ones(len(size), dtype=bool)
+    entries = model.integer[model.column] & (model.value == np.rint(model.value))
+    is_whole[filled] = np.logical_and.reduceat(entries, model.row_start[filled])
+    room = np.where(
+        is_whole, np.floor(MARGIN * size), MARGIN * size * (model.row_lower < model.row_upper)
+    )
     return replace(model, row_lower=model.row_lower - room, row_upper=model.row_upper + room)
 
 

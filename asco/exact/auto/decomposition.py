@@ -13,17 +13,19 @@ from functools import cached_property
 import numpy as np
 
 from asco.core.arrays import Ints
+from asco.core.plan import Plan
 from asco.core.search import Search
 from asco.exact.auto.bounds.homes import Homes
 from asco.exact.auto.goal import Goal
 from asco.exact.auto.long_runs import LongRuns
 from asco.exact.auto.master import Core, Master, core_by_regret, quickest
-from asco.exact.auto.search.full_model import solve_in_full
+from asco.exact.auto.search.full_model import FullModel
 from asco.exact.auto.search.neighbourhoods import Neighbourhoods
 from asco.exact.auto.search.repair import Repair
 from asco.exact.auto.search.scheduler import Scheduler, Verdict
 from asco.formulations.load import LoadModel
 from asco.formulations.relaxation import Relaxation
+from asco.heuristics.greedy.under_tariff import retime
 from asco.solvers.highs import Watcher
 
 _log = logging.getLogger(__name__)
@@ -34,6 +36,8 @@ _LEAST_CORE, _CORE_GROWTH = 300, 3
 _WORTH_HELP = 0.2  # Seconds, after which a master is worth a search beside it.
 _NEAR = 0.001  # A gap at which the best schedule is a good start.
 _SETBACKS_BEFORE_FULL_MODEL = 2
+_BEYOND_MARGIN = 1e-4  # A gap that finer periods could still narrow.
+_RETIMING_STEPS = 2_000
 
 
 class Decomposition:
@@ -75,7 +79,7 @@ class Decomposition:
     def turn_to(self, goal: Goal, deadline: float, long_runs: LongRuns) -> None:
         self._goal, self._deadline, self._long_runs = goal, deadline, long_runs
         self._choice: Ints | None = None
-        self._unhelped, self._expected = 0.0, math.inf
+        self._unhelped, self._expected, self._halvings = 0.0, math.inf, 0
         self._core_size = _LEAST_CORE + len(self.table.placeable) // 2
         self._rows_seen = {"relax": -1, "homes": -1}
 
@@ -190,10 +194,21 @@ class Decomposition:
         if not (goal.is_timed or is_good_at_it or self._setbacks >= _SETBACKS_BEFORE_FULL_MODEL):
             return False
         core, self._setbacks = self._core(), 0
-        is_settled = solve_in_full(self._model, core, goal, seconds, self._deadline)
-        if is_exhausted := is_settled and core.outside < goal.cutoff():
+        model = FullModel(self._model, core, goal, self._halvings, self._long_runs.collect)
+        is_finished = model.solve(seconds, self._deadline)
+        if model.choice is not None and goal.is_open():
+            self._scheduler.try_choice(model.choice, seconds / 4, on_draft=self._retime)
+        if is_finished and core.outside < goal.cutoff():
             self._core_size *= _CORE_GROWTH
-        return is_exhausted
+        elif is_finished and model.choice is not None and goal.shortfall() > _BEYOND_MARGIN:
+            self._halvings += 1
+        else:
+            return False
+        return True
+
+    def _retime(self, draft: Callable[[], Plan]) -> None:
+        plan = retime(self._search, draft(), _RETIMING_STEPS)
+        self._long_runs.finish(lambda: plan)
 
     def _limit_counts(self, deadline: float) -> None:
         most = self._homes.limit_counts(self._scheduler.fullest_options(), deadline)

@@ -50,20 +50,19 @@ class _Needs:
     def __init__(self, goal: Goal, rows: Decomposition) -> None:
         self._goal, self._rows, self._table = goal, rows, goal.search.table
         self._began = time.monotonic()
-        self._has_few_slots = goal.is_timed and is_affordable(self._table, goal)
+        self._has_few_periods = goal.is_timed and is_affordable(self._table, goal)
 
     def rows(self) -> bool:
         """On a long instance: if it is lightly loaded, or else after a long wait."""
         jobs = len(self._table.placeable)
         if self._goal.is_timed:
-            return self._has_few_slots or (
-                self._has_waited(jobs) and not self._table.clock.continuous
-            )
+            is_slotted = not self._table.clock.continuous
+            return self._has_few_periods or (is_slotted and self._has_waited(jobs))
         is_light = self._goal.least == self._table.placeable_weight and jobs <= _MANY_JOBS
         return not is_long(self._table) or is_light or self._has_waited(jobs)
 
     def other_means(self) -> bool:
-        if self._goal.is_timed and not self._has_few_slots:
+        if self._goal.is_timed and (self._table.clock.continuous or not self._has_few_periods):
             return True
         return isinstance(self._goal, Placement) or self._rows.is_slow or not self.rows()
 

@@ -19,7 +19,7 @@ _JOBS_FOR_TOLLS, _GAP_FOR_TOLLS = 200, 0.005
 _STAGES, _ROUNDS = 3, 3
 
 
-def retime(search: Search, plan: Plan, steps: int) -> None:
+def retime(search: Search, plan: Plan, steps: int) -> Plan:
     """Offer the plan's jobs at cheaper times. All have one turn, and then about so many steps."""
     agenda, last_step = Agenda(search.table, plan), math.inf
     moves = Retiming(
@@ -30,6 +30,7 @@ def retime(search: Search, plan: Plan, steps: int) -> None:
     while agenda.work < last_step and search.remaining() > 0 and moves.displace():
         agenda.work += 1
     search.offer(agenda.plan)
+    return agenda.plan
 
 
 def retime_by_tolls(search: Search) -> None:

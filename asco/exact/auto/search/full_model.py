@@ -1,21 +1,21 @@
-"""The fall-back: one model of sites and times together, over a core, with the load rows added.
+"""One model of sites and times together, over a core, with the load rows added.
 
 It wins where many choices fit the load rows and yet cannot be scheduled, and under a tariff.
 """
 
-import math
 import time
 from collections.abc import Callable
 
-from asco.core.arrays import Floats
+from asco.core.arrays import Floats, Ints
 from asco.core.options import OptionTable
 from asco.exact.auto.goal import Goal
 from asco.exact.auto.master import Core, choice_model
 from asco.formulations.load import LoadModel
 from asco.formulations.model_size import DEFAULT_MAX_MODEL_SIZE
+from asco.formulations.periods import Periods
 from asco.formulations.time_indexed import TimeIndexed
 from asco.solvers.highs import Watcher, solve_integer
-from asco.solvers.linear import LinearModel
+from asco.solvers.trust import MARGIN
 
 _MOST_NON_ZEROS = 300_000
 _MOST_INTERVAL_OPTIONS = 1_500
@@ -23,93 +23,117 @@ _SECONDS_BEFORE_GROWTH = 8.0
 _NEAR = 0.004
 
 
-def needs_slots(table: OptionTable, goal: Goal) -> bool:
-    return table.preemptive or goal.is_timed
-
-
-def is_affordable(table: OptionTable, goal: Goal, seconds: float = 0.0) -> bool:
+def is_affordable(table: OptionTable, goal: Goal, seconds: float = 0.0, halvings: int = 0) -> bool:
     """Slices double, so that any slotted instance has its model in the end."""
     growth = max(1.0, seconds / _SECONDS_BEFORE_GROWTH)
-    if not needs_slots(table, goal):
+    if not (table.preemptive or goal.is_timed):
         return len(table) <= _MOST_INTERVAL_OPTIONS * growth
     most = min(_MOST_NON_ZEROS * growth, DEFAULT_MAX_MODEL_SIZE)
-    return not table.clock.continuous and TimeIndexed(table).size <= most
+    if table.clock.continuous:
+        return goal.is_timed and Periods(table, halvings).size <= most
+    return TimeIndexed(table).size <= most
 
 
-def solve_in_full(
-    model: LoadModel, core: Core, goal: Goal, seconds: float, deadline: float = math.inf
-) -> bool:
-    """Offer the schedules found and prove the bound reached. Says whether the core is settled."""
-    table, began = model.table.select(core.options), time.monotonic()
-    if not len(table) or not is_affordable(table, goal, seconds):
-        return not len(table)
+class FullModel:
+    """One run. It offers the schedules that it finds, and proves the bound that it reaches.
 
-    def should_stop() -> bool:
+    Under a tariff in continuous time the model is a relaxation, whose periods are halved so many
+    times. Its solution is then only a `choice` of options.
+    """
+
+    def __init__(
+        self,
+        model: LoadModel,
+        core: Core,
+        goal: Goal,
+        halvings: int,
+        meanwhile: Callable[[], object],
+    ) -> None:
+        self._model, self._core, self._goal, self._halvings = model, core, goal, halvings
+        self._search, self._table = goal.search, model.table.select(core.options)
+        self._ceiling = min(goal.ceiling(), core.outside)
+        self._meanwhile = meanwhile
+        self.choice: Ints | None = None
+
+    def solve(self, seconds: float, deadline: float) -> bool:
+        """Whether the solver finished."""
+        table, goal = self._table, self._goal
+        if not len(table) or not is_affordable(table, goal, seconds, self._halvings):
+            return not len(table)
+        self._began, self._seconds = time.monotonic(), seconds
+        self._rows = choice_model(self._model, self._core, goal.jobs_to_improve())
+        seconds = min(3 * seconds, deadline - self._began)
+        if not (table.preemptive or goal.is_timed):
+            return self._by_intervals(seconds)
+        return (self._by_periods if table.clock.continuous else self._by_slots)(seconds)
+
+    def _by_slots(self, seconds: float) -> bool:
+        search, goal, slots = self._search, self._goal, TimeIndexed(self._table)
+
+        def offer(values: Floats) -> None:
+            search.offer(slots.plan(values))
+
+        outcome = solve_integer(
+            search,
+            slots.model.with_rows(self._rows),
+            self._values(slots.costs),
+            seconds,
+            gap=goal.gap,
+            start=slots.values(search.plan) if goal.least and search.plan else None,
+            watcher=Watcher(solution=offer, bound=self._prove, stop=self._should_stop),
+        )
+        if outcome.values is not None:
+            offer(outcome.values)
+        self._prove(outcome.bound)
+        return outcome.finished
+
+    def _by_periods(self, seconds: float) -> bool:
+        periods = Periods(self._table, self._halvings)
+        outcome = solve_integer(
+            self._search,
+            periods.model.with_rows(self._rows),
+            self._values(periods.costs),
+            seconds,
+            gap=max(self._goal.gap, MARGIN * abs(self._goal.cutoff())),
+            watcher=Watcher(bound=self._prove, stop=self._should_stop),
+        )
+        if outcome.values is not None:
+            self.choice = self._core.options[outcome.values[: len(self._table)] > 0.5]
+        self._prove(outcome.bound)
+        return outcome.finished
+
+    def _by_intervals(self, seconds: float) -> bool:
+        from asco.formulations.intervals import Intervals, fits
+        from asco.solvers import cpsat
+
+        if not fits(self._table):
+            return False
+        search, goal, intervals = self._search, self._goal, Intervals(self._table)
+        cpsat.add_rows(intervals.model, self._rows)
+        cpsat.minimise(intervals.model, goal.steps()[self._core.options])
+        cpsat.hint(intervals.model, intervals.values(search.plan or search.fullest))
+        return cpsat.solve(
+            search,
+            intervals.model,
+            seconds=seconds,
+            on_solution=lambda values: search.offer(intervals.plan(values)),
+            on_bound=lambda bound: self._prove(bound * goal.step),
+            stop=self._should_stop,
+        ).finished
+
+    def _values(self, costs: Floats) -> Floats:
+        """By column: the goal's value of each option, and what a tariff adds to that."""
+        goal, values = self._goal, costs.copy()
+        values[: len(self._table)] -= self._table.cost
+        values *= goal.scale
+        values[: len(self._table)] += goal.value[self._core.options]
+        return values
+
+    def _prove(self, bound: float) -> None:
+        self._goal.prove(min(bound, self._ceiling))
+
+    def _should_stop(self) -> bool:
         """A proof that is near its end goes on, since to start again would only lose time."""
-        patience = 1 + 2 * (goal.shortfall() < _NEAR)
-        return not goal.is_open() or time.monotonic() - began > seconds * patience
-
-    solve = _time_indexed if needs_slots(table, goal) else _intervals
-    rows = choice_model(model, core, goal.jobs_to_improve())
-    return solve(table, rows, core, goal, min(3 * seconds, deadline - began), should_stop)
-
-
-def _time_indexed(
-    table: OptionTable,
-    rows: LinearModel,
-    core: Core,
-    goal: Goal,
-    seconds: float,
-    stop: Callable[[], bool],
-) -> bool:
-    search, formulation = goal.search, TimeIndexed(table)
-    cost = goal.scale * formulation.costs
-    cost[: len(table)] += goal.value[core.options] - goal.scale * table.cost
-    ceiling = min(goal.ceiling(), core.outside)
-
-    def offer(values: Floats) -> None:
-        search.offer(formulation.plan(values))
-
-    def prove(bound: float) -> None:
-        goal.prove(min(bound, ceiling))
-
-    outcome = solve_integer(
-        search,
-        formulation.model.with_rows(rows),
-        cost,
-        seconds,
-        gap=goal.gap,
-        start=formulation.values(search.plan) if goal.least and search.plan else None,
-        watcher=Watcher(solution=offer, bound=prove, stop=stop),
-    )
-    if outcome.values is not None:
-        offer(outcome.values)
-    prove(outcome.bound)
-    return outcome.finished
-
-
-def _intervals(
-    table: OptionTable,
-    rows: LinearModel,
-    core: Core,
-    goal: Goal,
-    seconds: float,
-    stop: Callable[[], bool],
-) -> bool:
-    from asco.formulations.intervals import Intervals, fits
-    from asco.solvers import cpsat
-
-    if not fits(table):
-        return False
-    search, intervals, ceiling = goal.search, Intervals(table), min(goal.ceiling(), core.outside)
-    cpsat.add_rows(intervals.model, rows)
-    cpsat.minimise(intervals.model, goal.steps()[core.options])
-    cpsat.hint(intervals.model, intervals.values(search.plan or search.fullest))
-    return cpsat.solve(
-        search,
-        intervals.model,
-        seconds=seconds,
-        on_solution=lambda values: search.offer(intervals.plan(values)),
-        on_bound=lambda bound: goal.prove(min(bound * goal.step, ceiling)),
-        stop=stop,
-    ).finished
+        self._meanwhile()
+        patience = 1 + 2 * (self._goal.shortfall() < _NEAR)
+        return not self._goal.is_open() or time.monotonic() - self._began > self._seconds * patience

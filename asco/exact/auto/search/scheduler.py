@@ -96,7 +96,8 @@ class Scheduler:
         """Offer the choice's schedule. `seconds` are for exact search.
 
         With `salvage`, a few stuck jobs may go to any site, in case that still beats the best.
-        If jobs are missing in the end, `on_draft` may ask for the schedule of the rest.
+        If jobs are missing in the end, or a tariff calls for better times, `on_draft` may ask
+        for the schedule so far.
         """
         board, table, best = self.board, self.board.table, self.best_options()
         new = np.setdiff1d(choice, best)
@@ -112,7 +113,8 @@ class Scheduler:
             self.timing_matters |= attempt.verdict != "scheduled"
         if 0 < len(attempt.stuck) <= _MOST_SALVAGED and (salvage or attempt.verdict == "unknown"):
             self._admit_anywhere(attempt.stuck)
-        if on_draft is not None and board.admitted < table.weight_of(table.job[choice]):
+        is_short = board.admitted < table.weight_of(table.job[choice])
+        if on_draft is not None and (is_short or table.tariff is not None):
             on_draft(board.plan)
         self._keep_if_better()
         return attempt
