@@ -1,7 +1,5 @@
 """The method `cpsat`: intervals under one-piece rules at flat prices, and else time-indexed."""
 
-from typing import Any
-
 from ortools.sat.python.cp_model import CpModel
 
 from asco.core.options import OptionTable
@@ -13,16 +11,6 @@ from asco.formulations.model_size import checked_time_indexed, require_slots
 from asco.formulations.time_indexed import TimeIndexed, without_idle_end
 from asco.heuristics import greedy
 from asco.solvers import cpsat
-
-# On a model this large the root LP needs more than the default 2,000 iterations, and a full
-# presolve takes longer than the search that it is meant to shorten.
-_TIME_INDEXED_PARAMETERS = {
-    "root_lp_iterations": 1_000_000,
-    "max_presolve_iterations": 1,
-    "cp_model_probing_level": 0,
-    "symmetry_level": 0,
-    "find_big_linear_overlap": False,
-}
 
 
 def run(search: Search) -> None:
@@ -75,12 +63,5 @@ def _solve_stage(
         on_solution=lambda values: search.offer(formulation.plan(values)),
         on_bound=stage.prove,
         stop=stage.is_settled,
-        **_parameters(search),
+        **cpsat.for_bounds(search.threads, _needs_slots(search.table)),
     )
-
-
-def _parameters(search: Search) -> dict[str, Any]:
-    """Bounds come from the whole LP, which by default no worker loads when threads are few."""
-    is_alone = search.settings.threads == 1
-    whole_lp = {"linearization_level": 2} if is_alone else {"extra_subsolvers": ["max_lp"]}
-    return {**whole_lp, **(_TIME_INDEXED_PARAMETERS if _needs_slots(search.table) else {})}

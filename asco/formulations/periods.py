@@ -46,7 +46,8 @@ class Periods:
         points: Ints = self._tariff.curves.on(np.append(self._release, self._due)).points
         for _ in range(halvings):
             points = np.union1d(points, points[:-1] + np.diff(points) // 2)
-        self.points, self._spans = points, np.diff(points).astype(np.float64)
+        self.points: Ints = points
+        self._spans = np.diff(points).astype(np.float64)
         self._is_whole: list[Mask] = []
         self._rows = Rows()
 

@@ -21,6 +21,15 @@ from asco.solvers.supervision import run_supervised
 LARGEST_SUM = 2.0**62
 """CP-SAT adds up the ranges of all variables in 64 bits."""
 _STEPS_PER_CHECK = 4096
+# On a time-indexed model the root LP needs more than the default 2,000 iterations, and a full
+# presolve takes longer than the search that it is meant to shorten.
+_FOR_LARGE_MODELS = {
+    "root_lp_iterations": 1_000_000,
+    "max_presolve_iterations": 1,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "find_big_linear_overlap": False,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +99,12 @@ def hint(model: cp_model.CpModel, values: Ints | Floats) -> None:
     model.proto.clear_solution_hint()
     model.proto.solution_hint.vars.extend(range(len(values)))
     model.proto.solution_hint.values.extend(values.astype(np.int64).tolist())
+
+
+def for_bounds(threads: int, is_large: bool) -> dict[str, Any]:
+    """Bounds come from the whole LP, which by default no worker loads when threads are few."""
+    whole_lp = {"linearization_level": 2} if threads == 1 else {"extra_subsolvers": ["max_lp"]}
+    return {**whole_lp, **(_FOR_LARGE_MODELS if is_large else {})}
 
 
 def solve(

@@ -12,9 +12,8 @@ from ortools.sat.python import cp_model
 
 from asco.core.plan import Run
 from asco.core.search import Search
-from asco.exact.cpsat import _parameters
 from asco.problem.result import OPTIMALITY_TOLERANCE
-from asco.solvers.cpsat import _configured, hint
+from asco.solvers.cpsat import _configured, for_bounds, hint
 from peers import Outcome
 
 
@@ -113,7 +112,7 @@ class Model:
         return Outcome(plan, solver.best_objective_bound)
 
     def parameters(self) -> dict[str, object]:
-        return _parameters(self.search)
+        return for_bounds(self.search.threads, is_large=False)
 
 
 class Untuned(Model):

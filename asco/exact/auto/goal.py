@@ -19,6 +19,7 @@ _TOTAL_COST = 1e5  # At this size the solver's absolute tolerances lie far below
 _CANCELLATION = 1e-6
 _TIE_BREAK = 0.02
 _MOST_OF_GRAIN = 0.9
+_MOST_SLOTS = 1e5
 
 
 class Guide(NamedTuple):
@@ -67,9 +68,9 @@ class Goal(ABC):
             self.prices = prices
         self.prove(prices.bound(self.least))
 
-    def steps(self) -> Ints:
+    def steps(self, values: Floats) -> Ints:
         """Rounded down, so that a bound in steps is a true bound."""
-        return np.floor(self.value / self.step).astype(np.int64)
+        return np.floor(values / self.step).astype(np.int64)
 
     def merit(self, plan: Plan) -> tuple[int, float]:
         """Greater for the better of two schedules."""
@@ -199,7 +200,10 @@ class LeastCost(Goal):
         self._doubt = 4 * ROUNDING * gains  # Rounding shows only where costs cancel.
         self.least = search.target
         self.gap = _TOTAL_COST * OPTIMALITY_TOLERANCE / 20
-        self.step = self.gap / max(1, len(table.placeable))
+        # A schedule is one term for each job, and in the model of a tariff one for each slot.
+        slots = -table.least_per_job(-table.compute.astype(np.float64))[table.placeable].sum()
+        has_slots = table.tariff is not None and not table.clock.continuous
+        self.step = self.gap / max(1, len(table.placeable) + min(slots, _MOST_SLOTS) * has_slots)
         # Where all totals are multiples of a coarse grain, a better schedule is a whole one better.
         self._is_grainy = _MOST_OF_GRAIN * table.cost_grain * self.scale > self.gap
         if self._is_grainy:
@@ -214,9 +218,9 @@ class LeastCost(Goal):
         each = self.search.table.least_per_job(self.value + prices.toll) / self.scale
         self.search.prove_placement(PlacementProof(-prices.worth / self.scale - self._doubt, each))
 
-    def steps(self) -> Ints:
+    def steps(self, values: Floats) -> Ints:
         is_exact = self._is_grainy  # But for options too dear to matter.
-        return np.rint(self.value / self.step).astype(np.int64) if is_exact else super().steps()
+        return np.rint(values / self.step).astype(np.int64) if is_exact else super().steps(values)
 
     def jobs_to_improve(self) -> int:
         return self.least

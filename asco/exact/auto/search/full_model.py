@@ -5,6 +5,9 @@ It wins where many choices fit the load rows and yet cannot be scheduled, and un
 
 import time
 from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from asco.core.arrays import Floats, Ints
 from asco.core.options import OptionTable
@@ -16,6 +19,11 @@ from asco.formulations.periods import Periods
 from asco.formulations.time_indexed import TimeIndexed
 from asco.solvers.highs import Watcher, solve_integer
 from asco.solvers.trust import MARGIN
+
+if TYPE_CHECKING:
+    from ortools.sat.python.cp_model import CpModel
+
+    from asco.formulations.intervals import Intervals
 
 _MOST_NON_ZEROS = 300_000
 _MOST_INTERVAL_OPTIONS = 1_500
@@ -65,7 +73,11 @@ class FullModel:
         seconds = min(3 * seconds, deadline - self._began)
         if not (table.preemptive or goal.is_timed):
             return self._by_intervals(seconds)
-        return (self._by_periods if table.clock.continuous else self._by_slots)(seconds)
+        if table.clock.continuous:
+            return self._by_periods(seconds)
+        import os
+
+        return (self._by_slots if os.environ.get("H") else self._by_whole_slots)(seconds)
 
     def _by_slots(self, seconds: float) -> bool:
         search, goal, slots = self._search, self._goal, TimeIndexed(self._table)
@@ -108,17 +120,43 @@ class FullModel:
 
         if not fits(self._table):
             return False
-        search, goal, intervals = self._search, self._goal, Intervals(self._table)
+        intervals = Intervals(self._table)
         cpsat.add_rows(intervals.model, self._rows)
-        cpsat.minimise(intervals.model, goal.steps()[self._core.options])
-        cpsat.hint(intervals.model, intervals.values(search.plan or search.fullest))
+        values = self._goal.value[self._core.options]
+        return self._by_cpsat(intervals, intervals.model, values, seconds)
+
+    def _by_whole_slots(self, seconds: float) -> bool:
+        from asco.solvers import cpsat
+
+        slots = TimeIndexed(self._table)
+        model = cpsat.load(slots.model.with_rows(self._rows), self._should_stop)
+        parameters = cpsat.for_bounds(self._search.threads, is_large=True)
+        values = self._values(slots.costs)
+        return model is not None and self._by_cpsat(slots, model, values, seconds, **parameters)
+
+    def _by_cpsat(
+        self,
+        formulation: "TimeIndexed | Intervals",
+        model: "CpModel",
+        values: Floats,
+        seconds: float,
+        **parameters: Any,
+    ) -> bool:
+        from asco.solvers import cpsat
+
+        search, goal = self._search, self._goal
+        if np.abs(values).sum() > cpsat.LARGEST_SUM / 2 * goal.step:
+            return False
+        cpsat.minimise(model, goal.steps(values))
+        cpsat.hint(model, formulation.values(search.plan or search.fullest))
         return cpsat.solve(
             search,
-            intervals.model,
+            model,
             seconds=seconds,
-            on_solution=lambda values: search.offer(intervals.plan(values)),
+            on_solution=lambda values: search.offer(formulation.plan(values)),
             on_bound=lambda bound: self._prove(bound * goal.step),
             stop=self._should_stop,
+            **parameters,
         ).finished
 
     def _values(self, costs: Floats) -> Floats:
