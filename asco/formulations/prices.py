@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,17 @@ from asco.core.curves import Curves
 from asco.core.options import OptionTable
 
 _ROUNDING = 1e-13
+
+
+class Outlook(NamedTuple):
+    """What tolls by period say about the processors."""
+
+    tolls: Curves
+    """For each site, that of one core for one tick."""
+    kind: Ints
+    """By job. Jobs of a kind are alike in size."""
+    fills: Floats
+    """By kind, site and period: the share that those jobs take under such tolls, on average."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +38,7 @@ class Prices:
     refusal: Floats
     toll: Floats
     worth: float
-    by_period: Curves | None = None
-    """Where prices are tolls: for each site, that of one core for one tick."""
+    outlook: Outlook | None = None
 
     def bound(self, count: int) -> float:
         return self.base + self.per_job * count
@@ -44,13 +55,9 @@ def lagrangian(
     return Prices(base, per_job, net - best[table.job], -best, toll, worth)
 
 
-def marginal_price(table: OptionTable, price: Floats, least: int) -> float:
-    """The best `per_job` for admitting `least` jobs whose options have these prices."""
-    rates = table.least_per_job(price) / table.weight
-    return max(0.0, float(rates[cheapest_jobs(rates, table.weight, least)].max(initial=0)))
-
-
-def cheapest_jobs(rates: Floats, weight: Ints, least: int) -> Ints:
-    """The jobs of the lowest rates that count `least` together."""
-    order = np.argsort(rates) if least else weight[:0]
-    return order[: np.cumsum(weight[order]).searchsorted(least) + 1]
+def marginal_price(price: Floats, weight: Ints, least: int) -> float:
+    """The best `per_job` for admitting `least` of the jobs that have these prices and weights."""
+    if not least:
+        return 0.0
+    order = np.argsort(rates := price / weight)
+    return max(0.0, float(rates[order[np.cumsum(weight[order]).searchsorted(least)]]))

@@ -1,7 +1,6 @@
 """A valid schedule in which a job can be lifted and put back at its cheapest free time."""
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -49,13 +48,17 @@ class Agenda:
         self._hold(option, run, -1)
         return option, run, self.cost.pop(job)
 
-    def insert(self, options: Iterable[int], least: Floats, ceiling: float = math.inf) -> bool:
-        """Books the cheapest of one job's options, if any has room at a price below the ceiling.
+    def ranked(self, job: int, least: Floats) -> list[int]:
+        first, end = self.table.first[job : job + 2]
+        return list((first + np.argsort(least[first:end], kind="stable")).tolist())
 
-        They ascend in `least`, a bound on each option's price.
+    def insert(self, job: int, least: Floats, ceiling: float = math.inf) -> bool:
+        """Books the job's cheapest option, if any has room at a price below the ceiling.
+
+        `least` is a bound on each option's price.
         """
         best = None
-        for option in options:
+        for option in self.ranked(job, least):
             if least.item(option) >= ceiling:
                 break
             if (found := self.cheapest(option)) and found[2] < ceiling:
@@ -97,7 +100,7 @@ class Agenda:
         choose = _cheapest_pieces if table.preemptive else _cheapest_piece
         if (pieces := choose(np.array(free), points, price, length)) is None:
             return None
-        ticks = np.diff(np.clip(points, pieces[:, :1], pieces[:, 1:]).sum(axis=0))
+        ticks = ticks_by_period(points, pieces)
         run, base = Run(site, sent, merged(map(tuple, pieces.tolist()))), tariff.base.item(option)
         return run, base + float(ticks @ rate), base + float(ticks @ price)
 
@@ -110,6 +113,11 @@ class Agenda:
         self._processors[run.site].add(edges_of(run.compute), sign * self.table.cores.item(option))
         for port in self._ports_of(option) if run.transfer else ():
             port.add(edges_of(run.transfer), sign)
+
+
+def ticks_by_period(points: Ints, pieces: Ints) -> Ints:
+    """The pieces are rows of start and end."""
+    return np.diff(np.clip(points, pieces[:, :1], pieces[:, 1:]).sum(axis=0))
 
 
 def _cheapest_pieces(free: Ints, points: Ints, price: Floats, length: int) -> Ints | None:

@@ -260,7 +260,8 @@ class LeastCost(Goal):
         spread += (
             np.bincount(table.job, swing * table.compute, table.job_count) * self.scale / options
         )
-        tolls = None if self.prices is None else self.prices.by_period
+        outlook = None if self.prices is None else self.prices.outlook
+        tolls = None if outlook is None else outlook.tolls
         return Guide(self.value, rank, spread, 0.05, 0.0005, 0.2, self.scale, tolls)
 
     def best(self) -> float:

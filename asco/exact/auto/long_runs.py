@@ -27,7 +27,7 @@ class LongRuns:
         self._wants_annealing = wants_annealing
         self._annealer: Annealer | None = None
         self._tolls: Tolls | None = None
-        self._built_at: Prices | None = None
+        self._unused: Prices | None = None
         self._patience = dict.fromkeys((TOLLS, ANNEALING), _SECONDS_TO_LOAD)
 
     def __enter__(self) -> "LongRuns":
@@ -79,10 +79,10 @@ class LongRuns:
             self._raise_tolls_once()
 
     def build_at_tolls(self, seconds: float) -> bool:
-        """A new schedule from the best tolls, if those are new. Says whether it is the best."""
-        search, prices, before = self._search, self._goal.prices, self._search.cost
-        if prices is not None and prices.by_period is not None and prices is not self._built_at:
-            self._built_at = prices
+        """A new schedule from the latest tolls, once. Says whether it is the best."""
+        search, before = self._search, self._search.cost
+        prices, self._unused = self._unused, None
+        if prices is not None:
             retime(search, at_tolls(search, prices, self._goal.scale), 0)
         return search.cost < before
 
@@ -91,7 +91,8 @@ class LongRuns:
 
         goal = self._goal
         self._tolls = self._tolls or Tolls(self._search.table, goal.value, goal.least, goal.scale)
-        goal.learn(self._tolls.improve(goal.cutoff(), goal.fixed_jobs(), self._should_stop))
+        self._unused = self._tolls.improve(goal.cutoff(), goal.fixed_jobs(), self._should_stop)
+        goal.learn(self._unused)
 
     def _has(self, code: str) -> bool:
         """Beside a busy thread, loading would wait for the interpreter's lock at every file."""

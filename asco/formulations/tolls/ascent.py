@@ -1,8 +1,11 @@
-"""A bound from a toll on each resource and period, for instances too long or too wide for rows.
+"""A bound from a toll on each resource and period, for where rows are too slow or miss the times.
 
 Each job takes its cheapest site, hand-over and ticks as if it were alone. What the jobs then pay,
 less the worth of all the time, is a true bound for any tolls. Tolls rise where the jobs overload a
 resource and fall where they do not. They start on a coarse grid, which is refined in stages.
+
+Like jobs would all rush to the same few ticks, and say nothing of the others. So in the sweeps
+that steer the tolls, each job makes the ticks that it takes a little dearer for the next.
 """
 
 import math
@@ -15,14 +18,16 @@ from asco.core.arrays import Floats, Ints, Mask
 from asco.core.compiling import records
 from asco.core.curves import Curves
 from asco.core.options import OptionTable, build_options
-from asco.formulations.prices import Prices, cheapest_jobs, lagrangian, marginal_price
-from asco.formulations.tolls.pricing import Market, add_usage, price_jobs
+from asco.formulations.prices import Outlook, Prices, lagrangian, marginal_price
+from asco.formulations.tolls.pricing import Market, price_jobs
 from asco.problem.generator import generate
 
-KERNEL = add_usage
+KERNEL = price_jobs
 
-_STEPS_PER_STAGE = 60
+_STEPS_PER_STAGE, _STEPS_PER_BOUND = 60, 10
 _FIRST_PACE, _SLOWING = 0.3, 0.75
+_BUMP = 0.2  # Of a step, for a period that is filled once.
+_KINDS = 16
 _MOST_CELLS = 4_000_000
 _MOST_TOLLS = 2_000_000
 _ROUNDING = 1e-11  # Of the dearest way to run: the kernel adds tolls and takes them off again.
@@ -36,6 +41,8 @@ class Tolls:
         self._order = order = np.lexsort((value, table.job))
         sites, zero, jobs = table.site_count, np.int64(0), table.placeable
         self._tariff = tariff = table.tariff_at(scale)
+        self._kinds = _KINDS if tariff.draw.any() else 1
+        self._kind = _kinds_by_size(table, self._kinds)
         options = records(
             len(table),
             value=value[order],
@@ -57,12 +64,14 @@ class Tolls:
             first_option=table.first[jobs],
             end_option=table.first[jobs + 1],
             has_slots=not table.clock.continuous,
+            kind=self._kind[jobs],
             price=0.0,
-            taken=0.0,
+            limit=math.inf if least else 0.0,
             **dict.fromkeys(("first_period", "end_period", "option", "handover", "start"), zero),
         )
-        points, tolls = tariff.curves.points[[0, -1]], np.zeros((3 * sites + 1, 1))
+        points, tolls = tariff.curves.points[[0, -1]], np.zeros((3 * sites, 1))
         self._market = Market(own, options, points, tolls, tolls, tolls, None, table.preemptive)
+        self._random = np.random.default_rng(0)
         self._periods, self._floor, self._stage = 0, 0.0, 0
 
     def improve(self, target: float, fixed: Mask | None, stop: Callable[[], bool]) -> Prices:
@@ -71,59 +80,77 @@ class Tolls:
         `target` is a value that is reached. With `fixed`, the tolls suit exactly those jobs.
         """
         self._refine()
-        lengths, tolls = np.diff(self._market.points).astype(np.float64), self._market.tolls
+        self._has_choice = fixed is None and self._least < self._table.placeable_weight
+        if fixed is not None:
+            self._market.jobs["limit"] = np.where(fixed[self._table.placeable], math.inf, -math.inf)
+        lengths, tolls = self._lengths, self._market.tolls
         drift, spread, best = np.zeros_like(tolls), np.ones_like(tolls), -math.inf
         steps, pace = _STEPS_PER_STAGE, _FIRST_PACE * _SLOWING**self._stage
-        for step in range(steps):
-            bound, excess = self._evaluate(tolls, lengths, fixed)
-            if bound > best:
+        fills = np.zeros((self._kinds, self._table.site_count, len(lengths)))
+        for step in range(steps + 1):
+            if step % _STEPS_PER_BOUND == 0 and (bound := self._bound(tolls)) > best:
                 best, self._market = bound, self._market._replace(tolls=tolls)
-            overload = float((np.maximum(excess, 0) @ lengths).sum())
-            if stop() or best >= target or not (self._floor or overload):
+            if step == steps or stop() or best >= target:
                 break
-            self._floor = self._floor or (target - bound) / overload
+            stride = pace * (1 - step / steps) * (tolls + self._floor)
+            used = self._sweep(tolls, _BUMP * stride) / lengths
+            fills += (used[:, : self._table.site_count] - fills) / max(1, step + 1 - steps // 3)
+            excess = used.sum(axis=0) - 1
+            if not (self._floor or (overload := float((np.maximum(excess, 0) @ lengths).sum()))):
+                break
+            self._floor = self._floor or (target - best) / overload
             # Each toll has a step of its own, since they differ by orders of magnitude.
             drift += 0.2 * (excess - drift)
             spread += 0.05 * (excess**2 - spread)
-            change = pace * (1 - step / steps) * drift / np.sqrt(spread + 0.03)
-            tolls = np.maximum(tolls + (tolls + self._floor) * change, 0)
+            tolls = np.maximum(tolls + stride * drift / np.sqrt(spread + 0.03), 0)
         self._stage += 1
-        return self._prices(lengths)
+        return self._prices(fills)
 
-    def _evaluate(self, tolls: Floats, lengths: Floats, fixed: Mask | None) -> tuple[float, Floats]:
-        """The bound, and by what share each period is overloaded."""
-        market, used = self._market._replace(tolls=tolls), np.zeros_like(tolls)
-        price_jobs(market, False)
-        jobs, weight = market.jobs, self._table.weight[self._table.placeable]
-        jobs["taken"] = jobs["price"] < 0 if fixed is None else fixed[self._table.placeable]
-        if self._least and fixed is None:
-            needed = cheapest_jobs(jobs["price"] / weight, weight, self._least)
-            surplus = (weight[needed].sum() - self._least) / weight[last := needed[-1]]
-            jobs["taken"][needed] = 1
-            jobs["taken"][last] -= surplus * (jobs["price"][last] > 0)
-        add_usage(market, used)
-        used[-1] = lengths
-        return jobs["price"] @ jobs["taken"] - (tolls @ lengths).sum(), used / lengths - 1
+    @property
+    def _lengths(self) -> Floats:
+        return np.diff(self._market.points).astype(np.float64)
 
-    def _prices(self, lengths: Floats) -> Prices:
+    def _sweep(self, tolls: Floats, bumps: Floats, every_option: bool = False) -> Floats:
+        """Prices every job, and gives the ticks that each kind of them takes."""
+        market = self._market._replace(tolls=np.maximum(tolls - bumps / 2, 0))
+        used, order = (
+            np.zeros((self._kinds, *tolls.shape)),
+            self._random.permutation(len(market.jobs)),
+        )
+        price_jobs(market, order, used, bumps / self._lengths, every_option)
+        if self._has_choice and self._least:
+            jobs, table = market.jobs, self._table
+            per_job = marginal_price(jobs["price"], table.weight[table.placeable], self._least)
+            jobs["limit"] = np.nextafter(per_job * table.weight[table.placeable], math.inf)
+        return used
+
+    def _bound(self, tolls: Floats) -> float:
+        """In floats and with no allowance: good only for comparing tolls."""
+        self._sweep(tolls, 0 * tolls)
+        price, limit = (self._market.jobs[field] for field in ("price", "limit"))
+        paid = price[price < limit].sum()
+        if self._has_choice and self._least:
+            per_job = limit[0] / self._table.weight[self._table.placeable[0]]
+            paid = np.minimum(price - limit, 0).sum() + per_job * self._least
+        return float(paid - (tolls @ self._lengths).sum())
+
+    def _prices(self, fills: Floats) -> Prices:
         table, market, toll = self._table, self._market, np.empty(len(self._table))
-        price_jobs(market, True)
+        self._sweep(market.tolls, 0 * market.tolls, every_option=True)
         toll[self._order] = market.options["toll"]
         dearest = market.tolls.max() + self._tariff.draw * np.abs(market.rates).max()
         toll -= _ROUNDING * dearest * (2.0 * table.transfer + table.compute)
-        per_job = marginal_price(table, self._value + toll, self._least)
-        prices = lagrangian(
-            table, self._value, toll, float((market.tolls @ lengths).sum()), per_job
-        )
-        per_core = market.tolls[: table.site_count] / table.capacity[:, None]
-        return replace(prices, by_period=Curves(market.points, per_core))
+        per_job = marginal_price(table.least_per_job(self._value + toll), table.weight, self._least)
+        worth = float((market.tolls @ self._lengths).sum())
+        per_core = Curves(market.points, market.tolls[: table.site_count] / table.capacity[:, None])
+        prices = lagrangian(table, self._value, toll, worth, per_job)
+        return replace(prices, outlook=Outlook(per_core, self._kind, fills))
 
     def _refine(self) -> None:
         market, jobs = self._market, self._market.jobs
         periods = 2 * self._periods or int(2 * len(jobs) ** 0.5)
-        curves = self._tariff.curves.on(
-            _grid(self._table, min(periods, _MOST_TOLLS // len(market.tolls)))
-        )
+        most = _MOST_TOLLS // (self._kinds * len(market.tolls))
+        curves = self._tariff.curves.on(_grid(self._table, max(1, min(periods, most))))
         points = curves.points
         first = np.searchsorted(points, jobs["release"], "right") - 1
         end = np.searchsorted(points, jobs["due"])
@@ -138,6 +165,14 @@ class Tolls:
                 periods=records(len(points), paid=0.0, start=np.int64(0)),
             )
             self._periods, jobs["first_period"], jobs["end_period"] = periods, first, end
+
+
+def _kinds_by_size(table: OptionTable, count: int) -> Ints:
+    """By job. The largest come first, and each kind has about as much work."""
+    jobs = table.placeable[np.argsort(-table.size[table.placeable], kind="stable")]
+    work, kind = np.cumsum(table.size[jobs]), np.zeros(table.job_count, np.int64)
+    kind[jobs] = np.minimum(count * work / (work[-1] or 1), count - 1)
+    return kind
 
 
 def _grid(table: OptionTable, periods: int) -> Ints:

@@ -12,7 +12,7 @@ from asco.core.compiling import Records, compiled, inner
 
 
 class Market(NamedTuple):
-    """The last tolls are all 0. `heap` and `periods` are for scratch, with a row for each point."""
+    """`heap` and `periods` are for scratch, with a row for each point."""
 
     jobs: Records
     options: Records
@@ -25,58 +25,77 @@ class Market(NamedTuple):
 
 
 @compiled
-def price_jobs(market: Market, every_option: bool) -> None:
-    """Sets each job's `price`, the `option` that has it, the period of its `handover`, and in one
-    piece its `start`.
+def price_jobs(
+    market: Market, order: Ints, used: Floats, bumps: Floats, every_option: bool
+) -> None:
+    """Sets the `price` of each of these jobs. Where that is below its `limit`, it takes its ticks.
+
+    Each tick that is taken is added to what its `kind` of job has `used`, and raises its toll by
+    `bumps` for the jobs after.
+    """
+    for number in order:
+        job = market.jobs[number]
+        _price_job(market, job, every_option)
+        if job.price < job.limit:
+            _take(market, job, used, bumps)
+
+
+@inner
+def _price_job(market: Market, job: Records, every_option: bool) -> None:
+    """Sets its `price`, the `option` that has it, the period of its `handover`, and its `start`.
 
     A job's options ascend in `value`. Those that could be the best get their `toll`, or all do:
     what they pay beyond their `least` tariff. Both phases may use all of the period of the
     hand-over, unless that is a single slot.
     """
-    for job in market.jobs:
-        job.price = math.inf
-        for at in range(job.first_option, job.end_option):
-            option = market.options[at]
-            if option.value >= job.price and not every_option:
-                break
-            if market.in_pieces or not option.compute:
-                _price_pieces(market, job, option)
-            else:
-                _price_one_piece(market, job, option)
-            handover, paid = _least_toll(market, job, option)
-            option.toll = paid - option.least
-            if option.value + option.toll < job.price:
-                job.price, job.option, job.handover = option.value + option.toll, at, handover
-                job.start = market.periods[_computes_from(market, job, option, handover)].start
+    job.price = math.inf
+    for at in range(job.first_option, job.end_option):
+        option = market.options[at]
+        if option.value >= job.price and not every_option:
+            break
+        if market.in_pieces or not option.compute:
+            _price_pieces(market, job, option)
+        else:
+            _price_one_piece(market, job, option)
+        handover, paid = _least_toll(market, job, option)
+        option.toll = paid - option.least
+        if option.value + option.toll < job.price:
+            job.price, job.option, job.handover = option.value + option.toll, at, handover
+            job.start = market.periods[_computes_from(market, job, option, handover)].start
 
 
-@compiled
-def add_usage(market: Market, used: Floats) -> None:
-    """Adds the ticks that each job holds in its cheapest way to run, as far as it is `taken`."""
-    points, tolls, heap = market.points, market.tolls, market.heap
-    for job in market.jobs:
-        option = market.options[job.option]
-        for phase in range(2 if job.taken else 0):
-            one, other = (job.uplink, option.downlink) if phase == 0 else (option.processor, -1)
-            if phase == 0:
-                first, end, length = job.first_period, job.handover + 1, option.transfer
-                opens, closes, share = job.release, job.due - option.compute, job.taken
-            else:
-                first, end = _computes_from(market, job, option, job.handover), job.end_period
-                opens, closes, length = job.release + option.transfer, job.due, option.compute
-                share = job.taken * option.share
-                if not market.in_pieces:
-                    opens, closes = job.start, job.start + length
-            size, held = 0, 0.0
-            for period in range(first, end if length else first):
-                room = min(points[period + 1], closes) - max(points[period], opens)
-                if room > 0:
-                    toll = tolls[one, period] + tolls[other, period]
-                    toll = _tick(market, option, period) if phase else toll
-                    size, held, _ = _offer(heap, size, held, 0.0, length, toll, room, period)
-            for at in range(size):
-                used[one, int(heap[at, 2])] += share * heap[at, 1]
-                used[other, int(heap[at, 2])] += share * heap[at, 1]
+@inner
+def _take(market: Market, job: Records, used: Floats, bumps: Floats) -> None:
+    points, tolls, heap, option = (
+        market.points,
+        market.tolls,
+        market.heap,
+        market.options[job.option],
+    )
+    for phase in range(2):
+        one, other = (job.uplink, option.downlink) if phase == 0 else (option.processor, -1)
+        if phase == 0:
+            first, end, length = job.first_period, job.handover + 1, option.transfer
+            opens, closes, share = job.release, job.due - option.compute, 1.0
+        else:
+            first, end = _computes_from(market, job, option, job.handover), job.end_period
+            opens, closes, length = job.release + option.transfer, job.due, option.compute
+            share = option.share
+            if not market.in_pieces:
+                opens, closes = job.start, job.start + length
+        size, held = 0, 0.0
+        for period in range(first, end if length else first):
+            room = min(points[period + 1], closes) - max(points[period], opens)
+            if room > 0:
+                toll = tolls[one, period] + tolls[other, period]
+                toll = _tick(market, option, period) if phase else toll
+                size, held, _ = _offer(heap, size, held, 0.0, length, toll, room, period)
+        for at in range(size):
+            period, load = int(heap[at, 2]), share * heap[at, 1]
+            for resource in (one, other):
+                if resource >= 0:
+                    used[job.kind, resource, period] += load
+                    tolls[resource, period] += load * bumps[resource, period]
 
 
 @inner

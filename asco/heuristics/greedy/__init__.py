@@ -1,7 +1,7 @@
 """Our own heuristic: a first schedule that suits the shape of the load, then local search."""
 
 from asco.core.search import Search
-from asco.heuristics.board import Board
+from asco.heuristics.board import NOT_ADMITTED, Board
 from asco.heuristics.greedy.constructions import (
     MANY_JOBS,
     by_relaxation,
@@ -15,6 +15,7 @@ from asco.heuristics.greedy.under_tariff import retime, retime_by_tolls
 _STEPS_PER_JOB = 150
 _LEAST_STEPS, _MOST_STEPS = 10_000, 400_000
 _STEPS_PER_RETIMING = 20
+_RETRIES = 3
 _OVERLOADED = 0.02  # Of the jobs, left out.
 _JOBS_FOR_RELAXATION, _OPTIONS_FOR_RELAXATION = 30, 20_000
 
@@ -30,6 +31,8 @@ def build(search: Search, effort: float = 1.0) -> None:
     table, jobs = search.table, len(search.table.placeable)
     steps = int(max(effort * min(_STEPS_PER_JOB * table.job_count, _MOST_STEPS), _LEAST_STEPS))
     board = smallest_first(search, {}) if table.is_heavy_tailed else homes_first(search)
+    if table.is_divided and table.is_heavy_tailed:
+        board = _with_large_jobs(search, board)
     _improve(search, board, steps)
     is_overloaded = table.placeable_weight - board.admitted > _OVERLOADED * table.placeable_weight
     has_the_size = jobs >= _JOBS_FOR_RELAXATION and len(table) <= _OPTIONS_FOR_RELAXATION
@@ -37,6 +40,20 @@ def build(search: Search, effort: float = 1.0) -> None:
         _improve(search, by_relaxation(search, board), 2 * steps)
     if table.tariff is not None:
         retime(search, search.plan or search.fullest, int(effort * steps) // _STEPS_PER_RETIMING)
+
+
+def _with_large_jobs(search: Search, board: Board) -> Board:
+    """A large job shuts out no others where it leaves them cores, so the rejected may go first."""
+    table, before = search.table, list[int]()
+    for _ in range(_RETRIES):
+        rejected = [job for job in table.placeable.tolist() if board.option[job] == NOT_ADMITTED]
+        if not rejected or search.remaining() <= 0:
+            break
+        before += rejected
+        if (again := smallest_first(search, {}, before)).admitted <= board.admitted:
+            break
+        board = again
+    return board
 
 
 def _improve(search: Search, board: Board, steps: int) -> None:

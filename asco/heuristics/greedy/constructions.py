@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -37,13 +37,18 @@ def by_relaxation(search: Search, known: Board) -> Board:
     return board
 
 
-def smallest_first(search: Search, plan: Plan) -> Board:
-    """Adds jobs to the plan in free time, since one large job can shut out thousands of small."""
+def smallest_first(search: Search, plan: Plan, before: Sequence[int] = ()) -> Board:
+    """Adds jobs to the plan in free time, since one large job can shut out thousands of small.
+
+    The jobs `before` come first all the same.
+    """
     table, board = search.table, Board(search.table, search.seed)
     board.adopt(plan)
     order = np.lexsort((table.transfer + table.compute, table.job))
     order = order[np.arange(len(order)) - table.first[table.job] < _QUICK_OPTIONS]
-    order = order[np.argsort((table.size / table.weight)[table.job[order]], kind="stable")]
+    rank = table.size / table.weight
+    rank[list(before)] *= -1
+    order = order[np.argsort(rank[table.job[order]], kind="stable")]
     for option, job in zip(order.tolist(), table.job[order].tolist(), strict=True):
         if board.option[job] == NOT_ADMITTED:
             if search.remaining() <= 0:

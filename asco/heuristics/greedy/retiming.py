@@ -1,11 +1,8 @@
 """Under a tariff: moves jobs to cheaper times and sites, by themselves or by displacing others."""
 
 import random
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
-import numpy as np
-
-from asco.core.arrays import Floats
 from asco.core.plan import Run
 from asco.heuristics.agenda import Agenda
 
@@ -21,13 +18,6 @@ class Retiming:
         self._draw = random.Random(seed)
         self._least = self._table.least_per_job(self._table.cost)
 
-    def place(self, jobs: Iterable[int], least: Floats) -> None:
-        """Admit each job that has room. `least` is a bound on each option's price."""
-        for job in jobs:
-            if self._stop():
-                return
-            self._agenda.insert(self._ranked(job, least), least)
-
     def cheapen(self) -> None:
         """Give each job the cheapest time that the others leave, those who overpay most first."""
         agenda, cost = self._agenda, self._table.cost
@@ -35,7 +25,7 @@ class Retiming:
             if self._stop():
                 return
             before = agenda.lift(job)
-            if not agenda.insert(self._ranked(job, cost), cost, _below(before[2])):
+            if not agenda.insert(job, cost, _below(before[2])):
                 agenda.book(*before)
 
     def displace(self) -> bool:
@@ -44,7 +34,7 @@ class Retiming:
         for job in (jobs := self._overpaying()):
             if self._stop():
                 break
-            wishes = [o for o in self._ranked(job, cost) if cost[o] < _below(agenda.cost[job])]
+            wishes = [o for o in agenda.ranked(job, cost) if cost[o] < _below(agenda.cost[job])]
             if wishes and (wish := agenda.cheapest(draw.choice(wishes), alone=True)):
                 rivals = self._in_the_way(job, wish[0])
                 count = min(len(rivals), draw.randint(1, _MOST_DISPLACED))
@@ -56,7 +46,7 @@ class Retiming:
         before = [agenda.lift(job) for job in jobs]
         spare = _below(sum(entry[2] for entry in before)) - self._least[jobs].sum()
         for at, job in enumerate(jobs):
-            if not agenda.insert(self._ranked(job, cost), cost, self._least[job] + spare):
+            if not agenda.insert(job, cost, self._least[job] + spare):
                 for placed in jobs[:at]:
                     agenda.lift(placed)
                 for entry in before:
@@ -80,10 +70,6 @@ class Retiming:
         costs = self._agenda.cost
         excess = {job: _below(cost) - self._least.item(job) for job, cost in costs.items()}
         return sorted((job for job in excess if excess[job] > 0), key=lambda job: -excess[job])
-
-    def _ranked(self, job: int, least: Floats) -> list[int]:
-        first, end = self._table.first[job : job + 2]
-        return list((first + np.argsort(least[first:end], kind="stable")).tolist())
 
 
 def _below(cost: float) -> float:

@@ -12,11 +12,12 @@ from asco.heuristics.agenda import Agenda
 from asco.heuristics.board import Board
 from asco.heuristics.greedy.local_search import LocalSearch
 from asco.heuristics.greedy.retiming import Retiming
+from asco.heuristics.greedy.steering import steered
 from asco.problem.result import relative_gap
 from asco.solvers.compiled_code import is_loaded
 
 _JOBS_FOR_TOLLS, _GAP_FOR_TOLLS = 200, 0.005
-_STAGES, _ROUNDS = 3, 3
+_STAGES, _ROUNDS = 2, 3
 
 
 def retime(search: Search, plan: Plan, steps: int) -> Plan:
@@ -56,18 +57,18 @@ def at_tolls(search: Search, prices: Prices, scale: float) -> Plan:
     Jobs that find no room go first in the next round. `scale` is the prices' unit of cost.
     """
     table, jobs = search.table, np.array(list(search.plan or ()), dtype=np.int64)
-    tolls = prices.by_period and prices.by_period.times(1 / scale)
-    misses, least = np.zeros(len(jobs)), table.cost + prices.toll / scale
+    assert prices.outlook is not None
+    outlook = prices.outlook._replace(tolls=prices.outlook.tolls.times(1 / scale))
+    misses = np.zeros(len(jobs))
     for _ in range(_ROUNDS):
-        agenda = Agenda(table, {}, tolls)
-        order = jobs[np.lexsort((-table.size[jobs], -misses))].tolist()
-        Retiming(agenda, search.seed, lambda: search.remaining() <= 0).place(order, least)
-        is_missing = ~np.isin(jobs, list(agenda.plan))
+        order = jobs[np.lexsort((-table.size[jobs], -misses))]
+        plan = steered(table, order, outlook, prices.toll / scale, lambda: search.remaining() <= 0)
+        is_missing = ~np.isin(jobs, list(plan))
         if not is_missing.any() or search.remaining() <= 0:
-            return agenda.plan
+            return plan
         misses += is_missing
     board = Board(table, search.seed)
-    board.adopt(agenda.plan)
+    board.adopt(plan)
     moves = LocalSearch(board, lambda: search.remaining() <= 0)
     moves.admit(moves.rejected(), depth=0)
     return board.plan()
