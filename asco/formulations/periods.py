@@ -145,20 +145,21 @@ class Periods:
         starts = np.concatenate([np.clip(at, first, last) for at in meeting])
         option, start = np.unique(np.stack([np.tile(done.option, 2), starts]), axis=1)
         is_last = np.diff(option, append=-1) != 0
-        ends = start, start[np.arange(len(start)) + ~is_last]
+        ends: tuple[Ints, Ints] = start, start[np.arange(len(start)) + ~is_last]
         chosen = self._columns(len(option), True)
         shared = rows.new(len(option), lower=0, upper=0)
         amounts = rows.new(len(done.option), lower=0, upper=0)
         rows.put(shared, chosen, -1)
         rows.put(amounts, done.column, -1)
         own_first = done.option.searchsorted(option)
-        for start in ends:
+        for begin in ends:
             rows.put(shared, column := self._columns(len(option), False), 1)
-            end, period = start + length[option], np.searchsorted(points, start, "right") - 1
+            end = begin + length[option]
+            period: Ints = np.searchsorted(points, begin, "right") - 1
             stretch, step = spread(points.searchsorted(end) - period)
             period = period[stretch] + step
             inside = np.minimum(end[stretch], points[period + 1]) - np.maximum(
-                start[stretch], points[period]
+                begin[stretch], points[period]
             )
             cell = own_first[stretch] + period - done.period[own_first[stretch]]
             rows.put(amounts[cell], column[stretch], inside / done.most[cell])

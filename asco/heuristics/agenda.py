@@ -117,7 +117,8 @@ class Agenda:
 
 def ticks_by_period(points: Ints, pieces: Ints) -> Ints:
     """The pieces are rows of start and end."""
-    return np.diff(np.clip(points, pieces[:, :1], pieces[:, 1:]).sum(axis=0))
+    ticks: Ints = np.diff(np.clip(points, pieces[:, :1], pieces[:, 1:]).sum(axis=0))
+    return ticks
 
 
 def _cheapest_pieces(free: Ints, points: Ints, price: Floats, length: int) -> Ints | None:

@@ -16,6 +16,7 @@ _STEPS_PER_JOB = 150
 _LEAST_STEPS, _MOST_STEPS = 10_000, 400_000
 _STEPS_PER_RETIMING = 20
 _RETRIES = 3
+_MANY_IF_DIVIDED = 500
 _OVERLOADED = 0.02  # Of the jobs, left out.
 _JOBS_FOR_RELAXATION, _OPTIONS_FOR_RELAXATION = 30, 20_000
 
@@ -63,7 +64,8 @@ def _improve(search: Search, board: Board, steps: int) -> None:
         return
     last_step = board.work + steps // 2
     # On a long trace a large job lies in thousands of pieces, and shifting it takes too long.
-    may_shift = board.table.job_count <= MANY_JOBS or not board.table.is_heavy_tailed
+    most = _MANY_IF_DIVIDED if board.table.is_divided else MANY_JOBS
+    may_shift = board.table.job_count <= most or not board.table.is_heavy_tailed
     moves = LocalSearch(board, lambda: board.work > last_step or search.remaining() <= 0, may_shift)
     if board.table.job_count > MANY_JOBS:
         moves.admit(moves.rejected(), depth=0)
@@ -72,9 +74,10 @@ def _improve(search: Search, board: Board, steps: int) -> None:
         moves.outweigh()
         moves.exchange(moves.size)
         moves.admit(moves.rejected(), depth)
-    last_step += steps // 2 * (board.table.tariff is None)  # The board is blind to a tariff.
-    moves.cheapen(depth=0)
-    moves.exchange(board.table.cost.item)
-    while moves.cheapen(depth=1) | moves.admit(moves.rejected(), depth=0):
-        pass
+    last_step += steps // 2
+    if board.table.tariff is None:  # The board is blind to one.
+        moves.cheapen(depth=0)
+        moves.exchange(board.table.cost.item)
+        while moves.cheapen(depth=1) | moves.admit(moves.rejected(), depth=0):
+            pass
     search.offer(board.plan())
