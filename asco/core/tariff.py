@@ -114,6 +114,8 @@ def _values(factor: float | Series, moments: Floats) -> Floats | float:
     edges = np.array(factor.edges)
     if factor.repeat:
         period = edges[-1] - edges[0]
+        # The edges of other laps carry float noise.
+        moments = moments + 8 * np.spacing(np.maximum(np.abs(moments), np.abs(edges).max()))
         moments = moments - period * np.floor((moments - edges[0]) / period)
     step = np.clip(np.searchsorted(edges, moments, "right") - 1, 0, len(edges) - 2)
     values: Floats = np.array(factor.values)[step]

@@ -151,11 +151,11 @@ class Periods:
         amounts = rows.new(len(done.option), lower=0, upper=0)
         rows.put(shared, chosen, -1)
         rows.put(amounts, done.column, -1)
-        own_first = done.option.searchsorted(option)
+        own_first = np.cumsum(counts := np.bincount(done.option))[option] - counts[option]
         for begin in ends:
             rows.put(shared, column := self._columns(len(option), False), 1)
             end = begin + length[option]
-            period: Ints = np.searchsorted(points, begin, "right") - 1
+            period = np.searchsorted(points, begin, "right") - 1
             stretch, step = spread(points.searchsorted(end) - period)
             period = period[stretch] + step
             inside = np.minimum(end[stretch], points[period + 1]) - np.maximum(

@@ -1,5 +1,6 @@
 """A mixed-integer linear model as arrays, free of any solver."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,6 +24,20 @@ class LinearModel:
     row_start: Ints
     column: Ints
     value: Floats
+
+    def with_row(
+        self, column: Ints, value: Ints, lower: float, upper: float = math.inf
+    ) -> "LinearModel":
+        """This model with one more row. Entries of 0 are left out."""
+        column, limits = column[value != 0], np.array([[lower], [upper]], dtype=np.float64)
+        row = (
+            limits[0],
+            limits[1],
+            np.array([0, len(column)]),
+            column,
+            value[value != 0].astype(np.float64),
+        )
+        return self.with_rows(LinearModel(self.upper, self.integer, *row))
 
     def with_rows(self, other: "LinearModel") -> "LinearModel":
         """This model with the rows of another, whose columns are the first of this one."""

@@ -14,11 +14,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from asco.core.arrays import Ints
 from asco.solvers.linear import LinearModel
 
 MARGIN = 1e-5
 """Of a row's size. Solvers take rows as met within 1e-7, and numbers as whole within 1e-6."""
 
+_BASE = 1_000
 _ABSOLUTE_DOUBT, _DOUBT_OF_LARGEST_COST = 1e-6, 1e-10
 
 
@@ -45,3 +47,23 @@ def with_margin(model: LinearModel) -> LinearModel:
 def less_doubt(bound: float, largest_cost: float) -> float:
     """A bound, less what tolerances may have added. That grows with costs, even if they cancel."""
     return bound - _ABSOLUTE_DOUBT - _DOUBT_OF_LARGEST_COST * largest_cost
+
+
+def with_exact_row(model: LinearModel, columns: Ints, weights: Ints, least: int) -> LinearModel:
+    """The model with the row that these binaries weigh at least `least`, in no need of a margin.
+
+    A large row is written digit by digit, with a new column for each carry. That counts from -1.
+    """
+    carry = np.empty(0, np.int64)
+    while max(least, weights.max(initial=0)) * MARGIN >= 0.5:
+        (weights, digits), (least, digit) = np.divmod(weights, _BASE), divmod(least, _BASE)
+        upper, integer = np.append(model.upper, len(columns) + 2), np.append(model.integer, True)
+        model, new = replace(model, upper=upper, integer=integer), np.array([len(model.upper)])
+        values = np.concatenate([digits, 1 + 0 * carry, [-_BASE]])
+        model = model.with_row(
+            np.concatenate([columns, carry, new]), values, digit + len(carry) - _BASE
+        )
+        carry = new
+    return model.with_row(
+        np.append(columns, carry), np.append(weights, 1 + 0 * carry), least + len(carry)
+    )

@@ -8,7 +8,16 @@ from hypothesis import given
 
 import asco
 from tests import oracle
-from tests.strategies import instances, noting, questions, restated, seeds, tiny_instance
+from tests.strategies import (
+    FEATURES,
+    instances,
+    noting,
+    questions,
+    restated,
+    seeds,
+    tiny_fleet,
+    tiny_instance,
+)
 
 METHODS = [("auto", False), ("auto", True), ("milp", False), ("cpsat", False)]
 every_method = pytest.mark.parametrize(
@@ -43,6 +52,54 @@ def test_every_question_agrees_with_the_oracle(method, continuous, preemptive):
         for question in questions(instance, seed):
             with noting(seed, question):
                 assert_optimal(instance, method, question)
+
+
+@every_method
+@pytest.mark.parametrize("preemptive", [True, False], ids=["preemptive", "one-piece"])
+@pytest.mark.parametrize("has_heuristic", [True, False], ids=["started", "from-nothing"])
+def test_fleets_agree_with_the_oracle(method, continuous, preemptive, has_heuristic, monkeypatch):
+    if not has_heuristic:
+        monkeypatch.setattr("asco.heuristics.greedy.build", lambda search, **_: None)
+    features = ("cores", "weights", "carbon") if continuous else None
+    for seed in seeds(8):
+        seed += 100 * has_heuristic
+        instance = tiny_fleet(seed, preemptive=preemptive, continuous=continuous, features=features)
+        for question in questions(instance, seed)[:: 2 - has_heuristic]:
+            with noting(seed, question):
+                assert_optimal(instance, method, question)
+
+
+@every_method
+def test_a_constant_series_is_its_number(method, continuous):
+    for seed in seeds(4):
+        instance = tiny_instance(seed, continuous=continuous)
+        sites = [
+            replace(site, energy_price=asco.Series([0, 0.7, 2], [site.energy_price] * 2, True))
+            for site in instance.sites
+        ]
+        with noting(seed):
+            assert_optimal(instance, method, {}, stated_as=replace(instance, sites=sites))
+
+
+@pytest.mark.parametrize("method", ["auto", "cpsat"])
+def test_one_more_unit_of_a_vast_weight_is_proved(method):
+    for seed in seeds(6):
+        instance, draw = tiny_fleet(seed, features=["cores"]), random.Random(seed)
+        jobs = [replace(job, weight=draw.randint(10**6, 10**8)) for job in instance.jobs]
+        instance = replace(instance, jobs=jobs)
+        for weight in sorted(oracle.least_costs(instance))[-3:]:
+            with noting(seed, weight):
+                assert_optimal(instance, method, {"admit_at_least": weight + 1})
+
+
+@pytest.mark.parametrize("method", ["auto", "milp", "cpsat"])
+@pytest.mark.parametrize("units", [{"time": 1000, "shift": 1_700_000_040_000}, {"money": 1e-9}])
+def test_units_change_no_answer_of_a_fleet(method, units):
+    for seed in seeds(4):
+        instance = tiny_fleet(seed, features=FEATURES)
+        stated = restated(instance, **units)
+        with noting(seed):
+            assert_optimal(instance, method, {}, stated_as=stated, money=units.get("money", 1))
 
 
 @every_method

@@ -12,18 +12,23 @@ from tests.shared import SHARED, needs_shared
 
 INSTANCES = SHARED / "instances"
 QUICK = (
-    (HIGHS, r"tiny|cheapnet-4x20|small-3x60-[13]"),
+    (HIGHS, r"tiny|cheapnet-4x20|small-3x60-[13]|-2x8|s-3x14|all-3x14"),
     (CBC, r"tiny|cheapnet-4x20|small-3x60-[13]"),
-    (CPSAT, r"tiny|cheapnet-4x20|small|scip-c10j2|ta4x4"),
-    (AUTO, r"tiny|cheapnet-4x20|small|scip|ta4x4|gap1-"),
+    (CPSAT, r"tiny|cheapnet-4x20|small|scip-c10j2|ta4x4|-2x8|-3x14|tariff-1-"),
+    (
+        AUTO,
+        r"tiny|cheapnet-4x20|small|scip|ta4x4|gap1-|-2x8|-3x14|-3x22|knapsack-1|hooker-.*1[0-6]j",
+    ),
 )
 
 
 def quick_rows():
     if not INSTANCES.is_dir():
         return
-    with (INSTANCES / "known.csv").open(newline="") as file:
-        rows = list(csv.DictReader(file))
+    rows = []
+    for table in ("known.csv", "fleet/known.csv"):
+        with (INSTANCES / table).open(newline="") as file:
+            rows += csv.DictReader(file)
     for method, pattern in QUICK:
         for row in rows:
             if re.search(pattern, row["file"]):

@@ -116,7 +116,6 @@ def chain(count, sliver):
     return [(3, (start, start + 0.125)) for start in starts]
 
 
-@pytest.mark.xfail(strict=True, reason="a core that no job could use pays the slivers back")
 def test_slivers_add_up_beside_a_core_that_is_idle():
     assert together(*chain(2, 1e-8)) == []
     assert together(*chain(100, 1e-8)) != []
@@ -199,7 +198,6 @@ def test_a_compute_of_length_0_takes_the_values_at_its_arrival(price, arrival, v
     assert (found.energy, found.carbon) == (2 * value, 2 * value)
 
 
-@pytest.mark.xfail(strict=True, reason="0.3 less a period of 0.2 falls just short of 0.1")
 def test_length_0_on_an_edge_of_a_repeat_takes_the_value_that_starts_there():
     price = Series([0, 0.1, 0.2], [1, 2], repeat=True)
     for tenths in range(-40, 40):
@@ -274,7 +272,6 @@ def test_a_false_figure_is_caught(figure):
     assert f"states {figure} " in violation.message
 
 
-@pytest.mark.xfail(strict=True, reason="carbon is allowed the rounding of the money")
 def test_false_carbon_is_caught_beside_far_more_money():
     instance = Instance([replace(SITE, energy_price=1e12, carbon_intensity=1e-4)], [job()])
     result = stated(instance, at_home("j", (0, 2)))

@@ -2,16 +2,18 @@
 
 import math
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
 
 import asco
+from asco.core.budget import Budget
 from asco.core.options import build_options
 from asco.core.search import Search, Settings
 from asco.solvers.highs import Watcher, solve_integer
 from asco.solvers.linear import LinearModel
-from asco.solvers.trust import with_margin
+from asco.solvers.trust import with_exact_row, with_margin
 from tests.strategies import seeds
 
 
@@ -60,5 +62,19 @@ def test_a_large_row_reaches_the_solver_with_a_margin_and_a_small_one_as_it_is()
     rows = np.full(2, -math.inf), np.array([9.0, 2e6]), np.array([0, 2, 4]), np.array([0, 1, 0, 1])
     model = LinearModel(ones, ones > 0, *rows, np.array([5, 5, 1e6, 1e6]))
     assert with_margin(model).row_upper.tolist() == [9, 2e6 + 20]
-    with pytest.raises(ValueError, match="whole numbers"):
-        with_margin(replace(model, value=model.value / 3))
+    thirds = with_margin(replace(model, value=model.value / 3))
+    assert thirds.row_upper.tolist() == pytest.approx([9 + 9e-5, 2e6 + 20], rel=1e-12)
+
+
+def test_a_row_of_large_weights_is_kept_to_the_last_unit():
+    for seed in seeds(10):
+        draw, ones = np.random.default_rng(seed), np.ones(8)
+        weights, costs = draw.integers(1, 10 ** draw.integers(2, 10), 8), draw.random(8)
+        choices = np.array(list(product((0, 1), repeat=8)))
+        least = int(choices[draw.integers(255)] @ weights) + 1
+        none = np.empty(0), np.empty(0), np.zeros(1, int), np.empty(0, int), np.empty(0)
+        model = with_exact_row(LinearModel(ones, ones > 0, *none), np.arange(8), weights, least)
+        outcome = solve_integer(Budget(), model, np.pad(costs, (0, len(model.upper) - 8)), 60)
+        assert np.rint(outcome.values[:8]) @ weights >= least
+        best = (choices @ costs)[choices @ weights >= least].min()
+        assert outcome.bound == pytest.approx(best, abs=1e-5)

@@ -262,7 +262,7 @@ class LeastCost(Goal):
         )
         outlook = None if self.prices is None else self.prices.outlook
         tolls = None if outlook is None else outlook.tolls
-        return Guide(self.value, rank, spread, 0.05, 0.0005, 0.2, self.scale, tolls)
+        return Guide(self.value, rank, spread, 0.025, 0.0005, 0.2, self.scale, tolls)
 
     def best(self) -> float:
         return self.search.cost

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from itertools import count
 from typing import TYPE_CHECKING
 
 from asco.core.plan import Plan
@@ -27,7 +28,8 @@ class LongRuns:
         self._wants_annealing = wants_annealing
         self._annealer: Annealer | None = None
         self._tolls: Tolls | None = None
-        self._unused: Prices | None = None
+        self._latest: Prices | None = None
+        self._builds = count()
         self._patience = dict.fromkeys((TOLLS, ANNEALING), _SECONDS_TO_LOAD)
 
     def __enter__(self) -> "LongRuns":
@@ -79,11 +81,10 @@ class LongRuns:
             self._raise_tolls_once()
 
     def build_at_tolls(self, seconds: float) -> bool:
-        """A new schedule from the latest tolls, once. Says whether it is the best."""
-        search, before = self._search, self._search.cost
-        prices, self._unused = self._unused, None
-        if prices is not None:
-            retime(search, at_tolls(search, prices, self._goal.scale), 0)
+        """New schedules from the latest tolls. Says whether one is the best."""
+        search, before, until = self._search, self._search.cost, time.monotonic() + seconds
+        while self._latest is not None and time.monotonic() < until and not self._should_stop():
+            retime(search, at_tolls(search, self._latest, self._goal.scale, next(self._builds)), 0)
         return search.cost < before
 
     def _raise_tolls_once(self) -> None:
@@ -91,8 +92,8 @@ class LongRuns:
 
         goal = self._goal
         self._tolls = self._tolls or Tolls(self._search.table, goal.value, goal.least, goal.scale)
-        self._unused = self._tolls.improve(goal.cutoff(), goal.fixed_jobs(), self._should_stop)
-        goal.learn(self._unused)
+        self._latest = self._tolls.improve(goal.cutoff(), goal.fixed_jobs(), self._should_stop)
+        goal.learn(self._latest)
 
     def _has(self, code: str) -> bool:
         """Beside a busy thread, loading would wait for the interpreter's lock at every file."""

@@ -15,6 +15,7 @@ from asco.formulations.load import LoadModel, Row, restricted
 from asco.formulations.prices import Prices
 from asco.solvers.highs import Watcher, solve_integer
 from asco.solvers.linear import LinearModel
+from asco.solvers.trust import with_exact_row
 
 _MOST_OPTIONS_BEYOND = 8  # Times the size that was asked for, where many options tie.
 _BEYOND_EXPECTED = 1.3
@@ -139,7 +140,9 @@ class Master:
         self._is_impossible = spare < 0 or any(row.limit < 0 for row in rows)
         self._table, self._least = table, least
         least -= table.weight_of(table.job[self._fixed])
-        self._linear = _linear_model(table, self._free, must, rows, least)
+        linear = _linear_model(table.job[self._free], must, rows)
+        self._linear = with_exact_row(linear, *_count_row(table, self._free, must, least))
+        self._carries = len(self._linear.upper) - len(self._free)
 
     def solve(
         self,
@@ -160,7 +163,7 @@ class Master:
         outcome = solve_integer(
             budget,
             self._linear,
-            value[self._free],
+            np.pad(value[self._free], (0, self._carries)),
             seconds,
             gap=gap,
             start=self._values(start),
@@ -181,19 +184,25 @@ class Master:
 
     def _values(self, options: Ints | None) -> Floats | None:
         """The options as a solution, if they lie in the core and are enough."""
-        if options is None or self._table.weight_of(self._table.job[options]) < self._least:
+        if (
+            options is None
+            or self._carries
+            or self._table.weight_of(self._table.job[options]) < self._least
+        ):
             return None
         values = np.isin(self._free, options).astype(np.float64)
         return values if np.array_equal(self._chosen(values), options) else None
 
     def _chosen(self, values: Floats) -> Ints:
-        return np.sort(np.concatenate([self._fixed, self._free[values > 0.5]]))
+        return np.sort(np.concatenate([self._fixed, self._free[values[: len(self._free)] > 0.5]]))
 
 
 def choice_model(model: LoadModel, core: Core, least: int) -> LinearModel:
     """The load model with a column for each option of the core."""
-    rows = _binding_rows(model.table, model.rows, core.options, core.options[:0])
-    return _linear_model(model.table, core.options, core.must, rows, least)
+    table, options = model.table, core.options
+    rows = _binding_rows(table, model.rows, options, options[:0])
+    count = _count_row(table, options, core.must, least)
+    return _linear_model(table.job[options], core.must, rows).with_row(*count)
 
 
 def _binding_rows(table: OptionTable, rows: Sequence[Row], free: Ints, fixed: Ints) -> list[Row]:
@@ -207,24 +216,25 @@ def _binding_rows(table: OptionTable, rows: Sequence[Row], free: Ints, fixed: In
     return [part for part in parts if part.weight.sum() > part.limit]
 
 
-def _linear_model(
-    table: OptionTable, options: Ints, must: Mask, rows: Sequence[Row], least: int
-) -> LinearModel:
+def _count_row(table: OptionTable, options: Ints, must: Mask, least: int) -> tuple[Ints, Ints, int]:
+    """Positions in `options`, their weights and the least total, in the smallest numbers."""
     job = table.job[options]
+    counted = np.flatnonzero(~must[job])
+    least -= table.weight_of(np.unique(job[must[job]]))
+    weight = table.weight[job[counted]]
+    unit = int(np.gcd.reduce(weight)) or 1
+    return counted, weight // unit, max(0, -(-least // unit))
+
+
+def _linear_model(job: Ints, must: Mask, rows: Sequence[Row]) -> LinearModel:
     jobs, per_job = np.unique(job, return_counts=True)
-    columns, ones = np.arange(len(job)), np.ones(len(job))
-    counted, weight = columns, table.weight[job]
-    if table.is_weighted:  # A solver keeps to a small row exactly, and to a large one nearly.
-        counted, least = columns[~must[job]], least - table.weight_of(jobs[must[jobs]])
-        unit = int(np.gcd.reduce(weight[counted])) or 1
-        weight, least = weight[counted] // unit, -(-least // unit)
-    sizes = [*per_job.tolist(), len(counted), *(len(row.option) for row in rows)]
+    ones = np.ones(len(job))
     return LinearModel(
         upper=ones,
         integer=ones > 0,
-        row_lower=np.concatenate([must[jobs], [least], np.full(len(rows), -math.inf)]),
-        row_upper=np.concatenate([np.ones(len(jobs)), [math.inf], [row.limit for row in rows]]),
-        row_start=np.cumsum([0, *sizes]),
-        column=np.concatenate([columns, counted, *(row.option for row in rows)]),
-        value=np.concatenate([ones, weight, *(row.weight for row in rows)]),
+        row_lower=np.concatenate([must[jobs], np.full(len(rows), -math.inf)]),
+        row_upper=np.concatenate([np.ones(len(jobs)), [row.limit for row in rows]]),
+        row_start=np.cumsum([0, *per_job.tolist(), *(len(row.option) for row in rows)]),
+        column=np.concatenate([np.arange(len(job)), *(row.option for row in rows)]),
+        value=np.concatenate([ones, *(row.weight for row in rows)]),
     )

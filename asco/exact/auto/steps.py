@@ -32,9 +32,7 @@ def work_on(goal: Goal, rows: Decomposition, deadline: float) -> None:
         steps = [
             Step("load", long_runs.wait_for_code, math.inf, needs.other_means, can_prove=False),
             Step("tolls", long_runs.raise_tolls, 2, needs.tolls, can_prove=False),
-            Step(
-                "build", long_runs.build_at_tolls, math.inf, lambda: goal.is_timed, can_prove=False
-            ),
+            Step("build", long_runs.build_at_tolls, 0.25, lambda: goal.is_timed, can_prove=False),
             Step("anneal", long_runs.anneal, 1, needs.annealing, can_prove=False),
             Step("largest", largest.improve, 4, needs.largest, can_prove=False),
         ]
@@ -75,7 +73,10 @@ class _Needs:
 
     def annealing(self) -> bool:
         is_stuck = self._is_stuck_above(_NARROW_GAP if self._goal.least else 0.0)
-        return is_stuck or len(self._table) > _MANY_OPTIONS or self.tolls()
+        is_large = len(self._table) > _MANY_OPTIONS or (
+            self._table.is_divided and is_long(self._table)
+        )
+        return is_stuck or is_large or self.tolls()
 
     def _has_waited(self, jobs: int) -> bool:
         return time.monotonic() - self._began > jobs / _JOBS_PER_SECOND_OF_WAITING

@@ -9,12 +9,12 @@ from asco.heuristics.greedy.constructions import (
     smallest_first,
 )
 from asco.heuristics.greedy.local_search import LocalSearch
-from asco.heuristics.greedy.under_tariff import retime, retime_by_tolls
+from asco.heuristics.greedy.under_tariff import is_worth_tolls, retime, retime_by_tolls
 
 # The effort is counted in steps, not seconds, so that a seed always gives the same schedule.
 _STEPS_PER_JOB = 150
 _LEAST_STEPS, _MOST_STEPS = 10_000, 400_000
-_STEPS_PER_RETIMING = 20
+_STEPS_PER_RETIMING, _MOST_RETIMINGS = 5, 5_000
 _RETRIES = 3
 _MANY_IF_DIVIDED = 500
 _OVERLOADED = 0.02  # Of the jobs, left out.
@@ -22,13 +22,11 @@ _JOBS_FOR_RELAXATION, _OPTIONS_FOR_RELAXATION = 30, 20_000
 
 
 def run(search: Search) -> None:
-    build(search)
-    if search.table.tariff is not None:
-        retime_by_tolls(search)
+    build(search, may_use_tolls=True)
 
 
-def build(search: Search, effort: float = 1.0) -> None:
-    """Offer the heuristic's schedules. The search keeps the best."""
+def build(search: Search, effort: float = 1.0, may_use_tolls: bool = False) -> None:
+    """Offer the heuristic's schedules. The search keeps the best. Tolls take a second to load."""
     table, jobs = search.table, len(search.table.placeable)
     steps = int(max(effort * min(_STEPS_PER_JOB * table.job_count, _MOST_STEPS), _LEAST_STEPS))
     board = smallest_first(search, {}) if table.is_heavy_tailed else homes_first(search)
@@ -40,7 +38,12 @@ def build(search: Search, effort: float = 1.0) -> None:
     if is_overloaded and has_the_size and not table.is_heavy_tailed and search.remaining() > 0:
         _improve(search, by_relaxation(search, board), 2 * steps)
     if table.tariff is not None:
-        retime(search, search.plan or search.fullest, int(effort * steps) // _STEPS_PER_RETIMING)
+        plan = retime(search, search.plan or search.fullest, 0)
+        steps = min(int(effort * steps) // _STEPS_PER_RETIMING, _MOST_RETIMINGS)
+        if may_use_tolls and is_worth_tolls(search):
+            retime_by_tolls(search)
+        elif steps:
+            retime(search, plan, steps)
 
 
 def _with_large_jobs(search: Search, board: Board) -> Board:

@@ -27,7 +27,7 @@ def steered(
     tolls, lengths = Curves(points, base.copy()), np.diff(points)
     agenda, least = Agenda(table, {}, tolls), table.cost + (1 - _FEEDBACK) * toll
     # By what share each period would be overloaded, if the jobs to come kept to the outlook.
-    excess = np.where(base > 0, 0, np.minimum(outlook.fills.sum(axis=0) - 1, 0))
+    excess = outlook.fills.sum(axis=0) - 1
     slope = _FEEDBACK * (base + base.sum() / max(1, np.count_nonzero(base)))
     kind, kinds = outlook.kind[jobs], len(outlook.fills)
     shares = table.size[jobs] / np.maximum(np.bincount(kind, table.size[jobs]), 1)[kind]

@@ -17,11 +17,16 @@ from asco.problem.result import relative_gap
 from asco.solvers.compiled_code import is_loaded
 
 _JOBS_FOR_TOLLS, _GAP_FOR_TOLLS = 200, 0.005
-_STAGES, _ROUNDS = 2, 3
+_ROUNDS = 3
+_SHUFFLE = 0.4
+_REPAIR_STEPS = 30_000
 
 
 def retime(search: Search, plan: Plan, steps: int) -> Plan:
     """Offer the plan's jobs at cheaper times. All have one turn, and then about so many steps."""
+    if search.remaining() <= 0:
+        search.offer(plan)
+        return plan
     agenda, last_step = Agenda(search.table, plan), math.inf
     moves = Retiming(
         agenda, search.seed, lambda: agenda.work > last_step or search.remaining() <= 0
@@ -34,34 +39,43 @@ def retime(search: Search, plan: Plan, steps: int) -> Plan:
     return agenda.plan
 
 
-def retime_by_tolls(search: Search) -> None:
-    """Where many jobs want the same cheap time, tolls say which of them should get it."""
+def is_worth_tolls(search: Search) -> bool:
+    """Whether many jobs want the same cheap time."""
     table, jobs = search.table, list(search.plan or ())
     alone = float(table.least_per_job(table.cost)[jobs].sum())
-    if len(jobs) < _JOBS_FOR_TOLLS or relative_gap(search.cost - alone, alone) < _GAP_FOR_TOLLS:
-        return
+    return (
+        len(jobs) >= _JOBS_FOR_TOLLS and relative_gap(search.cost - alone, alone) > _GAP_FOR_TOLLS
+    )
+
+
+def retime_by_tolls(search: Search) -> None:
+    """Offer the best plan's jobs at the times that one stage of tolls gives them."""
+    table, jobs = search.table, list(search.plan or ())
     if not is_loaded(TOLLS, search.remaining(), lambda: search.interrupted):
         return
     from asco.formulations.tolls.ascent import Tolls
 
     tolls = Tolls(table, table.cost, search.admitted, scale=1.0)
     fixed = np.isin(np.arange(table.job_count), jobs)
-    for _ in range(_STAGES):
-        prices = tolls.improve(search.cost, fixed, lambda: search.remaining() <= 0)
+    prices = tolls.improve(search.cost, fixed, lambda: search.remaining() <= 0)
     retime(search, at_tolls(search, prices, 1.0), 0)
 
 
-def at_tolls(search: Search, prices: Prices, scale: float) -> Plan:
+def at_tolls(search: Search, prices: Prices, scale: float, seed: int = 0) -> Plan:
     """The best plan's jobs anew, the largest first, each at its cheapest with the tolls added.
 
     Jobs that find no room go first in the next round. `scale` is the prices' unit of cost.
+    A `seed` above 0 shuffles the order a little.
     """
     table, jobs = search.table, np.array(list(search.plan or ()), dtype=np.int64)
     assert prices.outlook is not None
     outlook = prices.outlook._replace(tolls=prices.outlook.tolls.times(1 / scale))
-    misses = np.zeros(len(jobs))
+    misses, size = np.zeros(len(jobs)), table.size[jobs]
+    size *= np.random.default_rng([search.seed, seed]).uniform(
+        1 - _SHUFFLE * (seed > 0), 1, len(jobs)
+    )
     for _ in range(_ROUNDS):
-        order = jobs[np.lexsort((-table.size[jobs], -misses))]
+        order = jobs[np.lexsort((-size, -misses))]
         plan = steered(table, order, outlook, prices.toll / scale, lambda: search.remaining() <= 0)
         is_missing = ~np.isin(jobs, list(plan))
         if not is_missing.any() or search.remaining() <= 0:
@@ -69,6 +83,7 @@ def at_tolls(search: Search, prices: Prices, scale: float) -> Plan:
         misses += is_missing
     board = Board(table, search.seed)
     board.adopt(plan)
-    moves = LocalSearch(board, lambda: search.remaining() <= 0)
+    last_step = board.work + _REPAIR_STEPS
+    moves = LocalSearch(board, lambda: board.work > last_step or search.remaining() <= 0)
     moves.admit(moves.rejected(), depth=0)
     return board.plan()

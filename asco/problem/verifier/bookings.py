@@ -47,19 +47,22 @@ def overlaps(bookings: list[Booking]) -> Iterator[tuple[Booking, Booking]]:
 def crowds(bookings: list[Booking], cores: int) -> Iterator[tuple[float, float, list[Booking]]]:
     """The first step of each stretch in which the holders have more than so many cores.
 
-    What is forgiven is carried along until cores fall idle for as long, so that it cannot add up.
+    What is forgiven is carried along until one of those holders would have had room for as long,
+    so that it cannot add up.
     """
     events = sorted((moment, at) for at, own in enumerate(bookings) for moment in own[:2])
     holders: dict[int, Booking] = {}
-    held, delay, is_reported = 0, 0.0, False
+    held, delay, narrowest, is_reported = 0, 0.0, 1, False
     for (start, at), (end, _) in pairwise(events):
         if holders.pop(at, None) is None:
             holders[at] = bookings[at]
         held += bookings[at].cores if at in holders else -bookings[at].cores
         if start == end or (held > cores and is_reported):
             continue
-        if held != cores:
-            delay = max(0.0, delay + (end - start if held > cores else start - end))
+        if held > cores:
+            delay, narrowest = delay + (end - start), min(own.cores for own in holders.values())
+        elif held + narrowest <= cores:
+            delay = max(0.0, delay - (end - start))
         is_reported = held > cores and delay > min(own.tolerance for own in holders.values())
         if is_reported:
             yield start, end, list(holders.values())

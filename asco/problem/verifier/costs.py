@@ -88,9 +88,14 @@ def _mean(first: float | Series, second: float | Series, job: Job, pieces: Piece
         for start, end, factor in _steps(second, *span)
     ]
     if not (time := math.fsum(length for length, _ in parts)):
-        at_arrival = (next(_steps(factor, job.arrival, math.inf)) for factor in (first, second))
-        return math.prod(step[2] for step in at_arrival)
+        return _at(first, job.arrival) * _at(second, job.arrival)
     return math.fsum(length * value for length, value in parts) / time
+
+
+def _at(value: float | Series, moment: float) -> float:
+    if isinstance(value, Series) and value.repeat:  # The edges of other laps carry float noise.
+        moment += 8 * math.ulp(max(abs(moment), -value.edges[0], value.edges[-1]))
+    return next(_steps(value, moment, math.inf))[2]
 
 
 def _steps(value: float | Series, start: float, end: float) -> Iterator[tuple[float, float, float]]:

@@ -109,15 +109,16 @@ def _false_costs(instance: Instance, result: Result) -> Iterator[Violation]:
     costs, terms = summed(instance, each), instance
     if (result.minimise, result.carbon_price) != (instance.minimise, instance.carbon_price):
         terms = replace(instance, minimise=result.minimise, carbon_price=result.carbon_price)
-    parts = (part for own in each for part in (own.energy, own.network, own.cost))
-    noise = (4 + len(each)) * math.ulp(math.fsum(map(abs, parts)))
     own_cost = summed(terms, each).cost if result.fleet else costs.cost
-    for name, stated, true, other in (
-        ("cost", result.cost, costs.cost, own_cost),
-        ("energy_cost", result.energy_cost, costs.energy, costs.energy),
-        ("network_cost", result.network_cost, costs.network, costs.network),
-        ("carbon", result.carbon, costs.carbon, costs.carbon),
+    money = math.fsum(abs(own.energy) + abs(own.network) for own in each)
+    aim = abs(terms.carbon_price) * costs.carbon + money * (terms.minimise == "cost")
+    for name, stated, true, other, turnover in (
+        ("cost", result.cost, costs.cost, own_cost, aim),
+        ("energy_cost", result.energy_cost, costs.energy, costs.energy, money),
+        ("network_cost", result.network_cost, costs.network, costs.network, money),
+        ("carbon", result.carbon, costs.carbon, costs.carbon, 0.0),
     ):
+        noise = (4 + len(each)) * math.ulp(turnover)
         if stated is not None and not any(
             math.isclose(stated, value, rel_tol=OPTIMALITY_TOLERANCE, abs_tol=noise)
             for value in (true, other)

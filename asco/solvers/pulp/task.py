@@ -1,7 +1,7 @@
 """What is asked of a solver through PuLP, and what it reports back."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -38,16 +38,7 @@ class Task:
     seed: int = 0
 
     def with_count(self) -> LinearModel:
-        """The model with the row on the weight, which comes first."""
-        count = replace(
-            self.model,
-            row_lower=np.array([float(self.least)]),
-            row_upper=np.array([float(self.most)]),
-            row_start=np.array([0, len(self.weight)]),
-            column=np.arange(len(self.weight)),
-            value=self.weight.astype(np.float64),
-        )
-        return count.with_rows(self.model)
+        return self.model.with_row(np.arange(len(self.weight)), self.weight, self.least, self.most)
 
     def solution(self, values: Floats | Mask) -> Mask | None:
         """The values, rounded, if they are a solution. A solver that stops may leave others."""

@@ -1,6 +1,6 @@
 """Tiny instances, with every choice of options split by whether exhaustive search can time it."""
 
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -9,7 +9,7 @@ import pytest
 from asco.core.options import build_options
 from asco.core.search import Search, Settings
 from tests import oracle
-from tests.strategies import seeds, tiny_instance
+from tests.strategies import seeds, tiny_fleet, tiny_instance
 
 RULES = list(product([True, False], [False, True]))
 every_rule = pytest.mark.parametrize(
@@ -57,12 +57,14 @@ class Case:
 
 
 @cache
-def case_of(seed, preemptive, continuous):
-    return Case(tiny_instance(seed, preemptive=preemptive, continuous=continuous, most_jobs=5))
+def case_of(seed, preemptive, continuous, fleet):
+    make = partial(tiny_fleet, features=["cores"]) if fleet else tiny_instance
+    return Case(make(seed, preemptive=preemptive, continuous=continuous, most_jobs=5))
 
 
 def cases(preemptive, continuous):
-    for seed in seeds(14):
-        case = case_of(3 * 10**6 + seed, preemptive, continuous)
+    """The paper's problem, and then divided sites."""
+    for seed, fleet in [*product(seeds(14), [False]), *product(seeds(10), [True])]:
+        case = case_of(3 * 10**6 + seed, preemptive, continuous, fleet)
         if len(case.table):
-            yield seed, case, np.random.default_rng(seed)
+            yield (seed, fleet), case, np.random.default_rng(seed)

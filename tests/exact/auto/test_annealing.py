@@ -20,7 +20,7 @@ from asco.heuristics.greedy.constructions import smallest_first
 from asco.solvers.compiled_code import is_loaded
 from tests import oracle, planted
 from tests.exact.auto.cases import every_rule
-from tests.strategies import heavy_tailed, noting, seeds, tiny_instance
+from tests.strategies import heavy_tailed, noting, seeds, tiny_fleet, tiny_instance
 
 
 def annealed(instance, moves, *, from_nothing=False):
@@ -52,11 +52,26 @@ def test_annealing_mostly_finds_the_optimum_of_a_tiny_instance(preemptive, conti
     assert sum(hits) > 0.8 * len(hits)
 
 
-def test_tight_windows_and_vast_ticks_stay_valid():
+@every_rule
+def test_annealing_mostly_finds_the_optimum_of_a_tiny_fleet(preemptive, continuous):
+    hits = []
+    for seed in seeds(12):
+        instance = tiny_fleet(seed, preemptive=preemptive, continuous=continuous, most_jobs=4)
+        if len(build_options(instance)):
+            table, _, plan, floor = annealed(instance, 500, from_nothing=True)
+            found = table.weight_of(plan), cost_of(table, plan)
+            hits.append(found == pytest.approx(oracle.best(instance)))
+            is_admitted = floor.jobs["option"] >= 0
+            assert floor.jobs["value"][is_admitted].sum() == pytest.approx(found[1], abs=1e-9)
+    assert sum(hits) > 0.7 * len(hits)
+
+
+@pytest.mark.parametrize("fleet", [False, True])
+def test_tight_windows_and_vast_ticks_stay_valid(fleet):
     for seed in seeds(60):
         with noting(seed):
-            _, before, after, _ = annealed(planted.planted(seed).instance, 100)
-            assert len(after) >= len(before)
+            table, before, after, _ = annealed(planted.planted(seed, fleet=fleet).instance, 100)
+            assert table.weight_of(after) >= table.weight_of(before)
 
 
 @pytest.mark.parametrize("rules", [{}, {"slot": 0.01}, {"preemptive": False}])

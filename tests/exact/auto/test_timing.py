@@ -60,15 +60,18 @@ def test_both_ways_agree_with_the_time_indexed_model():
     assert min(verdicts["optimal"], verdicts["infeasible"]) > 3
 
 
-def test_timing_keeps_clear_of_busy_time():
-    for seed in seeds(60):
-        search, table = posed(planted.planted(seed))
-        if not isinstance(plan := find_timing(search, table, {}, 20), dict):
+@pytest.mark.parametrize("fleet", [False, True])
+def test_timing_keeps_clear_of_busy_time(fleet):
+    for seed in seeds(30 if fleet else 60):
+        search, table = posed(planted.planted(seed, fleet=fleet))
+        if not isinstance(plan := find_timing(search, table, {}, 1 if fleet else 20), dict):
             continue
         board, free = Board(table), np.arange(0, len(table), 2)
         board.adopt(plan)
         busy = board.busy_around(set(free.tolist()), free.tolist())
-        again = find_timing(search, table.select(free), busy, 20)
+        again = find_timing(search, table.select(free), busy, 1 if fleet else 20)
+        if fleet and again == "unknown":
+            continue
         with noting(seed):
             schedule = to_schedule(search.instance, table, plan | again)
             assert asco.verify(search.instance, schedule) == []

@@ -17,7 +17,7 @@ def cheapest_pieces(floor: Floor, option: Records, toll: float, start: int, limi
     first, end = period_of(points, start), period_of(points, limit - 1) + 1
     for period in range(first, end):
         periods[period].ticks = 0
-        periods[period].price = _price(floor, option, toll, period)
+        periods[period].price = tick_price(floor, option, toll, period)
         _push(periods, period - first, period)
     missing, waiting = option.compute, end - first
     while missing and waiting:
@@ -77,13 +77,13 @@ def price_of(floor: Floor, option: Records, toll: float, piece: int) -> float:
             while points[period + 1] <= start:
                 period += 1
             until = min(end, points[period + 1])
-            price, start = price + (until - start) * _price(floor, option, toll, period), until
+            price, start = price + (until - start) * tick_price(floor, option, toll, period), until
         piece = floor.pieces[piece].next
     return price
 
 
 @inner
-def _price(floor: Floor, option: Records, toll: float, period: int) -> float:
+def tick_price(floor: Floor, option: Records, toll: float, period: int) -> float:
     price: float = option.draw * floor.rates[option.curve, period]
     return price + toll * float(floor.tolls[option.processor, period])
 
@@ -98,13 +98,15 @@ def _cheapest_start(
     while end < start + option.compute:
         head += 1 if points[head + 1] <= end else 0
         step = min(points[head + 1], start + option.compute) - end
-        total, end = total + step * _price(floor, option, toll, head), end + step
+        total, end = total + step * tick_price(floor, option, toll, head), end + step
     best, least = start, total
     while end < limit:
         head += 1 if points[head + 1] <= end else 0
         tail += 1 if points[tail + 1] <= start else 0
         step = min(min(points[head + 1], limit) - end, points[tail + 1] - start)
-        total += step * (_price(floor, option, toll, head) - _price(floor, option, toll, tail))
+        total += step * (
+            tick_price(floor, option, toll, head) - tick_price(floor, option, toll, tail)
+        )
         start, end = start + step, end + step
         if total < least:
             best, least = start, total

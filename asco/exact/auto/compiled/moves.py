@@ -4,8 +4,8 @@ import math
 import random
 
 from asco.core.arrays import Ints
-from asco.core.compiling import compiled, inner
-from asco.exact.auto.compiled.cheapest import cheapest_piece, cheapest_pieces, price_of
+from asco.core.compiling import Records, compiled, inner
+from asco.exact.auto.compiled.cheapest import cheapest_piece, cheapest_pieces, price_of, tick_price
 from asco.exact.auto.compiled.floor import MOST_TAKEN, NONE, Floor
 from asco.exact.auto.compiled.timelines import (
     NO_ROOM,
@@ -14,14 +14,15 @@ from asco.exact.auto.compiled.timelines import (
     earliest,
     end_of,
     on_own_clock,
+    period_of,
 )
 
 _WISHES, _MOST_TRIED = 12, 48
 _SMALLEST_RIVAL = 1 / 30
 _UNRELATED, _REJECTED = 0.1, 0.3
 _MOST_SKIPPED = 0.3
-_STEERING = 1.5
-_ELSEWHEN = 0.15
+_MOST_TAKEN_IF_PRICED, _MOST_MOMENTS = 10, 8
+_ELSEWHEN = 0.1  # Where time has a price, a rival matters if it runs when the seed wants to.
 
 
 @compiled
@@ -54,7 +55,7 @@ def _move(floor: Floor, seed: int, heat: float) -> None:
             job.option = job.transfer = job.compute = NONE
     ceiling -= heat * scale / max(lifted, 1) * math.log(1 - random.random())
     have, value, skip = 0, 0.0, _MOST_SKIPPED * random.random()
-    steering = min(1.0, _STEERING * random.random()) if floor.is_priced else 0.0
+    steering = min(1.0, 0.2 + 1.3 * random.random()) if floor.is_priced else 0.0
     for at in range(count):
         job = jobs[taken[at].job]
         first = wish if taken[at].job == seed and random.random() < 0.5 else NONE
@@ -85,11 +86,16 @@ def _settle(floor: Floor, count: int, is_kept: bool) -> None:
 def _choose_rivals(floor: Floor, seed: int, wish: int) -> int:
     """Fills `taken` with the seed and the jobs most like it around some moment, more or less."""
     jobs, options, taken, own = floor.jobs, floor.options, floor.taken, floor.jobs[seed]
-    wanted, count = 2 + int((MOST_TAKEN - 2) * random.random() ** 2), 1
+    most = _MOST_TAKEN_IF_PRICED if floor.is_priced else MOST_TAKEN
+    wanted, count = 2 + int((most - 2) * random.random() ** 2), 1
     taken[0].job, taken[0].key = seed, math.inf
     window = own.due - own.release
     middle, reach = own.release + window * random.random(), window * 0.5 * random.random()
-    reach *= random.random() ** 2 if floor.is_priced else 1.0
+    if floor.is_priced:
+        middle, reach = (
+            _cheap_moment(floor, own, options[wish]),
+            options[wish].compute * random.random(),
+        )
     target, least = options[wish].processor, 0.0
     source = target if own.option == NONE else own.site
     for group in floor.groups:
@@ -118,6 +124,18 @@ def _choose_rivals(floor: Floor, seed: int, wish: int) -> int:
                     _sift(floor, count - 1, job, key)
                     least = taken[count - 1].key if count == wanted else 0.0
     return count
+
+
+@inner
+def _cheap_moment(floor: Floor, job: Records, option: Records) -> float:
+    """The cheapest of a few in its window, tolls included."""
+    best, least = 0, math.inf
+    for _ in range(1 + int(_MOST_MOMENTS * random.random())):
+        moment = job.release + int((job.due - job.release) * random.random())
+        price = tick_price(floor, option, 1.0 * option.cores, period_of(floor.points, moment))
+        if price < least:
+            best, least = moment, price
+    return 1.0 * best
 
 
 @inner
@@ -208,10 +226,13 @@ def _book(floor: Floor, job: int, is_busy: bool) -> None:
     if own.option != NONE:
         chosen = floor.options[own.option]
         own.site, own.value = chosen.processor if is_busy else NONE, chosen.base
+        own.regret = chosen.value + chosen.toll - own.least
         book(floor, own.uplink, own.transfer, sign)
         book(floor, chosen.downlink, own.transfer, sign)
         book(floor, chosen.processor, own.compute, sign * chosen.cores)
         if is_busy and floor.is_priced and own.compute != NONE:
             own.value += price_of(floor, chosen, 0.0, own.compute)
+            paid = price_of(floor, chosen, 1.0 * chosen.cores, own.compute)
+            own.regret = max(chosen.base + paid - own.least, 0.0)
             own.begins = floor.pieces[own.compute].start
             own.ends = end_of(floor.pieces, own.compute, own.begins)

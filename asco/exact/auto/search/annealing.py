@@ -26,7 +26,7 @@ KERNEL = anneal
 
 _FIRST_SECONDS, _SECONDS_PER_JOB = 0.5, 1e-3
 _BATCH_SECONDS = 0.05
-_DRAFT_HEAT, _DRAFT_FOCUS = 2, 2.0
+_DRAFT_HEAT, _FOCUS = 2, 2.0
 
 
 class Annealer:
@@ -118,7 +118,9 @@ class Annealer:
             if self._is_stopped or is_complete or (self._drafts and not is_draft):
                 break
             heat = guide.hot * (guide.cold / guide.hot) ** ((now - began) / seconds)
-            seeds = self._seeds(floor, batch, guide.appetite, _DRAFT_FOCUS * is_draft)
+            seeds = self._seeds(
+                floor, batch, guide.appetite, _FOCUS * (is_draft or floor.is_priced)
+            )
             anneal(floor, seeds, heat, int(self._random.integers(2**31)))
             moves, took = moves + batch, time.monotonic() - now
             batch = math.ceil(batch * min(2, _BATCH_SECONDS / max(took, 1e-6)))
@@ -137,7 +139,7 @@ class Annealer:
         """
         size, is_rejected = floor.jobs["size"], floor.jobs["option"] == NONE
         weight: Floats = size**0.7
-        regret = floor.options["regret"][floor.jobs["option"]] * ~is_rejected
+        regret = floor.jobs["regret"] * ~is_rejected
         weight += focus * regret * weight.sum() / (regret.sum() or 1.0)
         if is_rejected.any() and not is_rejected.all():
             bulk = (size / floor.jobs["weight"])[is_rejected]

@@ -75,9 +75,8 @@ class FullModel:
             return self._by_intervals(seconds)
         if table.clock.continuous:
             return self._by_periods(seconds)
-        import os
-
-        return (self._by_slots if os.environ.get("H") else self._by_whole_slots)(seconds)
+        is_paper = not (table.is_divided or table.is_weighted or goal.is_timed)
+        return (self._by_slots if is_paper else self._by_whole_slots)(seconds)
 
     def _by_slots(self, seconds: float) -> bool:
         search, goal, slots = self._search, self._goal, TimeIndexed(self._table)
