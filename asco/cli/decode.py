@@ -58,7 +58,7 @@ def command(
 
     check_outputs(output, inputs=[instance_path, reader.sites, model, solution])
     instance = _under_model_rules(reader, reader.read(instance_path), model)
-    with live_progress() as progress:
+    with live_progress(instance=instance) as progress:
         result = decode(
             instance,
             model,

@@ -93,7 +93,9 @@ def command(
             if figure is not None:
                 from asco.report.figures import plot_frontier
 
-                delivery.draw(figure, lambda: plot_frontier(answer.points, answer.placed))
+                delivery.draw(
+                    figure, lambda: plot_frontier(answer.points, answer.placed, instance=instance)
+                )
         finally:
             delivery.show(lambda: answer.document, answer.print)
 

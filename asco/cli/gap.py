@@ -169,6 +169,8 @@ def _sources(
     if given:
         if not {"sites", "jobs"} <= given.keys():
             raise click.UsageError("a sweep needs both --sweep-sites and --sweep-jobs")
+        if reader.options.get("series"):
+            raise click.UsageError("--series needs instance files; a sweep draws its own prices")
         given.setdefault("seeds", range(1, 6))
         if len(given["sites"]) * len(given["jobs"]) * len(given["seeds"]) > _MOST_GENERATED:
             raise click.UsageError(f"a sweep can have {_MOST_GENERATED:,} instances; split it")

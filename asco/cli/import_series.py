@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 import click
 
 from asco.cli.common import FILE, json_flag, print_json
-from asco.cli.instance_flags import _notes_on_standard_error, _pairs
+from asco.cli.instance_flags import notes_on_standard_error, to_pairs
 from asco.cli.outputs import check_outputs
 
 if TYPE_CHECKING:
@@ -42,14 +42,14 @@ if TYPE_CHECKING:
     "--column",
     "columns",
     multiple=True,
-    callback=_pairs,
+    callback=to_pairs,
     metavar="FIELD=HEADER",
     help="Take value, time or end from this column. Repeatable.",
 )
 @click.option(
     "--where",
     multiple=True,
-    callback=_pairs,
+    callback=to_pairs,
     metavar="HEADER=VALUE",
     help="Keep only such rows. Repeatable.",
 )
@@ -61,7 +61,7 @@ if TYPE_CHECKING:
 @click.option(
     "--fill",
     multiple=True,
-    callback=_pairs,
+    callback=to_pairs,
     metavar="value=X|previous",
     help="The value in gaps. Default: a gap is an error.",
 )
@@ -91,7 +91,7 @@ def command(
     from asco.io.series_exports.importing import convert_download
 
     check_outputs(output, inputs=[download], formats=".csv, .tsv or .xlsx")
-    with _notes_on_standard_error():
+    with notes_on_standard_error():
         imported, accounts = convert_download(
             download, sites, field, cast("SeriesOptions", options)
         )

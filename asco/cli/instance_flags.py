@@ -52,7 +52,7 @@ class InstanceReader:
         return replace(instance, **rules) if rules else instance
 
 
-def _pairs(_: click.Context, flag: click.Parameter, given: tuple[str, ...]) -> dict[str, object]:
+def to_pairs(_: click.Context, flag: click.Parameter, given: tuple[str, ...]) -> dict[str, object]:
     pairs: dict[str, object] = {}
     if flag.name == "weights":
         given = tuple(pair for text in given for pair in text.split(","))
@@ -108,7 +108,7 @@ _flags = together(
     click.option(
         "--weights",
         multiple=True,
-        callback=_pairs,
+        callback=to_pairs,
         metavar="WORD=N,...",
         help="The weight of each priority: high=10,low=1.",
     ),
@@ -116,14 +116,14 @@ _flags = together(
         "--column",
         "columns",
         multiple=True,
-        callback=_pairs,
+        callback=to_pairs,
         metavar="FIELD=HEADER",
         help="Take a field from this column. Repeatable.",
     ),
     click.option(
         "--fill",
         multiple=True,
-        callback=_pairs,
+        callback=to_pairs,
         metavar="FIELD=VALUE",
         help="The value where a table has none. Repeatable.",
     ),
@@ -163,14 +163,14 @@ def instance_flags(command: Callable[..., None]) -> Callable[..., None]:
         reader = InstanceReader(
             slot, continuous, preemptive, sites, options, carbon_price, minimise
         )
-        with _notes_on_standard_error():
+        with notes_on_standard_error():
             command(reader=reader, **rest)
 
     return wrapper
 
 
 @contextmanager
-def _notes_on_standard_error() -> Iterator[None]:
+def notes_on_standard_error() -> Iterator[None]:
     """Shows what the readers assumed as notes, and a withdrawn proof as a fault, every time."""
     from asco.errors import BoundWarning
     from asco.io.text.problems import InputWarning

@@ -49,7 +49,7 @@ def command(
     from asco.exchange.comparing import compare_p1
 
     instance = reader.read(instance_path)
-    with live_progress() as progress:
+    with live_progress(instance=instance) as progress:
         comparison = compare_p1(
             instance,
             objective=objective,

@@ -6,11 +6,12 @@ from itertools import pairwise
 from pathlib import Path
 
 from asco.io.tables.records import Converters, Records
+from asco.io.tables.series_layout import UNIT_COLUMNS
 from asco.io.tables.series_steps import Joiner, Step
 from asco.io.tables.series_times import time_reader
 from asco.io.text.delimited import write_rows
 from asco.io.text.files import FilePath
-from asco.io.text.problems import BadValue, Unsettled, shown
+from asco.io.text.problems import BadValue, Unsettled, listed, shown
 from asco.io.text.series_values import figure_reader
 from asco.io.text.values import is_nothing, to_flag, to_name
 from asco.problem.dates import Calendar
@@ -26,6 +27,7 @@ def read_series(tables: Sequence[Records], calendar: Calendar | None) -> SiteSer
     steps: dict[tuple[str, str], list[Step]] = defaultdict(list)
     for table in tables:
         faults = len(table.reading.problems)
+        _title_units(table)
         own = list(_steps(table, calendar))
         # A row that could not be read would pass for a gap.
         if len(table.reading.problems) > faults or table.reported:
@@ -46,12 +48,13 @@ def write_series(
     calendar: Calendar | None = None,
     units: Mapping[str, str] | None = None,
 ) -> None:
-    """Write CSV, TSV or a workbook, by the name. `units` of fields go in their headers.
+    """Write CSV, TSV or a workbook, by the name. `units` are by field.
 
     With a calendar the times are dates, with their offsets if it has a zone.
     """
-    header, rows = series_rows(series, calendar.show if calendar else float)
-    header = [f"{name} ({units[name]})" if units and units.get(name) else name for name in header]
+    header, rows = with_units(
+        *series_rows(series, calendar.show if calendar else float), units or {}
+    )
     if Path(path).suffix.lower() == ".xlsx":
         from asco.io.workbook_writing import Table, write_workbook
 
@@ -79,6 +82,25 @@ def series_rows(
             values = (block[name].values[at] if name in block else None for name in names)
             rows.append([*span, *[site] * (not by_site), *values, *[repeat] * has_repeat])
     return header, rows
+
+
+def with_units(
+    header: list[str], rows: list[list[object]], units: Mapping[str, str | None]
+) -> tuple[list[str], list[list[object]]]:
+    """The table with a column for each unit that is known."""
+    known = {UNIT_COLUMNS[name]: units[name] for name in header if units.get(name)}
+    return [*header, *known], [[*row, *known.values()] for row in rows]
+
+
+def _title_units(table: Records) -> None:
+    """Puts a unit that a column states in its field's title, where all else looks for it."""
+    for field, column in UNIT_COLUMNS.items():
+        units = list(dict.fromkeys(str(cell).strip() for cell in table.cells(column) if cell))
+        if len(units) > 1:
+            problem = f"has {listed(units)}; units are not converted, so give all rows in one"
+            table.reading.problems.add(table.source, column, problem)
+        elif units and field in table.titles:
+            table.titles[field] += f" ({units[0]})"
 
 
 def _steps(table: Records, calendar: Calendar | None) -> Iterator[tuple[tuple[str, str], Step]]:

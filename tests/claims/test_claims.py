@@ -54,15 +54,16 @@ def test_what_fits_is_scheduled(name):
 @pytest.mark.parametrize(
     ("way", "count"), [(planted.by_timing, 250), (planted.by_solve, 60), (planted.by_check, 40)]
 )
-def test_a_planted_schedule_is_never_refuted(way, count):
+@pytest.mark.parametrize("fleet", [False, True])
+def test_a_planted_schedule_is_never_refuted(way, count, fleet):
     outcomes = []
-    for seed in seeds(count):
-        case = planted.planted(seed)
+    for seed in seeds(count // 3 if fleet else count):
+        case = planted.planted(seed, fleet=fleet)
         with noting(seed):
             assert asco.verify(case.instance, case.schedule) == []
-            outcomes.append(way(case, 20))
+            outcomes.append(way(case, 1 if fleet else 20))
             assert outcomes[-1] != "refuted"
-    assert outcomes.count("scheduled") >= 0.99 * len(outcomes)
+    assert outcomes.count("scheduled") >= (0.6 if fleet else 0.99) * len(outcomes)
 
 
 @pytest.mark.parametrize("method", ["auto", "milp", "cpsat"])

@@ -195,6 +195,8 @@ class Decomposition:
             return False
         core, self._setbacks = self._core(), 0
         model = FullModel(self._model, core, goal, self._halvings, self._long_runs.collect)
+        if not model.is_affordable(time.monotonic() - self._search.settings.started):
+            return not self.table.clock.continuous and model.is_affordable(math.inf)
         is_finished = model.solve(seconds, self._deadline)
         if model.choice is not None and goal.is_open():
             self._scheduler.try_choice(model.choice, seconds / 4, on_draft=self._retime)

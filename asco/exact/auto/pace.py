@@ -20,6 +20,7 @@ WIDE_GAP = 0.01
 _USED_UP = 0.8
 _WORTH_MENTION = 0.02  # Of the gap.
 _MOST_PATIENCE = 4
+_IDLE_SECONDS = 0.002
 
 
 @dataclass(eq=False)
@@ -67,7 +68,7 @@ def pursue(goal: Goal, steps: Sequence[Step], deadline: float) -> None:
     """Work on the goal until it is settled, time is up, or nothing is left to try."""
     provers = {step for step in steps if step.can_prove}
     while goal.is_open() and time.monotonic() < deadline:
-        spent, is_busy = set(), False
+        spent, is_busy, began = set(), False, time.monotonic()
         for step in steps:
             if time.monotonic() >= step.due and step.is_wanted():
                 if _turn(step, goal, deadline):
@@ -78,6 +79,8 @@ def pursue(goal: Goal, steps: Sequence[Step], deadline: float) -> None:
             return
         for step in () if is_busy else steps:
             step.due = 0.0
+        if time.monotonic() - began < _IDLE_SECONDS and goal.is_open():
+            time.sleep(_IDLE_SECONDS)  # All steps are waiting for something.
 
 
 def _turn(step: Step, goal: Goal, deadline: float) -> bool:

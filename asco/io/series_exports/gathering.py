@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from asco.errors import InputError
 from asco.io.series_exports.steps import Piece
 from asco.io.series_exports.units import unit_in
-from asco.io.series_tables import SiteSeries, read_series, series_rows, write_series
+from asco.io.series_tables import SiteSeries, read_series, series_rows, with_units, write_series
 from asco.io.tables.records import grid_records
 from asco.io.tables.series_layout import series_layout
 from asco.io.tables.sources import JsonFile, WorkbookFile, open_source
@@ -47,8 +47,8 @@ class Imported(NamedTuple):
 
 
 def table_rows(imported: Imported) -> list[dict[str, Any]]:
-    header, rows = series_rows(imported.series, _CALENDAR.date)
-    header[-1] += f" ({imported.unit})" if imported.unit else ""
+    units = {imported.field: imported.unit}
+    header, rows = with_units(*series_rows(imported.series, _CALENDAR.date), units)
     return [dict(zip(header, row, strict=True)) for row in rows]
 
 

@@ -11,6 +11,9 @@ from asco.io.text.reading import Reading
 from asco.io.text.values import Names
 from asco.problem.instance import SERIES_FIELDS
 
+UNIT_COLUMNS = {name: f"{name}_unit" for name in SERIES_FIELDS}
+"""By field. Such a column states a unit as a header can, and leaves the field its plain name."""
+
 _ALIASES = {
     "time": "start from starttime timestamp datetime date hour day "
     "timeutc startutc timestamputc datetimeutc",
@@ -20,6 +23,7 @@ _ALIASES = {
     "energy_use": SITES.aliases["energy_use"],
     "carbon_intensity": f"{SITES.aliases['carbon_intensity']} carbon",
     "repeat": "repeats",
+    **dict.fromkeys(UNIT_COLUMNS.values(), ""),
 }
 _IN_TITLES = {
     "energy_price": r"^(?!.*(gress|network|transfer|bandwidth)).*(price|tariff)",

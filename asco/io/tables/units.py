@@ -20,6 +20,7 @@ _SIZE = re.compile(
 _PER_ENERGY = re.compile(r"(?i)(?:/ ?|per )([kmg]?wh)\b")
 _ENERGY = re.compile(r"(?i)(?<![a-z])([kmg]?wh)(?![a-z])")
 _ENERGIES = ("wh", "kwh", "mwh", "gwh")
+_PER_WORKLOAD = "as per unit of"
 _PARTS = ("node", "gpu")
 _IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 
@@ -48,9 +49,12 @@ def note_other_units(tables: Sequence[Records], time_unit: str | None) -> None:
     for column, doubt in (*named, *_energy(tables, titles), *_parts(tables)):
         doubts.setdefault(column, []).append(doubt)
     for (source, title), texts in doubts.items():
+        fix = "convert its values"
+        if texts[0].startswith(_PER_WORKLOAD):
+            fix = f"give the sites an energy_use, or {fix}"
         note(
             f"{source}: column {shown(title)} is read {', and '.join(texts)}; "
-            "units are not converted, so convert its values"
+            f"units are not converted, so {fix}"
         )
 
 
@@ -96,7 +100,7 @@ def _energy(tables: Sequence[Records], titles: Mapping[str, str]) -> Iterator[tu
         for column, unit in rates:
             if not work or unit.lower() != work[1].lower():
                 factor = _factor(unit, work[1]) if work else ""
-                yield column, f"as per unit of {shown(workload)}, not per {unit}{factor}"
+                yield column, f"{_PER_WORKLOAD} {shown(workload)}, not per {unit}{factor}"
         return
     for first, unit in (*stated, *rates)[:1]:
         like = f"{unit} (like {shown(first.title)})"

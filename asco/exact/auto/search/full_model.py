@@ -27,13 +27,13 @@ if TYPE_CHECKING:
 
 _MOST_NON_ZEROS = 300_000
 _MOST_INTERVAL_OPTIONS = 1_500
-_SECONDS_BEFORE_GROWTH = 8.0
+_SECONDS_BEFORE_GROWTH = 40.0
 _NEAR = 0.004
 
 
-def is_affordable(table: OptionTable, goal: Goal, seconds: float = 0.0, halvings: int = 0) -> bool:
-    """Slices double, so that any slotted instance has its model in the end."""
-    growth = max(1.0, seconds / _SECONDS_BEFORE_GROWTH)
+def is_affordable(table: OptionTable, goal: Goal, waited: float = 0.0, halvings: int = 0) -> bool:
+    """More is after a long wait, so that any slotted instance has its model in the end."""
+    growth = max(1.0, waited / _SECONDS_BEFORE_GROWTH)
     if not (table.preemptive or goal.is_timed):
         return len(table) <= _MOST_INTERVAL_OPTIONS * growth
     most = min(_MOST_NON_ZEROS * growth, DEFAULT_MAX_MODEL_SIZE)
@@ -63,11 +63,16 @@ class FullModel:
         self._meanwhile = meanwhile
         self.choice: Ints | None = None
 
+    def is_affordable(self, waited: float) -> bool:
+        return not len(self._table) or is_affordable(
+            self._table, self._goal, waited, self._halvings
+        )
+
     def solve(self, seconds: float, deadline: float) -> bool:
         """Whether the solver finished."""
         table, goal = self._table, self._goal
-        if not len(table) or not is_affordable(table, goal, seconds, self._halvings):
-            return not len(table)
+        if not len(table):
+            return True
         self._began, self._seconds = time.monotonic(), seconds
         self._rows = choice_model(self._model, self._core, goal.jobs_to_improve())
         seconds = min(3 * seconds, deadline - self._began)
@@ -76,9 +81,9 @@ class FullModel:
         if table.clock.continuous:
             return self._by_periods(seconds)
         is_paper = not (table.is_divided or table.is_weighted or goal.is_timed)
-        return (self._by_slots if is_paper else self._by_whole_slots)(seconds)
+        return (self._by_slots_on_highs if is_paper else self._by_slots_on_cpsat)(seconds)
 
-    def _by_slots(self, seconds: float) -> bool:
+    def _by_slots_on_highs(self, seconds: float) -> bool:
         search, goal, slots = self._search, self._goal, TimeIndexed(self._table)
 
         def offer(values: Floats) -> None:
@@ -124,7 +129,7 @@ class FullModel:
         values = self._goal.value[self._core.options]
         return self._by_cpsat(intervals, intervals.model, values, seconds)
 
-    def _by_whole_slots(self, seconds: float) -> bool:
+    def _by_slots_on_cpsat(self, seconds: float) -> bool:
         from asco.solvers import cpsat
 
         slots = TimeIndexed(self._table)
