@@ -14,7 +14,7 @@ import numpy as np
 from asco.core.arrays import Floats, Ints
 from asco.core.budget import Budget
 from asco.solvers.linear import LinearModel
-from asco.solvers.supervision import run_supervised
+from asco.solvers.supervision import prompt_callbacks, run_supervised
 from asco.solvers.trust import less_doubt, with_margin
 
 _Status = highspy.HighsModelStatus
@@ -127,8 +127,9 @@ def solve_integer(
     if (inner := watcher) is not None:
         watcher = replace(inner, bound=lambda bound: inner.bound(sure(bound)))
     run = _IntegerRun(budget, highs, watcher)
-    if run_supervised(budget, run.work, run.stop.set, run.poll) is None:
-        return _NOTHING
+    with prompt_callbacks():
+        if run_supervised(budget, run.work, run.stop.set, run.poll) is None:
+            return _NOTHING
     outcome = _outcome(highs)
     return outcome._replace(bound=sure(outcome.bound))
 

@@ -1,8 +1,10 @@
 """Runs a solver on a worker thread, so that Ctrl-C and the deadline stay in our hands."""
 
+import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 from asco.core.budget import Budget
@@ -12,6 +14,19 @@ T = TypeVar("T")
 
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 1.0
+_SWITCH_SECONDS = 2e-4
+
+
+@contextmanager
+def prompt_callbacks() -> Iterator[None]:
+    """Beside a busy thread, each callback of a solver would wait 5 ms for the interpreter."""
+    before = sys.getswitchinterval()
+    sys.setswitchinterval(min(before, _SWITCH_SECONDS))
+    try:
+        yield
+    finally:
+        if before > 2 * _SWITCH_SECONDS:  # Else an outer call, or another thread's, restores it.
+            sys.setswitchinterval(before)
 
 
 def run_supervised(

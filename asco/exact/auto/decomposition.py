@@ -16,19 +16,23 @@ from asco.core.arrays import Ints
 from asco.core.plan import Plan
 from asco.core.search import Search
 from asco.exact.auto.bounds.homes import Homes
+from asco.exact.auto.bounds.largest import Solver
+from asco.exact.auto.cuts import Cuts
 from asco.exact.auto.goal import Goal
 from asco.exact.auto.long_runs import LongRuns
 from asco.exact.auto.master import Core, Master, core_by_regret, quickest
+from asco.exact.auto.search.fitting import Verdict
 from asco.exact.auto.search.full_model import FullModel
 from asco.exact.auto.search.neighbourhoods import Neighbourhoods
 from asco.exact.auto.search.repair import Repair
-from asco.exact.auto.search.scheduler import Scheduler, Verdict
+from asco.exact.auto.search.scheduler import Scheduler
 from asco.formulations.load import LoadModel
 from asco.formulations.relaxation import Relaxation
 from asco.heuristics.greedy.under_tariff import retime
 from asco.solvers.highs import Watcher
 
 _log = logging.getLogger(__name__)
+
 
 _NEARLY_FULL = 0.97
 _WORTH_TIGHTENING = 0.01  # Of the gap, gained by the last round of cuts.
@@ -57,8 +61,12 @@ class Decomposition:
         return LoadModel(self.table, stop=lambda: self._search.remaining() <= 0)
 
     @cached_property
+    def _cuts(self) -> Cuts:
+        return Cuts(self._search, self._model)
+
+    @cached_property
     def _scheduler(self) -> Scheduler:
-        return Scheduler(self._search, self._model)
+        return Scheduler(self._search, self._cuts)
 
     @cached_property
     def _relaxation(self) -> Relaxation:
@@ -72,14 +80,12 @@ class Decomposition:
     def _neighbourhoods(self) -> Neighbourhoods:
         return Neighbourhoods(self._scheduler, self._relaxation)
 
-    @cached_property
-    def _repair(self) -> Repair:
-        return Repair(self._scheduler)
-
     def turn_to(self, goal: Goal, deadline: float, long_runs: LongRuns) -> None:
         self._goal, self._deadline, self._long_runs = goal, deadline, long_runs
         self._choice: Ints | None = None
+        self._repair: Repair | None = None
         self._unhelped, self._expected, self._halvings = 0.0, math.inf, 0
+        self._choosing = 0.0
         self._core_size = _LEAST_CORE + len(self.table.placeable) // 2
         self._rows_seen = {"relax": -1, "homes": -1}
 
@@ -94,7 +100,7 @@ class Decomposition:
                 return
             bound = relaxation.prices.bound(goal.least)
             is_rising, before = bound - before > _WORTH_TIGHTENING * (goal.cutoff() - bound), bound
-            if not (is_rising and self._scheduler.tighten(relaxation.share, deadline)):
+            if not (is_rising and self._cuts.tighten(relaxation.share, deadline)):
                 self._model.separate(relaxation.share, _NEARLY_FULL)
                 self._rows_seen["relax"] = len(self._model.rows)
 
@@ -114,8 +120,18 @@ class Decomposition:
             goal.learn(self._homes.prices(goal.value, goal.least, goal.gap, deadline))
         self._rows_seen["homes"] = len(self._model.rows)
 
+    def solve_homes(self, solver_for: Solver, seconds: float) -> None:
+        """For the count, where a home's rows let it admit more than it can time."""
+        search = self._search
+        if not self._goal.least and self._choosing > _WORTH_HELP:
+            most = self._homes.solve_alone(search, solver_for, time.monotonic() + seconds)
+            search.prove_admitted(most)
+
     def improve(self, seconds: float) -> None:
         """Search neighbourhoods for half as long as choosing and timing have gone without them."""
+        until = time.monotonic() + min(seconds, self._choosing)
+        while time.monotonic() < until and self._goal.is_open() and self._mend():
+            pass
         if self._unhelped > 2 * _WORTH_HELP and not self._long_runs.collect():
             until = time.monotonic() + min(seconds, self._unhelped / 2)
             while time.monotonic() < until and self._goal.is_open():
@@ -139,7 +155,8 @@ class Decomposition:
 
         def improved() -> Ints | None:
             before = search.plan
-            if not self._long_runs.collect() and has_time():
+            is_annealing = self._long_runs.collect()
+            if has_time() and not self._mend() and not is_annealing:
                 self._search_nearby(watcher.ended.is_set)
             return None if search.plan is before else self._best()
 
@@ -159,7 +176,7 @@ class Decomposition:
         )
         watcher.bound(choice.bound)
         _log.debug("master of %d options and %d rows", len(core.options), len(self._model.rows))
-        self._choice = choice.options
+        self._choice, self._choosing = choice.options, time.monotonic() - began
         self._expected = math.inf
         if goal.least and choice.options is not None:
             self._expected = float(goal.value[choice.options].sum()) + 4 * goal.gap
@@ -218,8 +235,10 @@ class Decomposition:
 
     def _search_nearby(self, stop: Callable[[], bool]) -> None:
         self._unhelped = 0.0
-        if not self._repair.work(self._goal):
-            self._neighbourhoods.improve(stop)
+        self._neighbourhoods.improve(stop)
+
+    def _mend(self) -> bool:
+        return self._repair is not None and self._repair.work()
 
     def _is_choice_current(self) -> bool:
         """Whether the master would only make its undecided choice again."""
@@ -251,11 +270,10 @@ class Decomposition:
         goal = self._goal
         if not goal.is_open() or not self._beats_best(choice):
             return None
-        # A draft of the cheapest choice is worth finishing; one of the fullest is not.
-        finish = self._long_runs.finish if goal.least else None
-        attempt = self._scheduler.try_choice(choice, seconds, on_draft=finish)
+        attempt = self._scheduler.try_choice(choice, seconds)
         _log.debug("choice of value %.9g: %s", goal.value[choice].sum(), attempt.verdict)
         if attempt.verdict != "scheduled" and goal.is_open():
             self._model.separate(self._model.whole(choice), _NEARLY_FULL)
-            self._repair.queue(choice, attempt.stuck)
+            self._repair = self._repair or Repair(goal, self._cuts, self._long_runs.finish)
+            self._repair.queue(choice)
         return attempt.verdict

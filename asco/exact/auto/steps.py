@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from functools import partial
 
 from asco.core.options import OptionTable
 from asco.core.search import Search
@@ -95,6 +96,7 @@ def _with_rows(rows: Decomposition, is_wanted: Callable[[], bool]) -> list[Step]
         Step("homes", rows.bound_by_homes, 4, is_wanted),
         Step("choose", rows.choose, 8, is_wanted),
         Step("time", rows.time, 0.3 if is_puzzle else 2, is_wanted),
+        Step("alone", partial(rows.solve_homes, solver_for), 2, is_wanted, can_prove=False),
         Step("improve", rows.improve, 4, is_wanted, can_prove=False),
         Step("fall back", rows.fall_back, 6 if is_puzzle else 2, is_wanted, due=due),
     ]

@@ -2,6 +2,7 @@
 
 import random
 from bisect import bisect_left, insort
+from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 
 from asco.core.lanes import Lane, empty_lane
@@ -34,6 +35,8 @@ class Board:
         self.cost = 0.0
         self.work = 0
         """Steps taken so far: a clock that gives the same result on every machine."""
+        self.unrest = Counter[int]()
+        """By job, how often it moved in vain. The most restless are the likeliest to conflict."""
         self._tasks = Tasks(table)
         self.demands = self._tasks.demands
         self._draw = random.Random(seed).random
@@ -201,4 +204,6 @@ class Board:
                 self.work += attempt.work
                 if found:
                     return attempt.moved
+                for task, moves in attempt.unrest().items():
+                    self.unrest[task >> 1] += moves
         return None

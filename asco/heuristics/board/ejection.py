@@ -45,6 +45,10 @@ class Ejection:
             place(task, missing.pop(task))
         return not missing
 
+    def unrest(self) -> dict[int, int]:
+        """How often each task has moved."""
+        return {task: int(self._objection[task] - _FIRST_OBJECTION) for task in self.moved}
+
     def _place_pieces(self, task: int, amount: int) -> None:
         objection, draw, partner = self._objection, self._draw, self._edges(task ^ 1)
         limit = self._tasks.limit(task, partner)

@@ -37,6 +37,9 @@ class Negotiation:
                 return True
         return False
 
+    def unrest(self) -> dict[int, int]:
+        return dict.fromkeys(self.moved, 1)
+
     def _limit(self, task: int) -> int:
         return self._tasks.limit(task, self.moved.get(task ^ 1) or self._tasks.edges[task ^ 1])
 

@@ -8,12 +8,16 @@ price for it: the least that still keeps them out. The homes' optima then add up
 import math
 import time
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from asco.core.arrays import Floats, Ints
-from asco.core.budget import Budget
+from asco.core.budget import Budget, share_of
+from asco.core.plan import options_in
+from asco.core.search import Search, SideSearch
+from asco.exact.auto.bounds.largest import Solver
 from asco.exact.auto.master import Choice, Core, Master, undominated
 from asco.formulations.load import LoadModel, Row
 from asco.formulations.prices import Prices, lagrangian
@@ -33,6 +37,7 @@ class Homes:
         self._most = self._by_home(table.first[table.placeable])
         """How many of each home's jobs can be admitted, as far as is known."""
         self.count_rows: set[int] = set()
+        self._alone: dict[int, tuple[SideSearch, Callable[[], None]]] = {}
         jobs = np.bincount(table.home[table.placeable], minlength=table.site_count)
         self._is_small = jobs <= _MOST_JOBS
 
@@ -41,21 +46,40 @@ class Homes:
         model, value = self._model, -self._weight.astype(np.float64)
         have = self._by_home(admitted)
         for home in np.flatnonzero(self._is_small & (have < self._most)).tolist():
-            before, options = self._most[home], np.flatnonzero(self._home == home)
             for _ in range(_ROUNDS):
                 rows = [row for row in model.rows if self._concerns(row, home)]
                 choice = self._solve(home, rows, value, have[home], 0.99, deadline)
                 if -math.inf < choice.bound < math.inf:
-                    self._most[home] = min(self._most[home], math.floor(-choice.bound))
+                    self._limit(home, math.floor(-choice.bound))
                 if choice.options is None or self._most[home] <= have[home]:
                     break
                 stays = choice.options[self._table.site[choice.options] == home]
                 if model.admits(choice.options, stays):
                     break
-            if self._most[home] < before:
-                model.rows.append(Row(options, self._weight[options], int(self._most[home])))
-                self.count_rows.add(len(model.rows) - 1)
         return int(self._most.sum())
+
+    def solve_alone(self, search: Search, solver_for: Solver, deadline: float) -> int:
+        """The most jobs in all, once each home that may admit more is solved exactly by itself."""
+        table, best = self._table, search.fullest
+        short = table.home[self.left_out_needlessly(np.array(options_in(table, best), np.int64))]
+        for at, home in enumerate(short.tolist()):
+            if home not in self._alone:
+                part = SideSearch(search, table.select(self._home == home), None)
+                self._alone[home] = part, solver_for(part)
+            part, solve = self._alone[home]
+            if len(part.table) < len(table) and part.admitted < self._most[home]:
+                part.deadline = share_of(deadline, len(short) - at)
+                part.offer({job: best[job] for job in part.table.placeable.tolist() if job in best})
+                part.prove_admitted(int(self._most[home]))
+                solve()
+                self._limit(home, part.admitted_bound)
+        return int(self._most.sum())
+
+    def _limit(self, home: int, most: int) -> None:
+        if most < self._most[home]:
+            self._most[home], options = most, np.flatnonzero(self._home == home)
+            self.count_rows.add(len(self._model.rows))
+            self._model.rows.append(Row(options, self._weight[options], most))
 
     def left_out_needlessly(self, admitted: Ints) -> list[int]:
         """A rejected job from each small home that admits fewer than it might."""

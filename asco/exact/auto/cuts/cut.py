@@ -18,10 +18,13 @@ class Failure(NamedTuple):
     board: Board
     stuck: list[int]
     suspects: list[int]
+    likeliest: list[int]
 
 
 class Cut(ABC):
     """Both methods say whether they added a row to the model. It must hold for every schedule."""
+
+    needs_suspects = True
 
     def __init__(self, budget: Budget, model: LoadModel) -> None:
         self.budget, self.model = budget, model

@@ -1,62 +1,162 @@
-"""Keeps what is good in a choice that could not be scheduled.
+"""Mends a choice that could not be scheduled, one trouble spot at a time.
 
-Such a choice mostly fails at a few homes. Those keep the options of the best schedule, which are
-known to work, and all other jobs choose between the two.
+The jobs around a stuck one choose again, and all others keep what they chose. That model is solved
+in hundredths of a second. So this reaches a schedule close to the choice, and on the way it meets
+the rows that the master would otherwise meet one solve at a time.
 """
+
+import logging
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
-from asco.core.arrays import Ints
+from asco.core.arrays import Ints, Mask
+from asco.core.plan import Plan
+from asco.exact.auto.cuts import Cuts
 from asco.exact.auto.goal import Goal
-from asco.exact.auto.master import Core, Master, first_few
-from asco.exact.auto.search.scheduler import Scheduler
+from asco.exact.auto.master import Core, Master, first_few, quickest
+from asco.exact.auto.search.fitting import Fitter
+from asco.exact.auto.timing.circles import rivals
+from asco.formulations.load import Row
 
-_ROUNDS = 8
-_MOST_SECONDS = 1.0
-_OTHER_OPTIONS = 3
-_GAP = 200  # Times the goal's own: this step proves nothing.
+_log = logging.getLogger(__name__)
+
+_ROUNDS, _GUESSES = 12, 3
+_MOST_SECONDS = 0.3
+_MOST_JOBS = 60
+_SMALL_LOSS = 0.05  # Of what the choice gains on the best schedule.
+_ROUGH = 0.003
+_OPTIONS_PER_JOB = 5
 
 
 class Repair:
-    def __init__(self, scheduler: Scheduler) -> None:
-        self._scheduler, self._table = scheduler, scheduler.search.table
-        self._next: tuple[Ints, list[int]] | None = None
-        self._rounds_left = 0
+    """`finish` gets a schedule in which some jobs stayed stuck."""
 
-    def queue(self, choice: Ints, stuck: list[int]) -> None:
+    def __init__(
+        self, goal: Goal, cuts: Cuts, finish: Callable[[Callable[[], Plan]], None]
+    ) -> None:
+        self._goal, self._table, self._finish = goal, goal.search.table, finish
+        self._fitter = Fitter(goal.search, cuts)
+        self._next: Ints | None = None
+        self._latest: Ints = np.empty(0, np.int64)
+        self._steps: Iterator[bool] = iter(())
+
+    def queue(self, choice: Ints) -> None:
         """Only the latest choice waits for the one in hand to be finished."""
-        self._next = choice, stuck
+        if not np.array_equal(choice, self._latest):
+            self._next = self._latest = choice
 
-    def work(self, goal: Goal) -> bool:
-        """Try one mixture, and say whether there was any to try."""
-        scheduler, table = self._scheduler, self._table
-        if not self._rounds_left:
-            if self._next is None:
-                return False
-            (self._choice, self._stuck), self._next, self._rounds_left = self._next, None, _ROUNDS
-        best, self._rounds_left = scheduler.best_options(), self._rounds_left - 1
-        master = Master(table, scheduler.model.rows, self._core(goal, best), goal.least)
-        gap = _GAP * goal.gap if goal.least else goal.gap
-        mixed = master.solve(scheduler.search, goal.value, gap, _MOST_SECONDS, best).options
-        if (
-            mixed is None
-            or goal.value[mixed].sum() >= goal.cutoff()
-            or (attempt := scheduler.try_choice(mixed, 0.0)).verdict == "scheduled"
-        ):
-            self._rounds_left = 0
-        else:
-            self._stuck = self._stuck + attempt.stuck
+    def work(self) -> bool:
+        """Take one short step, and say whether there was any to take."""
+        if next(self._steps, False):
+            return True
+        if self._next is None:
+            return False
+        self._steps, self._next = self._mend(self._next), None
         return True
 
-    def _core(self, goal: Goal, best: Ints) -> Core:
-        table = self._table
-        differs = np.zeros(table.job_count, dtype=bool)
-        differs[table.job[np.setxor1d(best, self._choice)]] = True
-        differs &= ~np.isin(table.home, table.home[table.job[self._stuck]])
-        own = np.flatnonzero(differs[table.job])
+    def _mend(self, choice: Ints) -> Iterator[bool]:
+        fitter, search, table = self._fitter, self._goal.search, self._table
+        if not fitter.board.admitted:
+            fitter.board.adopt(search.fullest)
+        self._stuck, self._lost = fitter.draft(choice), list[int]()
+        self._value = float(self._goal.value[choice].sum())
+        _log.debug("repair of %.9g with %d stuck", self._value, len(self._stuck))
+        while self._stuck:
+            fitter.board.commit()
+            option = self._stuck[0]
+            for is_wide in (False, True):
+                free = self._around(option, is_wide)
+                if (yield from self._choose_again(free, is_wide)):
+                    break
+            else:
+                self._lost += [o for o in self._stuck if free[table.job[o]]]
+            self._stuck = [o for o in self._stuck if not free[table.job[o]]]
+        _log.debug("repaired to %.9g with %d lost", self._value, len(self._lost))
+        fitter.admit_anywhere(self._lost)
+        plan = fitter.board.plan()
+        if not search.offer(plan) and table.weight_of(plan) < self._goal.least:
+            self._finish(plan.copy)
+
+    def _choose_again(self, free: Mask, is_wide: bool) -> Generator[bool, None, bool]:
+        """Whether these jobs were settled: scheduled, or shown to be too dear."""
+        goal, table, fitter = self._goal, self._table, self._fitter
+        stuck = np.array(self._stuck)
+        own, waiting = stuck[free[table.job[stuck]]], stuck[~free[table.job[stuck]]]
+        chosen = choice = np.union1d(fitter.on_board(), stuck)
+        core, least = self._core(chosen, free, is_wide), table.weight_of(table.job[chosen])
+        gap, guesses = goal.gap, list[Row]()
+        if goal.least:
+            gap = max(gap, _ROUGH * (goal.cutoff() - self._value))
+        for _ in range(_ROUNDS):
+            value = self._value + goal.value[choice].sum() - goal.value[chosen].sum()
+            if value >= goal.cutoff():
+                _log.debug("  too dear")
+                return True
+            attempt = fitter.fit(np.setdiff1d(choice, waiting), 0.0, in_part=False)
+            _log.debug("  %d free, %.9g: %s", free.sum(), value, attempt.verdict)
+            if attempt.verdict == "unknown":
+                before = float(goal.value[np.setdiff1d(choice, waiting)].sum())
+                fitter.admit_anywhere(attempt.stuck)
+                loss = goal.value[fitter.on_board()].sum() - before
+                is_whole = fitter.board.admitted + table.weight_of(table.job[waiting]) >= least
+                _log.debug("  salvage %s %.5g", is_whole, loss)
+                if is_whole and loss < _SMALL_LOSS * (goal.cutoff() - value):
+                    self._value = value + loss
+                    return True
+            if attempt.verdict == "scheduled":
+                self._value = value
+                return True
+            fitter.board.undo(0)
+            guesses += [attempt.guess()] * (attempt.verdict == "unknown")
+            yield True
+            if len(guesses) > _GUESSES:
+                break
+            master = Master(table, [*self._rows(chosen, own, waiting), *guesses], core, least)
+            found = master.solve(goal.search, goal.value, gap, _MOST_SECONDS, is_plain=True).options
+            if found is None:
+                _log.debug("  none")
+                break
+            choice = found
+        return False
+
+    def _rows(self, chosen: Ints, own: Ints, waiting: Ints) -> Iterator[Row]:
+        """The stuck options that wait keep their room. A row that they break is left for then."""
+        model = self._fitter.model
+        share, others = model.whole(chosen), model.whole(waiting)
+        for row in model.rows:
+            use = int(share[row.option] @ row.weight)
+            excused = (
+                min(use - row.limit, int(others[row.option] @ row.weight)) if use > row.limit else 0
+            )
+            yield row._replace(limit=row.limit + excused)
+
+    def _around(self, option: int, is_wide: bool) -> Mask:
+        """The jobs of its home that are nearest in time, and those that it competes with."""
+        table, board = self._table, self._fitter.board
+        job = table.job[option]
+        home = np.flatnonzero(table.home == table.home[job])
+        away = np.maximum(
+            table.release[home] - table.due[job], table.release[job] - table.due[home]
+        )
+        free = np.zeros(table.job_count, dtype=bool)
+        free[home[np.argsort(away, kind="stable")[:_MOST_JOBS]]] = free[job] = True
+        others = np.array(sorted(rivals(board, {option}, set(board.reach([option])))))
+        if is_wide:
+            placed = self._fitter.on_board()
+            others = np.union1d(others, placed[table.site[placed] == table.home[job]])
+        else:
+            others = others[table.transfer[others] > 0]
+        free[table.job[others[np.argsort(-table.load[others])[:_MOST_JOBS]]]] = True
+        return free
+
+    def _core(self, chosen: Ints, free: Mask, is_wide: bool) -> Core:
+        table, goal = self._table, self._goal
+        own = np.flatnonzero(free[table.job])
         regret = goal.value if goal.prices is None else goal.prices.regret
-        others = first_few(table, own[np.lexsort((regret[own], table.job[own]))], _OTHER_OPTIONS)
-        options = np.concatenate([best, self._choice[differs[table.job[self._choice]]], others])
+        ranked = own[np.lexsort((regret[own], table.job[own]))]
+        others = first_few(table, ranked, _OPTIONS_PER_JOB), own[table.transfer[own] == 0]
         must = np.zeros(table.job_count, dtype=bool)
-        must[table.job[best]] = True
-        return Core(np.unique(options), must & ~differs)
+        must[table.job[chosen]] = True
+        options = np.concatenate([chosen, *others, quickest(table, regret, free & is_wide)])
+        return Core(np.unique(options), must & ~free)

@@ -50,3 +50,10 @@ def widest_circle(board: Board, option: int) -> list[int]:
             break
         widest = circle
     return widest
+
+
+def restless(board: Board, option: int) -> list[int]:
+    """The option, and then those that moved most often in the vain attempts to make room for it."""
+    own = board.table.job.item(option)
+    others = (board.option[job] for job, _ in board.unrest.most_common(_WIDEST) if job != own)
+    return [option, *others]
