@@ -23,6 +23,7 @@ from asco.exact.auto.long_runs import LongRuns
 from asco.exact.auto.master import Core, Master, core_by_regret, quickest
 from asco.exact.auto.search.fitting import Verdict
 from asco.exact.auto.search.full_model import FullModel
+from asco.exact.auto.search.nearby import Nearby
 from asco.exact.auto.search.neighbourhoods import Neighbourhoods
 from asco.exact.auto.search.repair import Repair
 from asco.exact.auto.search.scheduler import Scheduler
@@ -80,10 +81,15 @@ class Decomposition:
     def _neighbourhoods(self) -> Neighbourhoods:
         return Neighbourhoods(self._scheduler, self._relaxation)
 
+    @cached_property
+    def _nearby(self) -> Nearby:
+        repair = Repair(self._goal, self._cuts, self._long_runs.finish)
+        return Nearby(self._goal, repair, self._neighbourhoods, self._long_runs)
+
     def turn_to(self, goal: Goal, deadline: float, long_runs: LongRuns) -> None:
         self._goal, self._deadline, self._long_runs = goal, deadline, long_runs
         self._choice: Ints | None = None
-        self._repair: Repair | None = None
+        self.__dict__.pop("_nearby", None)
         self._unhelped, self._expected, self._halvings = 0.0, math.inf, 0
         self._choosing = 0.0
         self._core_size = _LEAST_CORE + len(self.table.placeable) // 2
@@ -128,14 +134,19 @@ class Decomposition:
             search.prove_admitted(most)
 
     def improve(self, seconds: float) -> None:
-        """Search neighbourhoods for half as long as choosing and timing have gone without them."""
-        until = time.monotonic() + min(seconds, self._choosing)
-        while time.monotonic() < until and self._goal.is_open() and self._mend():
-            pass
-        if self._unhelped > 2 * _WORTH_HELP and not self._long_runs.collect():
-            until = time.monotonic() + min(seconds, self._unhelped / 2)
-            while time.monotonic() < until and self._goal.is_open():
-                self._search_nearby(lambda: time.monotonic() > until)
+        """Mend the choice for as long as it took to make, or make up for a master without help."""
+        began = time.monotonic()
+
+        def is_over() -> bool:
+            owed = self._unhelped / 2 * (self._unhelped > 2 * _WORTH_HELP)
+            if self._choosing > _WORTH_HELP and self._nearby.repair.has_work:
+                owed = max(owed, self._choosing)
+            return time.monotonic() >= began + min(seconds, owed) or not self._goal.is_open()
+
+        if not is_over():
+            while self._nearby.step(is_over) and not is_over():
+                pass
+            self._unhelped = 0.0
 
     def choose(self, seconds: float) -> bool:
         """Solve the master. With a second thread, schedules are sought beside it."""
@@ -155,9 +166,9 @@ class Decomposition:
 
         def improved() -> Ints | None:
             before = search.plan
-            is_annealing = self._long_runs.collect()
-            if has_time() and not self._mend() and not is_annealing:
-                self._search_nearby(watcher.ended.is_set)
+            self._long_runs.collect()
+            if has_time() and self._nearby.step(watcher.ended.is_set):
+                self._unhelped = 0.0
             return None if search.plan is before else self._best()
 
         watcher: Watcher[Ints] = Watcher(
@@ -233,13 +244,6 @@ class Decomposition:
         most = self._homes.limit_counts(self._scheduler.fullest_options(), deadline)
         self._search.prove_admitted(most)
 
-    def _search_nearby(self, stop: Callable[[], bool]) -> None:
-        self._unhelped = 0.0
-        self._neighbourhoods.improve(stop)
-
-    def _mend(self) -> bool:
-        return self._repair is not None and self._repair.work()
-
     def _is_choice_current(self) -> bool:
         """Whether the master would only make its undecided choice again."""
         return self._rows_seen.get("choose") == len(self._model.rows)
@@ -274,6 +278,5 @@ class Decomposition:
         _log.debug("choice of value %.9g: %s", goal.value[choice].sum(), attempt.verdict)
         if attempt.verdict != "scheduled" and goal.is_open():
             self._model.separate(self._model.whole(choice), _NEARLY_FULL)
-            self._repair = self._repair or Repair(goal, self._cuts, self._long_runs.finish)
-            self._repair.queue(choice)
+            self._nearby.repair.queue(choice)
         return attempt.verdict

@@ -107,6 +107,10 @@ class Goal(ABC):
         """The question to ask of these jobs alone."""
 
     @abstractmethod
+    def hope_from(self, jobs: Ints) -> float:
+        """No search of these jobs alone proves a higher bound, as the best schedule shows."""
+
+    @abstractmethod
     def prove_by_part(self, part: Search) -> None:
         """Record what follows from a search of some jobs alone."""
 
@@ -157,6 +161,11 @@ class MostJobs(Goal):
 
     def required_of(self, jobs: Ints) -> None:
         return None
+
+    def hope_from(self, jobs: Ints) -> float:
+        table, best = self.search.table, self.search.fullest
+        left_out = table.weight_of([job for job in jobs.tolist() if job not in best])
+        return left_out - table.placeable_weight
 
     def prove_by_part(self, part: Search) -> None:
         others = self.search.table.placeable_weight - part.table.placeable_weight
@@ -237,6 +246,12 @@ class LeastCost(Goal):
     def required_of(self, jobs: Ints) -> int:
         table = self.search.table
         return max(0, self.least - (table.placeable_weight - table.weight_of(jobs)))
+
+    def hope_from(self, jobs: Ints) -> float:
+        table, best = self.search.table, self.search.plan or {}
+        own = {job: best[job] for job in jobs.tolist() if job in best}
+        others = [job for job in best if job not in own]
+        return cost_of(table, own) + float(table.least_per_job(table.cost)[others].sum())
 
     def prove_by_part(self, part: Search) -> None:
         table, large = self.search.table, part.table.placeable

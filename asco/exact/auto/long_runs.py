@@ -46,6 +46,12 @@ class LongRuns:
         self._annealer.collect()
         return self._annealer.is_running
 
+    def anneal_beside(self) -> bool:
+        """Like `collect`, but first starts annealing on a spare thread, if its time has come."""
+        if self._annealer is None and self._search.threads > 1 and self._wants_annealing():
+            self.anneal(0.0)
+        return self.collect()
+
     def finish(self, draft: Callable[[], Plan]) -> None:
         """If annealing is in use, have it go on from this schedule."""
         if self._annealer is not None and self._wants_annealing():

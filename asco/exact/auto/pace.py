@@ -15,7 +15,7 @@ from asco.exact.auto.goal import Goal, LeastCost, MostJobs, Placement
 
 _log = logging.getLogger(__name__)
 
-_COUNT_SHARE, _COST_SHARE = 0.4, 0.45
+_COUNT_SHARE, _COST_SHARE = 0.4, 0.25
 WIDE_GAP = 0.01
 _USED_UP = 0.8
 _WORTH_MENTION = 0.02  # Of the gap.

@@ -18,6 +18,7 @@ _STEPS_PER_RETIMING, _MOST_RETIMINGS = 5, 5_000
 _RETRIES = 3
 _MANY_IF_DIVIDED = 500
 _OVERLOADED = 0.02  # Of the jobs, left out.
+_MOST_EFFORT = 6
 _JOBS_FOR_RELAXATION, _OPTIONS_FOR_RELAXATION = 30, 20_000
 
 
@@ -33,10 +34,13 @@ def build(search: Search, effort: float = 1.0, may_use_tolls: bool = False) -> N
     if table.is_divided and table.is_heavy_tailed:
         board = _with_large_jobs(search, board)
     _improve(search, board, steps)
-    is_overloaded = table.placeable_weight - board.admitted > _OVERLOADED * table.placeable_weight
+    left_out = 1 - board.admitted / max(table.placeable_weight, 1)
     has_the_size = jobs >= _JOBS_FOR_RELAXATION and len(table) <= _OPTIONS_FOR_RELAXATION
-    if is_overloaded and has_the_size and not table.is_heavy_tailed and search.remaining() > 0:
-        _improve(search, by_relaxation(search, board), 2 * steps)
+    if left_out > _OVERLOADED and has_the_size and not table.is_heavy_tailed:
+        # The more jobs are left out, the more there are to try.
+        steps_more = int(steps * min(left_out / _OVERLOADED, _MOST_EFFORT))
+        if search.remaining() > 0:
+            _improve(search, by_relaxation(search, board), steps + steps_more)
     if table.tariff is not None:
         plan = retime(search, search.plan or search.fullest, 0)
         steps = min(int(effort * steps) // _STEPS_PER_RETIMING, _MOST_RETIMINGS)

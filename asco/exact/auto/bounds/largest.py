@@ -4,6 +4,7 @@ On real traces a few jobs hold most of the work, and prices miss that those cann
 the others out only makes room, so they count as admitted, each at its cheapest site.
 """
 
+import logging
 import time
 from collections.abc import Callable
 
@@ -14,8 +15,11 @@ from asco.core.search import Search, SideSearch
 from asco.exact.auto.goal import Goal
 from asco.heuristics.greedy.constructions import smallest_first
 
+_log = logging.getLogger(__name__)
+
 _FIRST_COUNT, _GROWTH = 100, 1.5
 _MOST_JOBS = 2_000
+_AHEAD = 2  # So many times as many jobs may be within reach.
 _CLOSE_ENOUGH = 0.002
 
 Solver = Callable[[Search], Callable[[], None]]
@@ -38,6 +42,8 @@ class Largest:
         jobs = goal.jobs()
         jobs = jobs[np.argsort(-search.table.size[jobs], kind="stable")]
         while self._count < min(_GROWTH * len(jobs), _MOST_JOBS) and goal.is_open():
+            if goal.hope_from(jobs[: _AHEAD * self._count]) <= goal.bound():
+                return
             if self._at_work is None:
                 large = jobs[: self._count]
                 table = search.table.select(np.isin(search.table.job, large))
@@ -50,6 +56,7 @@ class Largest:
             part.offer(known)
             solve()
             goal.prove_by_part(part)
+            _log.debug("the largest %d jobs: bound %.9g", self._count, goal.bound())
             if (
                 part.plan is not None
                 and part.admitted_bound == part.admitted > part.table.weight_of(known)

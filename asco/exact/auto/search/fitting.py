@@ -26,7 +26,8 @@ Found = Literal["scheduled"] | list[int] | None
 
 _QUICK_TRIES, _TRIES, _MORE_TRIES = 3, 25, 100
 _QUICK_SECONDS, _SHRINKING = 0.25, 0.4
-_QUICK_MOVERS, _MOST_STUCK = 40, 10
+_FEW_MOVERS, _QUICK_MOVERS, _MOST_STUCK = 40, 120, 10
+_FEW_SLOTS = 1_000
 _SALVAGE_STEPS = 3_000
 
 
@@ -47,6 +48,10 @@ class Fitter:
         self.board = Board(search.table, search.seed)
         self.timing_matters = False
         """Whether a choice has fitted the load rows and yet found no schedule."""
+        # Where windows have many ticks, a long ejection drowns in ever smaller pieces.
+        table = search.table
+        has_few_slots = (table.due - table.release).max(initial=0) <= _FEW_SLOTS
+        self._ejects_well = not table.is_divided and (has_few_slots or not table.preemptive)
 
     def on_board(self) -> Ints:
         return np.array([o for o in self.board.option if o != NOT_ADMITTED], dtype=np.int64)
@@ -99,12 +104,13 @@ class Fitter:
         board, option = self.board, stuck[0]
         quick = _QUICK_SECONDS * board.table.preemptive
         board.unrest.clear()
-        found = self._time_exactly(option, time.monotonic() + quick, _QUICK_MOVERS)
+        movers = _FEW_MOVERS if self._ejects_well else _QUICK_MOVERS
+        found = self._time_exactly(option, time.monotonic() + quick, movers)
         if found == "scheduled" or (found is None and self._insert(option, _TRIES)):
             return "scheduled"
         if self._cuts.explain(Failure(board, stuck, [], found or restless(board, option)), 0.0):
             return "cut off"
-        if found is None and self._insert(option, _MORE_TRIES):
+        if found is None and self._ejects_well and self._insert(option, _MORE_TRIES):
             return "scheduled"
         if self.search.done:
             return "unknown"
@@ -159,10 +165,14 @@ class Fitter:
         return None
 
     def _insist(self, option: int, deadline: float) -> Found:
+        if not self._ejects_well and self._insert(option, 2 * _TRIES):
+            return "scheduled"
         until = share_of(deadline, 4)
-        while time.monotonic() < until and not (self.search.done or self.board.overload(option)):
+        while self._ejects_well and time.monotonic() < until and not self.search.done:
             if self._insert(option, _MORE_TRIES):
                 return "scheduled"
+            if self.board.overload(option):
+                break
         return self._refute(option, share_of(deadline, 2)) or self._time_exactly(option, deadline)
 
     def _timing(self, options: Sequence[int], busy: Busy, seconds: float) -> Timing:

@@ -39,46 +39,52 @@ class Repair:
         self._fitter = Fitter(goal.search, cuts)
         self._next: Ints | None = None
         self._latest: Ints = np.empty(0, np.int64)
-        self._steps: Iterator[bool] = iter(())
+        self._steps: Iterator[None] = iter(())
+        self._stuck: list[int] = []
 
     def queue(self, choice: Ints) -> None:
         """Only the latest choice waits for the one in hand to be finished."""
         if not np.array_equal(choice, self._latest):
             self._next = self._latest = choice
 
+    @property
+    def has_work(self) -> bool:
+        return bool(self._stuck) or self._next is not None
+
     def work(self) -> bool:
         """Take one short step, and say whether there was any to take."""
-        if next(self._steps, False):
-            return True
-        if self._next is None:
+        if not self.has_work:
             return False
-        self._steps, self._next = self._mend(self._next), None
+        if not self._stuck and self._next is not None:
+            self._steps, self._next = self._mend(self._next), None
+        next(self._steps, None)
         return True
 
-    def _mend(self, choice: Ints) -> Iterator[bool]:
-        fitter, search, table = self._fitter, self._goal.search, self._table
+    def _mend(self, choice: Ints) -> Iterator[None]:
+        goal, fitter, table = self._goal, self._fitter, self._table
+        self._value, lost = float(goal.value[choice].sum()), list[int]()
+        if self._value >= goal.cutoff():
+            return
         if not fitter.board.admitted:
-            fitter.board.adopt(search.fullest)
-        self._stuck, self._lost = fitter.draft(choice), list[int]()
-        self._value = float(self._goal.value[choice].sum())
-        _log.debug("repair of %.9g with %d stuck", self._value, len(self._stuck))
+            fitter.board.adopt(goal.search.fullest)
+        self._stuck = fitter.draft(choice)
+        _log.debug("mending a choice of value %.9g, with %d stuck", self._value, len(self._stuck))
+        if goal.least:  # A draft of the cheapest choice is worth finishing; one of the fullest not.
+            self._finish(fitter.board.plan)
         while self._stuck:
             fitter.board.commit()
-            option = self._stuck[0]
             for is_wide in (False, True):
-                free = self._around(option, is_wide)
+                free = self._around(self._stuck[0], is_wide)
                 if (yield from self._choose_again(free, is_wide)):
                     break
             else:
-                self._lost += [o for o in self._stuck if free[table.job[o]]]
-            self._stuck = [o for o in self._stuck if not free[table.job[o]]]
-        _log.debug("repaired to %.9g with %d lost", self._value, len(self._lost))
-        fitter.admit_anywhere(self._lost)
-        plan = fitter.board.plan()
-        if not search.offer(plan) and table.weight_of(plan) < self._goal.least:
-            self._finish(plan.copy)
+                lost += [option for option in self._stuck if free[table.job[option]]]
+            self._stuck = [option for option in self._stuck if not free[table.job[option]]]
+        _log.debug("mended to %.9g, with %d still stuck", self._value, len(lost))
+        fitter.admit_anywhere(lost)
+        goal.search.offer(fitter.board.plan())
 
-    def _choose_again(self, free: Mask, is_wide: bool) -> Generator[bool, None, bool]:
+    def _choose_again(self, free: Mask, is_wide: bool) -> Generator[None, None, bool]:
         """Whether these jobs were settled: scheduled, or shown to be too dear."""
         goal, table, fitter = self._goal, self._table, self._fitter
         stuck = np.array(self._stuck)
@@ -109,7 +115,7 @@ class Repair:
                 return True
             fitter.board.undo(0)
             guesses += [attempt.guess()] * (attempt.verdict == "unknown")
-            yield True
+            yield
             if len(guesses) > _GUESSES:
                 break
             master = Master(table, [*self._rows(chosen, own, waiting), *guesses], core, least)
