@@ -132,6 +132,7 @@ class Decomposition:
         if not self._goal.least and self._choosing > _WORTH_HELP:
             most = self._homes.solve_alone(search, solver_for, time.monotonic() + seconds)
             search.prove_admitted(most)
+            self._follow(self._homes.fuller_choice(search.fullest), 0.0)
 
     def improve(self, seconds: float) -> None:
         """Mend the choice for as long as it took to make, or make up for a master without help."""

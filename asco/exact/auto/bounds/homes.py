@@ -15,7 +15,7 @@ import numpy as np
 
 from asco.core.arrays import Floats, Ints
 from asco.core.budget import Budget, share_of
-from asco.core.plan import options_in
+from asco.core.plan import Plan, options_in
 from asco.core.search import Search, SideSearch
 from asco.exact.auto.bounds.largest import Solver
 from asco.exact.auto.master import Choice, Core, Master, undominated
@@ -74,6 +74,15 @@ class Homes:
                 solve()
                 self._limit(home, part.admitted_bound)
         return int(self._most.sum())
+
+    def fuller_choice(self, best: Plan) -> Ints:
+        """The options of this schedule, but of its own for each home that did better alone."""
+        table, runs = self._table, dict(best)
+        for part, _ in self._alone.values():
+            jobs = [job for job in part.table.placeable.tolist() if job in best]
+            if part.most_found > table.weight_of(jobs):
+                runs = {job: run for job, run in runs.items() if job not in jobs} | part.fullest
+        return np.sort(np.array(options_in(table, runs), dtype=np.int64))
 
     def _limit(self, home: int, most: int) -> None:
         if most < self._most[home]:
