@@ -225,6 +225,17 @@ def test_prices_and_energy_must_agree_in_their_units(use, price, expected):
     assert expected in notes if expected else "not converted" not in notes
 
 
+def test_a_column_of_units_counts_as_a_header_does():
+    sites = SITES.replace("out\n", "out,energy_use (kWh/node-hour)\n").replace("1\n", "1,2\n")
+    text = LONG.replace("\n", ",EUR/MWh\n").replace("EUR/MWh", "energy_price_unit", 1)
+    instance, notes = with_notes(read, save("p.csv", text), JOBS, sites)
+    assert prices(instance) == PRICES
+    assert "a factor of 1,000 apart" in notes
+    mixed = save("mixed.csv", text.replace("EUR/MWh", "EUR/kWh", 1))
+    with pytest.raises(asco.InputError, match=r"'EUR/kWh'.*'EUR/MWh'; units are not converted"):
+        read(mixed)
+
+
 def test_prices_and_carbon_must_agree_in_their_units():
     text = "time,end,site,price (EUR/MWh),carbon (g/kWh) | 0,1,oslo,1,2"
     assert "'carbon (g/kWh)' is read as per MWh" in with_notes(oslo_series, text)[1]

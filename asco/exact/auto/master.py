@@ -20,6 +20,7 @@ from asco.solvers.trust import with_exact_row
 _MOST_OPTIONS_BEYOND = 8  # Times the size that was asked for, where many options tie.
 _BEYOND_EXPECTED = 1.3
 _QUICKEST = 3
+_MOST_FOR_RESTARTS = 3_000
 _NO_SUB_SEARCHES = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -160,6 +161,9 @@ class Master:
             return Choice(None, math.inf, True)
         if not len(self._free):
             return Choice(self._fixed, offset, True)
+        options = _FOR_PROOFS | (_NO_SUB_SEARCHES if is_plain else {})
+        # A large model spends longer on the cuts after each restart than its fixings save.
+        options["mip_allow_restart"] = len(self._free) <= _MOST_FOR_RESTARTS
         outcome = solve_integer(
             budget,
             self._linear,
@@ -168,7 +172,7 @@ class Master:
             gap=gap,
             start=self._values(start),
             watcher=None if watcher is None else self._in_columns(watcher, offset),
-            options=_FOR_PROOFS | (_NO_SUB_SEARCHES if is_plain else {}),
+            options=options,
         )
         best = None if outcome.values is None else self._chosen(outcome.values)
         return Choice(best, outcome.bound + offset, outcome.finished)

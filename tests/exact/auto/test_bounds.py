@@ -19,7 +19,7 @@ from asco.formulations.relaxation import Relaxation
 from asco.formulations.tolls.ascent import Tolls
 from asco.heuristics import greedy
 from tests import oracle, planted
-from tests.exact.auto.cases import cases, every_rule
+from tests.exact.auto.cases import Case, cases, every_rule
 from tests.strategies import heavy_tailed, noting, seeds
 
 
@@ -79,6 +79,31 @@ def test_the_homes_keep_every_schedule(preemptive, continuous, spare):
             assert prices.bound(least) >= linear.bound(least) - 1e-4
 
 
+@every_rule
+def test_homes_that_are_solved_alone_keep_every_schedule(preemptive, continuous):
+    for seed, case, _ in cases(preemptive, continuous):
+        search, model = case.search(), LoadModel(case.table)
+        homes = Homes(search, model, Relaxation(search, model))
+        with noting(seed):
+            assert homes.solve_alone(search, solver_for, math.inf) >= max(map(len, case.possible))
+            case.assert_valid(*model.rows)
+
+
+def test_a_home_alone_proves_its_count_and_offers_what_it_found():
+    sites = [asco.Site(name, 1, 1, 1, 1, 0, 0) for name in "axy"]
+    jobs = [
+        asco.Job("both", 0, 3, 1, 1, "a", ("x",)),
+        asco.Job("sent", 0, 1, 0, 1, "a", ("y",)),
+        asco.Job("last", 1, 3, 1, 1, "a", ("x",)),
+        asco.Job("other", 0, 3, 1, 0, "y"),
+    ]
+    case = Case(asco.Instance(sites, jobs, 1))
+    search, model = case.search(), LoadModel(case.table)
+    homes = Homes(search, model, Relaxation(search, model))
+    assert homes.solve_alone(search, solver_for, math.inf) == max(map(len, case.possible)) == 3
+    assert len(homes.fuller_choice({})) == 3
+
+
 def test_the_homes_close_some_of_the_gap_and_no_more():
     closed = 0
     for seed in seeds(3):
@@ -103,6 +128,7 @@ def test_the_largest_jobs_give_true_bounds(kind, monkeypatch):
         greedy.build(search)
         before = (goal := kind(search)).bound()
         Largest(goal, solver_for, lambda draft: None).improve(60)
+        assert goal.hope_from(goal.jobs()) == pytest.approx(goal.best())
         names = [instance.jobs[job].name for job in search.plan]
         with noting(seed):
             assert search.admitted_bound >= oracle.best(instance).admitted

@@ -153,7 +153,7 @@ def test_exact_timing_agrees_with_the_oracle(preemptive, continuous):
 
 
 @every_rule
-@pytest.mark.parametrize("crippled", ["nothing", "cuts", "master"])
+@pytest.mark.parametrize("crippled", ["nothing", "patience", "cuts", "master"])
 def test_every_row_that_a_run_learns_keeps_every_schedule(
     preemptive, continuous, crippled, monkeypatch
 ):
@@ -164,8 +164,10 @@ def test_every_row_that_a_run_learns_keeps_every_schedule(
     )
     monkeypatch.setattr("asco.heuristics.greedy.build", lambda search, **_: None)
     monkeypatch.setattr(Board, "insert", lambda board, option, tries=1: insert(board, option))
-    if crippled != "nothing":
-        monkeypatch.setattr("asco.exact.auto.search.scheduler.KINDS", ())
+    if crippled == "patience":
+        monkeypatch.setattr("asco.exact.auto.decomposition._WORTH_HELP", 0.0)
+    if crippled in ("cuts", "master"):
+        monkeypatch.setattr("asco.exact.auto.cuts.KINDS", ())
     if crippled == "master":
         if preemptive and continuous:
             pytest.skip("these rules have no model of sites and times together")

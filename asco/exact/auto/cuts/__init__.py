@@ -7,11 +7,10 @@ from asco.core.search import Search
 from asco.exact.auto.cuts.cut import Cut, Failure
 from asco.exact.auto.cuts.handover import HandoverCut
 from asco.exact.auto.cuts.packing import PackingCut
-from asco.exact.auto.cuts.ports import PortCut
 from asco.exact.auto.cuts.time_prices import TimePriceCut
 from asco.formulations.load import LoadModel
 
-KINDS: tuple[type[Cut], ...] = (PortCut, PackingCut, HandoverCut, TimePriceCut)
+KINDS: tuple[type[Cut], ...] = (PackingCut, HandoverCut, TimePriceCut)
 """The cheapest to find come first."""
 
 
@@ -24,8 +23,7 @@ class Cuts:
         self._have_helped: dict[Cut, None] = {}
 
     def explain(self, failure: Failure, seconds: float) -> bool:
-        """A failure without suspects goes to the kinds that need none, and one with to the rest."""
-        for cut in (cut for cut in self._kinds if cut.needs_suspects == bool(failure.suspects)):
+        for cut in self._kinds:
             if not self._search.done and cut.explain(failure, seconds):
                 self._have_helped[cut] = None
                 return True

@@ -1,6 +1,7 @@
 """What every kind of cut offers."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from asco.core.arrays import Floats
@@ -13,18 +14,19 @@ MOST_AT_ONCE = 150
 
 
 class Failure(NamedTuple):
-    """The `stuck` options found no time on the board. The `suspects` are they and their rivals."""
+    """The `stuck` options found no time on the board. The `suspects` are they and their rivals.
+
+    `likeliest` may rank some options by blame, for a cut that cannot take all the suspects.
+    """
 
     board: Board
     stuck: list[int]
     suspects: list[int]
-    likeliest: list[int]
+    likeliest: Sequence[int] = ()
 
 
 class Cut(ABC):
     """Both methods say whether they added a row to the model. It must hold for every schedule."""
-
-    needs_suspects = True
 
     def __init__(self, budget: Budget, model: LoadModel) -> None:
         self.budget, self.model = budget, model

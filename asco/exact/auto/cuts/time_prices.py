@@ -26,7 +26,7 @@ _MOST_CELLS = 2_000_000
 class TimePriceCut(Cut):
     def explain(self, failure: Failure, seconds: float) -> bool:
         is_wide = len(failure.suspects) > MOST_AT_ONCE
-        few = failure.likeliest[:MOST_AT_ONCE] if is_wide else failure.suspects
+        few = list(failure.likeliest[:MOST_AT_ONCE]) if is_wide else failure.suspects
         if not (few and self.model.table.preemptive):
             return False
         return self._cut_off(self.model.whole(few), max(seconds, QUICK_SECONDS))
@@ -39,7 +39,7 @@ class TimePriceCut(Cut):
         table = model.table.select(used)
         release, due = table.release[table.job], table.due[table.job]
         points = grid(table, release, due, release + table.transfer, due - table.compute)
-        if not (prices := overload_prices(self.budget, table, share[used], points, seconds)):
+        if not (prices := _prices(self.budget, table, share[used], points, seconds)):
             return False
         return model.add_if_broken(time_price_row(model.table, points, prices), share)
 
@@ -114,7 +114,7 @@ def _least_price(points: Ints, price: Floats, start: Ints, end: Ints, length: In
     return paid
 
 
-def overload_prices(
+def _prices(
     budget: Budget, table: OptionTable, share: Floats, points: Ints, seconds: float
 ) -> dict[int, Floats]:
     """The duals of the least overload, as prices per tick; none if nothing is overloaded."""

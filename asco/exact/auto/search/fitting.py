@@ -43,6 +43,8 @@ class Attempt(NamedTuple):
 
 
 class Fitter:
+    """It leaves its board changed, for the caller to keep or undo."""
+
     def __init__(self, search: Search, cuts: Cuts) -> None:
         self.search, self.model, self._cuts = search, cuts.model, cuts
         self.board = Board(search.table, search.seed)
@@ -108,8 +110,6 @@ class Fitter:
         found = self._time_exactly(option, time.monotonic() + quick, movers)
         if found == "scheduled" or (found is None and self._insert(option, _TRIES)):
             return "scheduled"
-        if self._cuts.explain(Failure(board, stuck, [], found or restless(board, option)), 0.0):
-            return "cut off"
         if found is None and self._ejects_well and self._insert(option, _MORE_TRIES):
             return "scheduled"
         if self.search.done:
@@ -127,9 +127,7 @@ class Fitter:
         """Cuts that gave up on a wide circle often succeed on the few that are to blame."""
         search, seconds = self.search, min(max(seconds / 4, _SHRINKING), self.search.remaining())
         few = smallest_conflict(search, search.table, conflict, time.monotonic() + seconds)
-        if len(few) < len(conflict) and self._cuts.explain(
-            Failure(self.board, [option], few, few), 0.0
-        ):
+        if len(few) < len(conflict) and self._cuts.explain(Failure(self.board, [option], few), 0.0):
             return "cut off"
         forbid_conflict(search, self.model, few, time.monotonic() + seconds / 2)
         return "conflict"

@@ -23,14 +23,13 @@ _log = logging.getLogger(__name__)
 
 _ROUNDS, _GUESSES = 12, 3
 _MOST_SECONDS = 0.3
-_MOST_JOBS = 60
-_SMALL_LOSS = 0.05  # Of what the choice gains on the best schedule.
-_ROUGH = 0.003
-_OPTIONS_PER_JOB = 5
+_MOST_JOBS, _OPTIONS_PER_JOB = 60, 5
+# Both are shares of what the choice gains on the best schedule, so early mending is rough.
+_GAP, _SMALL_LOSS = 0.003, 0.05
 
 
 class Repair:
-    """`finish` gets a schedule in which some jobs stayed stuck."""
+    """It has a board of its own. `finish` gets each first draft, which lacks the stuck jobs."""
 
     def __init__(
         self, goal: Goal, cuts: Cuts, finish: Callable[[Callable[[], Plan]], None]
@@ -41,6 +40,8 @@ class Repair:
         self._latest: Ints = np.empty(0, np.int64)
         self._steps: Iterator[None] = iter(())
         self._stuck: list[int] = []
+        self._value = 0.0
+        """Of the options on the board and the stuck ones together."""
 
     def queue(self, choice: Ints) -> None:
         """Only the latest choice waits for the one in hand to be finished."""
@@ -69,7 +70,7 @@ class Repair:
             fitter.board.adopt(goal.search.fullest)
         self._stuck = fitter.draft(choice)
         _log.debug("mending a choice of value %.9g, with %d stuck", self._value, len(self._stuck))
-        if goal.least:  # A draft of the cheapest choice is worth finishing; one of the fullest not.
+        if goal.least:  # Finishing a draft of the fullest choice gains nothing.
             self._finish(fitter.board.plan)
         while self._stuck:
             fitter.board.commit()
@@ -87,55 +88,51 @@ class Repair:
     def _choose_again(self, free: Mask, is_wide: bool) -> Generator[None, None, bool]:
         """Whether these jobs were settled: scheduled, or shown to be too dear."""
         goal, table, fitter = self._goal, self._table, self._fitter
-        stuck = np.array(self._stuck)
-        own, waiting = stuck[free[table.job[stuck]]], stuck[~free[table.job[stuck]]]
-        chosen = choice = np.union1d(fitter.on_board(), stuck)
-        core, least = self._core(chosen, free, is_wide), table.weight_of(table.job[chosen])
-        gap, guesses = goal.gap, list[Row]()
-        if goal.least:
-            gap = max(gap, _ROUGH * (goal.cutoff() - self._value))
+        waiting = np.array([o for o in self._stuck if not free[table.job[o]]], dtype=np.int64)
+        first = choice = np.union1d(fitter.on_board(), self._stuck)
+        core, least = self._core(first, free, is_wide), table.weight_of(table.job[first])
+        gap = max(goal.gap, _GAP * (goal.cutoff() - self._value) * (goal.least > 0))
+        guesses: list[Row] = []
         for _ in range(_ROUNDS):
-            value = self._value + goal.value[choice].sum() - goal.value[chosen].sum()
+            value = self._value + goal.value[choice].sum() - goal.value[first].sum()
             if value >= goal.cutoff():
-                _log.debug("  too dear")
                 return True
-            attempt = fitter.fit(np.setdiff1d(choice, waiting), 0.0, in_part=False)
-            _log.debug("  %d free, %.9g: %s", free.sum(), value, attempt.verdict)
-            if attempt.verdict == "unknown":
-                before = float(goal.value[np.setdiff1d(choice, waiting)].sum())
-                fitter.admit_anywhere(attempt.stuck)
-                loss = goal.value[fitter.on_board()].sum() - before
-                is_whole = fitter.board.admitted + table.weight_of(table.job[waiting]) >= least
-                _log.debug("  salvage %s %.5g", is_whole, loss)
-                if is_whole and loss < _SMALL_LOSS * (goal.cutoff() - value):
-                    self._value = value + loss
-                    return True
-            if attempt.verdict == "scheduled":
-                self._value = value
+            if self._fit(np.setdiff1d(choice, waiting), value, guesses):
                 return True
             fitter.board.undo(0)
-            guesses += [attempt.guess()] * (attempt.verdict == "unknown")
             yield
             if len(guesses) > _GUESSES:
                 break
-            master = Master(table, [*self._rows(chosen, own, waiting), *guesses], core, least)
+            master = Master(table, [*self._rows(first, waiting), *guesses], core, least)
             found = master.solve(goal.search, goal.value, gap, _MOST_SECONDS, is_plain=True).options
             if found is None:
-                _log.debug("  none")
                 break
             choice = found
         return False
 
-    def _rows(self, chosen: Ints, own: Ints, waiting: Ints) -> Iterator[Row]:
-        """The stuck options that wait keep their room. A row that they break is left for then."""
+    def _fit(self, choice: Ints, value: float, guesses: list[Row]) -> bool:
+        """Where it is neither timed nor refuted, a schedule that is nearly as good will do."""
+        goal, table, fitter = self._goal, self._table, self._fitter
+        attempt = fitter.fit(choice, 0.0, in_part=False)
+        if attempt.verdict == "unknown":
+            guesses.append(attempt.guess())
+            fitter.admit_anywhere(attempt.stuck)
+        elif attempt.verdict != "scheduled":
+            return False
+        loss = float(goal.value[fitter.on_board()].sum() - goal.value[choice].sum())
+        is_whole = fitter.board.admitted >= table.weight_of(table.job[choice])
+        if is_good := is_whole and loss <= _SMALL_LOSS * (goal.cutoff() - value):
+            self._value = value + loss
+        return is_good
+
+    def _rows(self, choice: Ints, waiting: Ints) -> Iterator[Row]:
+        """The stuck options that wait keep their room. What they overfill waits for their turn."""
         model = self._fitter.model
-        share, others = model.whole(chosen), model.whole(waiting)
+        share, later = model.whole(choice), model.whole(waiting)
         for row in model.rows:
-            use = int(share[row.option] @ row.weight)
-            excused = (
-                min(use - row.limit, int(others[row.option] @ row.weight)) if use > row.limit else 0
-            )
-            yield row._replace(limit=row.limit + excused)
+            if (excess := int(share[row.option] @ row.weight) - row.limit) > 0:
+                excess = min(excess, int(later[row.option] @ row.weight))
+            yield row._replace(limit=row.limit + max(excess, 0))
 
     def _around(self, option: int, is_wide: bool) -> Mask:
         """The jobs of its home that are nearest in time, and those that it competes with."""
