@@ -40,7 +40,7 @@ def paper_speed(_):
 
 def greedy_quality(options):
     seeds = range(FIRST_SEED, FIRST_SEED + options.seeds)
-    for family in ("medium-5x200", "large-20x800"):
+    for family in ("medium-5x200", "large-20x800", "overloaded-5x300"):
         cases = (
             replace(FAMILIES[family](seed), preemptive=rule)
             for seed, rule in product(seeds, (True, False))

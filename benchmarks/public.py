@@ -35,6 +35,10 @@ _UNLIKE_SITES = [
     asco.Site(f"s{n}", capacity, bandwidth, bandwidth, price, 0, 0.02)
     for n, (capacity, bandwidth, price) in enumerate([(1, 0.5, 0.02), (2, 1, 0.01), (4, 1, 0.015)])
 ]
+_DIVIDED_SITES = [
+    asco.Site(f"s{n}", 128, 1, 1, price, 0, 0.02, cores=128)
+    for n, price in enumerate([0.02, 0.01, 0.015])
+]
 
 
 def _found(data: Path, pattern: str) -> Path:
@@ -106,6 +110,7 @@ PUBLIC = {
     "facebook-2010-ten-times": _ten_days,
     "lcg-like-sites": partial(_trace, log=LCG, sites=_like_sites(44), end=1200),
     "nasa": partial(_trace, log=NASA, sites=_UNLIKE_SITES, max_jobs=6000),
+    "nasa-cores": partial(_trace, log=NASA, sites=_DIVIDED_SITES, max_jobs=6000),
     "lcg-january": partial(
         _lcg, grid=JANUARY, zones="AT BE CZ DK-DK1 IT-NO SE-SE4", cores=48, day=2, max_jobs=5000
     ),

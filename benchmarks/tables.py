@@ -109,6 +109,11 @@ COLUMNS: dict[str, Callable[[Group], object]] = {
     "Share admitted": lambda group: (
         f"{sum(run.admitted or 0 for run in group.runs) / group.weight:.1%}"
     ),
+    "Cost": lambda group: (
+        ""
+        if any(run.cost is None for run in group.runs)
+        else f"{sum(run.cost for run in group.runs):.6g}"
+    ),
     "Bound": _total("admitted_bound"),
     "Admission gap": _worst(lambda run: run.admission_gap),
     "Cost gap": _worst(lambda run: run.gap_to(run.cost_bound)),
@@ -125,6 +130,7 @@ _RATIOS = ("Process, ratio", "Search, ratio")
 _TEXTBOOK = ("textbook", "textbook-untuned")
 _INTERVALS = ("intervals", "intervals-untuned")
 _FLEET = ("auto", *_TEXTBOOK, *_HEURISTICS)
+_WITH_GREEDY = ("auto", "greedy")
 _LARGE = ("auto", *_HEURISTICS)
 
 TABLES = {
@@ -134,11 +140,11 @@ TABLES = {
         [
             Rows("small-2x80", ["preemptive"], seeds=5),
             Rows("medium-5x200", BOTH_RULES, seeds=5),
-            Rows("large-20x800", ["preemptive"], seeds=5),
+            Rows("large-20x800", ["preemptive"], seeds=10),
             Rows("large-20x800", ["one-piece", "continuous"]),
             Rows("cheapnet-5x80", BOTH_RULES),
             Rows("overloaded-5x300", ["preemptive"]),
-            Rows("huge-100x4000", ["preemptive"]),
+            Rows("huge-100x4000", ["preemptive"], time_limit=60),
         ],
     ),
     "peers": Table(
@@ -178,9 +184,10 @@ TABLES = {
             "Peak MB",
         ),
         [
-            Rows("facebook-2010", ["continuous"], ("auto", "greedy")),
-            Rows("lcg-like-sites", ["continuous"], ("auto", "greedy")),
-            Rows("nasa", ["continuous"], ("auto", "greedy")),
+            Rows("facebook-2010", ["continuous"], _WITH_GREEDY, 60),
+            Rows("lcg-like-sites", ["continuous"], _WITH_GREEDY, 20),
+            Rows("nasa", ["continuous"], _WITH_GREEDY),
+            Rows("nasa-cores", BOTH_CONTINUOUS, _WITH_GREEDY),
             Rows("facebook-2010-ten-times", ["continuous"], ["greedy"], 120),
         ],
     ),
@@ -195,17 +202,22 @@ TABLES = {
     "cumulative": Table(
         "Hooker's instances",
         (*_PROOFS, "Slowest, s", "Total, s", "Cost gap"),
-        [Rows("fleet/hooker-*", ["one-piece"], ("auto", *_INTERVALS), objective="cost")],
+        [Rows("fleet/hooker-*", ["one-piece"], ("auto", *_INTERVALS), 30, 15, "cost")],
     ),
     "open": Table(
-        "Reference instances without a known answer",
-        ("Size", "Limit, s", "Proved", "Admitted", *_GAPS, "Placement gap", "Total, s", "Peak MB"),
+        "Hard reference instances",
+        (
+            *("Size", "Limit, s", "Proved", "Admitted", "Cost"),
+            *(*_GAPS, "Placement gap", "Total, s", "Peak MB"),
+        ),
         [
-            Rows("fleet/cores-4x60", BOTH_RULES, ("auto", "textbook-untuned"), 15),
-            Rows("fleet/all-4x60", BOTH_RULES, ("auto", "textbook-untuned"), 15),
-            Rows("fleet/lcg-europe", BOTH_CONTINUOUS),
-            Rows("fleet/nasa-europe", BOTH_CONTINUOUS),
-            Rows("real/facebook-day", ["continuous"]),
+            Rows("fleet/cores-4x60", BOTH_RULES),
+            Rows("fleet/prices-4x60", BOTH_RULES, ("auto", "milp")),
+            Rows("fleet/all-4x60", BOTH_RULES),
+            Rows("fleet/lcg-europe", BOTH_CONTINUOUS, _WITH_GREEDY, 60),
+            Rows("fleet/nasa-europe", BOTH_CONTINUOUS, _WITH_GREEDY, 60),
+            Rows("real/facebook-day-largest100", ["continuous"]),
+            Rows("real/facebook-day", ["continuous"], _WITH_GREEDY, 60),
         ],
     ),
 }

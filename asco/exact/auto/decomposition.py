@@ -50,6 +50,7 @@ class Decomposition:
 
     _goal: Goal
     _long_runs: LongRuns
+    _goals_nearby: Nearby | None
 
     def __init__(self, search: Search) -> None:
         self._search, self.table = search, search.table
@@ -81,17 +82,20 @@ class Decomposition:
     def _neighbourhoods(self) -> Neighbourhoods:
         return Neighbourhoods(self._scheduler, self._relaxation)
 
-    @cached_property
+    @property
     def _nearby(self) -> Nearby:
-        repair = Repair(self._goal, self._cuts, self._long_runs.finish)
-        return Nearby(self._goal, repair, self._neighbourhoods, self._long_runs)
+        if self._goals_nearby is None:
+            repair = Repair(self._goal, self._cuts, self._long_runs.finish)
+            self._goals_nearby = Nearby(self._goal, repair, self._neighbourhoods, self._long_runs)
+        return self._goals_nearby
 
     def turn_to(self, goal: Goal, deadline: float, long_runs: LongRuns) -> None:
         self._goal, self._deadline, self._long_runs = goal, deadline, long_runs
         self._choice: Ints | None = None
-        self.__dict__.pop("_nearby", None)
+        self._goals_nearby = None
         self._unhelped, self._expected, self._halvings = 0.0, math.inf, 0
         self._choosing = 0.0
+        """The seconds that the latest master took."""
         self._core_size = _LEAST_CORE + len(self.table.placeable) // 2
         self._rows_seen = {"relax": -1, "homes": -1}
 
