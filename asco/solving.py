@@ -73,7 +73,9 @@ def solve(
     required = required_jobs(instance, objective, admit_at_least)
     sites = given_sites(instance, assignment)
     seconds = math.inf if time_limit is None else time_limit
-    finishing = _FINISHING_SECONDS * len(instance.jobs) * (3 if instance.fleet_fields else 1)
+    finishing = _FINISHING_SECONDS * len(instance.jobs)
+    if instance.fleet_fields:  # Their jobs lie in more pieces.
+        finishing *= 5 if instance.preemptive else 3
     settings = Settings(
         started=started,
         deadline=started + seconds - min(seconds / 2, finishing),

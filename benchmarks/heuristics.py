@@ -65,7 +65,7 @@ def main():
     parser = new_parser(__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--seeds", type=count, default=3, metavar="N", help="each under both rules")
-    parser.add_argument("--time-limit", type=seconds, default=15, help="for one instance's optima")
+    parser.add_argument("--time-limit", type=seconds, default=10, help="for one instance's optima")
     parser.add_argument("--sites", type=count, default=100)
     parser.add_argument("--jobs", type=count, default=100_000)
     options = parser.parse_args()

@@ -29,7 +29,7 @@ _GAP, _SMALL_LOSS = 0.003, 0.05
 
 
 class Repair:
-    """It has a board of its own. `finish` gets each first draft, which lacks the stuck jobs."""
+    """It has a board of its own. `finish` gets the drafts that lack some stuck jobs."""
 
     def __init__(
         self, goal: Goal, cuts: Cuts, finish: Callable[[Callable[[], Plan]], None]
@@ -44,9 +44,12 @@ class Repair:
         """Of the options on the board and the stuck ones together."""
 
     def queue(self, choice: Ints) -> None:
-        """Only the latest choice waits for the one in hand to be finished."""
+        """Only the latest choice waits. It replaces the one in hand if it gains twice as much."""
         if not np.array_equal(choice, self._latest):
             self._next = self._latest = choice
+            cutoff = self._goal.cutoff()
+            if cutoff - self._goal.value[choice].sum() > 2 * (cutoff - self._value):
+                self._stuck = []
 
     @property
     def has_work(self) -> bool:
@@ -83,7 +86,11 @@ class Repair:
             self._stuck = [option for option in self._stuck if not free[table.job[option]]]
         _log.debug("mended to %.9g, with %d still stuck", self._value, len(lost))
         fitter.admit_anywhere(lost)
-        goal.search.offer(fitter.board.plan())
+        if (
+            not goal.search.offer(plan := fitter.board.plan())
+            and fitter.board.admitted < goal.least
+        ):
+            self._finish(plan.copy)
 
     def _choose_again(self, free: Mask, is_wide: bool) -> Generator[None, None, bool]:
         """Whether these jobs were settled: scheduled, or shown to be too dear."""
