@@ -99,7 +99,7 @@ def test_a_table_is_made_from_the_repository_alone_and_resumed(command, capsys, 
     flags = ["--match", "fleet-4x80 one", "--solvers", "fcfs", "--seeds", 1]
     assert command("compare", "fleets", *flags, "--csv", tmp_path / "runs.csv") == 0
     first = capsys.readouterr()
-    assert "| `fleet-4x80` | one-piece | `fcfs` | 15 | 0 of 1 |" in first.out
+    assert "| `fleet-4x80` | one-piece | `fcfs` | 10 | 0 of 1 |" in first.out
     assert "seed1001" in first.err
     assert command("compare", "fleets", *flags, "--csv", tmp_path / "runs.csv") == 0
     again = capsys.readouterr()
