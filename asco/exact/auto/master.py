@@ -88,6 +88,20 @@ def core_by_regret(
     return Core(np.flatnonzero(inside), must, bound + beyond)
 
 
+def core_around(
+    table: OptionTable, choice: Ints, free: Mask, regret: Floats, per_job: int, with_quickest: bool
+) -> Core:
+    """The choice, in which the `free` jobs may also stay at home or take their best few options."""
+    own = np.flatnonzero(free[table.job])
+    ranked = own[np.lexsort((regret[own], table.job[own]))]
+    options = np.append(first_few(table, ranked, per_job), own[table.transfer[own] == 0])
+    if with_quickest:
+        options = np.append(options, quickest(table, regret, free))
+    must = np.zeros(table.job_count, dtype=bool)
+    must[table.job[choice]] = True
+    return Core(np.union1d(options, choice), must & ~free)
+
+
 def quickest(table: OptionTable, regret: Floats, jobs: Mask) -> Ints:
     """For these jobs, the few options that are easiest on the uplink, and on the window."""
     options, found = np.flatnonzero(jobs[table.job]), []

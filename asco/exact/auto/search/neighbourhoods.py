@@ -12,7 +12,7 @@ from itertools import count
 import numpy as np
 
 from asco.core.arrays import Floats, Ints, Mask
-from asco.exact.auto.master import Core, Master, first_few, quickest
+from asco.exact.auto.master import Master, core_around
 from asco.exact.auto.search.scheduler import Scheduler
 from asco.formulations.load import Row
 from asco.formulations.relaxation import Relaxation
@@ -76,7 +76,8 @@ class Neighbourhoods:
             if len(guesses) > _GUESSES or left <= 0 or stop():
                 break
             best = scheduler.best_options()
-            core = self._core(best, free, per_job)
+            regret = self._relaxation.prices.regret
+            core = core_around(self._table, best, free, regret, per_job, self._wants_more())
             value, least = (
                 self._value(core.options, best),
                 search.most_found if search.plan is None else search.target,
@@ -116,17 +117,6 @@ class Neighbourhoods:
         away = np.maximum(np.maximum(release[rivals] - moment, moment - due[rivals]), 0)
         distance = (away + window.min()) / window * self._random.exponential(size=len(rivals))
         return rivals[np.argsort(distance)[: int(self._size)]]
-
-    def _core(self, best: Ints, free: Mask, per_job: int) -> Core:
-        table = self._table
-        own, regret = np.flatnonzero(free[table.job]), self._relaxation.prices.regret
-        ranked = own[np.lexsort((regret[own], table.job[own]))]
-        options = np.append(first_few(table, ranked, per_job), own[table.transfer[own] == 0])
-        if self._wants_more():
-            options = np.append(options, quickest(table, regret, free))
-        must = np.zeros(table.job_count, dtype=bool)
-        must[table.job[best]] = True
-        return Core(np.union1d(options, best), must & ~free)
 
     def _wants_more(self) -> bool:
         search = self._search

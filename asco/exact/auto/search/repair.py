@@ -14,7 +14,7 @@ from asco.core.arrays import Ints, Mask
 from asco.core.plan import Plan
 from asco.exact.auto.cuts import Cuts
 from asco.exact.auto.goal import Goal
-from asco.exact.auto.master import Core, Master, first_few, quickest
+from asco.exact.auto.master import Master, core_around
 from asco.exact.auto.search.fitting import Fitter
 from asco.exact.auto.timing.circles import rivals
 from asco.formulations.load import Row
@@ -97,7 +97,9 @@ class Repair:
         goal, table, fitter = self._goal, self._table, self._fitter
         waiting = np.array([o for o in self._stuck if not free[table.job[o]]], dtype=np.int64)
         first = choice = np.union1d(fitter.on_board(), self._stuck)
-        core, least = self._core(first, free, is_wide), table.weight_of(table.job[first])
+        regret = goal.value if goal.prices is None else goal.prices.regret
+        core = core_around(table, first, free, regret, _OPTIONS_PER_JOB, is_wide)
+        least = table.weight_of(table.job[first])
         gap = max(goal.gap, _GAP * (goal.cutoff() - self._value) * (goal.least > 0))
         guesses: list[Row] = []
         for _ in range(_ROUNDS):
@@ -159,14 +161,3 @@ class Repair:
             others = others[table.transfer[others] > 0]
         free[table.job[others[np.argsort(-table.load[others])[:_MOST_JOBS]]]] = True
         return free
-
-    def _core(self, chosen: Ints, free: Mask, is_wide: bool) -> Core:
-        table, goal = self._table, self._goal
-        own = np.flatnonzero(free[table.job])
-        regret = goal.value if goal.prices is None else goal.prices.regret
-        ranked = own[np.lexsort((regret[own], table.job[own]))]
-        others = first_few(table, ranked, _OPTIONS_PER_JOB), own[table.transfer[own] == 0]
-        must = np.zeros(table.job_count, dtype=bool)
-        must[table.job[chosen]] = True
-        options = np.concatenate([chosen, *others, quickest(table, regret, free & is_wide)])
-        return Core(np.unique(options), must & ~free)

@@ -57,17 +57,14 @@ class Scheduler(Fitter):
         """Offer the choice's schedule. `seconds` are for exact search.
 
         With `salvage`, a few stuck jobs may go to any site, in case that still beats the best.
-        If jobs are missing in the end, or a tariff calls for better times, `on_draft` may ask
-        for the schedule so far.
+        `on_draft` may ask for the schedule so far, whole or not, to find it better times.
         """
-        board, table = self.board, self.board.table
         self.follow_search()
         attempt = self.fit(choice, seconds, in_part=salvage)
         if 0 < len(attempt.stuck) <= _MOST_SALVAGED and (salvage or attempt.verdict == "unknown"):
             self.admit_anywhere(attempt.stuck)
-        is_short = board.admitted < table.weight_of(table.job[choice])
-        if on_draft is not None and (is_short or table.tariff is not None):
-            on_draft(board.plan)
+        if on_draft is not None:
+            on_draft(self.board.plan)
         self._keep_if_better()
         return attempt
 
