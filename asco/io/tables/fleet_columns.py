@@ -1,11 +1,10 @@
 """Columns of fleets. Version 1 ignored them, so none may change a table's meaning unseen."""
 
-import re
 import shlex
 from collections.abc import Iterable
 from dataclasses import replace
 
-from asco.io.tables.headers import Layout, header_key
+from asco.io.tables.headers import Layout, column_flag
 from asco.io.tables.records import Records
 from asco.io.text.problems import listed, note, shown
 from asco.io.text.reading import Reading
@@ -65,10 +64,11 @@ def _check_one_count(records: Records, title: str) -> None:
 
 
 def _suggest(records: Records, name: str, whole: Layout) -> None:
-    likely = (text for text in records.ignored if re.search(whole.hints[name], header_key(text)))
-    if name in records.reading.fill or (title := next(likely, None)) is None:
+    ignored = list(records.ignored)
+    if name in records.reading.fill or not (likely := whole.likely(name, ignored)):
         return
-    fix = f"give --column {name}={shlex.quote(title)}"
+    title = ignored[likely[0]]
+    fix = f"give {column_flag(name, title)}"
     if name == "weight":
         fix += ", and for words or ranks such as high and low, --weights high=10,low=1"
     elif name == "cores" and not records.layout.aliases[name]:

@@ -1,18 +1,21 @@
-"""Which column holds which field."""
+"""Which column holds which field, by its header or by the user's word."""
 
 import re
 import shlex
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
 from functools import cached_property, lru_cache
 
+from asco.errors import InputError, suggest
 from asco.io.text.problems import shown
 from asco.io.text.reading import Reading
+from asco.problem.instance import SERIES_FIELDS
 
 _UNIT = re.compile(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]\W*$")
 _MARKUP = re.compile(r"\\(?:text|mathrm|mathit|rm)\b|[\W_]")
+_POSITION = re.compile(r"#?([0-9]{1,5})")
 _LONGEST_HEADER = 200
 
 
@@ -69,11 +72,16 @@ class Layout:
         )
         return name if likeness >= 0.75 else None
 
+    def likely(self, name: str, headers: Sequence[str]) -> list[int]:
+        """The positions of the headers that fit a field's pattern in `hints`."""
+        pattern = self.hints.get(name)
+        keys = map(header_key, headers)
+        return [at for at, key in enumerate(keys) if pattern and re.search(pattern, key)]
+
     def suggestions(self, name: str, headers: Sequence[str]) -> str:
         """The flags that would take a field from the likeliest of these headers, if any is."""
-        pattern, given = self.hints.get(name), self.kind if name == self.name_field else name
-        likely = [text for text in headers if pattern and re.search(pattern, header_key(text))]
-        return " or ".join(f"--column {given}={shlex.quote(text.strip())}" for text in likely[:3])
+        given = self.kind if name == self.name_field else name
+        return " or ".join(column_flag(given, headers[at]) for at in self.likely(name, headers)[:3])
 
 
 _CORES = " ".join(
@@ -156,11 +164,15 @@ SITES = Layout(
 
 @dataclass
 class Match:
-    """Where each field stands in a header, what is left over, and what is wrong."""
+    """Where each field stands in a header, what is left over, and what is wrong.
+
+    `named` gives, for each field whose column the user named, its key in `Reading.columns`.
+    """
 
     positions: dict[str, int]
     extras: list[int]
     faults: list[tuple[str, str]]
+    named: dict[str, str]
 
 
 @lru_cache(maxsize=4096)
@@ -174,16 +186,75 @@ def without_unit(header: str) -> str:
     return _UNIT.sub("", header[:_LONGEST_HEADER]).strip()
 
 
-def match_header(header: Sequence[str], layout: Layout, reading: Reading) -> Match:
-    """A column that the user names comes first, then a field's own name, then an alias."""
-    texts = {position: text for position, text in enumerate(header) if text.strip()}
-    free = {position: text for position, text in texts.items() if not reading.is_ignored(text)}
+def is_position(wanted: object) -> bool:
+    """Whether the user names a column by its number from 1, as `6` or `#6`."""
+    return bool(_POSITION.fullmatch(str(wanted).strip()))
+
+
+def named_columns(wanted: object, headers: Sequence[str], *, is_whole: bool = False) -> list[int]:
+    """The columns that the user may mean, by the first of these tests that any passes.
+
+    The header is that text; it is but for case and spacing; the column has that position; the
+    header has the same `header_key`; it holds the text. `is_whole` rules out positions and parts.
+    """
+    text, key = _folded(str(wanted)), header_key(str(wanted))
+    is_part = bool(text) and not is_whole and not is_position(text)
+    tests: tuple[Callable[[int, str], object], ...] = (
+        lambda _, header: header.strip() == wanted,
+        lambda _, header: _folded(header) == text,
+        lambda at, _: not is_whole and text.removeprefix("#").lstrip("0") == str(at + 1),
+        lambda _, header: key and header_key(header) == key,
+        lambda _, header: is_part and text in _folded(header),
+    )
+    passing = ([at for at, header in enumerate(headers) if test(at, header)] for test in tests)
+    return next(filter(None, passing), [])
+
+
+def named_column(wanted: object, headers: Sequence[str], flag: str, source: str) -> int:
+    """The one column that `flag` names. Raises InputError if there is none, or several."""
+    found = named_columns(wanted, headers)
+    if len(found) > 1:
+        raise InputError(f"{flag}: {source}: {_several(wanted, headers, found)}")
+    if not found and is_position(wanted):
+        raise InputError(f"{flag}: {source} has the columns 1 to {len(headers)}, not {wanted}")
+    if not found:
+        fix = suggest(str(wanted), headers)
+        raise InputError(f"{flag}: {source} has no column {shown(wanted)}; {fix}")
+    return found[0]
+
+
+def column_name(headers: Sequence[str], at: int) -> str:
+    """The shortest text that names this column alone, and that a reader would know it by."""
+    texts = (headers[at].partition("[")[0].strip(), headers[at].strip())
+    fitting = (text for text in texts if text and named_columns(text, headers) == [at])
+    return next(fitting, f"#{at + 1}" if str(at + 1) in headers else str(at + 1))
+
+
+def column_flag(name: str, header: str) -> str:
+    """The flag that takes a field from a column, ready for a shell."""
+    return f"--column {name}={shlex.quote(header.strip())}"
+
+
+def match_header(
+    header: Sequence[str], layout: Layout, reading: Reading, *, is_found: bool = False
+) -> Match:
+    """A column that the user names comes first, then a field's own name, then an alias.
+
+    Any row has a second cell, and any title may hold a word. So the user's positions and parts of
+    headers count only once the row `is_found` to be the header.
+    """
+    free = {at: text for at, text in enumerate(header) if text.strip()}
+    free = {at: text for at, text in free.items() if not reading.is_ignored(text)}
     claims: dict[str, list[int]] = {}
-    for name, wanted in chosen_columns(layout, reading):
-        exact = [position for position, text in texts.items() if text.strip() == wanted]
-        key = header_key(wanted)
-        if found := exact or [p for p, text in free.items() if key and header_key(text) == key]:
-            claims[name] = found
+    named: dict[str, str] = {}
+    for given, wanted in reading.columns.items():
+        if (name := layout.name_field if given == layout.kind else given) in layout.aliases:
+            is_whole = not is_found or _may_mean_another_table(given, header, layout, reading)
+            usable = [
+                text if at in free or text == wanted else "" for at, text in enumerate(header)
+            ]
+            if found := named_columns(wanted, usable, is_whole=is_whole):
+                claims[name], named[name] = found, given
     taken = {position for found in claims.values() for position in found}
     for wants_own_name in (True, False):
         settled = set(claims)
@@ -199,20 +270,36 @@ def match_header(header: Sequence[str], layout: Layout, reading: Reading) -> Mat
     faults = [
         (
             name,
-            f"both {shown(header[found[0]])} and {shown(header[found[1]])} could hold it; "
+            _several(reading.columns[named[name]], header, found)
+            if name in named
+            else f"both {shown(header[found[0]])} and {shown(header[found[1]])} could hold it; "
             f"rename one, or choose with --column {name}=HEADER",
         )
         for name, found in claims.items()
         if len(found) > 1
     ]
     positions = {name: found[0] for name, found in claims.items()}
-    return Match(positions, [position for position in free if position not in taken], faults)
+    return Match(positions, [at for at in free if at not in taken], faults, named)
 
 
-def chosen_columns(layout: Layout, reading: Reading) -> list[tuple[str, str]]:
-    """The user's (field, header) pairs for this layout. `job` and `site` mean their names."""
-    return [
-        (name, header)
-        for given, header in reading.columns.items()
-        if (name := layout.name_field if given == layout.kind else given) in layout.aliases
-    ]
+def _may_mean_another_table(
+    given: str, header: Sequence[str], layout: Layout, reading: Reading
+) -> bool:
+    """Jobs, sites and series share some fields, and one --column serves all their tables."""
+    if given not in ("name", "cores", "site", *SERIES_FIELDS):
+        return False
+    if is_position(reading.columns[given]):
+        return layout.kind != ("job" if given in JOBS.aliases else "site")
+    name = layout.name_field if given == layout.kind else given
+    return ("column", given) in reading.used or name in map(layout.field_of, header)
+
+
+def _several(wanted: object, headers: Sequence[str], found: Sequence[int]) -> str:
+    names = ", ".join(f"{at + 1}: {shown(headers[at])}" for at in found[:12])
+    return (
+        f"{shown(wanted)} fits several columns ({names}); give more of the header, or the position"
+    )
+
+
+def _folded(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", text).casefold().split())

@@ -8,7 +8,7 @@ from typing import Any
 
 from asco.errors import InputError
 from asco.io.tables.grids import Grid, column_letter
-from asco.io.tables.headers import Layout, Match, chosen_columns, header_key, match_header
+from asco.io.tables.headers import Layout, Match, header_key, is_position, match_header
 from asco.io.text.formulas import plain_cell
 from asco.io.text.numbers import NumberReader
 from asco.io.text.problems import BadValue, listed, note, shown
@@ -30,6 +30,7 @@ class Records:
 
     The column `runtimes.oslo` has the field `runtimes.oslo`, and is listed in `per_site`.
     `titles` holds each field's header as it is written, and `ignored` the other headers.
+    `named` holds the fields whose columns the user named.
     `calendar` is the one that the source states. A table of sites is completed by tables of series:
     the instance's own sheets, and those that the user gives.
     """
@@ -42,6 +43,7 @@ class Records:
     row_numbers: list[int] = field(default_factory=list)
     positions: dict[str, int] = field(default_factory=dict)
     titles: dict[str, str] = field(default_factory=dict)
+    named: set[str] = field(default_factory=set)
     ignored: dict[str, None] = field(default_factory=dict)
     per_site: dict[str, tuple[str, str]] = field(default_factory=dict)
     reported: set[str] = field(default_factory=set)
@@ -122,7 +124,7 @@ def grid_records(
     records = Records(grid.source, layout, reading, sites, has_semicolons=grid.delimiter == ";")
     check_rows(records, grid.least_rows, most_rows)
     header = grid.header
-    match = _matched(header, records)
+    match = _matched(header, records, is_table=True)
     for name, problem in match.faults + _missing_columns(header, match, records):
         row_of_header = f": row {grid.header_number}" if grid.header_number else ""
         reading.problems.add(grid.source + row_of_header, name, problem)
@@ -130,7 +132,7 @@ def grid_records(
         _note_ignored(records, "columns")
     records.positions = match.positions
     positions = list(match.positions.items())
-    width = max(position for position, text in enumerate(header) if text.strip()) + 1
+    width = len(header)
     tidy = _tidy_cell if grid.delimiter else _tidy_value
     for number, row in grid.rows:
         if len(row) < width:
@@ -200,8 +202,8 @@ def check_rows(records: Records, count: int, most: int) -> None:
         )
 
 
-def _matched(header: Sequence[str], records: Records) -> Match:
-    """The header's match, with a fault for each likely misspelling."""
+def _matched(header: Sequence[str], records: Records, *, is_table: bool = False) -> Match:
+    """The header's match, with a fault for each likely misspelling. Only a table has positions."""
     layout, reading = records.layout, records.reading
     reading.seen["header"] |= dict.fromkeys(filter(None, header))
     if len(reading.seen["header"]) > _MOST_HEADERS:
@@ -211,14 +213,18 @@ def _matched(header: Sequence[str], records: Records) -> Match:
         )
     per_site = _per_site_columns(header, records)
     others = ["" if position in per_site.values() else t for position, t in enumerate(header)]
-    match = match_header(others, layout, reading)
+    match = match_header(others, layout, reading, is_found=is_table)
     match.positions |= per_site
-    records.titles |= {name: header[at].strip() for name, at in match.positions.items()}
-    for name, wanted in chosen_columns(layout, reading):
-        if name in match.positions and header_key(header[match.positions[name]]) == header_key(
-            wanted
-        ):
-            reading.used |= {("column", g) for g, h in reading.columns.items() if h == wanted}
+    for name, at in match.positions.items():
+        records.titles[name] = header[at].strip() or f"column {at + 1}"
+    for name, given in match.named.items():
+        records.named.add(name)
+        reading.used.add(("column", given))
+        wanted, title = str(reading.columns[given]), records.titles[name]
+        is_plain = header_key(wanted) == header_key(title) or name in dict(match.faults)
+        # The account of an import says which column each field is from.
+        if not is_plain and not (layout.takes_positions and is_position(wanted)):
+            note(f"{records.source}: read {shown(title)} as {name}, for --column {given}={wanted}")
     for text in (header[position].strip() for position in match.extras):
         meant = layout.resembled(text)
         is_absent = meant in layout.required and meant not in match.positions

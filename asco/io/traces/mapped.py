@@ -7,7 +7,7 @@ from datetime import timedelta
 
 from asco.errors import InputError
 from asco.io.tables.grids import Grid
-from asco.io.tables.headers import JOBS, Layout, header_key
+from asco.io.tables.headers import JOBS, Layout, column_flag, header_key
 from asco.io.tables.records import Records, grid_records
 from asco.io.text.moments import MomentReader
 from asco.io.text.numbers import NumberReader
@@ -62,9 +62,7 @@ class TableReader:
         if wanted.parts or reading.weights or "weight" in (*reading.columns, *reading.fill):
             more["weight"] = JOBS.aliases["weight"]
         elif title := next((t for t in grid.header if JOBS.field_of(t) == "weight"), None):
-            note(
-                f"{grid.source}: to read {shown(title)}, give --column weight={shlex.quote(title)}"
-            )
+            note(f"{grid.source}: to read {shown(title)}, give {column_flag('weight', title)}")
         more |= dict.fromkeys(_PRIORITIES if reading.weights else (), "")
         layout = replace(self.layout, aliases=more | dict(self.layout.aliases))
         self.header = grid.header
@@ -137,9 +135,8 @@ class TableReader:
     def count(self) -> str | None:
         """The field that says how many processors, nodes or GPUs a job holds."""
         records, parts = self.records, self.wanted.parts
-        title, chosen = records.titles.get("cores", ""), self.reading.columns.get("cores", "")
         # --fill cores and, unless the trace has that header, --column cores are meant for sites.
-        has_cores = title and (parts == "cpus" or header_key(title) == header_key(chosen))
+        has_cores = "cores" in (records.titles if parts == "cpus" else records.named)
         return self.first("processors") or ("cores" if has_cores else self.first(parts or ""))
 
     def formula(self) -> Formula | None:

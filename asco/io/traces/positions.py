@@ -1,10 +1,9 @@
-"""Columns that the user names by position, counting from 1, in a table with a header or none."""
+"""Tables that need no header, because the user or the format says where each field is."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 
-from asco.errors import InputError, suggest
+from asco.errors import InputError
 from asco.io.tables.grids import (
     ROWS_SEARCHED,
     Grid,
@@ -14,68 +13,45 @@ from asco.io.tables.grids import (
     strict_rows,
     use_sheet,
 )
-from asco.io.tables.headers import SITES, header_key
+from asco.io.tables.headers import is_position, named_column
 from asco.io.tables.sources import TextFile, WorkbookFile
 from asco.io.text.problems import listed
 from asco.io.text.reading import Reading
-
-_POSITION = re.compile(r"#?([0-9]{1,5})")
 
 
 def positioned_grid(
     file: TextFile | WorkbookFile, reading: Reading, by_header: Callable[[], Grid], is_headed: bool
 ) -> Grid:
-    """The table, with each position in `reading.columns` replaced by that column's header.
-
-    `by_header` finds it by its headers, which will do if it `is_headed` or the arrival has one.
-    """
-    wanted = {
-        name: text
-        for name, text in reading.columns.items()
-        if _POSITION.fullmatch(str(text)) and name not in ("site", *SITES.required[1:])
-    }
+    """The table of a trace. `by_header` finds it by its headers, which will do if it `is_headed`
+    or the arrival is not named by its position."""
+    given = reading.columns
     # In the search for a header, the position 2 would match any cell that holds a 2.
-    for name in wanted:
-        del reading.columns[name]
-    grid = by_header() if is_headed or "arrival" not in wanted else _grid_by_values(file, reading)
-    if not (header := grid.header):
+    reading.columns = {name: text for name, text in given.items() if not is_position(text)}
+    try:
+        is_named = is_headed or not is_position(given.get("arrival"))
+        grid = by_header() if is_named else _grid_by_values(file, reading)
+    finally:
+        reading.columns = given
+    if not grid.header:
         raise InputError(f"{grid.source}: the file is empty; save or copy it again")
-    for name, text in wanted.items():
-        if text not in header:
-            at = _index(name, str(text), len(header), grid.source)
-            if not header_key(header[at]) or header.count(header[at]) > 1:
-                header[at] = f"column {at + 1}"
-            text = header[at].strip()
-        reading.columns[name] = text
+    for name, text in given.items():
+        if is_position(text) and ("column", name) not in reading.used:
+            named_column(text, grid.header, f"--column {name}", grid.source)
     return grid
 
 
 def fixed_positions(
-    reading: Reading, source: str, fields: Sequence[str], titles: Sequence[str], width: int
+    reading: Reading, source: str, fields: Sequence[str], titles: Sequence[str]
 ) -> Mapping[str, int]:
     """The user's choices for `fields`, from 0, in a format whose columns have fixed `titles`."""
     reading.seen["field"] |= dict.fromkeys(fields)
-    keys, chosen = list(map(header_key, titles)), {}
-    for name in fields:
-        if (text := reading.columns.get(name)) is None:
-            continue
-        if _POSITION.fullmatch(text := str(text)):
-            chosen[name] = _index(name, text, width, source)
-        elif header_key(text) in keys:
-            chosen[name] = keys.index(header_key(text))
-        else:
-            raise InputError(
-                f"--column {name}: {source} has no column {text!r}; give a position from 1, or "
-                f"{suggest(text, titles)}"
-            )
-        reading.used.add(("column", name))
+    chosen = {
+        name: named_column(reading.columns[name], titles, f"--column {name}", source)
+        for name in fields
+        if name in reading.columns
+    }
+    reading.used |= {("column", name) for name in chosen}
     return chosen
-
-
-def _index(name: str, text: str, width: int, source: str) -> int:
-    if not 1 <= (position := int(text.removeprefix("#"))) <= width:
-        raise InputError(f"--column {name}: {source} has the columns 1 to {width}, not {position}")
-    return position - 1
 
 
 def _grid_by_values(file: TextFile | WorkbookFile, reading: Reading) -> Grid:

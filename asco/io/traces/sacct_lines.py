@@ -51,9 +51,8 @@ def split_rows(
     top, header, delimiter = found
 
     def splitter(titles: Sequence[str]) -> _Splitter:
-        return _Splitter(
-            titles, delimiter, match_header(titles, layout, reading).positions.values()
-        )
+        used = match_header(titles, layout, reading, is_found=True).positions.values()
+        return _Splitter(titles, delimiter, used)
 
     def rows() -> Iterator[tuple[int, Row]]:
         lines, current, at = _split_lines(file, top, delimiter), splitter(header), 0

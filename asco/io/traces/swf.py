@@ -52,9 +52,9 @@ def read_swf(file: TextFile, reading: Reading, wanted: Wanted) -> Trace:
     ]
     trace = Trace("Standard Workload Format", calendar=_calendar(dict(header), reading.time_zone))
     names = (*_USUAL, "workload", "data", "deadline", "weight")
-    chosen = fixed_positions(reading, file.name, names, _TITLES, _FIELDS)
+    chosen = fixed_positions(reading, file.name, names, _TITLES)
     if wanted.parts and ("column", "cores") not in reading.used:
-        counts = fixed_positions(reading, file.name, ["cores"], _TITLES, _FIELDS)
+        counts = fixed_positions(reading, file.name, ["cores"], _TITLES)
         chosen = {"processors": counts["cores"], **chosen} if counts else chosen
     at = _USUAL | ({"weight": _QUEUE} if reading.weights else {}) | dict(chosen)
     trace.read_as = {

@@ -58,9 +58,9 @@ def _has_own_names_and_bytes(rows: Sequence[Sequence[str]]) -> bool:
 def read_swim(file: TextFile, reading: Reading) -> Trace:
     rows = list(map(_fields, unicodedata.normalize("NFC", file.text).splitlines()))
     width = max([_FIELDS, *map(len, rows)])
-    chosen = fixed_positions(reading, file.name, (*_USUAL, "home"), _TITLES, width)
-    at = _USUAL | {name: (position,) for name, position in chosen.items()}
     titles = [*_TITLES, *(f"column {position + 1}" for position in range(_FIELDS, width))]
+    chosen = fixed_positions(reading, file.name, (*_USUAL, "home"), titles)
+    at = _USUAL | {name: (position,) for name, position in chosen.items()}
     trace = Trace("SWIM", work_is_time=False)
     trace.read_as = {name: " + ".join(titles[p] for p in at[name]) for name in at}
     trace.read_as["workload"] += " in GB, as the trace has no compute time"
