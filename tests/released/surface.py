@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 from importlib import import_module
+from typing import get_args
 
 import click
 
@@ -43,6 +44,9 @@ def _parameters(name, function):
         place = f" at {at}" if parameter.kind == parameter.POSITIONAL_OR_KEYWORD else ""
         default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
         yield f"{name}({parameter.name}{place}{default})"
+        if parameter.kind == parameter.VAR_KEYWORD:
+            for options in get_args(parameter.annotation):
+                yield from (f"{name}(**{key})" for key in options.__annotations__)
 
 
 def _of_command(name, command):
