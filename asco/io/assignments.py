@@ -2,7 +2,7 @@
 
 from asco.errors import InputError
 from asco.io.results import check_result
-from asco.io.tables.headers import Layout
+from asco.io.tables.headers import Layout, header_key
 from asco.io.tables.records import Records, grid_records
 from asco.io.tables.sources import JsonFile, Source, TextFile, WorkbookFile, open_source
 from asco.io.text.files import FilePath
@@ -42,7 +42,7 @@ def read_assignment(path: FilePath, instance: Instance) -> dict[str, str]:
 
 
 def _records(file: Source, reading: Reading, jobs: Names) -> Records:
-    if isinstance(file, JsonFile):
+    if isinstance(file, JsonFile) and not _is_table(file):
         return Records(file.name, _ASSIGNMENT, reading, rows=list(_entries(file)))
     if isinstance(file, WorkbookFile) and only_sheet(file, "pieces"):
         file = only_sheet(file, "jobs") or file
@@ -54,6 +54,15 @@ def _records(file: Source, reading: Reading, jobs: Names) -> Records:
         grid = _with_header(file, jobs).grid(_ASSIGNMENT, reading)
         grid.rows = ((number - 1, row) for number, row in grid.rows)
     return grid_records(grid, _ASSIGNMENT, reading, quiet=True)
+
+
+def _is_table(file: JsonFile) -> bool:
+    """Whether the file is a list of records, or wraps one, and so is no result."""
+    document = file.document
+    if not isinstance(document, dict):
+        return isinstance(document, list)
+    is_result = not {"format", "schedule"}.isdisjoint(map(header_key, document))
+    return not is_result and any(isinstance(value, list | dict) for value in document.values())
 
 
 def _entries(file: JsonFile) -> list[dict[str, object]]:

@@ -6,12 +6,13 @@ from itertools import pairwise
 from pathlib import Path
 
 from asco.io.tables.records import Converters, Records
+from asco.io.tables.series_cells import Cell, SeriesBuilder
 from asco.io.tables.series_layout import UNIT_COLUMNS
-from asco.io.tables.series_steps import Joiner, Step
+from asco.io.tables.series_records import SeriesRecords
 from asco.io.tables.series_times import time_reader
 from asco.io.text.delimited import write_rows
 from asco.io.text.files import FilePath
-from asco.io.text.problems import BadValue, Unsettled, listed, shown
+from asco.io.text.problems import BadValue, Unsettled, listed, note, shown
 from asco.io.text.series_values import figure_reader
 from asco.io.text.values import is_nothing, to_flag, to_name
 from asco.problem.dates import Calendar
@@ -20,26 +21,34 @@ from asco.problem.series import Series
 
 SiteSeries = Mapping[tuple[str, str], Series]
 """Series by the name of their site and their field."""
+Convert = Callable[[Records, str, int, float], float]
+"""From a table, a column, the index of a row and the value there, to the value that is kept."""
 
 
-def read_series(tables: Sequence[Records], calendar: Calendar | None) -> SiteSeries:
+def read_series(
+    tables: Sequence[Records], calendar: Calendar | None, convert: Convert | None = None
+) -> SiteSeries:
     """One series may go on from one table to the next. Faults go to the tables' `reading`."""
-    steps: dict[tuple[str, str], list[Step]] = defaultdict(list)
+    cells: dict[tuple[str, str], list[Cell]] = defaultdict(list)
     for table in tables:
         faults = len(table.reading.problems)
         _title_units(table)
-        own = list(_steps(table, calendar))
+        for key, cell in _cells(table, calendar, convert):
+            cells[key].append(cell)
         # A row that could not be read would pass for a gap.
         if len(table.reading.problems) > faults or table.reported:
             return {}
-        for key, step in own:
-            steps[key].append(step)
     show = calendar.show if calendar else "{:.15g}".format
-    joined = {
-        (site, field): Joiner(f"site {site!r}: {field}", show).series(own)
-        for (site, field), own in steps.items()
+    builders = {
+        (site, field): SeriesBuilder(own, f"site {site!r}: {field}", show)
+        for (site, field), own in cells.items()
     }
-    return {key: series for key, series in joined.items() if series is not None}
+    built = {key: builder.series() for key, builder in builders.items()}
+    for table in tables:
+        if isinstance(table, SeriesRecords) and not table.reading.problems:
+            used = {c.row for own in builders.values() for c in own.used if c.table is table}
+            _count(table, used, [c for own in cells.values() for c in own if c.table is table])
+    return {key: series for key, series in built.items() if series is not None}
 
 
 def write_series(
@@ -103,7 +112,21 @@ def _title_units(table: Records) -> None:
             table.titles[field] += f" ({units[0]})"
 
 
-def _steps(table: Records, calendar: Calendar | None) -> Iterator[tuple[tuple[str, str], Step]]:
+def _count(table: SeriesRecords, used: set[int], cells: Sequence[Cell]) -> None:
+    """Completes the tally from the indices of the rows that were used, and tells of any other."""
+    tally, numbers = table.tally, table.row_numbers
+    blank = {cell.row for cell in cells if cell.is_row_blank} - used
+    repeated = {cell.row for cell in cells if not cell.is_row_blank} - used
+    tally.used = len(used)
+    tally.skip("no value", [numbers[index] for index in blank])
+    tally.skip("the same as another row", [numbers[index] for index in repeated])
+    if tally.skipped:
+        note(f"{table.source}: " + "\n  ".join(tally.lines()))
+
+
+def _cells(
+    table: Records, calendar: Calendar | None, convert: Convert | None
+) -> Iterator[tuple[tuple[str, str], Cell]]:
     columns = table.per_site or {
         name: (name, "") for name in SERIES_FIELDS if name in table.positions
     }
@@ -115,7 +138,11 @@ def _steps(table: Records, calendar: Calendar | None) -> Iterator[tuple[tuple[st
     for index in range(len(table.rows)):
         row, is_good = table.converted(index, converters)
         values = {name: _value(table, index, name, read) for name, read in readers.items()}
-        if not is_good or row.get("site", "") is None:
+        if not is_good:
+            continue
+        if row.get("site", "") is None:
+            if isinstance(table, SeriesRecords):
+                table.tally.skip("a site in --ignore", [table.row_numbers[index]])
             continue
         start, end = row["time"], row.get("end")
         if end is not None and end <= start:
@@ -125,10 +152,11 @@ def _steps(table: Records, calendar: Calendar | None) -> Iterator[tuple[tuple[st
         else:
             is_blank = all(value is None for value in values.values())
             for name, (field, site) in columns.items():
-                step = Step(
-                    start, end, values[name], row.get("repeat"), is_blank, table, index, name
-                )
-                yield (site or row["site"], field), step
+                value = values[name]
+                if convert and value is not None:
+                    value = convert(table, name, index, value)
+                cell = Cell(start, end, value, row.get("repeat"), is_blank, table, index, name)
+                yield (site or row["site"], field), cell
 
 
 def _site(table: Records, cell: object) -> str | None:

@@ -126,7 +126,7 @@ def test_uneven_steps_are_pointed_out():
         ("time,end,oslo | 0,1,5 | 2,3,5", "row 3, column C: site 'oslo': energy_price: has no va"),
         ("time,end,oslo | 0,2,5 | 1,3,5", "begins at 1, before the end of row 2"),
         ("time,end,oslo | 2,2,5", "end: is not after the row's time"),
-        ("time,oslo | 0,1 | 1,2 | 1,2", "1 is also the time of row 3; keep one"),
+        ("time,oslo | 0,1 | 1,2 | 1,3", "1 is also the time of row 3; keep one"),
         ("time,oslo | 0,1 | 1, | 2,2", "row 3, column B: site 'oslo': energy_price: is blank"),
         ("time,oslo | 0,1 | 1,n/a | 2,2", "is blank"),
         ("time,oslo | 0,1 | 1,much", "row 3, column B: site 'oslo': 'much' is not a"),

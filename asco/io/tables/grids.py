@@ -21,6 +21,7 @@ Row = Sequence[object]
 _DELIMITERS = ",;\t| "
 ROWS_SEARCHED = 100
 _CHARACTERS_SEARCHED = 200_000
+_QUOTED_LINE = re.compile(r'(?m)^"((?:[^"\r\n]++|"")*+)"(?=\r?$)')
 _DATE_START = re.compile(r"\d+[-/.:]\d+[-/.:]\d")
 
 
@@ -67,6 +68,18 @@ def text_grid(text: str, source: str, layout: Layout, reading: Reading) -> Grid:
     return grid
 
 
+def unquoted_lines(text: str) -> str:
+    """The table as it was before a spreadsheet took each line for one cell, and saved it again."""
+    lines = [line for line in text[:_CHARACTERS_SEARCHED].splitlines()[:ROWS_SEARCHED] if line]
+    found = [_QUOTED_LINE.fullmatch(line) for line in lines[:-1] or lines]
+    rows = sum(1 for line in found if line and re.search("[,;\t]", line[1]))
+    if 2 * rows < len(found) or any(
+        '"' in line and not is_quoted for line, is_quoted in zip(lines, found, strict=False)
+    ):
+        return text
+    return _QUOTED_LINE.sub(lambda line: line[1].replace('""', '"'), text)
+
+
 def first_rows(text: str) -> dict[str, list[tuple[int, Row]]]:
     """The first rows of a text under each of the usual delimiters."""
     head = text[:_CHARACTERS_SEARCHED]
@@ -102,7 +115,7 @@ def use_sheet(sheet: Sheet, source: str, reading: Reading) -> str:
     reading.is_sheet_read[source, sheet.name] = True
     asked = (name for name in reading.sheets if name.casefold() == sheet.name.casefold())
     reading.used |= {("sheet", name) for name in asked}
-    return f"{source}, sheet {sheet.name!r}"
+    return f"{source}, sheet {sheet.name!r}" if sheet.name else source
 
 
 def holds_values(row: Row) -> bool:

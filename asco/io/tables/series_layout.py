@@ -11,6 +11,9 @@ from asco.io.text.reading import Reading
 from asco.io.text.values import Names
 from asco.problem.instance import SERIES_FIELDS
 
+MAX_SERIES_ROWS = 1_000_000
+MAX_SERIES_VALUES = 5_000_000
+
 UNIT_COLUMNS = {name: f"{name}_unit" for name in SERIES_FIELDS}
 """By field. Such a column states a unit as a header can, and leaves the field its plain name."""
 
@@ -23,6 +26,8 @@ _ALIASES = {
     "energy_use": SITES.aliases["energy_use"],
     "carbon_intensity": f"{SITES.aliases['carbon_intensity']} carbon",
     "repeat": "repeats",
+    "unit": "units",
+    "currency": "",
     **dict.fromkeys(UNIT_COLUMNS.values(), ""),
 }
 _IN_TITLES = {

@@ -1,147 +1,140 @@
-"""From the rows that speak of one field at one site to its series. Nothing is filled in."""
+"""Puts the steps of one series end to end, for tables of series and for downloads alike.
+
+Nothing is filled in and nothing is reported here: each reader has its own remedies to offer.
+"""
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
-from asco.io.tables.records import Records
-from asco.io.text.moments import is_date
-from asco.io.text.problems import note
-from asco.problem.series import Series
-
-# If so many of the steps are equal, the table is meant to be regular.
+# If so many of the steps are equal, a series that may be uneven is meant to be regular.
 _REGULAR_SHARE = 0.75
 _GAP_IN_STEPS = 1.5
+_LONGEST_SWITCHED_SECONDS = 3600
 
 
 class Step(NamedTuple):
-    """One cell, with its row's times. `value` is None if it is blank."""
+    """What one row says of a series, with None where it is silent. `row` identifies it."""
 
     start: float
     end: float | None
     value: float | None
-    repeat: bool | None
-    is_row_blank: bool
-    table: Records
     row: int
-    column: str
 
 
-class Joiner:
-    """Joins the steps of one series. Faults and notes name its `subject`, and `show` its times."""
+class Span(NamedTuple):
+    """A value that holds from `start` until `end`, and the row that gave it."""
 
-    def __init__(self, subject: str, show: Callable[[float], str]) -> None:
-        self._subject, self._show = subject, show
-        self._is_good = True
+    start: float
+    end: float
+    value: float
+    row: int
 
-    def series(self, steps: Sequence[Step]) -> Series | None:
-        """None if there is no value, or if a fault was reported."""
-        steps = sorted(steps, key=lambda step: (step.start, step.value is not None))
-        given = [step for step in steps if step.value is not None]
-        if not given:
-            if any(step.end is None or step.is_row_blank or step.table.per_site for step in steps):
-                self._note(steps[0], "is blank in every row, so it gets no series")
-            return None
-        closing = steps.pop().start if steps[-1].is_row_blank and steps[-1].end is None else None
-        for step, following in pairwise(given):
-            self._check_meeting(step, following)
-        self._check_blanks(steps, given)
-        repeat = self._repeat(given)
-        end = given[-1].end if given[-1].end is not None else closing
-        if not self._is_good or (end := self._checked_end(given, end, repeat)) is None:
-            return None
-        values = tuple(step.value for step in given if step.value is not None)
-        return Series((*(step.start for step in given), end), values, repeat)
 
-    def _check_meeting(self, step: Step, following: Step) -> None:
-        if following.start == step.start:
-            problem = f"{self._show(step.start)} is also the time of {_place(step, following)}"
-            self._fault(following, f"{problem}; keep one{_clock_hint(step)}")
-        elif step.end is None or math.isclose(step.end, following.start, rel_tol=1e-14):
-            return
-        elif step.end < following.start:
-            self._fault(following, f"has no value {self._span(step.end, following.start)}; add it")
+@dataclass
+class Joined:
+    """Each step is in `spans`, `repeats`, `blanks` or `endless`, or is the second of a clash.
+
+    A clash is two steps that start together and differ, or a span that runs into the next.
+    """
+
+    spans: list[Span] = field(default_factory=list)
+    repeats: list[Step] = field(default_factory=list)
+    blanks: list[Step] = field(default_factory=list)
+    endless: list[Step] = field(default_factory=list)
+    clashes: list[tuple[Step | Span, Step]] = field(default_factory=list)
+
+
+def join(steps: Iterable[Step], *, may_be_uneven: bool = False) -> Joined:
+    """Orders the steps, drops exact repeats, and gives an end to each step that states none.
+
+    A market's steps are regular, and its times are in seconds. Those that people write
+    `may_be_uneven`, as the bands of a tariff are.
+    """
+    joined, by_start = Joined(), dict[float, Step]()
+    for step in steps:
+        if (other := by_start.setdefault(step.start, step)) is step:
+            continue
+        if step.value is None:
+            joined.blanks.append(step)
+        elif other.value is None:
+            joined.blanks.append(other)
+            by_start[step.start] = step
+        elif (step.value, step.end) == (other.value, other.end):
+            joined.repeats.append(step)
         else:
-            problem = f"begins at {self._show(following.start)}, before the end of"
-            self._fault(following, f"{problem} {_place(step, following)}; correct one")
-
-    def _check_blanks(self, steps: Sequence[Step], given: Sequence[Step]) -> None:
-        """Rows that state their ends may each give other fields, since any gap then shows."""
-        first, last = given[0].start, given[-1].end or given[-1].start
-        blanks = [step for step in steps if step.value is None]
-        for step in blanks:
-            if step.end is None or step.is_row_blank:
-                self._fault(step, "is blank; give a value")
-        if self._is_good and any(not first <= step.start < last for step in blanks):
-            self._note(
-                given[0], f"is blank in some rows, so it runs only {self._span(first, last)}"
-            )
-
-    def _repeat(self, given: Sequence[Step]) -> bool:
-        stated = [step for step in given if step.repeat is not None]
-        if other := next((step for step in stated if step.repeat != stated[0].repeat), None):
-            self._fault(
-                other, f"repeat differs from {_place(stated[0], other)}; make them the same"
-            )
-        return bool(stated and stated[0].repeat)
-
-    def _checked_end(self, given: Sequence[Step], end: float | None, repeat: bool) -> float | None:
-        """Where no end is stated, the last value holds as long as the one before it."""
-        lengths = [float(f"{b.start - a.start:.6g}") for a, b in pairwise(given)]
-        is_uneven = len(set(lengths)) > 1
-        if is_uneven and self._has_gaps(given, lengths):
-            return None
-        if end is None and (not lengths or (repeat and is_uneven)):
-            fix = "add a column 'end', or a last row with a time and no value"
-            self._fault(given[-1], f"nothing says when the last value ends; {fix}")
-            return None
-        if end is None:
-            end = _without_noise(2 * given[-1].start - given[-2].start)
-        if is_uneven and (unstated := [n for n, step in enumerate(given[:-1]) if step.end is None]):
-            at = max(unstated, key=lengths.__getitem__)
-            self._note(
-                given[at],
-                f"its steps are uneven: one value holds "
-                f"{self._span(given[at].start, given[at + 1].start)}, and the last until "
-                f"{self._show(end)}; add any missing rows, or confirm it with a column 'end'",
-            )
-        return end
-
-    def _has_gaps(self, given: Sequence[Step], lengths: Sequence[float]) -> bool:
-        """A run of longer steps is another resolution, but a lone one is a gap."""
-        [(usual, count)] = Counter(lengths).most_common(1)
-        for at, length in enumerate(lengths if count >= _REGULAR_SHARE * len(lengths) else ()):
-            is_lone = lengths[max(at - 1, 0) : at + 2].count(length) == 1
-            if is_lone and length >= _GAP_IN_STEPS * usual and given[at].end is None:
-                span = self._span(given[at].start + usual, given[at + 1].start)
-                fix = "add it, or let the value before it hold on with a column 'end'"
-                self._fault(given[at + 1], f"has no value {span}; {fix}{_clock_hint(given[at])}")
-        return not self._is_good
-
-    def _span(self, start: float, end: float) -> str:
-        return f"from {self._show(start)} to {self._show(end)}"
-
-    def _fault(self, step: Step, problem: str) -> None:
-        self._is_good = False
-        place = step.table.place(step.row, step.column)
-        step.table.reading.problems.add(place, self._subject, problem)
-
-    def _note(self, step: Step, message: str) -> None:
-        note(f"{step.table.source}: {self._subject}: {message}")
+            joined.clashes.append((other, step))
+    ordered = sorted(by_start.values(), key=attrgetter("start"))
+    for step, end in zip(ordered, _ends(ordered, may_be_uneven), strict=True):
+        if step.value is None:
+            joined.blanks.append(step)
+        elif end is None:
+            joined.endless.append(step)
+        elif joined.spans and _is_before(step.start, joined.spans[-1].end):
+            joined.clashes.append((joined.spans[-1], step))
+        else:
+            joined.spans.append(Span(step.start, end, step.value, step.row))
+    return joined
 
 
-def _without_noise(time: float) -> float:
-    rounded = float(f"{time:.12g}")
-    return rounded if math.isclose(rounded, time, rel_tol=1e-15) else time
+def gaps(spans: Sequence[Span]) -> list[tuple[Span, Span]]:
+    """The spans before and after each time that has no value."""
+    return [(span, after) for span, after in pairwise(spans) if _is_before(span.end, after.start)]
 
 
-def _place(step: Step, seen_from: Step) -> str:
-    row = step.table.position(step.row)
-    return row if step.table is seen_from.table else f"{row} of {step.table.source}"
+def distances(times: Iterable[float]) -> list[float]:
+    """From each time to the next, rounded so that equal steps compare as equal."""
+    exact = [after - time for time, after in pairwise(times)]
+    rounded = {distance: float(f"{distance:.6g}") for distance in set(exact)}
+    return [rounded[distance] for distance in exact]
 
 
-def _clock_hint(step: Step) -> str:
-    is_dated = is_date(step.table.rows[step.row].get("time"))
-    return ". If the clocks changed, give the dates their zone or offsets" if is_dated else ""
+def regular_lengths(times: Sequence[float]) -> list[float]:
+    """The length of the step at each of several ordered times; the last is like the one before.
+
+    A distance above the shortest is a gap, except for a run of them at either end: there a market
+    has switched, as from 60 to 15 minutes.
+    """
+    apart = [abs(after - time) for time, after in pairwise(times)]
+    shortest = min(apart)
+    first, last = apart.index(shortest), len(apart) - apart[::-1].index(shortest)
+
+    def outer(part: Sequence[float]) -> list[float]:
+        own = min(part, default=shortest)
+        is_switch = own <= _LONGEST_SWITCHED_SECONDS and (own, own) in pairwise(part)
+        return [own if is_switch else shortest] * len(part)
+
+    lengths = [*outer(apart[:first]), *[shortest] * (last - first), *outer(apart[last:])]
+    return [*lengths, lengths[-1]]
+
+
+def _ends(steps: Sequence[Step], may_be_uneven: bool) -> list[float | None]:
+    starts, stated = [step.start for step in steps], [step.end for step in steps]
+    if len(steps) < 2 or None not in stated:
+        return stated
+    if may_be_uneven:
+        usual = _uneven_ends(starts)
+    else:
+        usual = [sum(pair) for pair in zip(starts, regular_lengths(starts), strict=True)]
+    return [other if end is None else end for end, other in zip(stated, usual, strict=True)]
+
+
+def _uneven_ends(starts: Sequence[float]) -> list[float]:
+    """Each step lasts until the next, unless it is a lone long one among equal steps."""
+    last = 2 * starts[-1] - starts[-2]
+    rounded = float(f"{last:.12g}")
+    ends = [*starts[1:], rounded if math.isclose(rounded, last, rel_tol=1e-15) else last]
+    apart = distances(starts)
+    [(usual, count)] = Counter(apart).most_common(1)
+    for at, length in enumerate(apart if count >= _REGULAR_SHARE * len(apart) else ()):
+        if length >= _GAP_IN_STEPS * usual and apart[max(at - 1, 0) : at + 2].count(length) == 1:
+            ends[at] = starts[at] + usual
+    return ends
+
+
+def _is_before(time: float, other: float) -> bool:
+    return time < other and not math.isclose(time, other, rel_tol=1e-14)

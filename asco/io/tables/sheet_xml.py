@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Iterator
 
 from asco.errors import InputError
+from asco.io.tables.series_layout import MAX_SERIES_ROWS, MAX_SERIES_VALUES
 from asco.io.text.files import check_bytes
 
 MAX_CELLS = 50_000_000
@@ -17,7 +18,9 @@ _CALCULATION_DUE = re.compile(
 )
 
 
-def trimmed_archive(content: bytes, source: str, most_jobs: int | None) -> zipfile.ZipFile:
+def trimmed_archive(
+    content: bytes, source: str, most_jobs: int | None, is_series: bool
+) -> zipfile.ZipFile:
     """The workbook without the empty rows that end its sheets, if it is within the limits."""
     buffer, cells = io.BytesIO(), 0
     with zipfile.ZipFile(io.BytesIO(content)) as archive, zipfile.ZipFile(buffer, "w") as trimmed:
@@ -34,6 +37,8 @@ def trimmed_archive(content: bytes, source: str, most_jobs: int | None) -> zipfi
                         f"{source}: a sheet has more rows than the limit of {most_jobs:,} jobs; "
                         "split it"
                     )
+                if is_series:
+                    _check_series(xml, prefix, source)
             trimmed.writestr(name, xml)
     return zipfile.ZipFile(buffer)
 
@@ -50,6 +55,18 @@ def awaits_calculation(archive: zipfile.ZipFile) -> bool:
     """Whether the program that saved the workbook left its formulas to the next that opens it."""
     books = (name for name in archive.namelist() if name.endswith("workbook.xml"))
     return any(_CALCULATION_DUE.search(archive.read(name)) for name in books)
+
+
+def _check_series(xml: bytes, prefix: bytes, source: str) -> None:
+    """A row has up to seven cells beside its values: its times, its site, and their units."""
+    filled = sum(map(xml.count, _content_marks(prefix)))
+    if _has_more_rows(xml, prefix, MAX_SERIES_ROWS + 1):
+        limit = f"{MAX_SERIES_ROWS:,} rows"
+    elif filled > MAX_SERIES_VALUES + 7 * xml.count(b"</%brow>" % prefix):
+        limit = f"{MAX_SERIES_VALUES:,} values"
+    else:
+        return
+    raise InputError(f"{source}: a sheet has more than the limit of {limit}; split it")
 
 
 def _without_empty_end(xml: bytes, prefix: bytes, start: int) -> bytes:

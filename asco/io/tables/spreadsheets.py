@@ -10,6 +10,9 @@ from asco.io.text.values import is_total
 from asco.problem.instance import Job
 
 _NO_NAME = re.compile(r"(?i)|-|units?:?|[(\[].*[)\]]")
+_SUMMARY = re.compile(
+    r"(?i)(sub-?total|sum|average|avg|mean|median|min(imum)?|max(imum)?|mittelwert|moyenne)\W*"
+)
 # The years 2010 to 2049, as a spreadsheet's count of days and as YYYYMMDD.
 _DATES_AS_NUMBERS = ((40_179, 54_789), (2010_01_01, 2050_01_01))
 
@@ -32,6 +35,12 @@ def drop_trimmings(records: Records) -> None:
         for name in records.titles.keys() & first.keys():
             records.titles[name] += f" ({str(first[name]).strip('()[]')})" if first[name] else ""
         drop(0, "units")
+
+
+def is_summary(text: str) -> bool:
+    """Whether a cell says that its row sums up others, as `Total`, `Average` or `Oslo total` do."""
+    words = text.split()
+    return bool(words) and any(is_total(w) or _SUMMARY.fullmatch(w) for w in (words[0], words[-1]))
 
 
 def check_undated(records: Records, jobs: Sequence[Job]) -> None:

@@ -109,14 +109,14 @@ def _is_zero(value: object) -> bool:
 
 
 def read_sheets(
-    content: bytes, source: str, most_jobs: int | None = None
+    content: bytes, source: str, most_jobs: int | None, is_series: bool
 ) -> tuple[list[Sheet], str | None]:
     """The sheets, and the identifier among the workbook's properties."""
     try:
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it drops, which do not concern values.
             warnings.filterwarnings("ignore", module="openpyxl")
-            return _Workbook(trimmed_archive(content, source, most_jobs), source).read()
+            return _Workbook(trimmed_archive(content, source, most_jobs, is_series), source).read()
     except InputError:
         raise
     except Exception as error:  # A damaged file surfaces as any of a dozen kinds of error.

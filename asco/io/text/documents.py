@@ -14,6 +14,8 @@ MAX_BRACKETS = 20_000_000
 VERSIONS = (1, 2)
 
 _JSON_START = re.compile(r'\s*(\{|\[\s*[\[{\]"]|//|/\*)')
+# A record on each line, as logs and streaming services write them.
+_JSON_LINES = re.compile(r'\s*\{(?! *"format")[^\n]*\}[ \r]*\n\s*\{')
 _SYNTAX_FIXES = (
     (r",\s*[\]}]|[\]}]", "remove the comma before the closing bracket, or add the missing value"),
     (r"//|/\*|#", "remove the comment; JSON has none"),
@@ -50,6 +52,8 @@ def parse_json(text: str, source: str) -> Any:
             raise InputError(f"{place}: {shown(field)} is given twice; keep one")
         return record
 
+    if _JSON_LINES.match(text):
+        text = "[" + re.sub(r"(?<=\})[ \r]*(?=\n\s*\{)", ",", text) + "]"
     try:
         return json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
