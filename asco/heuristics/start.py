@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from asco.core.lanes import empty_lane
 from asco.core.options import OptionTable
@@ -11,7 +12,7 @@ from asco.errors import InputError
 from asco.heuristics.board import Board
 from asco.problem.instance import Instance
 from asco.problem.result import Placement, Result
-from asco.problem.verifier import broken_rules, placement_costs, verify
+from asco.problem.verifier import is_coarser, placement_costs, verify
 
 _TRIES = 20
 
@@ -37,7 +38,11 @@ def starting_plan(
     The verifier forgives float noise and methods forgive nothing, so pieces may move a little.
     """
     schedule = start.schedule if isinstance(start, Result) else tuple(start)
-    if violations := broken_rules(instance, start if isinstance(start, Result) else schedule):
+    violations = verify(instance, schedule)
+    if violations and isinstance(start, Result) and is_coarser(start.slot, instance.slot):
+        # Its phases are too long, and are cut to size below.
+        violations = min(violations, verify(replace(instance, slot=start.slot), schedule), key=len)
+    if violations:
         raise InputError(
             f"start: the schedule is not valid under these rules: {violations[0].message}; "
             "`asco verify` lists every broken rule"

@@ -1,5 +1,8 @@
 """A value that changes in steps over time, such as an hourly price."""
 
+import math
+from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Any
@@ -8,6 +11,11 @@ from pydantic import AfterValidator, ConfigDict, Discriminator, Tag
 from pydantic.dataclasses import dataclass as validated
 
 from asco.problem.numbers import Amount, Number
+
+MOST_STEPS = 2_000_000
+"""How often a repeating series may change within the time that has to be priced."""
+
+_MOST_LAPS_IN_COMMON = 1_000
 
 
 @validated(frozen=True, repr=False, config=ConfigDict(extra="forbid"))
@@ -39,6 +47,11 @@ class Series:
     def varies(self) -> bool:
         return len(set(self.values)) > 1
 
+    @property
+    def period(self) -> float:
+        """The time from the first edge to the last: one lap, if the series repeats."""
+        return self.edges[-1] - self.edges[0]
+
     def covers(self, start: float, end: float) -> bool:
         return self.repeat or self.edges[0] <= start <= end <= self.edges[-1]
 
@@ -48,6 +61,18 @@ def constant(value: float | Series) -> float | None:
     if not isinstance(value, Series):
         return value
     return None if value.varies else value.values[0]
+
+
+def common_period(periods: Sequence[float]) -> float:
+    """The least time that is a whole number of each period; infinite if there is no short one."""
+    common, *others = periods
+    for period in others:
+        shorter, longer = sorted((common, period))
+        ratio = Fraction(min(longer / shorter, 1e300)).limit_denominator(_MOST_LAPS_IN_COMMON)
+        if not math.isclose(ratio * shorter, longer, rel_tol=1e-14):
+            return math.inf
+        common = longer * ratio.denominator
+    return common
 
 
 def _kind(value: Any) -> str:

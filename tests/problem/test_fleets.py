@@ -217,7 +217,8 @@ def test_a_job_that_moves_pays_for_energy_network_and_carbon(terms, cost):
     away = replace(OTHER, energy_price=DAY, energy_use=1.5, carbon_intensity=4)
     instance = Instance([replace(SITE, carbon_intensity=100), away], [job()], **terms)
     found = schedule_costs(instance, [Placement("j", "b", ((0, 1),), ((8, 10),))])
-    assert found == pytest.approx((2 * 1.5 * 9, 2 * (0.5 + 1), 2 * 1.5 * 4, cost))
+    figures = found.energy, found.network, found.carbon, found.energy_used, found.cost
+    assert figures == pytest.approx((2 * 1.5 * 9, 2 * (0.5 + 1), 2 * 1.5 * 4, 2 * 1.5, cost))
 
 
 def test_a_measured_energy_cost_replaces_the_money_but_not_the_carbon():

@@ -5,6 +5,7 @@ from asco.problem.verifier.schedules import (
     Violation,
     broken_rules,
     is_coarser,
+    tightens_slot,
     verify,
     with_figures,
 )
@@ -16,6 +17,7 @@ __all__ = [
     "is_coarser",
     "placement_costs",
     "schedule_costs",
+    "tightens_slot",
     "verify",
     "with_figures",
 ]

@@ -1,24 +1,31 @@
 """What a schedule costs and emits, from the instance alone."""
 
 import math
-from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from asco.problem.instance import SERIES_FIELDS, Instance, Job, Site
+from asco.problem.instance import Instance, Site
 from asco.problem.result import Placement
-from asco.problem.series import Series, constant
+from asco.problem.series import Series
+from asco.problem.verifier.means import Mean, mean, repeated_steps
+from asco.problem.verifier.tolerance import NOISE, slots_up
 
-Pieces = Sequence[tuple[float, float]]
+_MOST_BASELINE_STEPS = 200_000
 
 
 class Costs(NamedTuple):
-    """`energy` and `network` are money. `cost` is what the instance minimises."""
+    """`energy` and `network` are money. `cost` is what the instance minimises.
+
+    Under a series, the rounding of moments may have changed `energy` and `carbon` by their errors.
+    """
 
     energy: float
     network: float
     carbon: float
-    cost: float
+    energy_used: float
+    energy_error: float
+    carbon_error: float
+    cost: float = 0.0
 
     @property
     def money(self) -> float:
@@ -30,12 +37,20 @@ def placement_costs(instance: Instance, placement: Placement) -> Costs:
     job = instance.jobs[instance.job_index[placement.job]]
     site = instance.sites[instance.site_index[placement.site]]
     home = instance.sites[instance.site_index[job.home]]
-    energy = (job.energy_costs or {}).get(site.name)
-    if energy is None:
-        energy = job.workload * _mean(site.energy_use, site.energy_price, job, placement.compute)
-    carbon = job.workload * _mean(site.energy_use, site.carbon_intensity, job, placement.compute)
+    length = job.compute_time(site)
+    # A phase of length 0 is priced at the arrival, whatever slivers the schedule gives it.
+    pieces, noise = placement.compute if length else (), NOISE * (instance.slot or length)
+
+    def total(*factors: float | Series) -> Mean:
+        value, error = mean((site.energy_use, *factors), pieces, job.arrival, noise)
+        return Mean(job.workload * value, job.workload * error)
+
+    measured = (job.energy_costs or {}).get(site.name)
+    energy = total(site.energy_price) if measured is None else Mean(measured)
+    carbon = total(site.carbon_intensity)
     network = 0.0 if site is home else job.data * (home.price_out + site.price_in)
-    return _priced(instance, energy, network, carbon)
+    costs = Costs(energy.value, network, carbon.value, total().value, energy.error, carbon.error)
+    return _with_cost(instance, costs)
 
 
 def schedule_costs(instance: Instance, schedule: Iterable[Placement]) -> Costs:
@@ -43,7 +58,15 @@ def schedule_costs(instance: Instance, schedule: Iterable[Placement]) -> Costs:
 
 
 def summed(instance: Instance, costs: Sequence[Costs]) -> Costs:
-    return _priced(instance, *(math.fsum(own[part] for own in costs) for part in range(3)))
+    totals = (math.fsum(own[part] for own in costs) for part in range(len(Costs._fields)))
+    return _with_cost(instance, Costs(*totals))
+
+
+def cost_error(instance: Instance, costs: Costs) -> float:
+    """How much the rounding of moments may have changed `cost`."""
+    if instance.minimise == "carbon":
+        return costs.carbon_error
+    return costs.energy_error + abs(instance.carbon_price) * costs.carbon_error
 
 
 def at_home_at_once(instance: Instance, placement: Placement) -> Placement:
@@ -56,61 +79,20 @@ def at_home_at_once(instance: Instance, placement: Placement) -> Placement:
     start, length = job.arrival, job.compute_time(home)
     if not job.may_use(home) or length == math.inf:
         return placement
-    if (slot := instance.slot) is not None:
-        start, length = (math.ceil(round(time / slot, 9)) * slot for time in (start, length))
+    if (slot := instance.slot) is not None and length:
+        start, length = slots_up(start, slot) * slot, max(1, slots_up(length, slot)) * slot
     if not _has_prices(home, start, start + length):
         return placement
     return Placement(job.name, job.home, (), ((start, start + length),))
 
 
 def _has_prices(site: Site, start: float, end: float) -> bool:
-    values = (getattr(site, field) for field in SERIES_FIELDS)
-    return all(constant(value) is not None or value.covers(start, end) for value in values)
+    series = [own for own in site.series.values() if own.varies]
+    noise = min(4 * math.ulp(max(-start, end)) + NOISE * (end - start), (end - start) / 3)
+    is_covered = all(own.covers(start + noise, end - noise) for own in series)
+    return is_covered and repeated_steps(series, end - start) <= _MOST_BASELINE_STEPS
 
 
-def _priced(instance: Instance, energy: float, network: float, carbon: float) -> Costs:
-    cost = energy + network + instance.carbon_price * carbon
-    return Costs(energy, network, carbon, carbon if instance.minimise == "carbon" else cost)
-
-
-def _mean(first: float | Series, second: float | Series, job: Job, pieces: Pieces) -> float:
-    """Of the product, over these pieces; at the job's arrival if they take no time."""
-    one, other = constant(first), constant(second)
-    if one is not None and other is not None:
-        return one * other
-    if one == 0 or other == 0:
-        return 0.0
-    parts = [
-        (end - start, value * factor)
-        for piece in pieces
-        if -math.inf < piece[0] < piece[1] < math.inf
-        for *span, value in _steps(first, *piece)
-        for start, end, factor in _steps(second, *span)
-    ]
-    if not (time := math.fsum(length for length, _ in parts)):
-        return _at(first, job.arrival) * _at(second, job.arrival)
-    return math.fsum(length * value for length, value in parts) / time
-
-
-def _at(value: float | Series, moment: float) -> float:
-    if isinstance(value, Series) and value.repeat:  # The edges of other laps carry float noise.
-        moment += 8 * math.ulp(max(abs(moment), -value.edges[0], value.edges[-1]))
-    return next(_steps(value, moment, math.inf))[2]
-
-
-def _steps(value: float | Series, start: float, end: float) -> Iterator[tuple[float, float, float]]:
-    """From when until when each value holds. Beyond its ends, a series keeps the nearest."""
-    if not isinstance(value, Series):
-        yield start, end, value
-        return
-    edges, count = value.edges, len(value.values)
-    period = edges[-1] - edges[0]
-    lap = math.floor((start - edges[0]) / period) if value.repeat else 0
-    at = min(max(bisect_right(edges, start - lap * period) - 1, 0), count - 1)
-    while start < end:
-        is_last = at == count - 1 and not value.repeat
-        until = end if is_last else min(end, edges[at + 1] + lap * period)
-        if until > start:
-            yield start, until, value.values[at]
-            start = until
-        lap, at = divmod(lap * count + at + 1, count)
+def _with_cost(instance: Instance, costs: Costs) -> Costs:
+    cost = costs.money + instance.carbon_price * costs.carbon
+    return Costs(*costs[:-1], costs.carbon if instance.minimise == "carbon" else cost)

@@ -1,7 +1,8 @@
 """Under which rules a result is checked, when it records others than its instance has.
 
 The instance's rules decide. A result may tighten them, because a schedule that keeps tighter
-rules can be carried out under the instance's as it stands. It can never loosen them.
+rules can be carried out under the instance's as it stands. It can never loosen them. Under a
+series, another slot is another problem, however coarse it is.
 """
 
 from dataclasses import replace
@@ -11,7 +12,7 @@ from typing import NamedTuple
 from asco.errors import InputError
 from asco.problem.instance import Instance
 from asco.problem.result import Result
-from asco.problem.verifier import Violation, is_coarser, verify
+from asco.problem.verifier import Violation, tightens_slot, verify
 
 
 class Audit(NamedTuple):
@@ -25,7 +26,7 @@ class Audit(NamedTuple):
 def audit(instance: Instance, result: Result) -> Audit:
     """Check under the tightest rules that the result both records and keeps best."""
     slots, preemptions = [instance.slot], [instance.preemptive]
-    if is_coarser(result.slot, instance.slot):
+    if tightens_slot(instance, result.slot):
         slots.insert(0, result.slot)
     if instance.preemptive and not result.preemptive:
         preemptions.insert(0, False)
@@ -39,7 +40,7 @@ def audit(instance: Instance, result: Result) -> Audit:
 
 def is_looser(instance: Instance, result: Result) -> bool:
     """Whether the result's rules allow something that the instance's forbid."""
-    keeps_slot = result.slot == instance.slot or is_coarser(result.slot, instance.slot)
+    keeps_slot = result.slot == instance.slot or tightens_slot(instance, result.slot)
     return not keeps_slot or (result.preemptive and not instance.preemptive)
 
 

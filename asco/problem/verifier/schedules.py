@@ -9,13 +9,14 @@ from asco.problem.instance import Instance, Job
 from asco.problem.result import OPTIMALITY_TOLERANCE, Placement, Result
 from asco.problem.verifier.bookings import Booking, Need, crowds, overlaps, overload
 from asco.problem.verifier.costs import (
-    Pieces,
     at_home_at_once,
+    cost_error,
     placement_costs,
     schedule_costs,
     summed,
 )
-from asco.problem.verifier.tolerance import NOISE, Tolerances
+from asco.problem.verifier.means import Pieces
+from asco.problem.verifier.tolerance import Tolerances, slots_up
 
 _MOST_NAMES = 5
 
@@ -47,10 +48,19 @@ def broken_rules(instance: Instance, schedule: Result | Iterable[Placement]) -> 
     result = schedule
     violations = verify(instance, result.schedule)
     # A coarser slot holds resources longer than the instance needs, which harms no one.
-    if violations and is_coarser(result.slot, instance.slot):
+    if violations and tightens_slot(instance, result.slot):
         slotted = verify(replace(instance, slot=result.slot), result.schedule)
         violations = min(violations, slotted, key=len)
     return violations
+
+
+def tightens_slot(instance: Instance, slot: float | None) -> bool:
+    """Whether a schedule in this other slot is one of the instance too, at the same cost.
+
+    Under a series it is not: a phase that is rounded up further has another mean price.
+    """
+    varies = any(own.varies for site in instance.sites for own in site.series.values())
+    return is_coarser(slot, instance.slot) and not varies
 
 
 def is_coarser(slot: float | None, than: float | None) -> bool:
@@ -112,13 +122,13 @@ def _false_costs(instance: Instance, result: Result) -> Iterator[Violation]:
     own_cost = summed(terms, each).cost if result.fleet else costs.cost
     money = math.fsum(abs(own.energy) + abs(own.network) for own in each)
     aim = abs(terms.carbon_price) * costs.carbon + money * (terms.minimise == "cost")
-    for name, stated, true, other, turnover in (
-        ("cost", result.cost, costs.cost, own_cost, aim),
-        ("energy_cost", result.energy_cost, costs.energy, costs.energy, money),
-        ("network_cost", result.network_cost, costs.network, costs.network, money),
-        ("carbon", result.carbon, costs.carbon, costs.carbon, 0.0),
+    for name, stated, true, other, turnover, error in (
+        ("cost", result.cost, costs.cost, own_cost, aim, cost_error(terms, costs)),
+        ("energy_cost", result.energy_cost, costs.energy, costs.energy, money, costs.energy_error),
+        ("network_cost", result.network_cost, costs.network, costs.network, money, 0.0),
+        ("carbon", result.carbon, costs.carbon, costs.carbon, 0.0, costs.carbon_error),
     ):
-        noise = (4 + len(each)) * math.ulp(turnover)
+        noise = (4 + len(each)) * math.ulp(turnover) + error
         if stated is not None and not any(
             math.isclose(stated, value, rel_tol=OPTIMALITY_TOLERANCE, abs_tol=noise)
             for value in (true, other)
@@ -212,7 +222,7 @@ class _Verifier:
     ) -> Iterator[tuple[str, str]]:
         if (slot := self.instance.slot) is not None:
             if 0 < needed < math.inf:
-                needed = max(1, _slots_up(needed, slot)) * slot
+                needed = max(1, slots_up(needed, slot)) * slot
             for moment in (moment for piece in pieces for moment in piece):
                 if abs(math.remainder(moment, slot)) > noise:
                     yield "slot", f"its {phase} is cut at {moment:.15g}, inside a slot of {slot:g}"
@@ -231,18 +241,12 @@ class _Verifier:
     ) -> Iterator[tuple[str, str]]:
         arrival, deadline = job.arrival, job.deadline
         if (slot := self.instance.slot) is not None:
-            arrival, deadline = _slots_up(arrival, slot) * slot, -_slots_up(-deadline, slot) * slot
+            arrival, deadline = slots_up(arrival, slot) * slot, -slots_up(-deadline, slot) * slot
         start, end = min(moments, default=arrival), max(moments, default=arrival)
         if start < arrival - early:
             yield "arrival", f"it starts at {start:.15g}, before its arrival at {arrival:.15g}"
         if end > deadline + late:
             yield "deadline", f"it ends at {end:.15g}, after its deadline at {deadline:.15g}"
-
-
-def _slots_up(time: float, slot: float) -> int:
-    slots = max(-1e300, min(time / slot, 1e300))
-    is_whole = abs(slots - round(slots)) <= NOISE + 2 * math.ulp(1.0) * abs(slots)
-    return round(slots) if is_whole else math.ceil(slots)
 
 
 def _overlaps(kind: str, site: str, bookings: list[Booking]) -> Iterator[Violation]:

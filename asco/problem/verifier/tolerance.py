@@ -42,6 +42,13 @@ class Tolerances:
         return Tolerance(own, own + rounding, resolution + of_window)
 
 
+def slots_up(time: float, slot: float) -> int:
+    """The time in slots, rounded up unless only float noise lifts it above a whole number."""
+    slots = max(-1e300, min(time / slot, 1e300))
+    is_whole = abs(slots - round(slots)) <= NOISE + 2 * math.ulp(1.0) * abs(slots)
+    return round(slots) if is_whole else math.ceil(slots)
+
+
 def _useful_horizon(instance: Instance) -> float:
     """The span of the instance, not counting deadlines too far off to matter."""
     if not instance.jobs:
