@@ -12,7 +12,11 @@ class InvalidScheduleError(RuntimeError):
     """A built-in method broke a rule. This is a fault in asco, never in the input."""
 
 
-class BoundWarning(RuntimeWarning):
+class FaultWarning(RuntimeWarning):
+    """asco met a fault of its own. The answer holds, but may be weaker than it should be."""
+
+
+class BoundWarning(FaultWarning):
     """A verified schedule contradicted a proof, which was withdrawn. This is a fault in asco."""
 
 
