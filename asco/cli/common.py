@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from asco.cli.times import Seconds
 from asco.core.methods import DEFAULT_TIME_LIMIT
 
 if TYPE_CHECKING:
@@ -44,11 +45,11 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
 def time_limit_flag(meaning: str) -> Callable[[F], F]:
     return click.option(
         "--time-limit",
-        type=click.FloatRange(0),
+        type=Seconds(0),
         default=DEFAULT_TIME_LIMIT,
         show_default=True,
-        metavar="SECONDS",
-        help=f"{meaning}; inf for no limit.",
+        metavar="TIME",
+        help=f"{meaning}: seconds, or such as 5min; inf for no limit.",
     )
 
 

@@ -47,7 +47,7 @@ class _Answer(NamedTuple):
     "--result", "results", type=FILE, multiple=True, help="Place this schedule too. Repeatable."
 )
 @assignment_flag
-@proving_flags("Seconds for all the points together")
+@proving_flags("For all the points together")
 @click.option("-o", "--output", type=FILE, help="Write the points as .csv, or all as .json.")
 @figure_flag
 @json_flag

@@ -19,6 +19,7 @@ from asco.cli.common import (
 from asco.cli.delivery import Delivery, delivering
 from asco.cli.instance_flags import InstanceReader, instance_flags
 from asco.cli.measuring import check_table_outputs, figure_flag, methods_flag, proving_flags
+from asco.cli.times import Seconds, generated_time
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -48,7 +49,12 @@ _sweep_flags = together(
     _list_flag("--sweep-sites", help="Generate instances with so many sites,"),
     _list_flag("--sweep-jobs", help="so many jobs, as in 50,100-800:100,"),
     _list_flag("--sweep-seeds", help="and these seeds. Default: 1-5."),
-    click.option("--sweep-horizon", type=int, metavar="T", help="As in `asco generate`."),
+    click.option(
+        "--sweep-horizon",
+        type=generated_time(click.INT),
+        metavar="T",
+        help="As in `asco generate`.",
+    ),
     click.option("--sweep-network-price-factor", type=float, metavar="X", help="Likewise."),
 )
 
@@ -75,12 +81,12 @@ _sweep_flags = together(
 )
 @click.option(
     "--plugin-time-limit",
-    type=click.FloatRange(0, min_open=True),
-    metavar="SECONDS",
+    type=Seconds(0, min_open=True),
+    metavar="TIME",
     help="For a plug-in on one instance; inf for no limit. Default: --time-limit, but at least 10.",
 )
 @assignment_flag
-@proving_flags("Seconds for all the optima of one instance")
+@proving_flags("For all the optima of one instance")
 @_sweep_flags
 @click.option("--workers", type=click.IntRange(1), metavar="N", help="Default: one a core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")

@@ -8,6 +8,7 @@ import click
 
 from asco.cli.common import FILE, json_flag, print_json
 from asco.cli.outputs import INSTANCE_FORMATS, check_outputs
+from asco.cli.times import generated_time
 
 
 @click.command()
@@ -16,7 +17,7 @@ from asco.cli.outputs import INSTANCE_FORMATS, check_outputs
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="S", help="Random seed.")
 @click.option(
     "--horizon",
-    type=click.IntRange(2, 10**12),
+    type=generated_time(click.IntRange(2, 10**12)),
     default=100,
     show_default=True,
     metavar="T",
@@ -36,7 +37,12 @@ from asco.cli.outputs import INSTANCE_FORMATS, check_outputs
     show_default=True,
     help="Read the 3 in the paper's N(10, 3) as a standard deviation, or as a variance.",
 )
-@click.option("--slot", type=float, metavar="X", help="The length of a time slot. Default: 1.")
+@click.option(
+    "--slot",
+    type=generated_time(click.FLOAT),
+    metavar="X",
+    help="The length of a time slot. Default: 1.",
+)
 @click.option("--continuous", is_flag=True, help="Use continuous time.")
 @click.option(
     "--preemptive/--no-preemptive",

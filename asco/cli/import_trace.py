@@ -1,6 +1,6 @@
 """`asco import`."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
@@ -9,20 +9,27 @@ import click
 from asco.cli.common import FILE, json_flag, print_json
 from asco.cli.instance_flags import InstanceReader, instance_flags
 from asco.cli.outputs import INSTANCE_FORMATS, check_outputs
+from asco.cli.times import instance_time
 from asco.io.trace_defaults import DEFAULT_DATA, DEFAULT_SLACK, PARTS, TRACE_FORMATS
 
 if TYPE_CHECKING:
     from asco.io.traces.importing import ImportOptions
 
 
-def _spread(_: click.Context, __: click.Parameter, text: str | None) -> tuple[float, float] | None:
+def _spread(_: click.Context, flag: click.Parameter, text: str | None) -> Any:
     if text is None:
         return None
     low, is_range, high = text.partition(":")
+    ends = (low, high if is_range else low)
+    if flag.name == "workload" and ":" not in high:
+        return tuple(map(instance_time, ends))
     try:
-        return float(low), float(high if is_range else low)
+        return tuple(map(float, ends))
     except ValueError:
-        raise click.BadParameter(f"write a number or a range such as 1.5:3, not {text!r}") from None
+        hint = "; it is a factor, and --grace takes a time" if flag.name == "slack" else ""
+        raise click.BadParameter(
+            f"write a number or a range such as 1.5:3, not {text!r}{hint}"
+        ) from None
 
 
 @click.command("import")
@@ -49,17 +56,23 @@ def _spread(_: click.Context, __: click.Parameter, text: str | None) -> tuple[fl
     metavar="X|LOW:HIGH",
     help="A missing deadline is arrival + grace + slack x compute time at home.",
 )
-@click.option("--grace", type=float, metavar="TIME", help="See --slack. Default: a minute.")
 @click.option(
-    "--data",
-    default=f"{DEFAULT_DATA:g}",
-    callback=_spread,
-    show_default=True,
-    metavar="X|LOW:HIGH",
-    help="Data size where the trace has none.",
+    "--grace",
+    type=instance_time,
+    metavar="TIME",
+    help="See --slack: a number, or such as 8h. Default: 1min.",
 )
 @click.option(
-    "--workload", callback=_spread, metavar="X|LOW:HIGH", help="Workload where the trace has none."
+    "--data",
+    callback=_spread,
+    metavar="X|LOW:HIGH",
+    help=f"Data size where the trace has none. Default: {DEFAULT_DATA:g}, or 0 without a network.",
+)
+@click.option(
+    "--workload",
+    callback=_spread,
+    metavar="X|LOW:HIGH",
+    help="Workload where the trace has none: numbers, or times on one processor, as in 1h:4h.",
 )
 @click.option(
     "--homes",
@@ -100,7 +113,7 @@ def command(
     check_outputs(output, inputs=[trace, reader.sites], formats=INSTANCE_FORMATS)
     options = cast("ImportOptions", {**reader.options, **choices, "slot": reader.slot})
     instance, account = convert_trace(trace, reader.sites, options)
-    write(reader.with_rules(instance), output)
+    write(replace(reader, slot=None).with_rules(instance), output)
     if as_json:
         print_json({"output": str(output), **asdict(account)})
     else:

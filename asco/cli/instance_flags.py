@@ -1,7 +1,6 @@
 """The flags with which every command reads its instance."""
 
 import functools
-import math
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING, Any, cast
 import click
 
 from asco.cli.common import FILE, together
+from asco.cli.times import checked_slot, instance_time
 
 if TYPE_CHECKING:
     from asco.io.text.reading import TableOptions
@@ -27,7 +27,7 @@ _TABLE_OPTIONS = (
 class InstanceReader:
     """Reads instances as the flags ask."""
 
-    slot: float | None
+    slot: float | str | None
     continuous: bool
     preemptive: bool | None
     sites: Path | None = None
@@ -41,9 +41,13 @@ class InstanceReader:
         return self.with_rules(read(path, sites=self.sites, **self.options))
 
     def with_rules(self, instance: "Instance") -> "Instance":
-        rules: dict[str, Any] = {}
-        if self.slot is not None or self.continuous:
-            rules["slot"] = self.slot
+        from asco.io.text.durations import in_unit
+        from asco.problem.dates import time_unit
+
+        rules: dict[str, Any] = {"slot": None} if self.continuous else {}
+        if self.slot is not None:
+            unit = instance.calendar.unit if instance.calendar else self.options.get("time_unit")
+            rules["slot"] = in_unit(self.slot, unit and time_unit(unit), "--slot")
         for name in ("preemptive", "carbon_price", "minimise"):
             if getattr(self, name) is not None:
                 rules[name] = getattr(self, name)
@@ -71,15 +75,13 @@ def to_pairs(_: click.Context, flag: click.Parameter, given: tuple[str, ...]) ->
     return pairs
 
 
-def _positive(_: click.Context, __: click.Parameter, slot: float | None) -> float | None:
-    if slot is not None and not 0 < slot < math.inf:
-        raise click.BadParameter(f"must be above 0, not {slot:g}; or use --continuous")
-    return slot
-
-
 _flags = together(
     click.option(
-        "--slot", type=float, callback=_positive, metavar="X", help="Use time slots of this length."
+        "--slot",
+        type=instance_time,
+        metavar="TIME",
+        callback=checked_slot,
+        help="Use time slots of this length: a number, or such as 30min.",
     ),
     click.option("--continuous", is_flag=True, help="Use continuous time."),
     click.option(
@@ -149,7 +151,7 @@ def instance_flags(command: Callable[..., None]) -> Callable[..., None]:
     @_flags
     @functools.wraps(command)
     def wrapper(
-        slot: float | None,
+        slot: float | str | None,
         continuous: bool,
         preemptive: bool | None,
         sites: Path | None,
@@ -172,18 +174,18 @@ def instance_flags(command: Callable[..., None]) -> Callable[..., None]:
 @contextmanager
 def notes_on_standard_error() -> Iterator[None]:
     """Shows what the readers assumed as notes, and a withdrawn proof as a fault, every time."""
-    from asco.errors import BoundWarning
+    from asco.errors import FaultWarning
     from asco.io.text.problems import InputWarning
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
-        warnings.simplefilter("always", BoundWarning)
+        warnings.simplefilter("always", FaultWarning)
         show_other = warnings.showwarning
 
         def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
             if issubclass(category, InputWarning):
                 click.echo(f"Note: {message}", err=True)
-            elif issubclass(category, BoundWarning):
+            elif issubclass(category, FaultWarning):
                 click.secho(f"FAULT: {message}.", err=True, fg="red", bold=True)
             else:
                 show_other(message, category, *rest, **more)

@@ -10,7 +10,7 @@ from asco.errors import InputError
 from asco.io.instance_document import instance_document
 from asco.io.instance_files import InstanceFile, open_instance
 from asco.io.series_sources import given_tables, own_tables, with_series
-from asco.io.tables.building import build_jobs, build_sites
+from asco.io.tables.building import build_jobs, build_sites, check_network, lacks_network
 from asco.io.tables.frames import plain_rows
 from asco.io.tables.headers import JOBS, SITES
 from asco.io.tables.records import Records
@@ -113,7 +113,7 @@ def _built(
     site_file: InstanceFile, job_file: InstanceFile, rules: dict[str, Any], reading: Reading
 ) -> Instance:
     files = [site_file] if job_file.name == site_file.name else [site_file, job_file]
-    names, has_cores = None, True
+    names, has_cores, site_table = None, True, Records("", SITES, reading)
     with reading.problems.gathering():
         sites, names, site_table = _sites(files, reading)
         has_cores = "cores" in (*site_table.titles, *reading.fill)
@@ -122,8 +122,10 @@ def _built(
         else:
             _find_series(site_table, files, names)
     with reading.problems.gathering():
-        job_table = job_file.records(JOBS, reading, names, has_cores)
+        layout = replace(JOBS, optional=["data"]) if lacks_network(site_table) else JOBS
+        job_table = job_file.records(layout, reading, names, has_cores)
         jobs, rules["calendar"] = build_jobs(job_table, rules.get("calendar"))
+        check_network(site_table, jobs)
     # Without the jobs' calendar, every date of a series would be another fault.
     if not reading.problems.cut_short and (jobs or not job_table.rows):
         sites = with_series(sites, site_table, rules["calendar"])

@@ -104,7 +104,7 @@ def test_the_suggested_flags_read_a_planners_workbook():
     refusal = run(*solve).stderr
     flags = shlex.split(" ".join(re.findall(r"did you mean (--column .*?)\?", refusal)))
     assert flags[1::2] == [
-        *("capacity=Nodes", "arrival=Submitted", "workload=Node-hours"),
+        *("arrival=Submitted", "workload=Node-hours"),
         *("data=Input (GB)", "home=Home region"),
     ]
     solved = run(*solve, *flags, "--json")

@@ -1,17 +1,17 @@
 """From records to sites and jobs, with every fault reported."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from asco.errors import InputError
-from asco.io.tables.headers import SITES
-from asco.io.tables.records import Converters, Records, check_rows
+from asco.io.tables.headers import NETWORK, SITES
+from asco.io.tables.records import Converters, Records, check_rows, note_empty_rows
 from asco.io.tables.spreadsheets import check_undated, drop_trimmings
 from asco.io.text.moments import MomentReader
-from asco.io.text.problems import note, shown
+from asco.io.text.problems import listed, note, shown
 from asco.io.text.series_values import to_number_or_series
 from asco.io.text.values import Names, is_nothing, to_count, to_name, to_site_values, to_sites
 from asco.io.text.weights import WeightReader
@@ -36,6 +36,8 @@ _FIXES = {
 def build_sites(records: Records) -> tuple[list[Site], Names]:
     """The good sites, and the names of all, so that a bad site does not also fail its jobs."""
     drop_trimmings(records)
+    note_empty_rows(records)
+    _check_capacities(records)
     check_rows(records, len(records.rows), MAX_SITES)
     figures = SITES.required[1:]
     number = records.numbers(*figures, *SITES.fleet)
@@ -49,7 +51,9 @@ def build_sites(records: Records) -> tuple[list[Site], Names]:
     for index, values, is_good in _rows(records, converters):
         names += [values["name"]] if "name" in values else []
         values.setdefault("energy_price", AWAITED)
-        if site := _validated(Site, records, index, values, is_good):
+        if "cores" in values:
+            values.setdefault("capacity", values["cores"])
+        if site := _validated(Site, records, index, NETWORK | values, is_good):
             sites.append(site)
     return sites, Names("site", names, records.reading.problems)
 
@@ -58,6 +62,9 @@ def build_jobs(records: Records, calendar: Calendar | None) -> tuple[list[Job], 
     """The good jobs, and the calendar of their dates. `records.sites` is None if unreadable."""
     sites = records.sites
     drop_trimmings(records)
+    note_empty_rows(records)
+    if "data" in records.layout.optional and _may_be_renamed(records, "data"):
+        records.report_missing("data")
     if records.positions and not records.rows:
         note(f"{records.source}: has a header but no jobs; check that the right table was saved")
     try:
@@ -94,11 +101,41 @@ def build_jobs(records: Records, calendar: Calendar | None) -> tuple[list[Job], 
             deadline, arrival = (shown(row.get(f, values[f])) for f in ("deadline", "arrival"))
             fix = "give the deadline as a moment, not as a duration"
             records.fault(index, "deadline", f"{deadline} is before the arrival {arrival}; {fix}")
-        if job := _validated(Job, records, index, values, is_good):
+        if job := _validated(Job, records, index, {"data": 0.0} | values, is_good):
             jobs.append(job)
     if jobs and moment.calendar is None:
         check_undated(records, jobs)
     return jobs, moment.calendar
+
+
+def lacks_network(sites: Records) -> bool:
+    """Whether a site leaves out a bandwidth or a price of its network."""
+    return any(map(sites.lacking, NETWORK))
+
+
+def check_network(sites: Records, jobs: Sequence[Job]) -> None:
+    """Report what the sites leave out of their network, if a job has data to move."""
+    if job := next((job for job in jobs if job.data), None):
+        for name in filter(sites.lacking, NETWORK):
+            sites.report_missing(name, f", but job {shown(job.name)} has data")
+
+
+def _check_capacities(records: Records) -> None:
+    """A site without a capacity has that of its cores, unless the table speaks against it."""
+    lacking, undivided = records.lacking("capacity"), set(records.lacking("cores"))
+    if "capacity" not in records.titles:
+        if _may_be_renamed(records, "capacity") or (lacking and undivided == set(lacking)):
+            records.report_missing("capacity")
+    elif divided := [records.rows[at].get("name") for at in lacking if at not in undivided]:
+        note(f"{records.source}: no capacity for {listed(divided)}, so it equals the cores")
+    if "capacity" not in records.reported:
+        for index in (index for index in lacking if index in undivided):
+            records.fault(index, "capacity", "is missing; give a value, or the site's cores")
+
+
+def _may_be_renamed(records: Records, name: str) -> bool:
+    """Whether a field has no column, while one that was ignored could well be it."""
+    return name not in records.titles and bool(records.layout.likely(name, [*records.ignored]))
 
 
 def _to_figure(cell: object, field: str, number: Callable[[object], float]) -> float | Series:

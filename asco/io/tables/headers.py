@@ -28,6 +28,7 @@ class Layout:
     patterns that are too loose to act on, but good for a suggestion. A field in `shared` keeps its
     column when the user takes that for another field too. One in `spare` is left out, with no
     fault, if two headers claim it. Those in `fleet` came with version 2 of the format.
+    One in `optional` is looked for like all that are `required`, but other values may replace it.
     """
 
     kind: str
@@ -42,10 +43,14 @@ class Layout:
     spare: Collection[str] = ()
     takes_positions: bool = False
     fleet: Collection[str] = ()
+    optional: Collection[str] = ()
 
     @property
     def needs(self) -> str:
         return f"the column{'s' * (len(self.required) > 1)} {', '.join(self.required)}"
+
+    def insists_on(self, name: str) -> bool:
+        return name in self.required and name not in self.optional
 
     def without(self, names: Collection[str]) -> "Layout":
         return replace(
@@ -125,6 +130,8 @@ JOBS = Layout(
         "weight": r"prio|importan|urgen|w(ei|ie)g[ht]",
     },
 )
+NETWORK = {"bandwidth_in": 1.0, "bandwidth_out": 1.0, "price_in": 0.0, "price_out": 0.0}
+"""The fields of a site that matter only to jobs with data, and what stands in without any."""
 SITES = Layout(
     "site",
     {
@@ -141,6 +148,7 @@ SITES = Layout(
     },
     # A site of 64 nodes does 64 node-hours an hour.
     shared=("cores",),
+    optional=("capacity", *NETWORK),
     fleet=("cores", "energy_use", "carbon_intensity"),
     required=(
         *("name", "capacity", "bandwidth_in", "bandwidth_out"),

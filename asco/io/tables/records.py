@@ -11,7 +11,7 @@ from asco.io.tables.grids import Grid, column_letter
 from asco.io.tables.headers import Layout, Match, header_key, is_position, match_header
 from asco.io.text.formulas import plain_cell
 from asco.io.text.numbers import NumberReader
-from asco.io.text.problems import BadValue, listed, note, shown
+from asco.io.text.problems import BadValue, counted, listed, note, shown
 from asco.io.text.reading import Reading
 from asco.io.text.values import Names, Unreadable
 from asco.problem.dates import Calendar
@@ -19,6 +19,7 @@ from asco.problem.instance import MAX_JOBS
 
 Converters = Mapping[str, Callable[[Any], Any]]
 
+EMPTY_ROW = "nothing in the columns that are read"
 _MOST_HEADERS = 20_000
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 _PER_SITE = re.compile(r"(?i)(run[ _]?time|energy[ _]?cost)s?[\s_.:@(\[-]+(.+?)[)\]]?")
@@ -30,6 +31,7 @@ class Records:
 
     The column `runtimes.oslo` has the field `runtimes.oslo`, and is listed in `per_site`.
     `titles` holds each field's header as it is written, and `ignored` the other headers.
+    Of the `rows_read`, those in `empty_rows` had text only in columns that are not read.
     `named` holds the fields whose columns the user named.
     `calendar` is the one that the source states. A table of sites is completed by tables of series:
     the instance's own sheets, and those that the user gives.
@@ -41,6 +43,9 @@ class Records:
     sites: Names | None = None
     rows: list[Mapping[str, Any]] = field(default_factory=list)
     row_numbers: list[int] = field(default_factory=list)
+    rows_read: int = 0
+    empty_rows: list[int] = field(default_factory=list)
+    header_number: int = 0
     positions: dict[str, int] = field(default_factory=dict)
     titles: dict[str, str] = field(default_factory=dict)
     named: set[str] = field(default_factory=set)
@@ -88,6 +93,31 @@ class Records:
     def fault(self, index: int, name: str, problem: object) -> None:
         self.reading.problems.add(self.place(index, name), name, problem)
 
+    def lacking(self, name: str) -> list[int]:
+        """The rows for which neither the source nor --fill gives a field."""
+        rows = () if name in self.reading.fill else self.rows
+        return [index for index, row in enumerate(rows) if row.get(name) in (None, "")]
+
+    def report_missing(self, name: str, why: str = "") -> None:
+        """A fault for a field's absent column, or else for each of its empty cells."""
+        if name in self.reported or name in self.reading.fill:
+            return
+        if name in self.titles:
+            for index in self.lacking(name):
+                self.fault(index, name, f"is missing{why}; give a value")
+            return
+        self.reported.add(name)
+        if name == self.layout.name_field:
+            fix = f"add it, or name it with --column {self.layout.kind}=HEADER"
+        else:
+            fix = f"add it, name it with --column {name}=HEADER, or give --fill {name}=VALUE"
+        fleet = (title for field, title in self.titles.items() if field in self.layout.fleet)
+        if flags := self.layout.suggestions(name, [*self.ignored, *fleet]):
+            fix = f"did you mean {flags}? If not, {fix}"
+        place = self.source + (f": row {self.header_number}" if self.header_number else "")
+        absence = "there is no such column" if self.positions else "is missing"
+        self.reading.problems.add(place, name, f"{absence}{why}; {fix}")
+
     def place(self, index: int, name: str = "") -> str:
         """Such as `jobs.csv: row 4, column C: job 'index'`."""
         label = self.rows[index].get(self.layout.name_field)
@@ -106,7 +136,7 @@ class Records:
     def _absent(self, name: str) -> object:
         if name in self.reading.fill:
             return self.reading.fill[name]
-        if name in self.layout.required:
+        if self.layout.insists_on(name):
             raise BadValue("is missing; give a value")
         return None
 
@@ -125,12 +155,15 @@ def grid_records(
     check_rows(records, grid.least_rows, most_rows)
     header = grid.header
     match = _matched(header, records, is_table=True)
-    for name, problem in match.faults + _missing_columns(header, match, records):
+    for name, problem in match.faults:
         row_of_header = f": row {grid.header_number}" if grid.header_number else ""
         reading.problems.add(grid.source + row_of_header, name, problem)
+    records.positions, records.header_number = match.positions, grid.header_number
+    for name in filter(layout.insists_on, layout.required):
+        if name not in match.positions:
+            records.report_missing(name)
     if not quiet:
         _note_ignored(records, "columns")
-    records.positions = match.positions
     positions = list(match.positions.items())
     width = len(header)
     tidy = _tidy_cell if grid.delimiter else _tidy_value
@@ -139,7 +172,13 @@ def grid_records(
             row = [*row, *[None] * (width - len(row))]
         values = {name: tidy(row[position]) for name, position in positions}
         is_blank = all(value is None for value in values.values())
-        if is_blank or all(row[position] == header[position] for _, position in positions):
+        if is_blank and all(tidy(cell) is None for cell in row):
+            continue
+        if not is_blank and all(row[position] == header[position] for _, position in positions):
+            continue
+        records.rows_read += 1
+        if is_blank:
+            records.empty_rows.append(number)
             continue
         if grid.delimiter and any(map(tidy, row[len(header) :])):
             reading.problems.add(
@@ -172,6 +211,7 @@ def item_records(
             f"not {shown(items)}"
         )
     check_rows(records, len(items), MAX_JOBS)
+    records.rows_read = len(items)
     shapes: dict[tuple[Any, ...], tuple[dict[str, Any] | None, list[tuple[str, str]]]] = {}
     for index, item in enumerate(items):
         if not isinstance(item, dict):
@@ -229,6 +269,7 @@ def _matched(header: Sequence[str], records: Records, *, is_table: bool = False)
         meant = layout.resembled(text)
         is_absent = meant in layout.required and meant not in match.positions
         if meant in layout.lookalikes or (is_absent and meant not in reading.fill):
+            records.reported |= {meant} if meant and is_absent and is_table else set()
             fix = f"Rename it, or pass over it with --ignore {shown(text)}"
             match.faults.append(
                 (shown(text)[1:-1], f"is not a field; did you mean {meant!r}? {fix}")
@@ -251,25 +292,13 @@ def _per_site_columns(header: Sequence[str], records: Records) -> dict[str, int]
     return found
 
 
-def _missing_columns(
-    header: Sequence[str], match: Match, records: Records
-) -> list[tuple[str, str]]:
-    faults = []
-    fleet = (at for name, at in match.positions.items() if name in records.layout.fleet)
-    candidates = [header[at] for at in sorted([*match.extras, *fleet])]
-    for name in records.layout.required:
-        if name not in match.positions and name not in records.reading.fill:
-            records.reported.add(name)
-            if any(records.layout.resembled(header[extra]) == name for extra in match.extras):
-                continue
-            if name == records.layout.name_field:
-                fix = f"add it, or name it with --column {records.layout.kind}=HEADER"
-            else:
-                fix = f"add it, name it with --column {name}=HEADER, or give --fill {name}=VALUE"
-            if flags := records.layout.suggestions(name, candidates):
-                fix = f"did you mean {flags}? If not, {fix}"
-            faults.append((name, f"there is no such column; {fix}"))
-    return faults
+def note_empty_rows(records: Records) -> None:
+    """Say which rows gave no record, as they have text only in columns that are not read."""
+    if empty := records.empty_rows:
+        note(
+            f"{records.source}: used {len(records.rows):,} of {counted(records.rows_read, 'row')}; "
+            f"skipped row{'s' * (len(empty) > 1)} {listed(empty)}, with {EMPTY_ROW}"
+        )
 
 
 def _note_ignored(records: Records, what: str) -> None:

@@ -1,8 +1,12 @@
 """Lengths of time, as schedulers, spreadsheets and people write them."""
 
 import re
+from collections.abc import Mapping
 from datetime import datetime, time, timedelta
+from typing import TypeAlias
 
+from asco.errors import InputError
+from asco.io.text.numbers import NumberReader, is_number
 from asco.io.text.problems import BadValue, shown
 from asco.problem.dates import UNIT_SECONDS
 
@@ -16,15 +20,35 @@ UNIT_WORDS = {
     }.items()
     for word in words.split()
 }
+SECONDS_IN: Mapping[str, float] = {
+    **{"nanoseconds": 1e-9, "microseconds": 1e-6, "milliseconds": 1e-3},
+    **UNIT_SECONDS,
+    "weeks": 604_800,
+}
+"""Every unit that is read. An instance counts only in those of `UNIT_SECONDS`."""
 
+Length: TypeAlias = float | str | timedelta
+"""A number in the instance's unit of time, or a time with its own unit, such as `"8h"`."""
+
+_ALL_WORDS = UNIT_WORDS | {
+    word: unit
+    for unit, words in {
+        "nanoseconds": "ns nsec nanos nanosecond nanoseconds",
+        "microseconds": "us \u03bcs \xb5s usec usecs micros microsecond microseconds",
+        "milliseconds": "ms msec msecs millis millisec millisecs millisecond milliseconds",
+        "minutes": "m",
+        "weeks": "w wk week weeks",
+    }.items()
+    for word in words.split()
+}
 _CLOCK = re.compile(
     r"(?:(\d{1,6})(?:-| ?d(?:ays?)?,? ?))?(?:(\d{1,9}):)?(\d{1,9}):([0-5]\d([.,]\d+)?)"
 )
-_AMOUNT = r"(\d{1,12}(?:\.\d+)?)"
+_AMOUNT = r"(\d{1,12}(?:\.\d+)?|\.\d+)"
 _ISO = re.compile(
     rf"p(?:{_AMOUNT}d)?(?:t(?:{_AMOUNT}h)?(?:{_AMOUNT}m)?(?:{_AMOUNT}s)?)?(?<=[dhms])"
 )
-_PART = re.compile(rf"{_AMOUNT} ?([a-z]+),? ?")
+_PART = re.compile(rf"{_AMOUNT} ?([a-z\u03bc\xb5]+),? ?")
 # A cell formatted as a time of day holds a date early in 1900 once it passes 24 hours.
 _SPREADSHEET_ZERO, _SPREADSHEET_END = datetime(1899, 12, 31), datetime(1900, 3, 1)
 
@@ -61,12 +85,40 @@ def duration_seconds(value: object, *, ends_in_seconds: bool = False) -> float:
     return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
 
 
-def _in_words(text: str) -> float | None:
+def flag_seconds(text: str) -> float:
+    """The seconds in a flag's value, such as `8h`, `30m` or `1:30:00`."""
+    if (seconds := _in_words(text := text.strip().lower(), is_time=True)) is not None:
+        return seconds
+    if not is_duration(text):
+        raise BadValue(f"{shown(text)} is no time; write a number, or one such as 90s, 30min or 8h")
+    return duration_seconds(text)
+
+
+def in_unit(length: Length, unit: str | None, flag: str) -> float:
+    """A flag's length of time in the instance's `unit`, which is None if it is unknown."""
+    if not isinstance(length, str | timedelta):
+        return length
+    try:
+        if isinstance(length, str) and is_number(length):
+            return NumberReader(decimal=".")(length)
+        seconds = flag_seconds(length) if isinstance(length, str) else length.total_seconds()
+    except BadValue as problem:
+        raise InputError(f"{flag}: {problem}") from None
+    if unit is None:
+        raise InputError(
+            f"{flag}: {length} cannot be converted, as the unit of time is unknown; give a plain "
+            "number, or say what the times count with --time-unit seconds, minutes, hours or days"
+        )
+    return seconds / UNIT_SECONDS[unit]
+
+
+def _in_words(text: str, *, is_time: bool = False) -> float | None:
+    """Unless the text `is_time` for sure, 5M on its own is as likely five million."""
     if not _PART.match(text) or _PART.sub("", text):
         return None
     parts = _PART.findall(text)
-    # On its own, 5M is as likely five million.
-    words = UNIT_WORDS | {"m": "minutes"} if len(parts) > 1 else UNIT_WORDS
-    if any(word not in words for _, word in parts):
+    if any(word not in _ALL_WORDS for _, word in parts):
         return None
-    return sum(float(amount) * UNIT_SECONDS[words[word]] for amount, word in parts)
+    if not is_time and len(parts) == 1 and parts[0][1] in ("m", "w"):
+        return None
+    return sum(float(amount) * SECONDS_IN[_ALL_WORDS[word]] for amount, word in parts)

@@ -1,22 +1,21 @@
 """Cuts a range of time out of a trace."""
 
 import math
-import re
 from collections import Counter
+from contextlib import suppress
 from datetime import date
 from typing import TypeAlias
 
 from asco.errors import InputError
+from asco.io.text.durations import flag_seconds
 from asco.io.text.moments import MomentReader
 from asco.io.text.numbers import NumberReader, is_number
 from asco.io.text.problems import BadValue
 from asco.io.text.reading import Reading
 from asco.io.traces.trace import Trace, TraceJob
-from asco.problem.dates import UNIT_SECONDS, time_unit
+from asco.problem.dates import UNIT_SECONDS
 
 Moment: TypeAlias = float | str | date
-
-_WITH_UNIT = re.compile(r"(\d+(?:\.\d+)?) ?([a-z]+)")
 
 
 def cut(
@@ -46,16 +45,23 @@ def cut(
     return kept
 
 
+def _has_unit(text: str) -> bool:
+    """Whether the text is a time such as `1h30min`. `08:30:00` may as well be a time of day."""
+    with suppress(BadValue):
+        return ":" not in text and flag_seconds(text) >= 0
+    return False
+
+
 def _time(flag: str, moment: Moment, trace: Trace, first: float, reading: Reading) -> float:
     """A moment in the trace's own times. A trace of dates counts from its first arrival."""
     zero = first if trace.is_dated else 0.0
     numbers = NumberReader(decimal=reading.decimal)
     try:
-        if isinstance(moment, str) and (parts := _WITH_UNIT.fullmatch(moment.strip().lower())):
+        if isinstance(moment, str) and _has_unit(moment):
             if not trace.in_seconds and reading.time_unit is None:
                 raise BadValue("the unit of the trace's times is unknown; give --time-unit")
             own = 1 if trace.in_seconds else UNIT_SECONDS[reading.time_unit or ""]
-            return zero + float(parts[1]) * UNIT_SECONDS[time_unit(parts[2])] / own
+            return zero + flag_seconds(moment) / own
         if isinstance(moment, date) or (isinstance(moment, str) and not is_number(moment)):
             if trace.calendar is None:
                 raise BadValue("the trace has no dates; give a number, or a time such as 2h")

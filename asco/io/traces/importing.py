@@ -9,10 +9,12 @@ from typing import Any, Unpack
 from asco.errors import InputError
 from asco.io.instances import read_sites
 from asco.io.series_sources import with_series
+from asco.io.tables.building import check_network, lacks_network
 from asco.io.tables.headers import JOBS
 from asco.io.tables.records import Records
 from asco.io.tables.spreadsheets import lost_dates
 from asco.io.tables.units import note_other_units, stated_time
+from asco.io.text.durations import Length, in_unit
 from asco.io.text.files import FilePath
 from asco.io.text.problems import counted, note, shown
 from asco.io.text.reading import Reading, TableOptions
@@ -29,7 +31,7 @@ from asco.problem.dates import UNIT_SECONDS
 from asco.problem.instance import MAX_JOBS, Aim, Instance, Site, check_size
 from asco.problem.numbers import LARGEST_NUMBER
 
-_RULES = ("slot", "preemptive", "carbon_price", "minimise")
+_RULES = ("preemptive", "carbon_price", "minimise")
 
 
 class ImportOptions(TableOptions, total=False):
@@ -47,10 +49,11 @@ class ImportOptions(TableOptions, total=False):
     """The day on which the first job arrives, to meet the dates of `series`."""
     slack: Spread
     """A missing deadline is arrival + `grace` + `slack` times the compute time at home."""
-    grace: float | None
-    data: Spread
+    grace: Length | None
+    """A number in the instance's unit of time, or a time such as `"8h"`; so is `slot`."""
+    data: Spread | None
     """The data size where the trace has none."""
-    workload: Spread | None
+    workload: Length | tuple[Length, Length] | None
     """The workload where the trace has none."""
     homes: str
     """`trace`, `random`, or the name of a site."""
@@ -61,7 +64,7 @@ class ImportOptions(TableOptions, total=False):
     data_scale: float
     """Multiplies the trace's data sizes."""
     seed: int
-    slot: float | None
+    slot: Length | None
     preemptive: bool
     carbon_price: float
     minimise: Aim
@@ -95,9 +98,10 @@ def convert_trace(
 
     unit = reading.time_unit or ("seconds" if trace.in_seconds else None)
     _note_units(site_table, trace, unit)
-    choices = _assumptions(options, unit, trace, parts)
+    choices = _assumptions(options, unit, trace, parts, has_network=not lacks_network(site_table))
     completer = Completer(choices, site_list, (job.home for job in trace.jobs if job.home))
     jobs = [completer.job(job) for job in _scaled(logged, trace, unit, options)]
+    check_network(site_table, jobs)
     assumed = completer.statements()
     if renamed:
         assumed.append(f"a repeated name is another job, marked #2, #3: {counted(renamed, 'job')}")
@@ -110,7 +114,7 @@ def convert_trace(
     reading.finish()
     rules: dict[str, Any] = {name: value for name, value in options.items() if name in _RULES}
     try:
-        instance = Instance(site_list, jobs, calendar=calendar, **rules)
+        instance = Instance(site_list, jobs, choices.slot, calendar=calendar, **rules)
     except InputError as error:
         raise uncovered(error, site_list, jobs, calendar) from None
     return instance, Account(
@@ -194,17 +198,25 @@ def _make_names_unique(trace: Trace) -> int:
 
 
 def _assumptions(
-    options: ImportOptions, unit: str | None, trace: Trace, parts: str | None
+    options: ImportOptions, unit: str | None, trace: Trace, parts: str | None, *, has_network: bool
 ) -> Assumptions:
     second = 1 / UNIT_SECONDS[unit] if unit else None
-    grace, slot = options.get("grace"), options.get("slot")
+    grace, slot, workload = options.get("grace"), options.get("slot"), options.get("workload")
+    slot = None if slot is None else in_unit(slot, unit, "--slot")
+    if (data := options.get("data")) is None:
+        data = DEFAULT_DATA if has_network else 0
+    if workload is not None:
+        low, high = workload if isinstance(workload, tuple | list) else (workload, workload)
+        workload = in_unit(low, unit, "--workload"), in_unit(high, unit, "--workload")
     if slot is not None and not 1 / LARGEST_NUMBER <= slot <= LARGEST_NUMBER:
         raise InputError(f"slot: must be above 0, not {slot}")
     return Assumptions(
         slack=options.get("slack", DEFAULT_SLACK),
-        grace=DEFAULT_GRACE_SECONDS * (second or 0) if grace is None else grace,
-        data=options.get("data", DEFAULT_DATA),
-        workload=options.get("workload"),
+        grace=DEFAULT_GRACE_SECONDS * (second or 0)
+        if grace is None
+        else in_unit(grace, unit, "--grace"),
+        data=data,
+        workload=workload,
         homes=options.get("homes", "trace"),
         seed=options.get("seed", 0),
         slot=slot,
