@@ -46,6 +46,10 @@ def schema(kind: str) -> dict[str, Any]:
         del body["$defs"]["Calendar"]["properties"]["zone"]["default"]
         body["properties"]["$schema"] = {"type": "string"}
         body["additionalProperties"] = False
+        definitions = body["$defs"]
+        definitions["Site"]["required"] = list(filter(SITES.insists_on, SITES.required))
+        definitions["Site"]["anyOf"] = [{"required": ["capacity"]}, {"required": ["cores"]}]
+        definitions["Job"]["required"].remove("data")
         site = {"energy_price": {"type": "number"}} | dict.fromkeys(SITES.fleet, False)
         first: dict[str, Any] = {
             **dict.fromkeys(FLEET_RULES, False),
