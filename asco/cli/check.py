@@ -39,6 +39,7 @@ _VERDICTS = {
 _WHY_OPEN = {
     "time limit": "time ran out; raise --time-limit",
     "interrupted": "interrupted",
+    "fault": "stopped by a fault in asco",
 }
 
 

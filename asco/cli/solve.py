@@ -136,6 +136,8 @@ def _advice(result: "Result") -> str | None:
         return "Leave out --objective cost to admit as many jobs as fit; `asco check` says why."
     if result.status == "optimal" or result.stop_reason == "gap limit":
         return None
+    if result.stop_reason == "fault":
+        return "More time would not help. Try another --method, and please report the fault."
     if result.method not in EXACT_METHODS:
         return "A heuristic proves nothing. `asco gap` measures it; --method auto finds the best."
     if result.stop_reason == "finished":

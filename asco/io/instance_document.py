@@ -4,31 +4,42 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from asco.io.text.documents import compact, format_name
+from asco.io.text.documents import compact
+from asco.io.text.versions import INSTANCE_KIND, format_name
 from asco.problem.dates import Calendar
-from asco.problem.instance import Instance, Job, Site
+from asco.problem.instance import SERIES_FIELDS, Instance, Job, Site, Unstated
 from asco.problem.series import Series
+from asco.problem.units import KINDS
 
-INSTANCE_KIND = "asco-instance"
 FLEET_RULES = ("carbon_price", "minimise")
 
 
 def instance_document(instance: Instance) -> dict[str, Any]:
     """Optional fields stand only where they differ from their defaults."""
+    used, units = instance.fleet_fields, instance.units
     document: dict[str, Any] = {
-        "format": format_name(INSTANCE_KIND, is_fleet=bool(instance.fleet_fields)),
+        "format": format_name(INSTANCE_KIND, is_fleet=bool(used), has_units=bool(units)),
         "slot": None if instance.slot is None else compact(instance.slot),
         "preemptive": instance.preemptive,
     }
     for rule in FLEET_RULES:
-        if rule in instance.fleet_fields:
+        if rule in used:
             document[rule] = _plain(getattr(instance, rule))
+    if units:
+        document["units"] = {kind: units[kind] for kind in KINDS if kind in units}
     if instance.calendar is not None:
         document["calendar"] = _calendar_document(instance.calendar)
     for key, kind, items in (("sites", Site, instance.sites), ("jobs", Job, instance.jobs)):
         defaults = [(field.name, field.default) for field in fields(kind)]
+        # Where other sites have a figure, a stated 0 or 1 is kept: leaving it out gets a warning.
+        kept = [name for name in SERIES_FIELDS if name in used]
         document[key] = [
-            {name: _plain(v) for name, default in defaults if (v := getattr(item, name)) != default}
+            {
+                name: _plain(value)
+                for name, default in defaults
+                if (value := getattr(item, name)) != default
+                or (name in kept and not isinstance(value, Unstated))
+            }
             for item in items
         ]
     return document

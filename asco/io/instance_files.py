@@ -6,21 +6,22 @@ from datetime import datetime
 from typing import Any, get_args
 
 from asco.errors import InputError, suggest
-from asco.io.instance_document import FLEET_RULES, INSTANCE_KIND
+from asco.io.instance_document import FLEET_RULES
 from asco.io.tables.fleet_columns import layout_for, note_fleet_columns, note_too_new
 from asco.io.tables.grids import Sheet
 from asco.io.tables.headers import Layout, match_header
 from asco.io.tables.records import Records, grid_records, item_records
 from asco.io.tables.series_layout import announces_series
 from asco.io.tables.sources import JsonFile, Source, WorkbookFile, open_source
-from asco.io.text.documents import stated_version
 from asco.io.text.files import FilePath
 from asco.io.text.numbers import NumberReader
 from asco.io.text.problems import BadValue, note, shown
 from asco.io.text.reading import Reading
 from asco.io.text.values import Names, to_flag, to_slot
+from asco.io.text.versions import INSTANCE_KIND, stated_version
 from asco.problem.dates import Calendar, time_zone
 from asco.problem.instance import MAX_JOBS, Aim
+from asco.problem.units import Units, unit_problems
 
 _DOCUMENT = Layout(
     "instance",
@@ -32,6 +33,7 @@ _DOCUMENT = Layout(
         "calendar": "dates",
     },
 )
+_WITH_UNITS = replace(_DOCUMENT, aliases={**_DOCUMENT.aliases, "units": ""})
 # Keys that people and editors add, and that can stand for no rule.
 _REMARKS = ("$schema", "name", "description", "comment", "source")
 
@@ -61,6 +63,14 @@ class InstanceFile:
         except (BadValue, InputError):
             return None
 
+    @property
+    def units(self) -> Units:
+        """Those that its numbers are in, unless their header says otherwise."""
+        stated: Units = self.top.get("units") or {}
+        for problem in unit_problems(stated):
+            raise InputError(f"{self.name}: units: {problem}")
+        return stated
+
     def rules(self, reading: Reading) -> dict[str, Any]:
         """The arguments of `Instance` that the file states, besides its sites and jobs."""
         rules: dict[str, Any] = {}
@@ -84,7 +94,7 @@ class InstanceFile:
         if isinstance(source, WorkbookFile):
             others = [sheet for sheet in source.sheets if sheet not in self.series_sheets]
             source = replace(source, sheets=others or source.sheets)
-        if not isinstance(source, JsonFile):
+        if not isinstance(source, JsonFile) or _is_table(source.document, key):
             records = grid_records(source.grid(layout, reading), layout, reading, sites=sites)
         elif key in self.top:
             records = item_records(self.top[key], self.name, layout, reading, sites=sites)
@@ -97,8 +107,12 @@ class InstanceFile:
 
 def open_instance(path: FilePath, reading: Reading, wanted: str) -> InstanceFile:
     """`wanted` is jobs, sites or series. Only the rules of the jobs' file are used."""
-    source = open_source(path, reading, MAX_JOBS if wanted == "jobs" else None)
+    source = open_source(
+        path, reading, MAX_JOBS if wanted == "jobs" else None, is_series=wanted == "series"
+    )
     sheets: list[Sheet] = []
+    if isinstance(source, JsonFile) and _is_table(source.document, wanted):
+        return InstanceFile(source)
     if isinstance(source, JsonFile):
         document = (
             {wanted: source.document} if isinstance(source.document, list) else source.document
@@ -113,16 +127,24 @@ def open_instance(path: FilePath, reading: Reading, wanted: str) -> InstanceFile
     if not isinstance(document, dict):
         raise InputError(f"{path}: must be an object with sites and jobs, not {shown(document)}")
     version = stated_version(document, INSTANCE_KIND, source.name)
-    is_json = isinstance(source, JsonFile)
-    top = document if is_json and wanted == "series" else _top(document, version, path, reading)
-    return InstanceFile(source, top, version, is_json or version == 2, sheets)
+    top = _top(document, version, path, reading)
+    expects_fields = isinstance(source, JsonFile) or version not in (None, 1)
+    return InstanceFile(source, top, version, expects_fields, sheets)
+
+
+def _is_table(document: object, wanted: str) -> bool:
+    """Whether JSON is read as a table: series always, and records that a service has wrapped."""
+    if wanted == "series" or not isinstance(document, dict):
+        return wanted == "series"
+    is_instance = any(_DOCUMENT.field_of(key) or _DOCUMENT.resembled(key) for key in document)
+    return not is_instance and any(isinstance(value, list | dict) for value in document.values())
 
 
 def _top(
     document: Mapping[str, Any], version: int | None, path: FilePath, reading: Reading
 ) -> dict[str, Any]:
     """The fields of a document as asco spells them."""
-    layout = _DOCUMENT.without(FLEET_RULES) if version == 1 else _DOCUMENT
+    layout = {1: _DOCUMENT.without(FLEET_RULES), 2: _DOCUMENT}.get(version or 0, _WITH_UNITS)
     keys = [key for key in document if key not in (*_REMARKS, *reading.ignore)]
     match = match_header(keys, layout, Reading())
     for name, problem in match.faults:
@@ -133,6 +155,9 @@ def _top(
             fix = f"Rename it, or pass over it with --ignore {shown(key)}"
             problem = f"is not a field; did you mean {meant!r}? {fix}"
             reading.problems.add(str(path), shown(key)[1:-1], problem)
+        elif _WITH_UNITS.field_of(key) == "units":
+            fix = f"change its format to '{INSTANCE_KIND}/3'"
+            note(f"{path}: says version {version}, which has no units; for those, {fix}")
         else:
             note(f"{path}: ignored the field {shown(key)}")
     note_too_new(str(path), extras, layout, _DOCUMENT)

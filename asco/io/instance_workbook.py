@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from asco.errors import InputError
-from asco.io.instance_document import FLEET_RULES, INSTANCE_KIND, instance_document
+from asco.io.instance_document import FLEET_RULES, instance_document
 from asco.io.result_rows import MOMENT_FIELDS
 from asco.io.series_tables import series_rows
 from asco.io.tables.building import SERIES_MARK
@@ -27,6 +27,7 @@ from asco.io.text.numbers import is_number
 from asco.io.text.problems import InputWarning, shown
 from asco.io.text.reading import Reading
 from asco.io.text.values import is_nothing
+from asco.io.text.versions import INSTANCE_KIND
 from asco.io.workbook_forms import form_rows, only_sheet, without_repeats
 from asco.io.workbook_writing import Table, cell_date, workbook_content
 from asco.problem.dates import Calendar

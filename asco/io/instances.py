@@ -20,7 +20,7 @@ from asco.io.text.documents import format_json
 from asco.io.text.files import FilePath, write_text
 from asco.io.text.reading import Reading, TableOptions
 from asco.io.text.values import Names
-from asco.problem.instance import Aim, Instance, Job, Site
+from asco.problem.instance import Aim, Instance, Job, Site, Unstated
 
 
 def read(
@@ -105,7 +105,10 @@ def read_sites(sites: FilePath | Sequence[Site], reading: Reading) -> tuple[list
 
 def _in_memory(table: Any, name: str) -> InstanceFile:
     is_typed = isinstance(table, Sequence) and all(isinstance(row, Job | Site) for row in table)
-    top = {name: plain_rows(table, name)}
+    rows: list[Any] = plain_rows(table, name)
+    if is_typed:
+        rows = [{key: v for key, v in row.items() if not isinstance(v, Unstated)} for row in rows]
+    top = {name: rows}
     return InstanceFile(JsonFile(name, top), top, expects_fields=is_typed)
 
 
@@ -133,11 +136,13 @@ def _built(
     reading.finish()
     unit = rules["calendar"].unit if rules["calendar"] else reading.time_unit
     note_other_units((site_table, job_table), unit)
-    return Instance(sites, jobs, **rules)
+    return Instance(sites, jobs, units=reading.units, **rules)
 
 
 def _sites(files: Sequence[InstanceFile], reading: Reading) -> tuple[list[Site], Names, Records]:
     """Those of the first file. They need no price if any file may have series."""
+    for file in files:
+        reading.add_units(file.units, f"{file.name}: units")
     layout = SITES
     if reading.series or any(file.series_sheets for file in files):
         layout = replace(SITES, required=[n for n in SITES.required if n != "energy_price"])

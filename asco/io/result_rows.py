@@ -15,7 +15,6 @@ Moment = Callable[[float], object]
 
 MOMENT_FIELDS = ("arrival", "deadline")
 PHASES = ("transfer", "compute")
-RESULT_KIND = "asco-result"
 FLEET_FIELDS = ("minimise", "carbon_price", "carbon", "baseline_money", "baseline_carbon")
 
 _JOB_FIELDS = ("home", *MOMENT_FIELDS, "workload", "data")

@@ -6,16 +6,17 @@ from functools import partial
 from typing import Any
 
 from asco.io.result_pieces import add_pieces
-from asco.io.result_rows import PHASES, RESULT_KIND, fleet_columns, job_rows
+from asco.io.result_rows import PHASES, fleet_columns, job_rows
 from asco.io.tables.headers import Layout, header_key
 from asco.io.tables.records import grid_records
 from asco.io.tables.sources import TextFile, WorkbookFile
 from asco.io.text.delimited import write_rows
-from asco.io.text.documents import compact, format_name
+from asco.io.text.documents import compact
 from asco.io.text.files import FilePath
 from asco.io.text.problems import BadValue, shown
 from asco.io.text.reading import Reading
 from asco.io.text.values import Names, is_total, to_count, to_flag, to_name
+from asco.io.text.versions import RESULT_KIND, format_name
 from asco.io.workbook_forms import form_rows, only_sheet, without_repeats
 from asco.problem.instance import Instance
 from asco.problem.result import Result

@@ -6,7 +6,6 @@ from typing import Any
 
 from asco.io.result_rows import (
     FLEET_FIELDS,
-    RESULT_KIND,
     Moment,
     job_columns,
     job_rows,
@@ -14,8 +13,8 @@ from asco.io.result_rows import (
     piece_rows,
 )
 from asco.io.result_seal import seal
-from asco.io.text.documents import format_name
 from asco.io.text.files import FilePath
+from asco.io.text.versions import RESULT_KIND, format_name
 from asco.io.workbook_writing import Claim, Table, cell_date, write_workbook
 from asco.problem.instance import Instance
 from asco.problem.result import Result

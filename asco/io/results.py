@@ -8,16 +8,17 @@ from typing import Any
 
 from asco.errors import InputError
 from asco.io.result_fields import CONVERTERS, respelt, stated_fields, to_choice, to_pieces
-from asco.io.result_rows import FLEET_FIELDS, RESULT_KIND
+from asco.io.result_rows import FLEET_FIELDS
 from asco.io.result_seal import seal
 from asco.io.result_tables import name_readers, summary_facts, table_document, write_delimited
 from asco.io.tables.headers import Layout
 from asco.io.tables.records import Converters, item_records
 from asco.io.tables.sources import JsonFile, WorkbookFile, open_source
-from asco.io.text.documents import compact, format_json, format_name, stated_version
+from asco.io.text.documents import compact, format_json
 from asco.io.text.files import FilePath, write_text
 from asco.io.text.problems import BadValue, note, shown
 from asco.io.text.reading import Reading
+from asco.io.text.versions import RESULT_KIND, format_name, stated_version
 from asco.io.workbook_forms import only_sheet
 from asco.problem.instance import Instance
 from asco.problem.result import Placement, Result, Status

@@ -7,14 +7,24 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, TypeAdapter
 
-from asco.io.instance_document import FLEET_RULES, INSTANCE_KIND
-from asco.io.result_rows import FLEET_FIELDS, RESULT_KIND
+from asco.io.instance_document import FLEET_RULES
+from asco.io.result_rows import FLEET_FIELDS
 from asco.io.tables.headers import JOBS, SITES
-from asco.io.text.documents import VERSIONS
+from asco.io.text.versions import INSTANCE_KIND, RESULT_KIND, VERSIONS
 from asco.problem.instance import MAX_JOBS, MAX_SITES, Aim, Job, Site
 from asco.problem.numbers import Number, Rate
 from asco.problem.result import Placement, Rejection, Result
 from asco.problem.series import Series
+from asco.problem.units import KINDS, LONGEST_NAME
+
+_UNITS = {
+    "description": "Names for people, from version 3. They change no number.",
+    "type": "object",
+    "properties": {
+        kind: {"type": "string", "minLength": 1, "maxLength": LONGEST_NAME} for kind in KINDS
+    },
+    "additionalProperties": False,
+}
 
 
 @dataclass
@@ -40,16 +50,21 @@ class InstanceFile:
 
 
 def schema(kind: str) -> dict[str, Any]:
-    """The schema of an `instance` or a `result` file, in either version."""
+    """The schema of an `instance` or a `result` file, in any version."""
     if kind == "instance":
         body, title = TypeAdapter(InstanceFile).json_schema(), INSTANCE_KIND
         del body["$defs"]["Calendar"]["properties"]["zone"]["default"]
         body["properties"]["$schema"] = {"type": "string"}
+        body["properties"]["units"] = _UNITS
         body["additionalProperties"] = False
         definitions = body["$defs"]
         definitions["Site"]["required"] = list(filter(SITES.insists_on, SITES.required))
         definitions["Site"]["anyOf"] = [{"required": ["capacity"]}, {"required": ["cores"]}]
         definitions["Job"]["required"].remove("data")
+        earlier = {"format": {"enum": [f"{title}/1", f"{title}/2"]}}
+        body["dependentSchemas"] = {
+            "units": {"not": {"properties": earlier, "required": ["format"]}}
+        }
         site = {"energy_price": {"type": "number"}} | dict.fromkeys(SITES.fleet, False)
         first: dict[str, Any] = {
             **dict.fromkeys(FLEET_RULES, False),
@@ -67,7 +82,7 @@ def schema(kind: str) -> dict[str, Any]:
     for described in (InstanceFile, Calendar, Site, Series, Job, Result, Placement, Rejection):
         if described.__name__ in parts:
             parts[described.__name__]["description"] = inspect.getdoc(described)
-    formats = [f"{title}/{version}" for version in VERSIONS]
+    formats = [f"{title}/{version}" for version in VERSIONS[title]]
     body["properties"] = {"format": {"enum": formats}, **body["properties"]}
     body["if"] = {"properties": {"format": {"const": formats[0]}}, "required": ["format"]}
     body["then"] = {"description": "Version 1 has no fields of fleets.", "properties": first}

@@ -16,11 +16,11 @@ from asco.io.tables.fleet_columns import TO_VERSION_2
 from asco.io.tables.frames import plain_rows
 from asco.io.tables.grids import Grid, Sheet, sheet_grid
 from asco.io.tables.headers import SITES
-from asco.io.tables.records import Records, grid_records
+from asco.io.tables.records import Records
 from asco.io.tables.series_layout import field_in_title, series_columns, series_layout
+from asco.io.tables.series_records import series_records
 from asco.io.tables.series_times import mover
-from asco.io.tables.sources import JsonFile, TextFile
-from asco.io.tables.spreadsheets import drop_trimmings
+from asco.io.tables.sources import WorkbookFile
 from asco.io.text.files import FilePath
 from asco.io.text.problems import BadValue, listed, note, shown
 from asco.io.text.reading import Reading
@@ -53,7 +53,7 @@ def given_tables(sites: Names, reading: Reading) -> Iterator[Records]:
             tables = _file_tables(given, field, sites, reading)
         else:
             source = "series" if field is None else f"series[{field!r}]"
-            tables = [_table(_frame_grid(given, source, reading), field, sites, reading)]
+            tables = [series_records(_frame_grid(given, source, reading), field, sites, reading)]
         for table in (table for table in tables if field and field not in table.titles):
             fix = f"name it with --column {field}=HEADER"
             raise InputError(f"{table.source}: has no column {field}; {fix}")
@@ -108,10 +108,8 @@ def _file_tables(
 ) -> list[Records]:
     file, layout = open_instance(path, reading, "series"), series_layout(sites)
     named = field or field_in_title(Path(path).name)
-    if isinstance(file.source, JsonFile):
-        raise InputError(f"{file.name}: is JSON, but --series takes a table with {layout.needs}")
-    if isinstance(file.source, TextFile):
-        return [_table(file.source.grid(layout, reading), named, sites, reading)]
+    if not isinstance(file.source, WorkbookFile):
+        return [series_records(file.source.grid(layout, reading), named, sites, reading)]
     if not (sheets := [s for s in file.source.sheets if _has_values(s, sites, reading)]):
         raise InputError(f"{file.name}: no sheet has {layout.needs}")
     asked = {name.casefold() for name in reading.sheets}
@@ -130,37 +128,8 @@ def _sheet_table(
     file: InstanceFile, sheet: Sheet, field: str | None, sites: Names, reading: Reading
 ) -> Records:
     grid = sheet_grid([sheet], file.name, series_layout(sites), reading)
-    table = _table(grid, field, sites, reading, sheet.name)
+    table = series_records(grid, field, sites, reading, sheet.name)
     table.calendar = file.calendar
-    return table
-
-
-def _table(
-    grid: Grid, field: str | None, sites: Names, reading: Reading, sheet: str | None = None
-) -> Records:
-    """`field` is what the columns of sites hold, if it has such. A `sheet` may state their unit."""
-    layout = series_layout(sites)
-    table = grid_records(grid, layout, reading)
-    table.sites = sites
-    drop_trimmings(table)
-    by_site = [name for name in table.positions if name in layout.site_columns]
-    by_field = [name for name in SERIES_FIELDS if name in table.positions]
-    problem = None
-    if bool(by_site) == bool(by_field):
-        problem = f"needs {layout.needs}"
-    elif by_field and "site" not in (*table.positions, *reading.fill):
-        problem = "site: there is no such column; add it, or give --fill site=NAME"
-    elif by_site and field is None:
-        fix = "Name the sheet after it" if sheet else "Give --series FIELD=TABLE"
-        fix = "Give series={FIELD: table}" if grid.source == "series" else fix
-        problem = f"has a column for each site, but of which of {listed(SERIES_FIELDS)}? {fix}"
-    elif not table.rows:
-        problem = "has a header but no rows; check that the right table was saved"
-    if problem:
-        raise InputError(f"{table.source}: {problem}")
-    if by_site and field:
-        table.per_site = {name: (field, layout.site_columns[name]) for name in by_site}
-        table.titles[field] = sheet or field
     return table
 
 

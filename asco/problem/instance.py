@@ -1,19 +1,21 @@
 """The problem's data: sites, jobs and the two rules."""
 
+import dataclasses
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Annotated, Literal, get_args
 
-from pydantic import ConfigDict
+from pydantic import ConfigDict, GetCoreSchemaHandler, WrapValidator
 from pydantic.dataclasses import dataclass as validated
 
 from asco.errors import InputError, suggest
 from asco.problem.dates import Calendar
 from asco.problem.numbers import LARGEST_NUMBER, Amount, Count, Name, Number, Rate
 from asco.problem.series import AmountOrSeries, NumberOrSeries, Series
+from asco.problem.units import Units, unit_problems
 
 MAX_JOBS = 1_000_000
 MAX_SITES = 1_000
@@ -21,6 +23,20 @@ MAX_PAIRS = 100_000_000
 SERIES_FIELDS = ("energy_price", "energy_use", "carbon_intensity")
 
 Aim = Literal["cost", "carbon"]
+
+
+class Unstated(float):
+    """The default of a figure that a site leaves out, as opposed to the same number given."""
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, _: type, schema_of: GetCoreSchemaHandler) -> object:
+        return schema_of(float)
+
+
+_OptionalFigure = Annotated[
+    AmountOrSeries,
+    WrapValidator(lambda value, check: value if isinstance(value, Unstated) else check(value)),
+]
 
 
 @validated(frozen=True, slots=True, config=ConfigDict(extra="forbid"))
@@ -40,8 +56,8 @@ class Site:
     price_in: Number
     price_out: Number
     cores: Count | None = None
-    energy_use: AmountOrSeries = 1.0
-    carbon_intensity: AmountOrSeries = 0.0
+    energy_use: _OptionalFigure = Unstated(1)
+    carbon_intensity: _OptionalFigure = Unstated(0)
 
     @property
     def series(self) -> dict[str, Series]:
@@ -98,6 +114,7 @@ class Instance:
     each phase runs in one piece. Use `dataclasses.replace` for the same data under other rules.
     `calendar`, if given, says which date each time stands for. The cost of a schedule is its
     money plus `carbon_price` for each unit of carbon, or with `minimise="carbon"` its carbon alone.
+    `units` names any of "money", "energy", "carbon" and "cores" for people, and changes no number.
     """
 
     sites: Sequence[Site]
@@ -107,6 +124,7 @@ class Instance:
     calendar: Calendar | None = None
     carbon_price: float = 0.0
     minimise: Aim = "cost"
+    units: Units = dataclasses.field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sites", tuple(self.sites))
@@ -114,6 +132,7 @@ class Instance:
         check_size(len(self.sites), len(self.jobs))
         if problems := list(self._problems()) or list(self._uncovered()):
             raise InputError("\n".join(problems))
+        object.__setattr__(self, "units", dict(self.units))
 
     def __repr__(self) -> str:
         sizes = f"{len(self.sites)} sites, {len(self.jobs)} jobs"
@@ -181,6 +200,7 @@ class Instance:
             yield f"carbon_price: must be a finite number, not {self.carbon_price}"
         if self.minimise not in get_args(Aim):
             yield f"minimise: {self.minimise!r} is unknown; use 'cost' or 'carbon'"
+        yield from (f"units: {problem}" for problem in unit_problems(self.units))
         if self.slot is not None and not 0 < self.slot < math.inf:
             yield f"slot: must be above 0, not {self.slot}; use null for continuous time"
         for kind, items in (("site", self.sites), ("job", self.jobs)):
@@ -190,6 +210,16 @@ class Instance:
         for job in self.jobs:
             for field, problem in job_problems(job, self.site_index):
                 yield f"job {job.name!r}: {field}: {problem}"
+
+
+def lacking_figures(sites: Sequence[Site]) -> dict[str, list[str]]:
+    """For `energy_use` and `carbon_intensity`, the sites that leave it out while others have it."""
+    lacking = {}
+    for name, default in (("energy_use", 1), ("carbon_intensity", 0)):
+        without = [site.name for site in sites if isinstance(getattr(site, name), Unstated)]
+        if without and any(getattr(site, name) != default for site in sites):
+            lacking[name] = without
+    return lacking
 
 
 def check_size(sites: int, jobs: int) -> None:

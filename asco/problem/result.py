@@ -9,7 +9,7 @@ from asco.problem.instance import Aim
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Objective = Literal["admit", "cost"]
-StopReason = Literal["finished", "time limit", "gap limit", "interrupted"]
+StopReason = Literal["finished", "time limit", "gap limit", "interrupted", "fault"]
 
 OPTIMALITY_TOLERANCE = 1e-6
 

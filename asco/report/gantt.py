@@ -117,6 +117,7 @@ def _placement_details(instance: Instance, placement: Placement) -> Iterator[str
             start, end = min(pieces)[0], max(pieces)[1]
             cut = f", in {len(pieces)} pieces" if len(pieces) > 1 else ""
             yield f"{phase} {' to '.join(interval(instance, start, end))}{cut}"
-    energy, network, carbon, *_ = placement_costs(instance, placement)
+    costs = placement_costs(instance, placement)
+    energy, network, carbon = costs.energy, costs.network, costs.carbon
     emitted = f", carbon {number(carbon)}" if instance.has_carbon else ""
     yield f"energy cost {number(energy)}, network cost {number(network)}{emitted}"

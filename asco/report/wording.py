@@ -15,6 +15,7 @@ _STOPS = {
     "time limit": "stopped at the time limit",
     "gap limit": "stopped at the gap limit",
     "interrupted": "interrupted",
+    "fault": "stopped by a fault in asco",
 }
 _VERBS = {"cost": "cost", "carbon": "emit"}
 

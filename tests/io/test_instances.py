@@ -63,7 +63,7 @@ def test_unrelated_fields_are_noted():
         ('"jobs": [', '"jobs": [7, ', "job number 1: must be an object"),
         ('"jobs"', '"tasks"', "jobs: is missing"),
         ("}]}", "},]}", "remove the comma"),
-        ("instance/1", "instance/3", "upgrade asco"),
+        ("instance/1", "instance/4", "upgrade asco"),
         ("asco-instance", "asco-result", "check the order of the arguments"),
         ('"slot": null', '"calendar": {"origin": "soon", "unit": "h"}', "ISO 8601"),
     ],

@@ -11,7 +11,6 @@ from asco.io.text.problems import shown
 from asco.problem.instance import MAX_JOBS
 
 MAX_BRACKETS = 20_000_000
-VERSIONS = (1, 2)
 
 _JSON_START = re.compile(r'\s*(\{|\[\s*[\[{\]"]|//|/\*)')
 # A record on each line, as logs and streaming services write them.
@@ -72,26 +71,6 @@ def parse_json(text: str, source: str) -> Any:
         raise
     except ValueError:
         raise InputError(f"{source}: a number has thousands of digits; shorten it") from None
-
-
-def format_name(kind: str, *, is_fleet: bool) -> str:
-    """Version 2 is written only where it is needed, so that earlier releases read all else."""
-    return f"{kind}/{2 if is_fleet else 1}"
-
-
-def stated_version(document: Mapping[str, Any], kind: str, source: str) -> int | None:
-    """Refuse a file of another kind, or of a later version than this release knows."""
-    if (stated := document.get("format")) is None:
-        return None
-    found = re.fullmatch(rf"{kind}/([1-9]\d{{0,8}})", stated) if isinstance(stated, str) else None
-    if found and int(found[1]) in VERSIONS:
-        return int(found[1])
-    known = " or ".join(f"'{kind}/{version}'" for version in VERSIONS)
-    if found:
-        fix = f"this release reads {known}; upgrade asco"
-    else:
-        fix = f"a file of format {known} is needed here; check the order of the arguments"
-    raise InputError(f"{source}: format: is {shown(stated)}, but {fix}")
 
 
 def format_json(document: Mapping[str, Any]) -> str:

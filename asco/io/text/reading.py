@@ -7,9 +7,11 @@ from typing import Any, Literal, TypedDict
 from asco.errors import InputError, suggest
 from asco.io.text.numbers import NumberReader
 from asco.io.text.problems import BadValue, Problems, note, shown
+from asco.io.text.units import name_of
 from asco.io.text.values import to_count, to_word
 from asco.problem.dates import time_unit, time_zone
 from asco.problem.instance import SERIES_FIELDS
+from asco.problem.units import unit_problems
 
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -26,6 +28,8 @@ class TableOptions(TypedDict, total=False):
     """Headers of columns, and names of sheets, that are not meant for asco."""
     weights: Mapping[Any, int]
     """The weight of each word in a column of priorities, such as `{"high": 10, "low": 1}`."""
+    units: Mapping[str, str]
+    """The instance's units, such as `{"carbon": "kg"}`. By default the headers tell."""
     series: Any
     """A table of series, as a path or a data frame, or a list of them. A dict from field to table
     says what a table with a column for each site holds."""
@@ -59,6 +63,8 @@ class Reading:
         self.ignore = _names(options.get("ignore", ()))
         self._ignored = {name.strip().casefold() for name in self.ignore}
         self.weights = _weights(options.get("weights") or {})
+        self.units: dict[str, str] = {}
+        self.add_units(options.get("units") or {}, "--units")
         self.series = series_tables(options.get("series"))
         self.sheets = _names(options.get("sheets", ()))
         self.encoding = options.get("encoding")
@@ -77,6 +83,17 @@ class Reading:
 
     def is_ignored(self, name: str) -> bool:
         return name.strip().casefold() in self._ignored
+
+    def add_units(self, units: Any, source: str) -> None:
+        """Take up the units that the user or a file states. All that state one must agree."""
+        for problem in unit_problems(units):
+            raise InputError(f"{source}: {problem}")
+        for kind, name in units.items():
+            if name_of(known := self.units.setdefault(kind, name)) != name_of(name):
+                raise InputError(
+                    f"{source}: {kind} is in {name}, but --units or another file says {known}; "
+                    "an instance's own numbers are never converted, so make them agree"
+                )
 
     def finish(self) -> None:
         """Raise every problem. An option that matched nothing is one: it is likely misspelt."""
