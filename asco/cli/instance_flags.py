@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from asco.problem.instance import Instance
 
 _TABLE_OPTIONS = (
-    *("columns", "fill", "ignore", "weights", "series", "sheets", "encoding"),
+    *("columns", "fill", "ignore", "weights", "series", "units", "sheets", "encoding"),
     *("decimal", "date_order", "time_unit", "time_zone"),
 )
 
@@ -53,12 +53,15 @@ class InstanceReader:
                 rules[name] = getattr(self, name)
         if (self.carbon_price or self.minimise == "carbon") and not instance.has_carbon:
             click.echo("Note: no site has a carbon_intensity, so nothing emits carbon", err=True)
+        if instance.units.get("carbon") == "g" and abs(self.carbon_price or 0) >= 0.005:
+            fix = "for a price per kg, divide it by 1,000 or read the tables with --units carbon=kg"
+            click.echo(f"Note: carbon is in g, so --carbon-price is for a gram; {fix}", err=True)
         return replace(instance, **rules) if rules else instance
 
 
 def to_pairs(_: click.Context, flag: click.Parameter, given: tuple[str, ...]) -> dict[str, object]:
     pairs: dict[str, object] = {}
-    if flag.name == "weights":
+    if flag.name in ("weights", "units"):
         given = tuple(pair for text in given for pair in text.split(","))
     for pair in given:
         name, _equals, value = (part.strip() for part in pair.partition("="))
@@ -93,7 +96,7 @@ _flags = together(
         "--carbon-price",
         type=float,
         metavar="X",
-        help="Cost of a unit of carbon. Default: as the instance says.",
+        help="Cost of a unit of carbon, as the instance counts it. Default: as the instance says.",
     ),
     click.option(
         "--minimise",
@@ -113,6 +116,13 @@ _flags = together(
         callback=to_pairs,
         metavar="WORD=N,...",
         help="The weight of each priority: high=10,low=1.",
+    ),
+    click.option(
+        "--units",
+        multiple=True,
+        callback=to_pairs,
+        metavar="KIND=NAME,...",
+        help="Convert tables to these: energy=kWh,carbon=kg. Default: as the headers say.",
     ),
     click.option(
         "--column",

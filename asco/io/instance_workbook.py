@@ -31,9 +31,12 @@ from asco.io.text.versions import INSTANCE_KIND
 from asco.io.workbook_forms import form_rows, only_sheet, without_repeats
 from asco.io.workbook_writing import Table, cell_date, workbook_content
 from asco.problem.dates import Calendar
-from asco.problem.instance import SERIES_FIELDS, Instance, Job, Site
+from asco.problem.instance import SERIES_FIELDS, Instance, Job, Site, Unstated
+from asco.problem.units import Units, rate_unit
 
 RULES_SHEET = "rules"
+
+_FieldUnits = Mapping[str, str | None]
 
 _LISTS = {"jobs": Job, "sites": Site}
 _RULES_HEADER = ("rule", "value")
@@ -46,15 +49,16 @@ def write_instance_workbook(
 ) -> None:
     """Cells cannot hold every name, so the file is written only if `read` gives all of it back."""
     document = instance_document(instance)
-    tables = {key: _table(kind, document[key]) for key, kind in _LISTS.items()}
+    units = _field_units(instance.units)
+    tables = {key: _table(kind, document[key], units) for key, kind in _LISTS.items()}
     # Where carbon can count, its rules are shown even at their defaults, ready to be edited.
     aims = {rule: getattr(instance, rule) for rule in FLEET_RULES if instance.has_carbon}
     rules = list(_rule_rows(document | aims))
     if instance.calendar and (dated := _with_dates(tables["jobs"], instance.calendar)):
         tables["jobs"] = dated
         rules.append(_DATED_RULE)
-    tables |= _series_tables(instance)
-    tables[RULES_SHEET] = Table(_RULES_HEADER, rules, is_form=True)
+    tables |= _series_tables(instance, units)
+    tables[RULES_SHEET] = Table(_RULES_HEADER, rules, is_form=True, units=units)
     content = workbook_content(path, tables)
     with atomic_write(path) as file:
         if lost := _first_loss(document, content, read):
@@ -109,14 +113,25 @@ def _check_dated(jobs: WorkbookFile) -> None:
                 )
 
 
-def _table(kind: type[Any], items: list[dict[str, Any]]) -> Table:
+def _field_units(units: Units) -> _FieldUnits:
+    return {
+        "energy_use": units.get("energy"),
+        "energy_price": rate_unit(units, "money", "energy") or units.get("money"),
+        "carbon_intensity": rate_unit(units, "carbon", "energy"),
+        "carbon_price": rate_unit(units, "money", "carbon"),
+        "cores": units.get("cores"),
+        **dict.fromkeys(("price_in", "price_out"), units.get("money")),
+    }
+
+
+def _table(kind: type[Any], items: list[dict[str, Any]], units: _FieldUnits) -> Table:
     used = {name for item in items for name in item}
     shown_fields = [f for f in fields(kind) if f.default is MISSING or f.name in used]
     rows = [[_cell(item.get(f.name, f.default), f.name) for f in shown_fields] for item in items]
-    return Table([field.name for field in shown_fields], rows)
+    return Table([field.name for field in shown_fields], rows, units=units)
 
 
-def _series_tables(instance: Instance) -> dict[str, Table]:
+def _series_tables(instance: Instance, units: _FieldUnits) -> dict[str, Table]:
     """A column for each site, where they all have the same steps and no name reads as a header."""
     tables, layout = {}, series_layout()
     for field in SERIES_FIELDS:
@@ -128,7 +143,9 @@ def _series_tables(instance: Instance) -> dict[str, Table]:
         edges = {edge for own in series.values() for edge in own.edges}
         dates = {edge: _edge_cell(edge, instance.calendar) for edge in edges}
         moment = dates.__getitem__ if all(dates.values()) else float
-        tables[field] = Table(*series_rows(series, moment, by_site=by_site))
+        header, rows = series_rows(series, moment, by_site=by_site)
+        names = [site for site, _ in series] if by_site else [field]
+        tables[field] = Table(header, rows, units=dict.fromkeys(names, units[field]))
     return tables
 
 
@@ -141,6 +158,8 @@ def _edge_cell(time: float, calendar: Calendar | None) -> datetime | str | None:
 
 
 def _cell(value: object, name: str = "") -> object:
+    if isinstance(value, Unstated):
+        return None
     if name in SERIES_FIELDS and isinstance(value, dict):
         return SERIES_MARK
     if type(value) is int:

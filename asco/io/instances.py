@@ -11,6 +11,7 @@ from asco.io.instance_document import instance_document
 from asco.io.instance_files import InstanceFile, open_instance
 from asco.io.series_sources import given_tables, own_tables, with_series
 from asco.io.tables.building import build_jobs, build_sites, check_network, lacks_network
+from asco.io.tables.conversion import Conversion
 from asco.io.tables.frames import plain_rows
 from asco.io.tables.headers import JOBS, SITES
 from asco.io.tables.records import Records
@@ -19,6 +20,7 @@ from asco.io.tables.units import note_other_units
 from asco.io.text.documents import format_json
 from asco.io.text.files import FilePath, write_text
 from asco.io.text.reading import Reading, TableOptions
+from asco.io.text.units import core_units, parts_in
 from asco.io.text.values import Names
 from asco.problem.instance import Aim, Instance, Job, Site, Unstated
 
@@ -30,8 +32,8 @@ def read(
 
     Tables are CSV, TSV or xlsx. They state no rules, so time is continuous and preemptive; use
     `dataclasses.replace` for others. `series` adds series, from files or data frames. The other
-    `options` settle what a file leaves open: `columns`, `fill`, `ignore`, `weights`, `sheets`,
-    `encoding`, `decimal`, `date_order`, `time_unit` and `time_zone`.
+    `options` settle what a file leaves open: `columns`, `fill`, `ignore`, `weights`, `units`,
+    `sheets`, `encoding`, `decimal`, `date_order`, `time_unit` and `time_zone`.
 
     Raises InputError, which lists all faults at once.
     """
@@ -100,6 +102,8 @@ def read_sites(sites: FilePath | Sequence[Site], reading: Reading) -> tuple[list
         file = _in_memory(sites, "sites")
     found, names, table = _sites([file], reading)
     _find_series(table, [file], names)
+    if "cores" in table.titles.keys() & reading.units:
+        table.titles["cores"] = reading.units["cores"]
     return found, table
 
 
@@ -131,12 +135,15 @@ def _built(
         check_network(site_table, jobs)
     # Without the jobs' calendar, every date of a series would be another fault.
     if not reading.problems.cut_short and (jobs or not job_table.rows):
-        sites = with_series(sites, site_table, rules["calendar"])
+        conversion = Conversion(site_table, job_table)
+        sites = with_series(sites, site_table, rules["calendar"], conversion)
+        jobs = conversion.jobs(jobs)
     reading.note_unused_sheets()
     reading.finish()
     unit = rules["calendar"].unit if rules["calendar"] else reading.time_unit
     note_other_units((site_table, job_table), unit)
-    return Instance(sites, jobs, units=reading.units, **rules)
+    parts = parts_in(site_table.titles.get("cores", "")) if any(s.cores for s in sites) else None
+    return Instance(sites, jobs, units=core_units(parts) | reading.units, **rules)
 
 
 def _sites(files: Sequence[InstanceFile], reading: Reading) -> tuple[list[Site], Names, Records]:

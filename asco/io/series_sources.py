@@ -12,6 +12,7 @@ from asco.errors import InputError
 from asco.io.instance_files import InstanceFile, open_instance
 from asco.io.series_tables import SiteSeries, read_series
 from asco.io.tables.building import AWAITED
+from asco.io.tables.conversion import Conversion
 from asco.io.tables.fleet_columns import TO_VERSION_2
 from asco.io.tables.frames import plain_rows
 from asco.io.tables.grids import Grid, Sheet, sheet_grid
@@ -21,12 +22,16 @@ from asco.io.tables.series_layout import field_in_title, series_columns, series_
 from asco.io.tables.series_records import series_records
 from asco.io.tables.series_times import mover
 from asco.io.tables.sources import WorkbookFile
+from asco.io.tables.stated_units import AMOUNT_KINDS
 from asco.io.text.files import FilePath
 from asco.io.text.problems import BadValue, listed, note, shown
 from asco.io.text.reading import Reading
+from asco.io.text.units import Unit, unit_name
 from asco.io.text.values import Names
 from asco.problem.dates import Calendar
 from asco.problem.instance import SERIES_FIELDS, Site
+from asco.problem.lacking import lacking_figures
+from asco.problem.units import titled
 
 
 def own_tables(files: Iterable[InstanceFile], sites: Names, reading: Reading) -> Iterator[Records]:
@@ -60,12 +65,19 @@ def given_tables(sites: Names, reading: Reading) -> Iterator[Records]:
         yield from tables
 
 
-def with_series(sites: Sequence[Site], table: Records, calendar: Calendar | None) -> list[Site]:
-    """The sites with the series that came with their `table`. Faults go to its `reading`."""
+def with_series(
+    sites: Sequence[Site], table: Records, calendar: Calendar | None, conversion: Conversion
+) -> list[Site]:
+    """The sites with the series that came with their `table`, all in the instance's units.
+
+    Faults go to the table's `reading`.
+    """
     problems = table.reading.problems
     faults = len(problems)
-    stated, sheets = _moved(sites, table, calendar), read_series(table.own_series, calendar)
-    given = read_series(table.given_series, calendar)
+    sites = conversion.sites(sites)
+    stated = _moved(sites, table, calendar)
+    sheets = read_series(table.own_series, calendar, conversion)
+    given = read_series(table.given_series, calendar, conversion)
     cells = {(s.name, f) for s in sites for f in table.titles if getattr(s, f) != AWAITED}
     _note_replaced(f"{table.source}: a sheet of series", [key for key in sheets if key in cells])
     _note_replaced("--series", [key for key in given if key in stated or key in sheets])
@@ -79,6 +91,8 @@ def with_series(sites: Sequence[Site], table: Records, calendar: Calendar | None
             if flags := SITES.suggestions(field, list(table.ignored)):
                 fix = f"did you mean {flags}? If not, {fix}"
             problems.add(f"{table.source}: site {site.name!r}", field, f"has no value; {fix}")
+    for lack in () if problems else lacking_figures(sites):
+        note(f"{table.source}: {lack}; give every site its own figure")
     return sites
 
 
@@ -130,6 +144,9 @@ def _sheet_table(
     grid = sheet_grid([sheet], file.name, series_layout(sites), reading)
     table = series_records(grid, field, sites, reading, sheet.name)
     table.calendar = file.calendar
+    for name in table.titles.keys() & SERIES_FIELDS if file.units else ():
+        unit = Unit(file.units.get(AMOUNT_KINDS[name]), file.units.get("energy"))
+        table.titles[name] = titled(table.titles[name], unit_name(unit, name))
     return table
 
 

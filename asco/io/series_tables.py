@@ -12,7 +12,7 @@ from asco.io.tables.series_records import SeriesRecords
 from asco.io.tables.series_times import time_reader
 from asco.io.text.delimited import write_rows
 from asco.io.text.files import FilePath
-from asco.io.text.problems import BadValue, Unsettled, listed, note, shown
+from asco.io.text.problems import BadValue, Unsettled, note, shown
 from asco.io.text.series_values import figure_reader
 from asco.io.text.values import is_nothing, to_flag, to_name
 from asco.problem.dates import Calendar
@@ -32,7 +32,6 @@ def read_series(
     cells: dict[tuple[str, str], list[Cell]] = defaultdict(list)
     for table in tables:
         faults = len(table.reading.problems)
-        _title_units(table)
         for key, cell in _cells(table, calendar, convert):
             cells[key].append(cell)
         # A row that could not be read would pass for a gap.
@@ -99,17 +98,6 @@ def with_units(
     """The table with a column for each unit that is known."""
     known = {UNIT_COLUMNS[name]: units[name] for name in header if units.get(name)}
     return [*header, *known], [[*row, *known.values()] for row in rows]
-
-
-def _title_units(table: Records) -> None:
-    """Puts a unit that a column states in its field's title, where all else looks for it."""
-    for field, column in UNIT_COLUMNS.items():
-        units = list(dict.fromkeys(str(cell).strip() for cell in table.cells(column) if cell))
-        if len(units) > 1:
-            problem = f"has {listed(units)}; units are not converted, so give all rows in one"
-            table.reading.problems.add(table.source, column, problem)
-        elif units and field in table.titles:
-            table.titles[field] += f" ({units[0]})"
 
 
 def _count(table: SeriesRecords, used: set[int], cells: Sequence[Cell]) -> None:

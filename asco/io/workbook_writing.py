@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import openpyxl
@@ -44,11 +45,15 @@ class Claim(NamedTuple):
 
 
 class Table(NamedTuple):
-    """A list can be filtered and has its figures lined up; a form has one fact a row."""
+    """A list can be filtered and has its figures lined up; a form has one fact a row.
+
+    `units` are shown after the numbers: by header, or in a form by the first cell of the row.
+    """
 
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
     is_form: bool = False
+    units: Mapping[str, str | None] = MappingProxyType({})
 
 
 def write_workbook(
@@ -97,6 +102,8 @@ def _fill(sheet: Any, table: Table) -> None:
         decimals = _decimals(column)
         formats.append(_number_format(decimals))
         longest = max((_length(value, decimals) for value in column), default=0)
+        units = table.units.values() if table.is_form else [table.units.get(title)]
+        longest += max((len(unit) + 1 for unit in units if unit), default=0)
         width = max(_NARROWEST, len(title) + _ROOM_FOR_FILTER, longest + 2)
         sheet.column_dimensions[get_column_letter(position + 1)].width = min(width, _WIDEST)
     sheet.freeze_panes = "A2" if table.is_form else "B2"
@@ -109,16 +116,22 @@ def _fill(sheet: Any, table: Table) -> None:
     for row in table.rows:
         if table.is_form:
             formats = [_number_format(_decimals([value])) for value in row]
-        cells = [_cell(sheet, *pair) for pair in zip(row, formats, strict=True)]
+        keys = [str(row[0])] * len(row) if table.is_form else table.header
+        cells = [
+            _cell(sheet, value, own, table.units.get(key))
+            for value, own, key in zip(row, formats, keys, strict=True)
+        ]
         for cell in filter(None, cells) if table.is_form else ():
             cell.alignment = Alignment(horizontal="left")
         sheet.append(cells)
 
 
-def _cell(sheet: Any, value: object, number_format: str) -> Any:
+def _cell(sheet: Any, value: object, number_format: str, unit: str | None = None) -> Any:
     if isinstance(value, Claim):
         number_format, value = value.number_format, value.value
     if isinstance(value, float) and math.isfinite(value):
+        if unit:
+            number_format += '" {}"'.format(unit.replace('"', "'"))
         # Given the number itself, openpyxl would write 16 digits of the 17 that it may need.
         cell = WriteOnlyCell(sheet, repr(compact(value)))
         cell.data_type, cell.number_format = "n", number_format

@@ -114,7 +114,8 @@ class Instance:
     each phase runs in one piece. Use `dataclasses.replace` for the same data under other rules.
     `calendar`, if given, says which date each time stands for. The cost of a schedule is its
     money plus `carbon_price` for each unit of carbon, or with `minimise="carbon"` its carbon alone.
-    `units` names any of "money", "energy", "carbon" and "cores" for people, and changes no number.
+    `units` names any of "money", "energy", "carbon" and "cores" for people. It changes no number,
+    and instances that differ only in it are equal.
     """
 
     sites: Sequence[Site]
@@ -124,7 +125,7 @@ class Instance:
     calendar: Calendar | None = None
     carbon_price: float = 0.0
     minimise: Aim = "cost"
-    units: Units = dataclasses.field(default_factory=dict, hash=False)
+    units: Units = dataclasses.field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sites", tuple(self.sites))
@@ -210,16 +211,6 @@ class Instance:
         for job in self.jobs:
             for field, problem in job_problems(job, self.site_index):
                 yield f"job {job.name!r}: {field}: {problem}"
-
-
-def lacking_figures(sites: Sequence[Site]) -> dict[str, list[str]]:
-    """For `energy_use` and `carbon_intensity`, the sites that leave it out while others have it."""
-    lacking = {}
-    for name, default in (("energy_use", 1), ("carbon_intensity", 0)):
-        without = [site.name for site in sites if isinstance(getattr(site, name), Unstated)]
-        if without and any(getattr(site, name) != default for site in sites):
-            lacking[name] = without
-    return lacking
 
 
 def check_size(sites: int, jobs: int) -> None:

@@ -49,12 +49,15 @@ def test_one_table_gathers_sites_fields_and_days(table):
     assert oslo.energy_price == asco.Series((0, 1, 2, 3, 4), (0.01, 0.011, 0.012, 0.013))
     assert rome.energy_price == asco.Series((0, 1, 2), (0.02, 0.021))
     assert rome.carbon_intensity.values == (20, 21)
-    assert "1,000" not in notes
+    assert "converted" not in notes
 
 
-def test_the_reader_warns_of_prices_per_mwh_against_energy_in_kwh():
-    assert "--scale 0.001 gives EUR/kWh" in run("--site oslo --site rome").stdout
-    assert "a factor of 1,000 apart" in sites()[1]
+@pytest.mark.parametrize("first", ["", "--scale 0.001"])
+@pytest.mark.parametrize("second", ["", "--scale 0.001"])
+def test_prices_are_the_same_with_a_scale_and_without(first, second):
+    run(f"--site oslo {first}")
+    assert ("Converted these values" in run(f"--site rome {second}").stdout) == (first != second)
+    assert [site.energy_price.values for site in sites()[0]] == [(0.01, 0.011), (0.02, 0.021)]
 
 
 def test_the_same_import_again_changes_nothing():
@@ -66,7 +69,7 @@ def test_the_same_import_again_changes_nothing():
 
 @pytest.mark.parametrize(
     ("first", "flags", "message"),
-    [(1, "", "has another value"), (5, "", "no value from"), (2, "--scale 0.001", "in EUR/MWh")],
+    [(1, "", "has another value"), (5, "", "no value from"), (2, "--unit PLN/MWh", "currencies")],
 )
 def test_rows_that_do_not_fit_the_table_are_refused(first, flags, message):
     run("--site oslo --site rome")
@@ -81,7 +84,7 @@ def test_replace_drops_only_that_series():
     run("--site oslo --site rome")
     download(0, shift=50)
     assert "Replaced" in run("--site oslo --replace").stdout
-    assert [site.energy_price.values for site in sites()[0]] == [(60, 61), (20, 21)]
+    assert [site.energy_price.values for site in sites()[0]] == [(0.06, 0.061), (0.02, 0.021)]
 
 
 @pytest.mark.parametrize(
@@ -108,4 +111,4 @@ def test_python_gives_rows_that_read_takes():
     with pytest.warns(InputWarning, match="Read 2 steps of energy_price for oslo"):
         rows = asco.import_series("prices.csv", site=["oslo", "rome"], field="energy_price")
     assert rows[0]["end"] == datetime(2026, 3, 4, 1, tzinfo=UTC)
-    assert sites(rows)[0][1].energy_price == asco.Series((0, 1, 2), (20, 21))
+    assert sites(rows)[0][1].energy_price == asco.Series((0, 1, 2), (0.02, 0.021))

@@ -202,48 +202,10 @@ def test_series_of_another_instances_sites_keep_their_dates(name):
 @pytest.mark.parametrize("calendar", [None, Calendar(datetime(2026, 10, 25, tzinfo=OSLO), "hours")])
 def test_a_written_table_reads_back(name, calendar):
     series = {(site.name, f): own for site in FLEET.sites for f, own in site.series.items()}
-    write_series(series, name, calendar, units={"energy_price": "EUR/MWh"})
+    write_series(series, name, calendar, units={"energy_price": "EUR/kWh"})
     flat = [replace(site, **dict.fromkeys(site.series, 0)) for site in FLEET.sites]
     asco.write(replace(FLEET, sites=flat, calendar=calendar), "i.json")
     assert with_notes(asco.read, "i.json", series=name) == (replace(FLEET, calendar=calendar), "")
-
-
-@pytest.mark.parametrize(
-    ("use", "price", "expected"),
-    [
-        ("", "EUR/MWh", "as per unit of 'workload (node-hours)', not per MWh"),
-        ("energy_use", "EUR/MWh", None),
-        ("energy_use (MWh/node-hour)", "EUR/MWh", None),
-        ("energy_use (kWh/node-hour)", "EUR/MWh", "not per MWh, a factor of 1,000 apart"),
-        ("energy_use (kWh/node-hour)", "EUR/node-h", "not per unit of workload"),
-    ],
-)
-def test_prices_and_energy_must_agree_in_their_units(use, price, expected):
-    sites = SITES.replace("out\n", f"out,{use}\n").replace("1\n", "1,2\n") if use else SITES
-    series = save("p.csv", LONG.replace("energy_price", f"energy_price ({price})"))
-    _, notes = with_notes(read, series, JOBS.replace("workload", "workload (node-hours)"), sites)
-    assert expected in notes if expected else "not converted" not in notes
-
-
-def test_a_column_of_units_counts_as_a_header_does():
-    sites = SITES.replace("out\n", "out,energy_use (kWh/node-hour)\n").replace("1\n", "1,2\n")
-    text = LONG.replace("\n", ",EUR/MWh\n").replace("EUR/MWh", "energy_price_unit", 1)
-    instance, notes = with_notes(read, save("p.csv", text), JOBS, sites)
-    assert prices(instance) == PRICES
-    assert "a factor of 1,000 apart" in notes
-    mixed = save("mixed.csv", text.replace("EUR/MWh", "EUR/kWh", 1))
-    with pytest.raises(asco.InputError, match=r"'EUR/kWh'.*'EUR/MWh'; units are not converted"):
-        read(mixed)
-
-
-def test_prices_and_carbon_must_agree_in_their_units():
-    text = "time,end,site,price (EUR/MWh),carbon (g/kWh) | 0,1,oslo,1,2"
-    assert "'carbon (g/kWh)' is read as per MWh" in with_notes(oslo_series, text)[1]
-
-
-def test_the_columns_of_sites_must_agree_in_their_units():
-    wide = save("prices.csv", WIDE.replace("oslo,rome", "oslo (EUR/MWh),rome (EUR/kWh)"))
-    assert "column 'rome (EUR/kWh)' is read as per MWh" in with_notes(read, wide)[1]
 
 
 def test_the_flag_is_repeatable_and_its_table_is_no_output():

@@ -74,7 +74,7 @@ def test_a_frontier_keeps_its_fields(name, against):
     assert {field: present[field] for field in stored} == stored
 
 
-@pytest.mark.filterwarnings("ignore:.*(replaces|taken)")
+@pytest.mark.filterwarnings("ignore:.*(replaces|taken|converted)")
 @pytest.mark.parametrize(
     ("name", "prices", "carbon"),
     [

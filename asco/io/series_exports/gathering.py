@@ -11,16 +11,16 @@ from typing import Any, NamedTuple
 
 from asco.errors import InputError
 from asco.io.series_exports.steps import Piece
-from asco.io.series_exports.units import unit_in
 from asco.io.series_tables import SiteSeries, read_series, series_rows, with_units, write_series
-from asco.io.tables.records import grid_records
-from asco.io.tables.series_layout import series_layout
+from asco.io.tables.records import Records, grid_records
+from asco.io.tables.series_layout import UNIT_COLUMNS, series_layout
 from asco.io.tables.sources import JsonFile, WorkbookFile, open_source
+from asco.io.tables.stated_units import UnitColumn, unit_columns
 from asco.io.text.files import FilePath
 from asco.io.text.problems import BadValue, counted, listed
 from asco.io.text.reading import Reading
+from asco.io.text.units import factor, parse_unit, scaled, unit_name
 from asco.problem.dates import Calendar
-from asco.problem.instance import SERIES_FIELDS
 from asco.problem.series import Series
 
 _CALENDAR = Calendar(datetime(2000, 1, 1, tzinfo=UTC), "seconds")
@@ -61,10 +61,9 @@ def add_to_table(path: FilePath, imported: Imported, *, replace: bool) -> list[s
     if not any(f == field and not (replace and site in imported.pieces) for site, f in series):
         units[field] = imported.unit or ""
     elif units[field] and imported.unit and units[field] != imported.unit:
-        raise InputError(
-            f"{path}: holds {field} in {units[field]}, but these values are in {imported.unit}; "
-            "convert them with --scale, or write another table"
-        )
+        lines.append(f"Converted these values from {imported.unit} to the table's {units[field]}.")
+        imported = _converted(imported, units[field], path)
+        units[field] = imported.unit or ""
     elif unit := units[field] != (imported.unit or "") and (units[field] or imported.unit):
         lines.append(f"Not every {field} states its unit; all are taken to be in {unit}.")
         units[field] = unit
@@ -104,15 +103,50 @@ def _held(path: FilePath) -> tuple[dict[tuple[str, str], Series], dict[str, str]
             raise InputError(f"it has {others}, which would be lost")
         if not all(_WITH_OFFSET.fullmatch(str(cell)) for cell in table.cells("time")):
             raise InputError("its times are not all dates with an offset")
-        series = read_series([table], _CALENDAR)
+        columns = {column.field: column for column in unit_columns([table])}
+
+        def in_first_unit(_: Records, field: str, index: int, value: float) -> float:
+            column = columns[field]
+            return scaled(value, factor(column.unit_at(index), column.units[0], field))
+
+        series = read_series([table], _CALENDAR, in_first_unit)
         reading.finish()
-    except InputError as error:
+    except (InputError, BadValue) as error:
         raise InputError(
             f"{path}: exists, and is no table of series to add to; choose another name, as "
             f"--series can be given several times.\n  {error}"
         ) from None
-    titles = ((name, table.titles.get(name, "")) for name in SERIES_FIELDS)
-    return dict(series), {name: unit_in(text) or _in_brackets(text) for name, text in titles}
+    units = {field: _recorded_unit(column) for field, column in columns.items()}
+    return dict(series), units
+
+
+def _recorded_unit(column: UnitColumn) -> str:
+    """One that is not of energy, such as EUR/node-hour, is kept as it is written."""
+    if column.units[0].energy:
+        return unit_name(column.units[0], column.field)
+    cells = column.table.cells(UNIT_COLUMNS[column.field], "unit", "currency")
+    found = re.search(r"[(\[](.+)[)\]]", column.title)
+    return found[1] if found else str(next(filter(None, cells), ""))
+
+
+def _converted(imported: Imported, unit: str, path: FilePath) -> Imported:
+    """In the unit that the table has for its field."""
+    field = imported.field
+    own, held = parse_unit(imported.unit or "", field), parse_unit(unit, field)
+    try:
+        if not held.energy:
+            raise BadValue("one cannot be converted into the other")
+        by = factor(own, held, field)
+    except BadValue as problem:
+        raise InputError(
+            f"{path}: holds {field} in {unit}, but these values are in {imported.unit}: "
+            f"{problem}; download them in the table's unit, or write another table"
+        ) from None
+    pieces = {
+        site: [piece._replace(value=scaled(piece.value, by)) for piece in steps]
+        for site, steps in imported.pieces.items()
+    }
+    return Imported(field, unit_name(held.completed(own), field), pieces)
 
 
 def _joined(old: Series, new: Series) -> Series:
@@ -135,10 +169,6 @@ def _joined(old: Series, new: Series) -> Series:
             )
         values.append(found.pop())
     return Series(tuple(edges), tuple(values))
-
-
-def _in_brackets(title: str) -> str:
-    return found[1] if (found := re.search(r"[(\[](.+)[)\]]", title)) else ""
 
 
 def _span(edges: Sequence[float]) -> str:

@@ -1,12 +1,14 @@
-"""Units that headers state. They convert nothing in an instance, so they must agree."""
+"""Notes on units of time, work, data and cores. These are not converted, so they must agree."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from asco.io.tables.records import Records
+from asco.io.tables.stated_units import unit_columns, workload_energy
 from asco.io.text.durations import UNIT_WORDS
 from asco.io.text.problems import note, shown
+from asco.io.text.units import parts_in
 
 _TIME = "|".join(sorted(UNIT_WORDS, key=len, reverse=True))
 _PER_TIME = re.compile(
@@ -17,11 +19,7 @@ _OF_TIME = re.compile(rf"(?i)[(\[](?:[^()\[\]/]*[ *·-])?({_TIME})[)\]]|[ _-]({_
 _SIZE = re.compile(
     r"(?i)(?<![a-z])(?:([kmgtp]i?)(bits?|bytes?|b)|(bits?|bytes?))(?:ps)?(?![a-z])",
 )
-_PER_ENERGY = re.compile(r"(?i)(?:/ ?|per )([kmg]?wh)\b")
-_ENERGY = re.compile(r"(?i)(?<![a-z])([kmg]?wh)(?![a-z])")
-_ENERGIES = ("wh", "kwh", "mwh", "gwh")
 _PER_WORKLOAD = "as per unit of"
-_PARTS = ("node", "gpu")
 _IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 
 _RATES = ("capacity", "bandwidth_in", "bandwidth_out")
@@ -41,12 +39,14 @@ def stated_time(title: str) -> str | None:
 
 def note_other_units(tables: Sequence[Records], time_unit: str | None) -> None:
     """Warn of each column whose header states another unit than the one it is read in."""
+    workload = next((t.titles["workload"] for t in tables if "workload" in t.titles), "")
+    energy = list(_energy(tables, workload))
     tables = [*tables, *(each for t in tables for each in (*t.own_series, *t.given_series))]
     titles = {name: title for table in tables for name, title in table.titles.items()}
     columns = {name: Column(t.source, title) for t in tables for name, title in t.titles.items()}
     named = [(columns[name], text) for name, text in (*_times(titles, time_unit), *_sizes(titles))]
     doubts: dict[Column, list[str]] = {}
-    for column, doubt in (*named, *_energy(tables, titles), *_parts(tables)):
+    for column, doubt in (*named, *energy, *_parts(tables)):
         doubts.setdefault(column, []).append(doubt)
     for (source, title), texts in doubts.items():
         fix = "convert its values"
@@ -54,7 +54,7 @@ def note_other_units(tables: Sequence[Records], time_unit: str | None) -> None:
             fix = f"give the sites an energy_use, or {fix}"
         note(
             f"{source}: column {shown(title)} is read {', and '.join(texts)}; "
-            f"units are not converted, so {fix}"
+            f"such units are not converted, so {fix}"
         )
 
 
@@ -83,54 +83,26 @@ def _sizes(titles: Mapping[str, str]) -> Iterator[tuple[str, str]]:
             yield name, f"in {unit} (like {shown(titles[first])}), not in {size}"
 
 
-def _energy(tables: Sequence[Records], titles: Mapping[str, str]) -> Iterator[tuple[Column, str]]:
+def _energy(tables: Sequence[Records], workload: str) -> Iterator[tuple[Column, str]]:
     """Prices and carbon are per unit of `energy_use`; without that, per unit of workload."""
-    uses, prices, carbon = (
-        [column for table in tables for column in _columns(table, name)]
-        for name in ("energy_use", "energy_price", "carbon_intensity")
-    )
-    has_use = bool(uses) or any("energy_use" in table.reading.fill for table in tables)
-    stated = [(column, found[1]) for column in uses if (found := _ENERGY.search(column.title))]
-    rates = [(c, found[1]) for c in (*prices, *carbon) if (found := _PER_ENERGY.search(c.title))]
-    workload = titles.get("workload", "")
-    work = _IN_BRACKETS.search(workload)
-    if not has_use and (
-        work or (stated_time(workload) and (carbon or any("time" in t.titles for t in tables)))
-    ):
-        for column, unit in rates:
-            if not work or unit.lower() != work[1].lower():
-                factor = _factor(unit, work[1]) if work else ""
-                yield column, f"{_PER_WORKLOAD} {shown(workload)}, not per {unit}{factor}"
-        return
-    for first, unit in (*stated, *rates)[:1]:
-        like = f"{unit} (like {shown(first.title)})"
-        for column, own in (*stated, *rates):
-            if factor := _factor(own, unit):
-                word = "in" if column in uses else "per"
-                yield column, f"as {word} {like}, not {word} {own}{factor}"
-        for column in prices if has_use else ():
-            if _PER_TIME.search(column.title) or stated_time(column.title.replace("/", " ")):
-                yield column, f"as per {like}, not per unit of workload"
-
-
-def _columns(table: Records, field: str) -> Iterator[Column]:
-    """Those that hold a field: its own, or one for each site."""
-    names = [field, *(name for name, (held, _) in table.per_site.items() if held == field)]
-    return (Column(table.source, table.titles[name]) for name in names if name in table.titles)
-
-
-def _factor(unit: str, other: str) -> str:
-    if not {unit.lower(), other.lower()} <= set(_ENERGIES):
-        return ""
-    steps = abs(_ENERGIES.index(unit.lower()) - _ENERGIES.index(other.lower()))
-    return f", a factor of {1000**steps:,} apart" if steps else ""
+    columns, work = unit_columns(tables), _IN_BRACKETS.search(workload)
+    has_use = "energy_use" in (*(c.field for c in columns), *tables[0].reading.fill)
+    is_fleet = any(c.field == "carbon_intensity" or "time" in c.table.titles for c in columns)
+    is_other = (work or (stated_time(workload) and is_fleet)) and not workload_energy(workload)
+    for own in columns:
+        column, energy = Column(own.table.source, own.title), own.units[0].energy
+        is_per_time = _PER_TIME.search(own.title) or stated_time(own.title.replace("/", " "))
+        if energy and is_other and not has_use:
+            yield column, f"{_PER_WORKLOAD} {shown(workload)}, not per {energy}"
+        elif has_use and own.field == "energy_price" and is_per_time and not energy:
+            yield column, "as per unit of energy_use, not per unit of workload"
 
 
 def _parts(tables: Sequence[Records]) -> Iterator[tuple[Column, str]]:
     """Jobs and sites must count the same parts."""
     columns = [Column(t.source, t.titles["cores"]) for t in tables if "cores" in t.titles]
-    kinds = [next((k for k in _PARTS if k in c.title.lower()), "core") for c in columns]
-    if len(set(kinds)) > 1:
+    kinds = {parts_in(column.title) or "cpus" for column in columns}
+    if len(kinds) > 1:
         yield columns[-1], f"as so many of the sites' {shown(columns[0].title)}"
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 from asco.io.text.problems import BadValue
@@ -67,6 +68,7 @@ _MEASURES = {
     "¥": _money(1, "¥", "JPY CNY"),
     "kr": _money(1, r"kr\.?", _CROWNS),
 }
+_AMOUNTS = {name for name, own in _MEASURES.items() if own.kind != "energy"}
 CURRENCY_SIGNS = "$€£¥"
 _PARTS = {"cpus": "core|cpu|proc", "nodes": "node|server|machine", "gpus": "gpu"}
 _CORE_NAMES = {"nodes": "nodes", "gpus": "GPUs"}
@@ -98,9 +100,6 @@ class Unit(NamedTuple):
     amount: str | None = None
     energy: str | None = None
 
-    def __str__(self) -> str:
-        return "/".join(filter(None, self))
-
     def completed(self, other: "Unit") -> "Unit":
         """This unit, with the other's parts where it has none."""
         return Unit(self.amount or other.amount, self.energy or other.energy)
@@ -118,7 +117,7 @@ def parse_unit(text: str, field: str = "") -> Unit:
     amounts = (name_of(f[1] or f[2]) for f in _IN_AMOUNT.finditer(text) if len(f[0]) > 1)
     signs = (name_of(sign) for sign in CURRENCY_SIGNS if text == sign)
     return Unit(
-        next((name for name in (*signs, *amounts) if name in _MEASURES), None),
+        next((name for name in (*signs, *amounts) if name in _AMOUNTS), None),
         name_of(found[1]) if (found := _PER_ENERGY.search(text)) else None,
     )
 
@@ -126,11 +125,16 @@ def parse_unit(text: str, field: str = "") -> Unit:
 def unit_in(text: str, field: str = "") -> str | None:
     """The unit of a series of this field as a table records it, if the text states its energy."""
     unit = parse_unit(text, field)
-    if unit.energy is None:
-        return None
-    return str(unit) if unit.amount or field == "energy_use" else f"per {unit.energy}"
+    return unit.energy and unit_name(unit, field)
 
 
+def unit_name(unit: Unit, field: str = "") -> str:
+    """Such as `EUR/MWh`, `per MWh` or `EUR`; for `energy_use`, such as `kWh`."""
+    is_rate_alone = unit.energy and not unit.amount and field != "energy_use"
+    return f"per {unit.energy}" if is_rate_alone else "/".join(filter(None, unit))
+
+
+@lru_cache(maxsize=1024)
 def name_of(spelling: str) -> str:
     """`EUR` for `€`, and `kg` for `kg CO2e`. A name that is not known stays as it is."""
     if (text := unicodedata.normalize("NFKC", spelling).strip()) in _MEASURES:
@@ -181,7 +185,7 @@ def scaled_unit(text: str | None, scale: float) -> str | None:
     if amount and energy == "kWh" and (mass := larger_by(amount, 1 / scale)):
         return f"{mass}/kWh"
     energy = larger_by(energy, scale, energies)
-    return energy and (f"{amount}/{energy}" if amount else f"per {energy}")
+    return energy and unit_name(Unit(amount, energy))
 
 
 def parts_in(header: str) -> str | None:

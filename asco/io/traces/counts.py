@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 from asco.errors import InputError, suggest
 from asco.io.text.problems import BadValue, shown
+from asco.io.text.units import parts_in
 from asco.io.trace_defaults import PARTS
 from asco.io.traces.trace import Skip
 from asco.problem.instance import Site
@@ -26,9 +27,7 @@ def counted_parts(sites: Sequence[Site], header: str, chosen: str | None) -> str
         if chosen and sites:
             raise InputError(f"--count: no site has cores; add a column {chosen} to the sites")
         return None
-    # "Cores on all nodes" counts cores, and "GPU nodes" counts nodes.
-    words = (("cpus", "core|cpu|proc"), ("nodes", "node|server|machine"), ("gpus", "gpu"))
-    return chosen or next((parts for parts, w in words if re.search(w, header.lower())), "cpus")
+    return chosen or parts_in(header) or "cpus"
 
 
 def read_count(

@@ -10,6 +10,7 @@ from asco.errors import InputError
 from asco.io.instances import read_sites
 from asco.io.series_sources import with_series
 from asco.io.tables.building import check_network, lacks_network
+from asco.io.tables.conversion import Conversion
 from asco.io.tables.headers import JOBS
 from asco.io.tables.records import Records
 from asco.io.tables.spreadsheets import lost_dates
@@ -18,6 +19,7 @@ from asco.io.text.durations import Length, in_unit
 from asco.io.text.files import FilePath
 from asco.io.text.problems import counted, note, shown
 from asco.io.text.reading import Reading, TableOptions
+from asco.io.text.units import core_units
 from asco.io.text.values import Names
 from asco.io.trace_defaults import DEFAULT_DATA, DEFAULT_GRACE_SECONDS, DEFAULT_SLACK
 from asco.io.traces.account import Account, why_no_job
@@ -110,9 +112,10 @@ def convert_trace(
         calendar = moved_calendar(calendar, unit, jobs[0].arrival, day, reading)
         assumed.append(f"the first job arrives at {calendar.show(jobs[0].arrival)} (--move-to)")
     check_has_dates(calendar, site_table)
-    site_list = with_series(site_list, site_table, calendar)
+    site_list = with_series(site_list, site_table, calendar, Conversion(site_table))
     reading.finish()
     rules: dict[str, Any] = {name: value for name, value in options.items() if name in _RULES}
+    rules["units"] = core_units(parts) | reading.units
     try:
         instance = Instance(site_list, jobs, choices.slot, calendar=calendar, **rules)
     except InputError as error:
