@@ -42,6 +42,11 @@ def _spread(_: click.Context, flag: click.Parameter, text: str | None) -> Any:
     "--from", "start", metavar="TIME", help="Keep arrivals from then: 3600, 1h, or a date."
 )
 @click.option("--until", "end", metavar="TIME", help="Keep arrivals before then.")
+@click.option(
+    "--unix-times/--no-unix-times",
+    default=True,
+    help="Whether times such as 1781539500 are dates. Default: they are.",
+)
 @click.option("--max-jobs", type=click.IntRange(1), metavar="N", help="Keep the first N jobs.")
 @click.option(
     "--move-to",

@@ -112,7 +112,7 @@ def test_sacct(text):
 )
 def test_sacct_with_other_columns_and_epoch_times(header, cells):
     instance, _ = imported(f"JobIDRaw|Submit|{header}\n1|1772610600|{cells}\n")
-    assert facts(instance) == [("1", 1772610600, 120)]
+    assert facts(instance) == [("1", 28_200, 120)]
 
 
 def test_any_table_by_its_columns():

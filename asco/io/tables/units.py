@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from asco.io.tables.records import Records
 from asco.io.tables.stated_units import unit_columns, workload_energy
-from asco.io.text.durations import UNIT_WORDS
+from asco.io.text.durations import UNIT_WORDS, stated_time
 from asco.io.text.problems import note, shown
 from asco.io.text.units import parts_in
 
@@ -15,7 +15,6 @@ _PER_TIME = re.compile(
     rf"(?i)(?:/ ?|(?<![a-z])per[ _])({_TIME})(?![a-z])|[ ·]({_TIME})(?:\^?-1|⁻¹)"
 )
 _PER_SECOND = re.compile(r"(?i)(?<![a-z])(?:[kmgt]i?|)(?:bps|flops|mips)(?![a-z])")
-_OF_TIME = re.compile(rf"(?i)[(\[](?:[^()\[\]/]*[ *·-])?({_TIME})[)\]]|[ _-]({_TIME})$")
 _SIZE = re.compile(
     r"(?i)(?<![a-z])(?:([kmgtp]i?)(bits?|bytes?|b)|(bits?|bytes?))(?:ps)?(?![a-z])",
 )
@@ -29,12 +28,6 @@ _SIZES = ("data", "bandwidth_in", "bandwidth_out", "price_in", "price_out")
 class Column(NamedTuple):
     source: str
     title: str
-
-
-def stated_time(title: str) -> str | None:
-    """The unit of time in a header such as `Elapsed (min)` or `Workload (node-hours)`."""
-    found = _OF_TIME.search(title.strip())
-    return UNIT_WORDS[(found[1] or found[2]).lower()] if found else None
 
 
 def note_other_units(tables: Sequence[Records], time_unit: str | None) -> None:

@@ -41,6 +41,12 @@ _ALL_WORDS = UNIT_WORDS | {
     }.items()
     for word in words.split()
 }
+_WORD = re.compile(r"/|\d+|[^\W\d_]+")
+_CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+_OF_A_TIME = (
+    "time|duration|elapsed|wall|run|submit|arriv|start|end|deadline|creat|cpu|core|node|gpu"
+)
+_GLUED = re.compile(rf"(?:{_OF_A_TIME})(ms|(?:milli)?seconds|secs?|minutes|mins|hours|hrs|days)$")
 _CLOCK = re.compile(
     r"(?:(\d{1,6})(?:-| ?d(?:ays?)?,? ?))?(?:(\d{1,9}):)?(\d{1,9}):([0-5]\d([.,]\d+)?)"
 )
@@ -51,6 +57,32 @@ _ISO = re.compile(
 _PART = re.compile(rf"{_AMOUNT} ?([a-z\u03bc\xb5]+),? ?")
 # A cell formatted as a time of day holds a date early in 1900 once it passes 24 hours.
 _SPREADSHEET_ZERO, _SPREADSHEET_END = datetime(1899, 12, 31), datetime(1900, 3, 1)
+
+
+def stated_time(title: str) -> str | None:
+    """The unit of time in a header: `Elapsed (min)`, `duration_ms`, `CoreHours`, `days_queued`.
+
+    A rate such as `GB/s` has none.
+    """
+    text = _CAMEL_CASE.sub(" ", title[:200]).lower()
+    words = _WORD.findall(text)
+    for at, word in reversed(list(enumerate(words))):
+        word = glued[1] if (glued := _GLUED.search(word)) else word
+        before = words[at - 1] if at else ""
+        if word not in _ALL_WORDS or before in ("/", "per") or before.isdigit():
+            continue
+        # Elsewhere, `min` is a minimum, and `second` follows a first.
+        is_unit = word.endswith("s") and word not in ("s", "us", "ns")
+        is_unit |= 0 < at == len(words) - 1
+        if is_unit and word != "w" and (word not in ("m", "us") or re.search(_OF_A_TIME, text)):
+            return _ALL_WORDS[word]
+    return None
+
+
+def in_seconds(number: float, unit: str) -> float:
+    """Divides where the unit is shorter than a second, as 0.001 is no exact float."""
+    size = SECONDS_IN[unit]
+    return number * size if size >= 1 else number / round(1 / size)
 
 
 def is_duration(value: object) -> bool:
@@ -121,4 +153,4 @@ def _in_words(text: str, *, is_time: bool = False) -> float | None:
         return None
     if not is_time and len(parts) == 1 and parts[0][1] in ("m", "w"):
         return None
-    return sum(float(amount) * SECONDS_IN[_ALL_WORDS[word]] for amount, word in parts)
+    return sum(in_seconds(float(amount), _ALL_WORDS[word]) for amount, word in parts)

@@ -12,7 +12,10 @@ _FIELDS = (*JOBS.required, "cores", "weight")
 
 @dataclass(frozen=True)
 class Account:
-    """`skipped` counts rows by reason, and `skipped_examples` quotes a row for each cause."""
+    """Each of the `rows_read` is one of the `jobs`, or is counted by its reason in `skipped`.
+
+    `skipped_examples` quotes a row for each cause.
+    """
 
     format: str
     jobs: int
@@ -21,6 +24,7 @@ class Account:
     time_unit: str | None
     read: Mapping[str, str]
     assumed: Sequence[str]
+    rows_read: int
     skipped: Mapping[str, int]
     first_skipped_row: Mapping[str, int]
     skipped_examples: Mapping[str, Sequence[str]]
@@ -33,6 +37,7 @@ class Account:
         yield from (f"  {name}: {self.read[name]}" for name in _FIELDS if name in self.read)
         yield f"Assumed, with seed {self.seed}:" if self.assumed else "Assumed nothing."
         yield from (f"  {statement}" for statement in self.assumed)
+        yield f"Used {self.jobs:,} of the {counted(self.rows_read, 'row')} read."
         yield f"Skipped {counted(sum(self.skipped.values()), 'row')}" + (
             ":" if self.skipped else "."
         )
@@ -43,10 +48,10 @@ class Account:
 
 
 def why_no_job(trace: Trace) -> str:
-    if not trace.skipped:
+    if not trace.tally.skipped:
         return f"no job was found ({trace.format}): it has no rows below its header"
     lines = [f"no job was found ({trace.format}). Mend the rows, or check --column and --format"]
-    for reason, count in trace.skipped.items():
+    for reason, count in trace.tally.skipped.items():
         lines.append(f"{counted(count, 'row')}: {reason}")
         lines += [f"  {example}" for example in trace.examples.get(reason, {}).values()]
     return "\n  ".join(lines)

@@ -7,11 +7,12 @@ from datetime import date
 from typing import TypeAlias
 
 from asco.errors import InputError
-from asco.io.text.durations import flag_seconds
+from asco.io.text.durations import flag_seconds, in_unit
 from asco.io.text.moments import MomentReader
 from asco.io.text.numbers import NumberReader, is_number
 from asco.io.text.problems import BadValue
 from asco.io.text.reading import Reading
+from asco.io.traces.time_units import unix_seconds
 from asco.io.traces.trace import Trace, TraceJob
 from asco.problem.dates import UNIT_SECONDS
 
@@ -36,7 +37,7 @@ def cut(
     if most is not None and most < 1:
         raise InputError(f"--max-jobs: must be 1 or more, not {most}")
     kept = inside[:most]
-    trace.skipped += Counter(
+    trace.tally.skipped += Counter(
         {
             "outside the time range": len(jobs) - len(inside),
             "beyond --max-jobs": len(inside) - len(kept),
@@ -58,15 +59,16 @@ def _time(flag: str, moment: Moment, trace: Trace, first: float, reading: Readin
     numbers = NumberReader(decimal=reading.decimal)
     try:
         if isinstance(moment, str) and _has_unit(moment):
-            if not trace.in_seconds and reading.time_unit is None:
-                raise BadValue("the unit of the trace's times is unknown; give --time-unit")
-            own = 1 if trace.in_seconds else UNIT_SECONDS[reading.time_unit or ""]
-            return zero + flag_seconds(moment) / own
+            return zero + in_unit(moment, trace.unit or reading.time_unit, flag)
         if isinstance(moment, date) or (isinstance(moment, str) and not is_number(moment)):
             if trace.calendar is None:
                 raise BadValue("the trace has no dates; give a number, or a time such as 2h")
             return MomentReader([moment], numbers, reading, trace.calendar)(moment)
-        unit = reading.time_unit if trace.in_seconds else None
-        return zero + numbers(moment) * UNIT_SECONDS[unit or "seconds"]
-    except (BadValue, InputError) as problem:
+        number = numbers(moment)
+        if trace.unit and reading.time_unit:
+            number *= UNIT_SECONDS[reading.time_unit] / UNIT_SECONDS[trace.unit]
+        if trace.unix_zero and (unix := unix_seconds(numbers(moment)) or unix_seconds(number)):
+            return unix - trace.unix_zero
+        return zero + number
+    except BadValue as problem:
         raise InputError(f"{flag}: {problem}") from None

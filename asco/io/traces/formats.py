@@ -17,9 +17,10 @@ from asco.io.trace_defaults import TRACE_FORMATS
 from asco.io.traces.mapped import TABLE, TableReader
 from asco.io.traces.positions import positioned_grid
 from asco.io.traces.sacct import SacctReader, is_sacct, sacct_grid
+from asco.io.traces.slurm_fields import is_sacct_header
 from asco.io.traces.swf import is_swf, read_swf
 from asco.io.traces.swim import is_swim, read_swim
-from asco.io.traces.trace import Trace, Wanted
+from asco.io.traces.trace import MAX_TRACE_ROWS, Trace, Wanted
 
 _HEAD_LINES = 2_000
 _SAMPLED_LINES = 10_000
@@ -33,7 +34,7 @@ def read_trace(
         raise InputError(f"format: {format!r} is unknown; {suggest(str(format), TRACE_FORMATS)}")
     file = open_source(path, reading)
     if isinstance(file, JsonFile):
-        raise InputError(f"{path}: JSON is no trace format; for Slurm use `sacct --parsable2`")
+        return _read_records(file, format, reading, wanted)
     format = format or _recognised(file)
 
     def count(lines: list[str]) -> int:
@@ -70,6 +71,18 @@ def _read(file: TextFile | WorkbookFile, format: str, reading: Reading, wanted: 
         return SacctReader(grid, trace, reading, wanted).read()
     grid = positioned_grid(file, reading, partial(file.grid, TABLE, reading), False)
     return TableReader(grid, Trace("table"), reading, wanted).read()
+
+
+def _read_records(file: JsonFile, format: str | None, reading: Reading, wanted: Wanted) -> Trace:
+    meta = file.document.get("meta") if isinstance(file.document, dict) else None
+    if isinstance(meta, dict) and "slurm" in map(str.lower, meta):
+        raise InputError(f"{file.name}: Slurm's JSON is not read; use `sacct --parsable2`")
+    if format not in (None, "csv"):
+        raise InputError(f"{file.name}: JSON is not in the format {format}; leave out --format")
+    grid = file.grid(TABLE, reading, MAX_TRACE_ROWS)
+    is_slurm = format is None and is_sacct_header(grid.header)
+    reader, name = (SacctReader, "sacct") if is_slurm else (TableReader, "table")
+    return reader(grid, Trace(name), reading, wanted).read()
 
 
 def _least_jobs(file: TextFile, most: int, count: Callable[[list[str]], int]) -> float:

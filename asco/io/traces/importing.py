@@ -14,8 +14,8 @@ from asco.io.tables.conversion import Conversion
 from asco.io.tables.headers import JOBS
 from asco.io.tables.records import Records
 from asco.io.tables.spreadsheets import lost_dates
-from asco.io.tables.units import note_other_units, stated_time
-from asco.io.text.durations import Length, in_unit
+from asco.io.tables.units import note_other_units
+from asco.io.text.durations import Length, in_unit, stated_time
 from asco.io.text.files import FilePath
 from asco.io.text.problems import counted, note, shown
 from asco.io.text.reading import Reading, TableOptions
@@ -28,6 +28,7 @@ from asco.io.traces.counts import counted_parts
 from asco.io.traces.cutting import Moment, cut
 from asco.io.traces.dating import check_has_dates, moved_calendar, uncovered
 from asco.io.traces.formats import read_trace
+from asco.io.traces.time_units import date_unix_times
 from asco.io.traces.trace import Trace, TraceJob, Wanted
 from asco.problem.dates import UNIT_SECONDS
 from asco.problem.instance import MAX_JOBS, Aim, Instance, Site, check_size
@@ -45,6 +46,8 @@ class ImportOptions(TableOptions, total=False):
     """Keep jobs that arrive from then on: a number, a time such as `"2h"`, or a date."""
     end: Moment | None
     """Keep jobs that arrive before then."""
+    unix_times: bool
+    """Whether times of the size of Unix times are read as such. By default they are."""
     max_jobs: int | None
     """Keep only the first so many."""
     move_to: str | date | None
@@ -98,13 +101,13 @@ def convert_trace(
         raise InputError(f"{path}: is over the limit of {MAX_JOBS:,} jobs; cut it with --until")
     check_size(len(site_list), len(logged))
 
-    unit = reading.time_unit or ("seconds" if trace.in_seconds else None)
+    unit = reading.time_unit or trace.unit
     _note_units(site_table, trace, unit)
     choices = _assumptions(options, unit, trace, parts, has_network=not lacks_network(site_table))
     completer = Completer(choices, site_list, (job.home for job in trace.jobs if job.home))
     jobs = [completer.job(job) for job in _scaled(logged, trace, unit, options)]
     check_network(site_table, jobs)
-    assumed = completer.statements()
+    assumed = [*trace.assumed, *_remarks(logged), *completer.statements()]
     if renamed:
         assumed.append(f"a repeated name is another job, marked #2, #3: {counted(renamed, 'job')}")
     calendar = replace(trace.calendar, unit=unit) if trace.calendar and unit else None
@@ -128,8 +131,9 @@ def convert_trace(
         time_unit=unit,
         read=trace.read_as,
         assumed=assumed,
-        skipped=dict(trace.skipped),
-        first_skipped_row=trace.first_skipped,
+        rows_read=trace.tally.read,
+        skipped=dict(trace.tally.skipped),
+        first_skipped_row=trace.tally.first_skipped,
         skipped_examples={reason: [*kinds.values()] for reason, kinds in trace.examples.items()},
     )
 
@@ -147,6 +151,8 @@ def _read(
         sites=Names("site", (site.name for site in site_list), reading.problems),
         draws_workload=options.get("workload") is not None,
         parts=counted_parts(site_list, header, options.get("count")),
+        workload_scale=options.get("workload_scale", 1),
+        unix_times=options.get("unix_times", True),
     )
     start, end, most = options.get("start"), options.get("end"), options.get("max_jobs")
     is_cut = start is not None or end is not None or (most is not None and most <= MAX_JOBS)
@@ -159,6 +165,8 @@ def _read(
         raise InputError("--sites: the table lists no site; add one")
     if not trace.jobs:
         raise InputError(f"{path}: {why_no_job(trace)}")
+    if wanted.unix_times:
+        date_unix_times(trace, reading.time_zone)
     arrivals = [job.arrival for job in trace.jobs]
     if trace.calendar is None and (doubt := lost_dates(min(arrivals), max(arrivals))):
         note(f"{path}: {doubt}")
@@ -184,6 +192,15 @@ def _note_units(sites: Records, trace: Trace, unit: str | None) -> None:
             f"{sites.source}: column {shown(title)} is read as per processor-{unit[:-1]}, not per "
             f"{own[:-1]}; give --time-unit {own}"
         )
+
+
+def _remarks(jobs: Sequence[TraceJob]) -> list[str]:
+    """A line for each remark, with how many jobs have it, and the largest of them."""
+    lines = []
+    for remark, count in Counter(job.remark for job in jobs if job.remark).items():
+        largest = max((job for job in jobs if job.remark == remark), key=lambda j: j.workload or 0)
+        lines.append(f"{remark}: {counted(count, 'job')}, such as {shown(largest.name)}")
+    return lines
 
 
 def _make_names_unique(trace: Trace) -> int:
@@ -242,7 +259,7 @@ def _scaled(
             raise InputError(f"--{name}-scale: must be 0 or more, not {scale}")
         if scale != 1 and name in trace.read_as:
             trace.read_as[name] += f", x {scale:g}"
-    per_time = seconds if trace.in_seconds else 1
+    per_time = seconds / UNIT_SECONDS[trace.unit] if trace.unit else 1
     work = scales["workload"] / (seconds if trace.work_is_time else 1)
 
     def times(value: float | None, factor: float) -> float | None:

@@ -13,8 +13,11 @@ T = TypeVar("T")
 Cells = Mapping[str, Any]
 
 
-class _Fault(Exception):
-    """A field's name, and what the user can do to have it read."""
+class Fault(Exception):
+    """A cell that stops the import, because the user can settle it: with `option`, if given."""
+
+    def __init__(self, field: str, problem: object, option: str = "") -> None:
+        super().__init__(field, Unsettled(option, str(problem)) if option else problem)
 
 
 @contextmanager
@@ -24,7 +27,7 @@ def row_or_skip(trace: Trace, records: Records, index: int) -> Iterator[None]:
         yield
     except Skip as skip:
         trace.skip(skip, records.row_numbers[index], records.titles.get(skip.field, ""))
-    except _Fault as fault:
+    except Fault as fault:
         records.fault(index, *fault.args)
 
 
@@ -39,11 +42,11 @@ def optional_cell(row: Cells, name: str, convert: Callable[[Any], T]) -> T | Non
     if (value := row.get(name)) is None or is_nothing(value):
         return None
     if type(value) is Unreadable:
-        raise _Fault(name, value.problem)
+        raise Fault(name, value.problem)
     try:
         return convert(value)
     except Unsettled as problem:
-        raise _Fault(name, problem) from None
+        raise Fault(name, problem) from None
     except BadValue as problem:
         raise Skip(f"unusable {name}", problem, name) from None
 

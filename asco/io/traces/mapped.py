@@ -3,12 +3,11 @@
 import shlex
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import timedelta
 
 from asco.errors import InputError
 from asco.io.tables.grids import Grid
 from asco.io.tables.headers import JOBS, Layout, column_flag, header_key
-from asco.io.tables.records import Records, grid_records
+from asco.io.tables.records import EMPTY_ROW, Records, grid_records
 from asco.io.text.moments import MomentReader
 from asco.io.text.numbers import NumberReader
 from asco.io.text.problems import counted, listed, note, shown
@@ -18,6 +17,7 @@ from asco.io.text.weights import WeightReader
 from asco.io.traces.counts import read_count
 from asco.io.traces.joined import without_overlap
 from asco.io.traces.lenient import Cells, amount, cell, insisting, optional_cell, row_or_skip
+from asco.io.traces.time_units import unify_times
 from asco.io.traces.trace import MAX_TRACE_ROWS, Skip, Trace, TraceJob, Wanted
 from asco.io.traces.workloads import Formula, Workloads
 
@@ -55,6 +55,7 @@ class TableReader:
 
     layout = TABLE
     is_slurm = False
+    formula: Formula | None = None
 
     def __init__(self, grid: Grid, trace: Trace, reading: Reading, wanted: Wanted) -> None:
         self.trace, self.reading, self.wanted = trace, reading, wanted
@@ -70,30 +71,50 @@ class TableReader:
         self.records: Records = grid_records(
             grid, layout, reading, quiet=True, most_rows=MAX_TRACE_ROWS
         )
+        # Rows that were listed twice, or could not be split, never became records.
+        trace.tally.read = self.records.rows_read + trace.tally.skipped.total()
+        trace.tally.skip(EMPTY_ROW, self.records.empty_rows)
 
     def read(self) -> Trace:
         trace, records = self.trace, self.records
         if self.records.reported:
             return trace
-        fields, formula = self.fields(), self.formula()
+        fields = self.fields()
         name, arrival, home = (fields.get(field, field) for field in ("name", "arrival", "home"))
+        trace.read_as = {field: self.title(column) for field, column in fields.items()}
+        trace.unit, trace.work_is_time = "seconds" if self.is_slurm else None, False
+        self.formula = formula = self.choose_formula()
+        spans = ["start", "end"] if self.is_slurm or (formula and formula.start) else []
+        times = list(dict.fromkeys([arrival, "deadline", *spans]))
+        plain_unit = unify_times(records, times, trace, unix_times=self.wanted.unix_times)
         numbers = records.numbers(arrival, "deadline", "workload", "data")
         unclear: list[object] = []
-        times = [*records.cells(arrival, "deadline")]
-        moments = MomentReader(times, numbers, self.reading, unit="seconds", unclear=unclear)
+        moments = MomentReader(
+            records.cells(arrival, "deadline"),
+            numbers,
+            self.reading,
+            unit="seconds",
+            unclear=unclear,
+        )
         trace.calendar, trace.is_dated = moments.calendar, moments.calendar is not None
-        trace.in_seconds = self.is_slurm or trace.is_dated or timedelta in map(type, times)
-        trace.work_is_time = False
-        trace.read_as = {field: self.title(column) for field, column in fields.items()}
+        if trace.is_dated:
+            trace.unit = plain_unit = "seconds"
         workloads = None
         if formula:
-            parts = self.wanted.parts or "cpus"
             workloads = Workloads(
-                formula, records, trace, unclear, parts=parts, is_slurm=self.is_slurm
+                formula,
+                records,
+                trace,
+                self.wanted,
+                unclear,
+                plain_unit=plain_unit,
+                is_slurm=self.is_slurm,
             )
             trace.has_run_times = formula.amount not in ("workload", "totalcpu")
             trace.work_is_time = workloads.is_time
             trace.read_as["workload"] = workloads.words(self.title)
+            if workloads.is_time and not (trace.unit or self.reading.time_unit):
+                trace.assumed.append("arrivals state no unit, so they are seconds (--time-unit)")
         size = amount(numbers)
         if count := self.wanted.parts and self.count():
             trace.read_as["cores"] = self.title(count)
@@ -120,7 +141,7 @@ class TableReader:
             with row_or_skip(trace, records, index):
                 if is_total(row.get(name)):
                     raise Skip("a row of totals", shown(row[name]), name)
-                self.check(row)
+                row = self.checked(row)
                 if self.reading.fill:
                     row = self.reading.fill | {f: v for f, v in row.items() if v is not None}
                 self.add(job(row, number), row, number)
@@ -139,7 +160,7 @@ class TableReader:
         has_cores = "cores" in (records.titles if parts == "cpus" else records.named)
         return self.first("processors") or ("cores" if has_cores else self.first(parts or ""))
 
-    def formula(self) -> Formula | None:
+    def choose_formula(self) -> Formula | None:
         chosen = self.reading.columns.keys() & {"runtime", "start", "end"}
         count = self.count()
         if self.first("workload") and ("workload" in self.reading.columns or not chosen):
@@ -160,8 +181,9 @@ class TableReader:
             + (f". Did you mean {' or '.join(flags)}?" if flags else "")
         )
 
-    def check(self, row: Cells) -> None:
-        """Raise Skip if the format says that this row is no job."""
+    def checked(self, row: Cells) -> Cells:
+        """The row with what the format derives from it. Raises Skip if it is no job."""
+        return row
 
     def add(self, job: TraceJob, row: Cells, number: int) -> None:
         self.trace.jobs.append(job)

@@ -13,6 +13,7 @@ from asco.io.traces.lenient import Cells
 from asco.io.traces.mapped import TABLE, TableReader
 from asco.io.traces.sacct_lines import find_header, split_rows
 from asco.io.traces.slurm_fields import is_sacct_header
+from asco.io.traces.slurm_runs import ALLOCATED_CPUS, LIMITS, RUN_TIMES, TOTALS, SlurmRuns
 from asco.io.traces.trace import Skip, Trace, TraceJob
 from asco.io.traces.workloads import Formula
 
@@ -21,9 +22,10 @@ _COMMAND = "sacct --parsable2 --format JobID,Submit,Start,Elapsed,AllocCPUS,Stat
 _IDS = ("jobid", "jobidraw")
 _ARRIVALS = ("arrival", "submit", "eligible", "start")
 _HOMES = ("home", "cluster", "partition")
-_TOTALS = ("cputimeraw", "cputime")
-_RUN_TIMES = ("elapsedraw", "elapsed")
-_CPUS = ("processors", "alloccpus", "ncpus", "alloctres", "reqcpus", "reqtres")
+_REQUESTED_CPUS = ("reqcpus", "reqtres")
+_CPUS = ("processors", *ALLOCATED_CPUS, *_REQUESTED_CPUS)
+# No column, but CPUTime over the run time.
+_DERIVED = "count of CPUs"
 _NODES = ("allocnodes", "nnodes", "reqnodes")
 _COUNTS = {
     "cpus": (*_CPUS, *_NODES),
@@ -31,8 +33,8 @@ _COUNTS = {
     "gpus": ("alloctres", "allocgres", "reqtres", "reqgres"),
 }
 _FIELDS = (
-    *(*_IDS, *_ARRIVALS, *_HOMES, *_TOTALS, *_RUN_TIMES, *_CPUS, *_NODES, *_COUNTS["gpus"]),
-    *("state", "totalcpu"),
+    *(*_IDS, *_ARRIVALS, *_HOMES, *TOTALS, *RUN_TIMES, *_CPUS, *_NODES, *_COUNTS["gpus"]),
+    *("state", "totalcpu", "suspended", *LIMITS),
 )
 _ALIASES = {**TABLE.aliases, **dict.fromkeys(_FIELDS, ""), "name": "job id"}
 _LAYOUT = Layout(
@@ -40,9 +42,18 @@ _LAYOUT = Layout(
     _ALIASES | {"submit": "submittime arrivaltime", "start": "starttime"},
     required=(),
     shared=_ALIASES.keys(),
+    spare=("suspended", *LIMITS),
     takes_positions=True,
 )
-_UNFINISHED = ("PENDING", "RUNNING", "SUSPENDED", "PD", "R", "S")
+_UNFINISHED = (
+    *("PENDING", "RUNNING", "SUSPENDED", "CONFIGURING", "STOPPED", "REQUEUE_HOLD"),
+    *("PD", "R", "S", "CF", "ST", "RH"),
+)
+# In any other state, a row of length 0 is a job that ran for less than a second.
+_ENDED_FROM_OUTSIDE = (
+    *("CANCELLED", "REVOKED", "DEADLINE", "BOOT_FAIL", "NODE_FAIL", "PREEMPTED", "REQUEUED"),
+    *("CA", "RV", "DL", "BF", "NF", "PR", "RQ"),
+)
 _NO_DATE = ("Unknown", "None")
 _STEP = "a job step, counted in its job"
 
@@ -90,6 +101,15 @@ class SacctReader(TableReader):
         return super().fields() | {key: name for key, name in found.items() if name}
 
     def count(self) -> str | None:
+        return _DERIVED if self._may_be_more and self._runs.shows_cpus else self._logged_count
+
+    def title(self, name: str) -> str:
+        if name != _DERIVED:
+            return super().title(name)
+        return f"({self.title(self._runs.total)} / {self._runs.run_time_words(self.title)})"
+
+    @cached_property
+    def _logged_count(self) -> str | None:
         parts = self.wanted.parts or "cpus"
         count = super().count() or self.first(*_COUNTS[parts])
         if count is None and parts != "cpus":
@@ -100,7 +120,7 @@ class SacctReader(TableReader):
             )
         return count
 
-    def formula(self) -> Formula | None:
+    def choose_formula(self) -> Formula | None:
         chosen = self.reading.columns.keys()
         count = self.count()
         # Slurm's totals are those of its CPUs.
@@ -114,10 +134,10 @@ class SacctReader(TableReader):
             formula: Formula | None = Formula("runtime", count)
         elif {"start", "end"} <= chosen:
             formula = span
-        elif takes_total and (total := self.first(*_TOTALS)):
+        elif takes_total and (total := self.first(*TOTALS)):
             return Formula(total, count, is_total=True)
         else:
-            run_time = self.first(*_RUN_TIMES, "runtime")
+            run_time = self.first(*RUN_TIMES, "runtime")
             formula = Formula(run_time, count) if run_time else span
         if formula is None:
             if takes_total and (total := self.first("totalcpu", "workload")):
@@ -125,7 +145,7 @@ class SacctReader(TableReader):
             if self.wanted.draws_workload:
                 return None
             raise self._missing("Elapsed", "runtime")
-        if counts_cpus and count not in (*_CPUS, "cpus"):
+        if counts_cpus and count not in (*_CPUS, "cpus", _DERIVED):
             note(
                 f"{self.records.source}: there is no column AllocCPUS, so each "
                 f"{'node' if count else 'job'} counts as one processor; add it, or name another "
@@ -133,7 +153,7 @@ class SacctReader(TableReader):
             )
         return formula
 
-    def check(self, row: Cells) -> None:
+    def checked(self, row: Cells) -> Cells:
         self._check_step(row)
         state = str(row.get("state") or "").partition(" ")[0].removesuffix("+").upper()
         if state in _UNFINISHED:
@@ -141,12 +161,31 @@ class SacctReader(TableReader):
         for name, reason in (("end", "not finished"), ("start", "never started")):
             if row.get(name) in _NO_DATE:
                 raise Skip(reason, shown(row[name]), name)
-        if state in ("CANCELLED", "CA"):
-            for name in (*_RUN_TIMES, *_TOTALS):
-                if row.get(name) is not None and not str(row[name]).strip("0:.,"):
-                    raise Skip("never started", f"{shown(row[name])}, and cancelled", name)
+        runs, count = self._runs, self._logged_count
+        holds_none = count in ALLOCATED_CPUS and row.get(count or "") in ("0", 0)
+        if (state in _ENDED_FROM_OUTSIDE or holds_none) and runs.has_no_length(row):
+            name = "state" if state in _ENDED_FROM_OUTSIDE else count or ""
+            raise Skip("never started", f"{shown(row[name])}, with a run time of 0", name)
+        if self.formula and self.formula.amount in TOTALS:
+            if count in ALLOCATED_CPUS:
+                runs.check_total(row, count)
+            elif self._may_be_more and self.wanted.parts:
+                runs.check_total(row, None)
+        if count and holds_none:
+            return {**row, count: runs.cpus(row) or 0}
+        if self.count() == _DERIVED:
+            return {**row, _DERIVED: runs.cpus(row) or (runs.count(row, count) if count else 1)}
+        return row
 
     def add(self, job: TraceJob, row: Cells, number: int) -> None:
+        is_total = bool(self.formula and self.formula.is_total)
+        is_least = self._may_be_more and not (self._runs.shows_cpus and self._runs.cpus(row))
+        # A site without cores is taken whole, so there a total needs no count.
+        if self.trace.work_is_time and (self.wanted.parts or not (is_total and is_least)):
+            if is_least and self._logged_count in _REQUESTED_CPUS:
+                job = job._replace(remark="no allocated CPUs in the log, so those requested")
+            if job.processors or self.trace.has_run_times:
+                job = self._runs.within_limit(job, row, may_widen=is_total and is_least)
         if job_id := row.get(self._id):
             self.trace.add_once(job, number, run=(job_id, row.get("start"), row.get("cluster")))
         else:
@@ -159,6 +198,16 @@ class SacctReader(TableReader):
         # Only jobs have a partition. A spreadsheet turns the step 11.0 into the number 11.
         if not row.get("partition") and self._with_partition and job_id in self._with_partition:
             raise Skip(_STEP, "is empty", "partition")
+
+    @cached_property
+    def _runs(self) -> SlurmRuns:
+        return SlurmRuns(self.records)
+
+    @cached_property
+    def _may_be_more(self) -> bool:
+        """Whether CPUs are counted, and the log does not state how many were allocated."""
+        is_least = self._logged_count in (None, *_REQUESTED_CPUS, *_NODES)
+        return is_least and self.wanted.parts in (None, "cpus")
 
     @cached_property
     def _id(self) -> str:

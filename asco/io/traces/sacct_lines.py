@@ -38,7 +38,8 @@ def find_header(text: str) -> tuple[int, list[str], str] | None:
             cells = line.split() if mark == " " else line.split(mark)
             if is_sacct_header(cells) and all(re.fullmatch(r" *\w* *", cell) for cell in cells):
                 found.append((number, cells, mark))
-    return max(found, key=lambda header: (len(header[1]), len(header[2])), default=None)
+    # Of exports that were joined, the first has the header, even if a later one is wider.
+    return max(found, key=lambda header: (-header[0], len(header[1]), len(header[2])), default=None)
 
 
 def split_rows(
@@ -94,7 +95,7 @@ class _Splitter:
                     break
                 is_whole = bool(self._readings(pieces))
             # A record can look whole and yet go on, but not into what may be a damaged record.
-            if is_whole and (self._opens(following) or self._is_full(following)):
+            if is_whole and (self._is_cut_short(following) or self._is_full(following)):
                 break
             pieces = [*pieces[:-1], f"{pieces[-1]}\n{following[0]}", *following[1:]]
             if len(pieces) > len(self.kinds) + _MOST_SURPLUS:
@@ -129,6 +130,11 @@ class _Splitter:
         """Whether a line starts as a record does."""
         has_enough = len(pieces) > len(self.leading) and any(pieces)
         return has_enough and all(k.fits(p) for k, p in zip(self.leading, pieces, strict=False))
+
+    def _is_cut_short(self, pieces: Sequence[str]) -> bool:
+        """Whether a line starts as a record does, up to a last piece that may be incomplete."""
+        fits = [kind.fits(piece) for kind, piece in zip(self.leading, pieces[:-1], strict=False)]
+        return self._opens(pieces) or (bool(fits) and all(fits) and any(pieces))
 
     def _is_full(self, pieces: Sequence[str]) -> bool:
         return len(pieces) >= len(self.kinds)

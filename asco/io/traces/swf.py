@@ -13,7 +13,7 @@ from asco.io.text.reading import Reading
 from asco.io.text.values import Names
 from asco.io.text.weights import WeightReader
 from asco.io.traces.positions import fixed_positions
-from asco.io.traces.trace import Skip, Trace, TraceJob, Wanted
+from asco.io.traces.trace import OVERRUN_SECONDS, Skip, Trace, TraceJob, Wanted
 from asco.problem.dates import Calendar, time_zone
 from asco.problem.numbers import LARGEST_NUMBER
 
@@ -26,6 +26,7 @@ _TITLES = (
 _FIELDS = len(_TITLES)
 # Positions from 0; the standard counts from 1. A value of -1 is unknown.
 _SUBMIT, _RUN_TIME, _ALLOCATED, _REQUESTED, _STATUS, _QUEUE, _PARTITION = 1, 3, 4, 7, 10, 14, 15
+_LIMIT = 8
 _USUAL = {"arrival": _SUBMIT, "runtime": _RUN_TIME, "processors": _ALLOCATED, "home": _PARTITION}
 _PARTIAL_RUN, _CANCELLED = (2, 3, 4), 5
 _HEADER = re.compile(r"^[ \t]*;[ \t]*(\w+)[ \t]*:[ \t]*(\S.*)", re.MULTILINE)
@@ -71,6 +72,7 @@ def read_swf(file: TextFile, reading: Reading, wanted: Wanted) -> Trace:
     partial_runs: dict[str, list[tuple[int, TraceJob]]] = {}
     first_runs: dict[str, list[float]] = {}
     for number, fields in _rows(lines):
+        trace.tally.read += 1
         try:
             values = _numbers(fields)
             if len(values) < _FIELDS:
@@ -148,8 +150,12 @@ def _job(
         return values[at[name]] if name in at and values[at[name]] >= 0 else None
 
     work, processors = at.get("workload", at["runtime"]), values[at["processors"]]
+    remark = ""
     if processors <= 0 and at["processors"] == _ALLOCATED:
         processors = values[_REQUESTED]
+        remark = "no allocated processors, so those requested" if processors > 0 else ""
+    if work == _RUN_TIME and 0 < values[_LIMIT] < values[work] - OVERRUN_SECONDS:
+        remark = "ran beyond its time limit (requested time), and is kept as logged"
     if (arrival := known("arrival")) is None:
         raise skip("no submit time", at["arrival"])
     if values[_STATUS] == _CANCELLED and values[_RUN_TIME] <= 0:
@@ -163,7 +169,9 @@ def _job(
     home = None if (label := known("home")) is None else homes.get(label, f"{label:g}")
     workload = values[work] * (1 if is_total else processors)
     count = processors if processors > 0 else None
-    return TraceJob(fields[0], arrival, workload, known("data"), home, deadline, count)
+    return TraceJob(
+        fields[0], arrival, workload, known("data"), home, deadline, count, remark=remark
+    )
 
 
 def _join_partial_runs(trace: Trace, partial_runs: dict[str, list[tuple[int, TraceJob]]]) -> None:

@@ -73,6 +73,7 @@ def read_swim(file: TextFile, reading: Reading) -> Trace:
     for row_number, row in enumerate(rows, 1):
         if not any(row):
             continue
+        trace.tally.read += 1
         try:
             if len(row) < _FIELDS or not row[0] or is_total(row[0]):
                 raise BadValue(shown(" ".join(row)))

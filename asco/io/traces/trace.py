@@ -1,15 +1,17 @@
 """What a trace says, before anything is assumed."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from asco.io.tables.tally import Tally
 from asco.io.text.values import Names
 from asco.problem.dates import Calendar
 
 # A trace may be far longer than the part that is cut out of it.
 MAX_TRACE_ROWS = 20_000_000
+# A scheduler takes a little while to end a job at its time limit.
+OVERRUN_SECONDS = 300
 
 _MOST_EXAMPLES = 5
 _PARTICULARS = re.compile(r"'[^']*'|\"[^\"]*\"|\d+")
@@ -21,12 +23,15 @@ class Wanted(NamedTuple):
     sites: Names
     draws_workload: bool
     parts: str | None
+    workload_scale: float
+    unix_times: bool
 
 
 class TraceJob(NamedTuple):
     """One logged job. None stands for what the trace does not say.
 
-    `workload` is that of all the job's `processors` together.
+    `workload` is that of all the job's `processors` together. `remark` tells the user what
+    was assumed or is in doubt; many jobs share one.
     """
 
     name: str
@@ -37,6 +42,7 @@ class TraceJob(NamedTuple):
     deadline: float | None = None
     processors: float | None = None
     weight: int = 1
+    remark: str = ""
 
 
 class Skip(Exception):
@@ -54,22 +60,24 @@ class Skip(Exception):
 class Trace:
     """The jobs of a trace, how its fields were read, and the rows that gave no job.
 
-    With `in_seconds`, times are seconds; otherwise their unit is unknown. With `work_is_time`,
+    `unit` is that of its times, or None if it is unknown. With `work_is_time`,
     workloads are processor-seconds. With `has_run_times`, a workload is the time that the job ran
-    times its processors. With `is_dated`, the rows hold dates, not numbers.
+    times its processors. With `is_dated`, the rows hold dates, or Unix times of which
+    `unix_zero` became 0. `assumed` holds what was assumed of the whole trace.
     `examples` holds, for each reason to skip a row, the first row of each kind of cause.
     """
 
     format: str
-    in_seconds: bool = True
+    unit: str | None = "seconds"
     work_is_time: bool = True
     has_run_times: bool = False
     is_dated: bool = False
+    unix_zero: float | None = None
     calendar: Calendar | None = None
     jobs: list[TraceJob] = field(default_factory=list)
     read_as: dict[str, str] = field(default_factory=dict)
-    skipped: Counter[str] = field(default_factory=Counter)
-    first_skipped: dict[str, int] = field(default_factory=dict)
+    assumed: list[str] = field(default_factory=list)
+    tally: Tally = field(default_factory=Tally)
     examples: dict[str, dict[str, str]] = field(default_factory=dict)
     _rows: dict[object, int] = field(default_factory=dict)
 
@@ -81,8 +89,7 @@ class Trace:
             self.skip(Skip("listed twice", f"job {job.name!r} is also in row {first}"), row)
 
     def skip(self, skip: Skip, row: int, column: str = "") -> None:
-        self.skipped[skip.reason] += 1
-        self.first_skipped[skip.reason] = min(row, self.first_skipped.get(skip.reason, row))
+        self.tally.skip(skip.reason, [row])
         if (
             skip.cause
             and len(examples := self.examples.setdefault(skip.reason, {})) < _MOST_EXAMPLES

@@ -1,22 +1,27 @@
 """A row's workload: a total, or a run time times a count of processors."""
 
+import math
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
 from asco.io.tables.headers import header_key
 from asco.io.tables.records import Records
-from asco.io.tables.units import stated_time
-from asco.io.text.durations import duration_seconds, is_duration
+from asco.io.text.durations import (
+    SECONDS_IN,
+    duration_seconds,
+    in_seconds,
+    is_duration,
+    stated_time,
+)
 from asco.io.text.moments import MomentReader
 from asco.io.text.numbers import is_number
 from asco.io.text.problems import note, shown
 from asco.io.traces.counts import read_count
 from asco.io.traces.lenient import Cells, amount, cell, optional_cell
 from asco.io.traces.slurm_fields import DURATIONS
-from asco.io.traces.trace import Skip, Trace
-from asco.problem.dates import UNIT_SECONDS
+from asco.io.traces.trace import Skip, Trace, Wanted
 
 _FRACTION = re.compile(r"0[.,]\d{4,}")
 
@@ -33,42 +38,112 @@ class Formula(NamedTuple):
     is_total: bool = False
 
 
+class Lengths:
+    """Reads a column of run times or workloads; in seconds, if it `is_time`.
+
+    Plain numbers are in `unit`. If that is None, they are seconds only among durations.
+    """
+
+    def __init__(self, records: Records, name: str, unit: str | None, *, is_slurm: bool) -> None:
+        self._name, self._unit, self._is_slurm = name, unit or "seconds", is_slurm
+        self._number = amount(records.numbers("arrival", "deadline", "data", name))
+        self._title = records.titles.get(name, "")
+        self._cells = {*records.cells(name), records.reading.fill.get(name)} - {None}
+        self.is_time = bool(unit) or any(map(is_duration, self._cells))
+
+    def __call__(self, row: Cells) -> float:
+        return cell(row, self._name, self._length)
+
+    def words(self, title: Callable[[str], str]) -> str:
+        """How the column is read. Warns if its numbers look like durations without a format."""
+        key, plain = header_key(self._title), [c for c in map(str, self._cells) if is_number(c)]
+        if not self.is_time or key.endswith("raw") or not plain:
+            return title(self._name)
+        if (
+            key in DURATIONS
+            and not stated_time(self._title)
+            and any(map(_FRACTION.fullmatch, plain))
+        ):
+            note(
+                f"column {self._title!r} is read as {self._unit}, but could hold the fractions of "
+                "a day that a spreadsheet makes of durations; if so, format its cells as [h]:mm:ss"
+            )
+        return f"{title(self._name)} (plain numbers as {self._unit})"
+
+    def _length(self, value: object) -> float:
+        if is_duration(value) or (self.is_time and not is_number(str(value))):
+            return duration_seconds(value, ends_in_seconds=self._is_slurm)
+        return in_seconds(self._number(value), self._unit)
+
+
+class Spans:
+    """Reads the time from a start to an end, less any that the job was suspended."""
+
+    def __init__(
+        self, records: Records, start: str, end: str, unit: str | None, unclear: list[object]
+    ) -> None:
+        self._start, self._end = start, end
+        numbers = records.numbers("arrival", "deadline", "data", end)
+        self._moments = MomentReader(
+            records.cells(start, end), numbers, records.reading, unit="seconds", unclear=unclear
+        )
+        self._unit = "seconds" if self._moments.calendar else unit
+        self.is_time = self._unit is not None
+        self._suspended = None
+        if "suspended" in records.titles:
+            own = stated_time(records.titles["suspended"]) or "seconds"
+            self._suspended = Lengths(records, "suspended", own, is_slurm=True)
+
+    def __call__(self, row: Cells) -> float:
+        start, end = self._start, self._end
+        began, ended = cell(row, start, self._moments), cell(row, end, self._moments)
+        if ended < began and (ended := self._moments.latest(row[end])) < began:
+            raise Skip(
+                "ends before it starts", f"{shown(row[end])} is before {shown(row[start])}", end
+            )
+        span = in_seconds(ended - began, self._unit or "seconds")
+        if self._suspended and optional_cell(row, "suspended", str):
+            span -= self._suspended(row)
+        if span < 0:
+            raise Skip("suspended for longer than it ran", shown(row["suspended"]), "suspended")
+        return span
+
+    def words(self, title: Callable[[str], str]) -> str:
+        names = [self._end, self._start, *["suspended"] * bool(self._suspended)]
+        return f"({' - '.join(map(title, names))})"
+
+
 class Workloads:
-    """Reads workloads by a formula. `is_time` says that they come as processor-seconds."""
+    """Reads workloads by a formula. `is_time` says that they come as processor-seconds.
+
+    `plain_unit` is that of the table's plain times, where their own header states none.
+    """
 
     def __init__(
         self,
         formula: Formula,
         records: Records,
         trace: Trace,
+        wanted: Wanted,
         unclear: list[object],
         *,
-        parts: str,
+        plain_unit: str | None,
         is_slurm: bool,
     ) -> None:
-        self._formula, self._parts, self._is_slurm = formula, parts, is_slurm
-        figures = ("arrival", "deadline", "data", formula.amount)
-        self._number = amount(records.numbers(*figures))
-        self._seconds_in_unit, self.remark = 1, ""
-        self._moments: MomentReader | None = None
+        self._formula, self._parts, self._is_slurm = formula, wanted.parts or "cpus", is_slurm
+        self._number = amount(records.numbers("arrival", "deadline", "data", formula.amount))
+        self._amount: Lengths | Spans
         if formula.start:
-            ends = [*records.cells(formula.start, formula.amount)]
-            self._moments = MomentReader(
-                ends, records.numbers(*figures), records.reading, unit="seconds", unclear=unclear
-            )
-            self.is_time = trace.in_seconds or self._moments.calendar is not None
+            self._amount = Spans(records, formula.start, formula.amount, trace.unit, unclear)
         else:
-            title = records.titles.get(formula.amount, "")
-            self._settle_unit(title, {*records.cells(formula.amount)} - {None}, trace)
+            unit = self._unit(records, trace, wanted.workload_scale, plain_unit)
+            self._amount = Lengths(records, formula.amount, unit, is_slurm=is_slurm)
+        self.is_time = self._amount.is_time
 
     def __call__(self, row: Cells) -> tuple[float, float | None]:
         """The workload, and the count of processors where it is known."""
-        name, count, start, is_total = self._formula
-        if start and self._moments:
-            work = self._span(row, start, name, self._moments)
-        else:
-            work = cell(row, name, self._amount)
-        if count and not is_total:
+        work, count = self._amount(row), self._formula.processors
+        if count and not self._formula.is_total:
             processors = cell(row, count, self._count)
             return work * processors, processors
         with suppress(Skip):
@@ -76,41 +151,20 @@ class Workloads:
         return work, None
 
     def words(self, title: Callable[[str], str]) -> str:
-        name, count, start, is_total = self._formula
-        words = f"({title(name)} - {title(start)})" if start else title(name) + self.remark
-        return f"{words} x {title(count)}" if count and not is_total else words
+        words, count = self._amount.words(title), self._formula.processors
+        return f"{words} x {title(count)}" if count and not self._formula.is_total else words
 
-    def _settle_unit(self, title: str, cells: Collection[object], trace: Trace) -> None:
-        """Plain numbers in a column of run times are in its header's unit, or else the trace's."""
+    def _unit(self, records: Records, trace: Trace, scale: float, plain: str | None) -> str | None:
+        """That of the column's plain numbers. A `scale` that converts them is not applied twice."""
+        title = records.titles.get(self._formula.amount, "")
         key = header_key(title)
-        is_run_time = self._formula.amount != "workload" or (self._is_slurm and key in DURATIONS)
-        unit = stated_time(title) if is_run_time else None
-        if key == "timelimitraw":
-            unit = "minutes"
-        self._seconds_in_unit = UNIT_SECONDS[unit or "seconds"]
-        is_timed = is_run_time and trace.in_seconds
-        self.is_time = bool(unit) or is_timed or any(map(is_duration, cells))
-        if self.is_time and not key.endswith("raw") and any(is_number(str(c)) for c in cells):
-            self.remark = f" (plain numbers as {unit or 'seconds'})"
-            if not unit and key in DURATIONS and any(_FRACTION.fullmatch(str(c)) for c in cells):
-                note(
-                    f"column {title!r} is read as seconds, but could hold the fractions of a day "
-                    "that a spreadsheet makes of durations; if so, format its cells as [h]:mm:ss"
-                )
-
-    def _amount(self, value: object) -> float:
-        if is_duration(value) or (self.is_time and not is_number(str(value))):
-            return duration_seconds(value, ends_in_seconds=self._is_slurm)
-        return self._number(value) * self._seconds_in_unit
+        unit = "minutes" if key == "timelimitraw" else stated_time(title)
+        if self._formula.amount == "workload" and not (self._is_slurm and key in DURATIONS):
+            return unit if scale == 1 and (trace.unit or records.reading.time_unit) else None
+        if unit and scale != 1 and math.isclose(scale, SECONDS_IN[unit]):
+            trace.assumed.append(f"--workload-scale stands for the {unit} of {shown(title)}")
+            return "seconds"
+        return unit or plain
 
     def _count(self, value: object) -> float:
         return read_count(value, self._parts, self._number, is_slurm=self._is_slurm)
-
-    @staticmethod
-    def _span(row: Cells, start: str, end: str, moments: MomentReader) -> float:
-        began, ended = cell(row, start, moments), cell(row, end, moments)
-        if ended < began and (ended := moments.latest(row[end])) < began:
-            raise Skip(
-                "ends before it starts", f"{shown(row[end])} is before {shown(row[start])}", end
-            )
-        return ended - began
