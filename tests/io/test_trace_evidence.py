@@ -155,7 +155,7 @@ def test_a_unit_that_nothing_states_is_said_to_be_assumed():
             for n in (1, 10**3, 10**6, 10**9)
         ),
         f"submit,runtime\n{UNIX}000,3600",
-        json.dumps([{"submit": UNIX, "runtime": 3600}]),
+        json.dumps([{"submit": UNIX, "runtime": 3600, "hosts": ["a"]}]),
         f"; Version: 2.2\n1 {UNIX} -1 3600 1" + " -1" * 13,
     ],
 )

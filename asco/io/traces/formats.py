@@ -80,6 +80,8 @@ def _read_records(file: JsonFile, format: str | None, reading: Reading, wanted: 
     if format not in (None, "csv"):
         raise InputError(f"{file.name}: JSON is not in the format {format}; leave out --format")
     grid = file.grid(TABLE, reading, MAX_TRACE_ROWS)
+    # A list, as of a job's nodes, is text like any other cell that holds no number.
+    grid.rows = ((n, [str(c) if type(c) is list else c for c in row]) for n, row in grid.rows)
     is_slurm = format is None and is_sacct_header(grid.header)
     reader, name = (SacctReader, "sacct") if is_slurm else (TableReader, "table")
     return reader(grid, Trace(name), reading, wanted).read()

@@ -7,6 +7,7 @@ Elapsed leaves out the time that a job was suspended, and is within Timelimit.
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache, partial
 
 from asco.io.tables.headers import column_flag
 from asco.io.tables.records import Records
@@ -28,7 +29,10 @@ class SlurmRuns:
     """Reads a row's times. Each is None where the log lacks it, or the cell is unusable."""
 
     def __init__(self, records: Records) -> None:
-        self._records, self._number = records, records.numbers()
+        self._records = records
+        self._count = cache(
+            partial(read_count, parts="cpus", number=records.numbers(), is_slurm=True)
+        )
         self.total, self._total = self._column(*TOTALS)
         self.elapsed, self._run_time = self._column(*RUN_TIMES)
         self.limit, self._limit = self._column(*LIMITS)
@@ -53,9 +57,7 @@ class SlurmRuns:
     def count(self, row: Cells, name: str | None) -> float | None:
         """The CPUs that a field states."""
         with suppress(Skip):
-            return cell(
-                row, name or "", lambda c: read_count(c, "cpus", self._number, is_slurm=True)
-            )
+            return cell(row, name or "", self._count)
         return None
 
     def check_total(self, row: Cells, count: str | None) -> None:

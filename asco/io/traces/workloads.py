@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from typing import NamedTuple
 
 from asco.io.tables.headers import header_key
@@ -50,9 +51,10 @@ class Lengths:
         self._title = records.titles.get(name, "")
         self._cells = {*records.cells(name), records.reading.fill.get(name)} - {None}
         self.is_time = bool(unit) or any(map(is_duration, self._cells))
+        self._read = cache(self._length)
 
     def __call__(self, row: Cells) -> float:
-        return cell(row, self._name, self._length)
+        return cell(row, self._name, self._read)
 
     def words(self, title: Callable[[str], str]) -> str:
         """How the column is read. Warns if its numbers look like durations without a format."""
