@@ -44,7 +44,7 @@ if TYPE_CHECKING:
     multiple=True,
     callback=to_pairs,
     metavar="FIELD=HEADER",
-    help="Take value, time or end from this column. Repeatable.",
+    help="Take value, time (a start), end, day or part (of an hour) from this column. Repeatable.",
 )
 @click.option(
     "--where",
@@ -53,9 +53,20 @@ if TYPE_CHECKING:
     metavar="HEADER=VALUE",
     help="Keep only such rows. Repeatable.",
 )
-@click.option("--scale", default=1.0, metavar="X", help="Multiply the values: 0.001 for per kWh.")
+@click.option(
+    "--scale",
+    default=1.0,
+    metavar="X",
+    help="Multiply the values. Stated units are converted without it.",
+)
 @click.option("--unit", metavar="UNIT", help="The file's unit, if it states none: EUR/MWh.")
 @click.option("--time-zone", metavar="ZONE", help="Zone of dates without one: Europe/Oslo.")
+@click.option("--force-zone", is_flag=True, help="Use --time-zone, whatever zone the file names.")
+@click.option(
+    "--numbering",
+    type=click.Choice(["clock", "elapsed"]),
+    help="How hours are numbered when clocks change, if the rows do not show it.",
+)
 @click.option("--from", "start", metavar="DATE", help="Keep the values from then on.")
 @click.option("--until", "end", metavar="DATE", help="Keep the values before then.")
 @click.option(
@@ -63,10 +74,16 @@ if TYPE_CHECKING:
     multiple=True,
     callback=to_pairs,
     metavar="value=X|previous",
-    help="The value in gaps. Default: a gap is an error.",
+    help="The value in gaps. Default: a gap is an error. day=DATE dates rows that have none.",
 )
 @click.option("--replace", is_flag=True, help="Drop what TABLE has for this site and field.")
-@click.option("--sheet", "sheets", multiple=True, metavar="NAME", help="Use this worksheet.")
+@click.option(
+    "--sheet",
+    "sheets",
+    multiple=True,
+    metavar="NAME",
+    help="Use this worksheet, or this list of JSON.",
+)
 @click.option("--encoding", metavar="NAME", help="Code page of files that are not Unicode.")
 @click.option(
     "--decimal", type=click.Choice(["point", "comma"]), help="Decimal mark, to settle 1,234."
@@ -84,8 +101,8 @@ def command(
 ) -> None:
     """Turn a download of prices or carbon into rows for --series.
 
-    FILE is a market's or grid's export, as CSV, TSV or xlsx. If TABLE exists, the rows are added to
-    it, so that one table gathers several sites, fields and months.
+    FILE is a market's or grid's export, as CSV, TSV, xlsx or JSON. If TABLE exists, the rows are
+    added to it, so that one table gathers several sites, fields and months.
     """
     from asco.io.series_exports.gathering import add_to_table
     from asco.io.series_exports.importing import convert_download

@@ -2,35 +2,17 @@
 
 import random
 from datetime import UTC, datetime, time, timedelta
-from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 import pytest
 
 from asco.errors import InputError
-from asco.io.series_exports.importing import convert_download
-from tests.io.samples import save, saved, workbook
+from tests.io.downloads import converted, read, summary
+from tests.io.samples import saved, workbook
 from tests.shared import SHARED, needs_shared
 
 BERLIN = {"time_zone": "Europe/Berlin"}
 HOUR = timedelta(hours=1)
-
-
-def converted(path, site="oslo", field="energy_price", **options):
-    imported, [account] = convert_download(path, [site], field, options)
-    assert all(a.end == b.start for a, b in pairwise(imported.pieces[site]))
-    return imported.pieces[site], account
-
-
-def read(text, **options):
-    return converted(save("download.csv", text), **options)
-
-
-def summary(text, **options):
-    """The start in UTC, each step's minutes, and the values."""
-    pieces, _ = read(text, **options)
-    minutes = [(piece.end - piece.start).total_seconds() / 60 for piece in pieces]
-    return f"{pieces[0].start:%Y-%m-%d %H:%M}", minutes, [piece.value for piece in pieces]
 
 
 def hours(*values, header="time,price"):
@@ -176,10 +158,12 @@ def test_a_gap_is_filled_only_on_request(absent):
 def test_what_is_left_out_is_said():
     pieces, account = read(hours("-", 1, 2, "") + "time,price\n2026-03-04T01:00Z,1\nMean,1.5\n")
     assert [piece.value for piece in pieces] == [1, 2]
-    assert account.remarks == [
-        "left out 1 row without a time (row 8: 'Mean')",
-        "left out 1 row that another repeats",
-        "left out 2 rows without a value at the start or end",
+    assert list(account.lines())[-5:] == [
+        "  7 rows read: 2 used, 5 skipped",
+        "    1: the header again (first in row 6)",
+        "    1: totals or means (first in row 8)",
+        "    2: no value (first in row 2)",
+        "    1: the same as another row (first in row 7)",
     ]
 
 
@@ -264,7 +248,7 @@ def test_a_workbook_with_dates_and_times_of_day():
     ("text", "options", "message"),
     [
         ("", {}, "found no table of times and values"),
-        ('{"prices": []}', {}, "is JSON"),
+        ('{"prices": []}', {}, "found no table of times and values"),
         (hours(1), {}, "only one time"),
         (hours("a", "b"), {}, "no column holds numbers"),
         (hours(1, 2, "x"), {}, "row 4: price: 'x' is not a number"),

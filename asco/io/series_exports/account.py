@@ -1,14 +1,20 @@
 """What was read from a download, and what was inferred on the way."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from asco.io.tables.tally import Tally
 from asco.io.text.problems import counted
 
 
 @dataclass(frozen=True)
 class Account:
-    """`start` and `end` are in the download's own zone. `unit` is that of the written values."""
+    """`start` and `end` are in the download's own zone. `unit` is that of the written values.
+
+    `rows_read` is `rows_used` plus those `skipped`, which are by reason. What is `counted` is the
+    "cell", and not the "row", in a download that has a column for each time.
+    """
 
     site: str
     field: str
@@ -21,7 +27,13 @@ class Account:
     most: float
     read: Mapping[str, str]
     remarks: Sequence[str]
-    hint: str | None
+    counted: str
+    rows_read: int
+    rows_used: int
+    skipped: Mapping[str, int]
+    first_skipped_row: dict[str, int]
+    # Always None; scripts read this key of the JSON.
+    hint: None = None
 
     def lines(self) -> Iterator[str]:
         yield (
@@ -32,5 +44,7 @@ class Account:
         unit = self.unit or "in a unit that is not stated (--unit)"
         yield f"  range: {self.least:.12g} to {self.most:.12g} {unit}"
         yield from (f"  {remark}" for remark in self.remarks)
-        if self.hint:
-            yield f"  {self.hint}"
+        tally = Tally(self.rows_read, self.rows_used, Counter(self.skipped), self.first_skipped_row)
+        counts, *reasons = tally.lines(self.counted)
+        yield f"  {counts}"
+        yield from (f"    {reason}" for reason in reasons)

@@ -1,8 +1,9 @@
 """From the times that rows show to moments, through both changes of clock."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime, timedelta, tzinfo
-from itertools import groupby
+from datetime import UTC, date, datetime, timedelta, tzinfo
+from itertools import compress, groupby
 from typing import NamedTuple
 
 from asco.io.text.problems import BadValue, counted
@@ -11,23 +12,40 @@ from asco.io.text.problems import BadValue, counted
 _NEAR = timedelta(hours=3)
 
 
-class Step(NamedTuple):
-    """A row of a download. None stands for what it does not say."""
+class Entry(NamedTuple):
+    """What a row of a download says, with None where it is silent.
+
+    `mark` is its cell in a column that tells the turns of a repeated hour apart. A numbered period
+    has its `number`, `suffix` and `part`, and at first the midnight of its day as its start.
+    """
 
     start: datetime
     end: datetime | None
     value: float | None
     row: int
+    mark: str = ""
+    number: int = 0
+    suffix: str = ""
+    part: int | None = None
 
 
-def in_utc(steps: Sequence[Step], zone: tzinfo, remarks: list[str]) -> Iterator[Step]:
-    """The steps, which come in the order of the file, with all their times in UTC."""
+def seconds(moment: datetime) -> float:
+    """Unix time, for which a moment without a zone counts as UTC."""
+    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+
+
+def in_utc(steps: Sequence[Entry], zone: tzinfo, remarks: list[str]) -> Iterator[Entry]:
+    """The entries, which come in the order of the file, with all their times in UTC.
+
+    An entry without a value in the hour that spring skips is left out.
+    """
     second_turns = _second_turns(steps, zone)
     if second_turns:
         rows = counted(len(second_turns), "row")
-        remarks.append(f"clocks go back: {rows} in the second turn of an hour, by the rows' order")
+        how = "its mark" if any(steps[i].mark for i in second_turns) else "the rows' order"
+        remarks.append(f"clocks go back: {rows} in the second turn of an hour, by {how}")
     for index, step in enumerate(steps):
-        if _change(step.start, zone) > timedelta(0):
+        if change_at(step.start, zone) > timedelta(0):
             if step.value is not None:
                 raise BadValue(
                     f"row {step.row}: there is no {step.start:%Y-%m-%d %H:%M} in {zone}, as clocks "
@@ -41,29 +59,36 @@ def in_utc(steps: Sequence[Step], zone: tzinfo, remarks: list[str]) -> Iterator[
         yield step._replace(start=start, end=_end(step, start, zone))
 
 
-def _end(step: Step, start: datetime, zone: tzinfo) -> datetime | None:
+def _end(step: Entry, start: datetime, zone: tzinfo) -> datetime | None:
     """The first moment after the start that the end could stand for."""
     if step.end is None:
         return None
     ends = [_at(step.end, zone, fold=0)]
-    if _change(step.end, zone) < timedelta(0):
+    if change_at(step.end, zone) < timedelta(0):
         ends.append(_at(step.end, zone, fold=1))
-    if _change(step.start, zone) and step.end.tzinfo is None:
+    if change_at(step.start, zone) and step.end.tzinfo is None:
         # Both turns of the hour are labelled 02:00 - 03:00.
         ends.append(start + (step.end - step.start))
     if (end := min((end for end in ends if end > start), default=None)) is None:
         return None
-    # 00:59 and 00:59:59 name the last minute or second of a step.
+    return rounded_up(end) if end.second or start.minute % 15 == 0 else end
+
+
+def rounded_up(end: datetime) -> datetime:
+    """00:59 and 00:59:59 name the last minute or second of a step."""
     if end.second == 59:
-        return end + timedelta(seconds=1)
-    return end + timedelta(minutes=end.minute % 15 == 14 and start.minute % 15 == 0 == end.second)
+        return end.replace(microsecond=0) + timedelta(seconds=1)
+    return end + timedelta(minutes=end.minute % 15 == 14 and end.second == 0)
 
 
-def _second_turns(steps: Sequence[Step], zone: tzinfo) -> set[int]:
-    """The steps that lie in the later turn of a repeated hour. Only their order can tell."""
-    later: set[int] = set()
-    turns = groupby(range(len(steps)), lambda i: _change(steps[i].start, zone) < timedelta(0))
-    for run in (list(indices) for is_repeated, indices in turns if is_repeated):
+def _second_turns(steps: Sequence[Entry], zone: tzinfo) -> set[int]:
+    """The steps that lie in the later turn of a repeated hour, by their marks or their order."""
+    is_repeated = [change_at(step.start, zone) < timedelta(0) for step in steps]
+    later, marked_days = _marked_turns(steps, is_repeated)
+    turns = groupby(
+        range(len(steps)), lambda i: is_repeated[i] and steps[i].start.date() not in marked_days
+    )
+    for run in (list(indices) for is_open, indices in turns if is_open):
         first = steps[run[0]]
         before, after = (
             steps[i].start.replace(tzinfo=None) - first.start if 0 <= i < len(steps) else None
@@ -90,10 +115,34 @@ def _second_turns(steps: Sequence[Step], zone: tzinfo) -> set[int]:
     return later
 
 
-def _change(moment: datetime, zone: tzinfo) -> timedelta:
+def _marked_turns(
+    steps: Sequence[Entry], is_repeated: Sequence[bool]
+) -> tuple[set[int], set[date]]:
+    """The steps whose mark puts them in a second turn, and the days on which marks tell.
+
+    `Y` may mean repeated, or summer time. So the first turn is that marked as the hours before it.
+    """
+    hours: dict[date, list[int]] = defaultdict(list)
+    for index in compress(range(len(steps)), is_repeated):
+        hours[steps[index].start.date()].append(index)
+    later, days = set(), set()
+    for day, indices in hours.items():
+        if len(marks := {steps[i].mark for i in indices}) != 2:
+            continue
+        start = min(steps[i].start for i in indices)
+        before = {s.mark for s in steps if not s.start.tzinfo and start - _NEAR <= s.start < start}
+        if len(first := marks & (before or {""})) == 1:
+            later |= {i for i in indices if steps[i].mark not in first}
+            days.add(day)
+    return later, days
+
+
+def change_at(moment: datetime, zone: tzinfo) -> timedelta:
     """Above 0 if the zone's clock skips this time, and below 0 if it shows it twice."""
+    if moment.tzinfo:
+        return timedelta(0)
     return _at(moment, zone, fold=0) - _at(moment, zone, fold=1)
 
 
 def _at(moment: datetime, zone: tzinfo, *, fold: int) -> datetime:
-    return moment if moment.tzinfo else moment.replace(tzinfo=zone, fold=fold).astimezone(UTC)
+    return (moment if moment.tzinfo else moment.replace(tzinfo=zone, fold=fold)).astimezone(UTC)

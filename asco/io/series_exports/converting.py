@@ -2,29 +2,40 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from datetime import UTC, datetime, tzinfo
+from datetime import datetime, tzinfo
 from typing import NamedTuple
 
 from asco.errors import InputError
 from asco.io.series_exports.account import Account
-from asco.io.series_exports.choosing import chosen_rows, is_blank, other_field, value_column
-from asco.io.series_exports.clock import Step, in_utc
-from asco.io.series_exports.download import Download, cell_text
+from asco.io.series_exports.choosing import (
+    chosen_rows,
+    other_field,
+    rows_where,
+    stated_unit,
+    value_column,
+)
+from asco.io.series_exports.clock import Entry
+from asco.io.series_exports.download import Download, cell_text, check_size, is_blank
+from asco.io.series_exports.numbered import Numbering
+from asco.io.series_exports.placing import numbered_entries, stamped_entries
 from asco.io.series_exports.steps import (
     Filling,
     Piece,
-    from_ends,
+    as_piece,
     lengths_in_words,
     local,
-    pieces_of,
+    spans_of,
     without_gaps,
 )
 from asco.io.series_exports.time_columns import TimeColumns, time_columns
-from asco.io.series_exports.times import LabelReader
-from asco.io.series_exports.units import scale_hint, scaled_unit, stated_unit
+from asco.io.series_exports.times import TimeReader
+from asco.io.tables.series_steps import Span
+from asco.io.tables.spreadsheets import is_summary
+from asco.io.tables.tally import Tally
 from asco.io.text.numbers import NumberReader
-from asco.io.text.problems import BadValue, counted, listed, shown
+from asco.io.text.problems import BadValue, listed, shown
 from asco.io.text.reading import Reading
+from asco.io.text.units import scaled_unit
 from asco.io.text.values import Unreadable
 from asco.problem.numbers import LARGEST_NUMBER
 
@@ -39,125 +50,140 @@ class Choices(NamedTuple):
     filling: Filling
     start: str | datetime | None
     end: str | datetime | None
+    numbering: Numbering | None
+    is_zone_forced: bool
 
 
 def series_of(
     table: Download, site: str, choices: Choices, reading: Reading
 ) -> tuple[list[Piece], Account]:
+    tally = Tally(read=len(table.rows) + len(table.headers_again))
+    tally.skip("the header again", table.headers_again)
+    table = rows_where(table, choices.where, tally)
+    check_size(table.source, len(table.rows))
     times = time_columns(table, reading)
     value, reason = value_column(table, times, site, choices.field, reading.columns.get("value"))
-    table, rows = chosen_rows(table, times, value, site, choices.where)
-    labels = LabelReader(table, times, reading)
-    remarks = labels.remarks
-    steps = _steps(table, times, value, labels, reading)
-    zone, zone_source = labels.zone_of([step.start for step in steps])
+    table, rows, doubts = chosen_rows(table, times, value, site, choices.where, tally)
+    reader = TimeReader(table, times, reading, is_zone_forced=choices.is_zone_forced)
+    remarks = reader.remarks
+    entries = _entries(table, times, value, reader, reading, tally)
+    zone, zone_source = reader.zone_of(entries)
     try:
-        if not times.is_end or steps[0].end:
-            steps = [*in_utc(steps, zone, remarks)]
-        elif times.day is None:
-            steps = from_ends([*in_utc(steps, zone, remarks)])
+        if reader.is_numbered:
+            entries = numbered_entries(entries, table, times, zone, choices.numbering, remarks)
+            edge = ""
         else:
-            # "Hour ending 02:00" names the hour after 01:00, whatever the clock shows then.
-            steps = [*in_utc(from_ends(steps), zone, remarks)]
-        pieces = pieces_of(steps, zone, remarks)
-        pieces = _cut(pieces, choices, zone, labels)
-        pieces = _scaled(without_gaps(pieces, choices.filling, zone, remarks), choices, zone)
+            entries, edge = stamped_entries(entries, table, times, zone, reading.time_zone, remarks)
+        spans = _cut(spans_of(entries, zone, tally, remarks), choices, zone, reader, tally)
+        tally.used = len(spans)
+        spans = _scaled(without_gaps(spans, choices.filling, zone, remarks), choices, zone)
     except BadValue as problem:
         raise InputError(f"{table.source}: {problem}") from None
     if other := other_field(title := table.titles[value], choices.field):
         remarks.append(f"{shown(title)} looks like {other}, not {choices.field}; check --field")
-    own_unit = choices.unit or stated_unit(table, value)
+    own_unit = choices.unit or stated_unit(table, value, choices.field)
     read = {
         "value": f"column {title!r}" + (f" ({reason})" if reason else ""),
         "rows": rows,
-        "time": listed(labels.titles) + ", as the end of each step" * times.is_end,
+        "time": ", ".join(filter(None, (listed(reader.titles), edge))),
         "zone": zone_source,
-        "steps": lengths_in_words(pieces),
+        "steps": lengths_in_words(spans),
         "scale": "" if choices.scale == 1 else f"{own_unit or 'values'} x {choices.scale:g}",
     }
-    return pieces, Account(
+    return [*map(as_piece, spans)], Account(
         site=site,
         field=choices.field,
-        steps=len(pieces),
-        start=local(pieces[0].start, zone),
-        end=local(pieces[-1].end, zone),
+        steps=len(spans),
+        start=local(spans[0].start, zone),
+        end=local(spans[-1].end, zone),
         zone=str(zone),
-        unit=(unit := scaled_unit(own_unit, choices.scale)),
-        least=min(piece.value for piece in pieces),
-        most=max(piece.value for piece in pieces),
+        unit=scaled_unit(own_unit, choices.scale),
+        least=min(span.value for span in spans),
+        most=max(span.value for span in spans),
         read={name: text for name, text in read.items() if text},
-        remarks=remarks,
-        hint=scale_hint(unit),
+        remarks=remarks + doubts,
+        counted="cell" if table.is_unpivoted else "row",
+        rows_read=tally.read,
+        rows_used=tally.used,
+        skipped=dict(tally.skipped),
+        first_skipped_row=tally.first_skipped,
     )
 
 
-def _steps(
-    table: Download, times: TimeColumns, value: int, labels: LabelReader, reading: Reading
-) -> list[Step]:
+def _entries(
+    table: Download,
+    times: TimeColumns,
+    value: int,
+    reader: TimeReader,
+    reading: Reading,
+    tally: Tally,
+) -> list[Entry]:
     """The rows as they are written. All faulty cells are reported at once."""
     numbers = NumberReader(
         lambda: (cell for _, row in table.rows for cell in row),
         decimal=reading.decimal,
         has_semicolons=table.has_semicolons,
     )
-    steps, undated = [], []
-    for number, row in table.rows:
+    entries = []
+    for index, (number, row) in enumerate(table.rows):
         cell, column = row[value], times.time
         is_empty = is_blank(cell_text(cell)) and not isinstance(cell, Unreadable)
         try:
-            label = labels(row)
+            entry = reader.entry(index)
             column = value
             if isinstance(cell, Unreadable):
                 raise BadValue(cell.problem)
-            steps.append(Step(*label, None if is_empty else numbers(cell), number))
+            entries.append(entry if is_empty else entry._replace(value=numbers(cell)))
         except BadValue as problem:
-            # Totals and remarks stand below the table.
-            first = next(filter(None, map(cell_text, row)))
-            is_remark = is_empty or not re.search(r"\d", first + cell_text(row[times.time]))
-            if column != value and is_remark:
-                undated.append((number, first))
+            first, label = next(filter(None, map(cell_text, row)), ""), cell_text(row[times.time])
+            has_time = re.search(r"\d", first + label)
+            if column != value and (is_summary(first) or is_summary(label)):
+                tally.skip("totals or means", [number])
+            elif column != value and (is_empty or not has_time):
+                tally.skip("no time", [number])
             else:
                 reading.problems.add(f"{table.source}: row {number}", table.titles[column], problem)
     reading.problems.raise_any()
-    if all(step.value is None for step in steps):
+    if all(entry.value is None for entry in entries):
         raise InputError(
             f"{table.source}: column {shown(table.titles[value])} has no values; name another "
             "with --column value=HEADER"
         )
-    if undated:
-        rows, (number, text) = counted(len(undated), "row"), undated[0]
-        labels.remarks.append(f"left out {rows} without a time (row {number}: {shown(text)})")
-    return steps
+    tally.skip("no value", [entry.row for entry in entries if entry.value is None])
+    return entries
 
 
 def _cut(
-    pieces: Sequence[Piece], choices: Choices, zone: tzinfo, labels: LabelReader
-) -> list[Piece]:
-    def moment(flag: str, given: str | datetime | None, default: datetime) -> datetime:
+    spans: Sequence[Span], choices: Choices, zone: tzinfo, reader: TimeReader, tally: Tally
+) -> list[Span]:
+    def moment(flag: str, given: str | datetime | None, default: float) -> float:
+        if given is None:
+            return default
         try:
-            date = default if given is None else labels.moment(cell_text(given))
+            date = reader.moment(cell_text(given))
         except BadValue as problem:
             raise InputError(f"{flag}: {problem}") from None
-        return date if date.tzinfo else date.replace(tzinfo=zone).astimezone(UTC)
+        return (date if date.tzinfo else date.replace(tzinfo=zone)).timestamp()
 
-    start = moment("--from", choices.start, pieces[0].start)
-    end = moment("--until", choices.end, pieces[-1].end)
-    cut = (Piece(max(p.start, start), min(p.end, end), p.value) for p in pieces)
-    if not (kept := [piece for piece in cut if piece.start < piece.end]):
+    start = moment("--from", choices.start, spans[0].start)
+    end = moment("--until", choices.end, spans[-1].end)
+    cut = [Span(max(span.start, start), min(span.end, end), span.value, span.row) for span in spans]
+    if not (kept := [span for span in cut if span.start < span.end]):
         raise InputError(
             f"--from, --until: no value lies in that range; they run from "
-            f"{local(pieces[0].start, zone)} to {local(pieces[-1].end, zone)}"
+            f"{local(spans[0].start, zone)} to {local(spans[-1].end, zone)}"
         )
+    tally.skip("outside --from and --until", [span.row for span in cut if span.start >= span.end])
     return kept
 
 
-def _scaled(pieces: Sequence[Piece], choices: Choices, zone: tzinfo) -> list[Piece]:
+def _scaled(spans: Sequence[Span], choices: Choices, zone: tzinfo) -> list[Span]:
     least = -LARGEST_NUMBER if choices.field == "energy_price" else 0
-    scaled = [p._replace(value=float(f"{p.value * choices.scale:.15g}")) for p in pieces]
-    for piece in scaled:
-        if not least <= piece.value <= LARGEST_NUMBER:
+    scaled = [span._replace(value=float(f"{span.value * choices.scale:.15g}")) for span in spans]
+    for span in scaled:
+        if not least <= span.value <= LARGEST_NUMBER:
             raise BadValue(
                 f"{choices.field} must lie from {least:g} to {LARGEST_NUMBER:g}, but is "
-                f"{piece.value:g} at {local(piece.start, zone)}; check --field and --column"
+                f"{span.value:g} at {local(span.start, zone)}; check --field and --column"
             )
     return scaled

@@ -1,35 +1,67 @@
-"""How a download writes its times: dates, times of day, ranges of either, and names of zones."""
+"""How a download writes its times: dates, times of day, ranges of either, and numbers."""
 
 import re
+from collections.abc import Collection, Sequence
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, datetime, timedelta
 from functools import lru_cache
+from typing import NamedTuple
 
 from asco.io.text.moments import MomentReader
 from asco.io.text.numbers import NumberReader, is_number
-from asco.io.text.problems import BadValue, Unsettled, shown
+from asco.io.text.problems import BadValue
 from asco.io.text.reading import Reading
-from asco.problem.dates import time_zone
 
-# Most short names of zones have several meanings. These have one: the zone, and hours from UTC.
-_NAMED_ZONES = {
-    "WET": ("Europe/Lisbon", 0),
-    "WEST": ("Europe/Lisbon", 1),
-    "CET": ("Europe/Brussels", 1),
-    "CEST": ("Europe/Brussels", 2),
-    "MEZ": ("Europe/Berlin", 1),
-    "MESZ": ("Europe/Berlin", 2),
-    "EET": ("Europe/Athens", 2),
-    "EEST": ("Europe/Athens", 3),
-}
-_NAME_IN_HEADER = re.compile(rf"(?<![A-Z])({'|'.join(_NAMED_ZONES)})(/[A-Z]+)?(?![A-Z])")
-_UTC_IN_HEADER = re.compile(r"(?:UTC|GMT)(?![A-Z/])(?: ?([+-])(\d\d?)(?::?(\d\d))?)?")
+OF_THE_FILE = re.compile(
+    r"(?i)publi|creat|updat|issued|revis|modif|retriev|export|generated|download|erstellt|emisi"
+    r"|last.?changed|printed"
+)
+"""Words for the time at which a file or a row was made."""
+HOUR_WORDS = "hour|hr|he|hb|h|stunde|std|h?ora|heure|uur|godzina|hodina|timme|tunti"
+PERIOD_WORDS = (
+    "period[eo]?|interval+[eo]?|int|sp|slot|block|quarter(?:hour)?|q|qh|viertelstunde|ptu|isp|mtu"
+    "|halfhour|hh|時刻コード|コマ"
+)
+
+_PERIOD_NUMBER = re.compile(
+    rf"(?i)(?:(?:{HOUR_WORDS}|{PERIOD_WORDS})[ _]?(?:end(?:ing)?|beginning)?[ _.-]?)?"
+    r"(?P<number>\d{1,3})(?:q(?P<part>[1-4]))? ?\(?(?P<suffix>[abxr*]|dst)?\)?"
+)
 _NAME_IN_CELL = re.compile(r"(.*:\d\d(?: ?[AP]M)?) ?[(\[]?(?![AP]M)([A-Z]{3,4})[)\]]?")
 _RANGE = re.compile(r" [-\u2013\u2014~] |\u2013| to | bis |(?<=:\d\d)-(?=\d\d:\d\d$)")
 _ISO_RANGE = re.compile(r"(\d{4}-\S+)/(\d{4}-\S+)")
-_CLOCK = re.compile(r"(?i)(\d\d?)(?::([0-5]\d)(?::([0-5]\d))?)? ?(?:([ap])m)?")
-_UNIX_TIME = re.compile(r"(1\d{9})(?:000)?")
+_CLOCK = re.compile(r"(?i)(\d\d?)(?:[:h]([0-5]\d)(?::([0-5]\d))?)? ?(?:([ap])m|uhr|h)?")
+_UNIX_TIME = re.compile(r"(1\d{9})(?:\d{3}|\.\d+)?")
 _DIGITS_ALONE = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(\d{4})?")
+
+
+class PeriodNumber(NamedTuple):
+    """Such as `HE 2`, `02X` or `H2Q3`. A `suffix` tells the turns of a repeated hour apart."""
+
+    number: int
+    suffix: str
+    part: int | None
+
+
+@lru_cache(maxsize=1024)
+def period_number(text: str) -> PeriodNumber | None:
+    if not (found := _PERIOD_NUMBER.fullmatch(text)):
+        return None
+    part = int(found["part"]) if found["part"] else None
+    return PeriodNumber(int(found["number"]), (found["suffix"] or "").lower(), part)
+
+
+def minutes_of_whole_day(numbers: Collection[int]) -> int | None:
+    """The length of the periods that have these numbers, if they reach the end of a day."""
+    count = max(numbers) + (0 in numbers)
+    return next((m for m in (60, 30, 15, 10, 5) if abs(count * m - 1440) <= 60), None)
+
+
+def spaced_words(title: str) -> str:
+    """`GMTIntervalEnd_1` as `GMT Interval End 1`."""
+    return re.sub(
+        r"_|(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z])|(?<=[a-zA-Z])(?=\d)", " ", title
+    )
 
 
 @lru_cache(maxsize=1024)
@@ -54,11 +86,19 @@ def split_zone(text: str) -> tuple[str, str]:
     return (found[1], found[2]) if found else (text, "")
 
 
+@lru_cache(maxsize=4096)
 def rough_moment(text: str) -> datetime | None:
     """The date or the start of a range, if a cell is one. Day and month may be swapped."""
     start, end = (split_zone(part)[0] for part in split_range(text))
     has_end = not end or time_of_day(end) is not None or _rough_date(end)
     return _rough_date(start) if has_end else None
+
+
+def holds_dates(cells: Sequence[str]) -> bool:
+    """Whether these cells of a column are dates, but for some totals and remarks."""
+    figures = [cell for cell in cells if re.search(r"\d", cell)]
+    dates = sum(1 for cell in figures if rough_moment(cell))
+    return 2 * dates > len(figures) and 10 * dates > len(cells)
 
 
 def _rough_date(text: str) -> datetime | None:
@@ -79,31 +119,6 @@ def time_of_day(text: str) -> timedelta | None:
     return clock if clock <= timedelta(days=1) else None
 
 
-def header_zone(title: str, chosen: tzinfo | None) -> tzinfo | None:
-    """The zone in a header such as `HourUTC`, `Date (GMT+1)` or `MTU (CET/CEST)`."""
-    title = title.upper()
-    if "GMT/BST" in title:
-        return time_zone("Europe/London")
-    # CET alone may or may not mean a clock with summer time, so the user's word comes first.
-    if found := _NAME_IN_HEADER.search(title):
-        return time_zone(_NAMED_ZONES[found[1]][0]) if found[2] or not chosen else None
-    if found := _UTC_IN_HEADER.search(title):
-        sign, hours, minutes = found.groups()
-        return time_zone(f"{sign}{int(hours):02}:{minutes or '00'}") if sign else UTC
-    return None
-
-
-def in_named_zone(moment: datetime, name: str, zone: tzinfo | None) -> datetime:
-    """The moment, in UTC, that a clock shows as `moment` and `name`, such as 02:00 CEST."""
-    if name in ("UTC", "GMT") or name in _NAMED_ZONES:
-        hours = _NAMED_ZONES[name][1] if name in _NAMED_ZONES else 0
-        return moment.replace(tzinfo=UTC) - timedelta(hours=hours)
-    for fold in (0, 1):
-        if zone and (local := moment.replace(tzinfo=zone, fold=fold)).tzname() == name:
-            return local.astimezone(UTC)
-    raise Unsettled(
-        "--time-zone",
-        f"{shown(name)} "
-        + (f"is not the time in {zone} on that day" if zone else "stands for several zones")
-        + "; give the zone of the file, as in --time-zone America/New_York",
-    )
+def is_clock(text: str) -> bool:
+    """Whether a cell is a time of day, or a range of such. A bare number is not."""
+    return not text.isdigit() and time_of_day(split_zone(split_range(text)[0])[0]) is not None

@@ -1,18 +1,20 @@
-"""Puts a download's rows end to end: their order, their lengths, and the gaps between them."""
+"""A download's entries as pieces of a series: joined, cut, and without gaps."""
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import UTC, datetime, time, timedelta, tzinfo
-from itertools import pairwise
+from datetime import UTC, datetime, tzinfo
 from typing import Literal, NamedTuple
 
-from asco.io.series_exports.clock import Step
+from asco.io.series_exports.clock import Entry
+from asco.io.series_exports.stamps import ONLY_ONE_TIME, with_calendar_ends
+from asco.io.tables.series_steps import Span, Step, gaps, join
+from asco.io.tables.tally import Tally
 from asco.io.text.problems import BadValue, counted
 
 Filling = float | Literal["previous"] | None
 
-_LONGEST_SWITCHED = timedelta(hours=1)
 _MOST_GAPS_LISTED = 5
+_HOUR_IN_SECONDS = 3600
 
 
 class Piece(NamedTuple):
@@ -23,122 +25,98 @@ class Piece(NamedTuple):
     value: float
 
 
-def from_ends(steps: Sequence[Step]) -> list[Step]:
-    """Steps whose one time is their end, as steps whose one time is their start."""
-    ends = sorted({step.start for step in steps}, reverse=True)
-    length = dict(zip(ends, _lengths([a - b for a, b in pairwise(ends)]), strict=True))
-    return [step._replace(start=step.start - length[step.start]) for step in steps]
-
-
-def pieces_of(steps: Sequence[Step], zone: tzinfo, remarks: list[str]) -> list[Piece]:
-    """The steps that have a value, in order of time, each with its end."""
-    ordered = _once_each(steps, zone, remarks)
-    if open_rows := [step.row for step in ordered if step.end is None]:
-        usual = _usual_ends([step.start for step in ordered], zone)
-        if len(open_rows) < len(ordered):
-            rows = counted(len(open_rows), "row")
-            remarks.append(f"no end after the start, so a usual step: {rows} (row {open_rows[0]})")
-        ordered = [s._replace(end=s.end or end) for s, end in zip(ordered, usual, strict=True)]
-    filled = [step for step in ordered if step.value is not None]
-    for step, following in pairwise(filled):
-        if step.end and step.end > following.start:
+def spans_of(
+    entries: Sequence[Entry], zone: tzinfo, tally: Tally, remarks: list[str]
+) -> list[Span]:
+    """The entries that have a value, in order, each with its end in Unix time."""
+    entries = with_calendar_ends(entries, zone)
+    if 0 < len(open_rows := [entry.row for entry in entries if not entry.end]) < len(entries):
+        rows = counted(len(open_rows), "row")
+        remarks.append(f"no end after the start, so a usual step: {rows} (row {open_rows[0]})")
+    joined = join(
+        Step(e.start.timestamp(), e.end.timestamp() if e.end else None, e.value, e.row)
+        for e in entries
+    )
+    for before, step in joined.clashes:
+        start, fix = local(step.start, zone), "keep one series with --where HEADER=VALUE"
+        if before.start == step.start or before.end is None:
             raise BadValue(
-                f"row {step.row} lasts until {local(step.end, zone)}, but row {following.row} "
-                f"starts at {local(following.start, zone)}; keep one series with --where "
-                "HEADER=VALUE, or correct the times"
+                f"rows {before.row} and {step.row} both start at {start}, but differ; {fix}, or "
+                "give the zone with --time-zone, if clocks go back then"
             )
-    pieces = [Piece(s.start, s.end, s.value) for s in filled if s.end and s.value is not None]
-    if pieces and (outer := sum(not pieces[0].start <= s.start < pieces[-1].end for s in ordered)):
-        remarks.append(f"left out {counted(outer, 'row')} without a value at the start or end")
-    return pieces
+        raise BadValue(
+            f"row {before.row} lasts until {local(before.end, zone)}, but row {step.row} starts "
+            f"at {start}; {fix}, or correct the times"
+        )
+    if joined.endless:
+        raise BadValue(ONLY_ONE_TIME)
+    tally.skip("the same as another row", [step.row for step in joined.repeats])
+    return joined.spans
 
 
 def without_gaps(
-    pieces: Sequence[Piece], filling: Filling, zone: tzinfo, remarks: list[str]
-) -> list[Piece]:
-    gaps = [Piece(a.end, b.start, a.value) for a, b in pairwise(pieces) if a.end < b.start]
-    if not gaps:
-        return list(pieces)
-    spans = [f"{local(gap.start, zone)} to {local(gap.end, zone)}" for gap in gaps]
-    where = "; ".join(spans[:_MOST_GAPS_LISTED]) + "; ..." * (len(gaps) > _MOST_GAPS_LISTED)
+    spans: Sequence[Span], filling: Filling, zone: tzinfo, remarks: list[str]
+) -> list[Span]:
+    if not (holes := [Span(a.end, b.start, a.value, a.row) for a, b in gaps(spans)]):
+        return list(spans)
+    times = [f"{local(h.start, zone)} to {local(h.end, zone)}" for h in holes[:_MOST_GAPS_LISTED]]
+    where = "; ".join(times) + "; ..." * (len(holes) > _MOST_GAPS_LISTED)
     if filling is None:
+        fix = "Hold"
+        if any(_is_at_change(hole, zone) for hole in holes):
+            fix = (
+                f"Clocks change then in {zone}. If the file's clock does not, give its offset with "
+                "--time-zone, such as +10:00. Only if values are truly missing, hold"
+            )
         raise BadValue(
-            f"has {counted(len(gaps), 'gap')} without a value: {where}. Hold the value before "
+            f"has {counted(len(holes), 'gap')} without a value: {where}. {fix} the value before "
             "with --fill value=previous, give one with --fill value=NUMBER, or keep a part with "
-            "--from and --until; or check --time-zone, if the gap is a change of clock"
+            "--from and --until" + _zone_doubt(holes, zone)
         )
     if filling != "previous":
-        gaps = [gap._replace(value=filling) for gap in gaps]
+        holes = [hole._replace(value=filling) for hole in holes]
     how = "the value before" if filling == "previous" else f"{filling:g}"
-    remarks.append(f"filled {counted(len(gaps), 'gap')} with {how} (--fill): {where}")
-    return sorted([*pieces, *gaps])
+    remarks.append(f"filled {counted(len(holes), 'gap')} with {how} (--fill): {where}")
+    return sorted([*spans, *holes])
 
 
-def lengths_in_words(pieces: Sequence[Piece]) -> str:
+def as_piece(span: Span) -> Piece:
+    start, end = (datetime.fromtimestamp(time, UTC) for time in (span.start, span.end))
+    return Piece(start, end, span.value)
+
+
+def lengths_in_words(spans: Sequence[Span]) -> str:
     """Such as `24 of 60 minutes, 96 of 15 minutes`."""
-    counts = Counter(piece.end - piece.start for piece in pieces)
+    counts = Counter(span.end - span.start for span in spans)
     return ", ".join(f"{n:,} of {_duration(length)}" for length, n in counts.items())
 
 
-def local(moment: datetime, zone: tzinfo) -> str:
-    return moment.astimezone(zone).isoformat(" ", "seconds" if moment.second else "minutes")
+def local(time: float, zone: tzinfo) -> str:
+    moment = datetime.fromtimestamp(time, zone)
+    return moment.isoformat(" ", "seconds" if moment.second else "minutes")
 
 
-def _once_each(steps: Sequence[Step], zone: tzinfo, remarks: list[str]) -> list[Step]:
-    by_start: dict[datetime, Step] = {}
-    for step in steps:
-        other = by_start.setdefault(step.start, step)
-        if other.value is None:
-            by_start[step.start] = step
-        elif step.value is not None and (step.value, step.end) != (other.value, other.end):
-            raise BadValue(
-                f"rows {other.row} and {step.row} both start at {local(step.start, zone)}, but "
-                "differ; keep one series with --where HEADER=VALUE, or give the zone with "
-                "--time-zone, if clocks go back then"
-            )
-    if repeats := len(steps) - len(by_start):
-        remarks.append(f"left out {counted(repeats, 'row')} that another repeats")
-    return [by_start[start] for start in sorted(by_start)]
+def _is_at_change(hole: Span, zone: tzinfo) -> bool:
+    around = (hole.start - _HOUR_IN_SECONDS, hole.end + _HOUR_IN_SECONDS)
+    before, after = (datetime.fromtimestamp(time, zone).utcoffset() for time in around)
+    return before != after and hole.end - hole.start <= _HOUR_IN_SECONDS
 
 
-def _usual_ends(starts: Sequence[datetime], zone: tzinfo) -> list[datetime]:
-    """Where each step ends if it is as long as those around it."""
-    dates = [start.astimezone(zone) for start in starts]
-    if len(dates) < 2 or any(date.time() != time() for date in dates):
-        lengths = _lengths([b - a for a, b in pairwise(starts)])
-        return [start + length for start, length in zip(starts, lengths, strict=True)]
-    # Days and months are not all of one length. Within a zone, Python counts by the clock.
-    if any(date.day != 1 for date in dates):
-        days = min(b - a for a, b in pairwise(dates))
-        return [(date + days).astimezone(UTC) for date in dates]
-    months = [12 * date.year + date.month - 1 for date in dates]
-    step = min(b - a for a, b in pairwise(months))
-    ends = (divmod(month + step, 12) for month in months)
-    return [datetime(year, month + 1, 1, tzinfo=zone).astimezone(UTC) for year, month in ends]
+def _zone_doubt(holes: Sequence[Span], zone: tzinfo) -> str:
+    """An hour that is missing on a Sunday in spring may be one that the file's true zone skips."""
+    for hole in holes:
+        start = datetime.fromtimestamp(hole.start, zone)
+        is_sunday = start.isoweekday() == 7 and start.month in (3, 4, 9, 10)
+        if (
+            is_sunday
+            and hole.end - hole.start == _HOUR_IN_SECONDS
+            and not _is_at_change(hole, zone)
+        ):
+            return ". But first check --time-zone: in the file's zone, clocks may go forward then"
+    return ""
 
 
-def _lengths(distances: Sequence[timedelta]) -> list[timedelta]:
-    """The length of each step, from the distances between them; the last is like the one before.
-
-    A longer distance is a gap, except for a run of them at either end of the file: there a market
-    has switched, as from 60 to 15 minutes.
-    """
-    if not distances:
-        raise BadValue("has only one time, so its step has no length; add a column 'end'")
-    shortest = min(distances)
-    first, last = distances.index(shortest), len(distances) - distances[::-1].index(shortest)
-
-    def outer(part: Sequence[timedelta]) -> list[timedelta]:
-        own = min(part, default=shortest)
-        is_switch = own <= _LONGEST_SWITCHED and (own, own) in pairwise(part)
-        return [own if is_switch else shortest] * len(part)
-
-    lengths = [*outer(distances[:first]), *[shortest] * (last - first), *outer(distances[last:])]
-    return [*lengths, lengths[-1]]
-
-
-def _duration(length: timedelta) -> str:
-    seconds = length.total_seconds()
+def _duration(seconds: float) -> str:
     if seconds > 3600 and seconds % 3600 == 0:
         return counted(int(seconds // 3600), "hour")
     return counted(int(seconds // 60), "minute") if seconds % 60 == 0 else f"{seconds:g} seconds"

@@ -3,83 +3,128 @@
 import re
 from collections.abc import Sequence
 from datetime import UTC, datetime, time, timedelta, tzinfo
-from typing import NamedTuple, cast
+from typing import cast
 
 from asco.errors import InputError
-from asco.io.series_exports.download import Download, cell_text
+from asco.io.series_exports.clock import Entry
+from asco.io.series_exports.download import Download, mostly
 from asco.io.series_exports.labels import (
-    header_zone,
-    in_named_zone,
+    OF_THE_FILE,
+    PeriodNumber,
+    period_number,
     split_range,
     split_zone,
     time_of_day,
 )
-from asco.io.series_exports.time_columns import TimeColumns, mostly
-from asco.io.tables.grids import Row
+from asco.io.series_exports.time_columns import TimeColumns
+from asco.io.series_exports.zones import (
+    NamedZone,
+    chosen_zone,
+    in_named_zone,
+    named_zone,
+    zone_in_cell,
+)
+from asco.io.tables.headers import header_key
 from asco.io.text.moments import MomentReader
 from asco.io.text.numbers import NumberReader, is_number
 from asco.io.text.problems import BadValue, Unsettled, listed, shown
 from asco.io.text.reading import DATE_ORDERS, Reading, TableOptions
 
-_DAY = timedelta(days=1)
+_HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
+_REPEATED = re.compile(r"(?<=:\d\d) ?(\(?DST\)?|\*)$")
+_OF_TIMES = re.compile(r"(?i)times?\b|hours?\b|zeit|heure|hora")
 
 
-class Label(NamedTuple):
-    """A row's time as it is written. A moment is in UTC if its own cell settles its zone."""
+class TimeReader:
+    """Reads the times of a table's rows. `remarks` say what had to be inferred.
 
-    start: datetime
-    end: datetime | None
+    A moment has a zone if its own row settles it. With `is_numbered`, rows number their periods.
+    """
 
-
-class LabelReader:
-    """Reads the times of a table's rows. `remarks` say what had to be inferred."""
-
-    def __init__(self, table: Download, columns: TimeColumns, reading: Reading) -> None:
-        self._columns = columns
+    def __init__(
+        self, table: Download, columns: TimeColumns, reading: Reading, *, is_zone_forced: bool
+    ) -> None:
+        self._table, self._columns, self._given = table, columns, reading.time_zone
         self.remarks: list[str] = []
         used = [at for at in (columns.day, columns.time, columns.end) if at is not None]
-        self.titles = [table.titles[at] for at in used]
-        stated = header_zone(" ".join(self.titles), reading.time_zone)
-        self.zone: tzinfo | None = stated or reading.time_zone
-        self._source = "the header says" if stated else "--time-zone says"
-        self._file = table.source
-        cells = {cell for at in used for cell in table.texts(at)}
+        self.titles = [table.titles[at] for at in (*used, columns.part) if at is not None]
+        cells = {_REPEATED.sub("", cell) for at in used for cell in table.texts(at)}
         parts = {split_zone(part) for cell in cells for part in split_range(cell) if part}
         texts = {text for text, _ in parts}
-        named = {header_zone(name, None) for _, name in parts if name not in ("UTC", "GMT")}
-        if self.zone is None and len(named := named - {None}) == 1:
-            self.zone, self._source = named.pop(), "the names in its cells say"
         self._dates = self._date_reader(texts, reading, has_clock=columns.day is not None)
-        self._period = self._numbered_period(table)
+        labels = [*map(period_number, set(table.texts(columns.time)) - {""})]
+        # "Hour ending 0" is a time of day, as it belongs to the day before.
+        is_clock = columns.edge == "end" and any(n and not n.number for n in labels)
+        self.is_numbered = columns.day is not None and mostly(labels) and not is_clock
+        self._zone_cells = {
+            at: [*map(zone_in_cell, table.texts(own))]
+            for at, own in columns.zones.items()
+            if len({*table.texts(own)} - {""}) > 1 and not is_zone_forced
+        }
+        names = {name for _, name in parts}.union(*self._zone_cells.values())
+        self._named = None if is_zone_forced else self._named_zone(names)
 
-    def __call__(self, row: Row) -> Label:
-        columns = self._columns
-        first, second = split_range(cell_text(row[columns.time]))
-        if columns.end is not None:
-            second = cell_text(row[columns.end])
-        day = None if columns.day is None else self.moment(cell_text(row[columns.day]))
-        if day and self._period and first.isdigit():
-            # Numbers count from midnight, through a change of clock.
-            start = day.replace(tzinfo=self.zone).astimezone(UTC) if self.zone else day
-            return Label(start + (int(first) - 1) * self._period, start + int(first) * self._period)
-        start = self.moment(first, day)
-        if not second:
-            return Label(start, None)
-        end = self.moment(second, day or datetime.combine(start.date(), time()))
-        return Label(start, end + _DAY if time_of_day(second) == timedelta(0) else end)
+    def entry(self, index: int) -> Entry:
+        """The times of the row at this index, as they are written."""
+        columns, row = self._columns, self._table.rows[index][0]
 
-    def zone_of(self, starts: Sequence[datetime]) -> tuple[tzinfo, str]:
-        """The zone in which these moments are read and shown, and what says so."""
-        if all(start.tzinfo for start in starts) and not self._period:
-            return self.zone or UTC, "each time states its own"
-        if self.zone is None:
+        def cell(at: int | None) -> str:
+            return "" if at is None else self._table.texts(at)[index]
+
+        def zone_name(at: int | None) -> str:
+            return self._zone_cells[at][index] if at in self._zone_cells else ""
+
+        day = None if columns.day is None else self.moment(cell(columns.day)).replace(tzinfo=None)
+        mark, part = cell(columns.repeat), None
+        if columns.part is not None:
+            part = _number(cell(columns.part)).number
+        if day and self.is_numbered:
+            number, suffix, own_part = _number(cell(columns.time))
+            mark = mark or zone_name(columns.time)
+            return Entry(day, None, None, row, mark, number, suffix, own_part or part)
+        text = _REPEATED.sub("", cell(columns.time))
+        mark = mark or cell(columns.time)[len(text) :]
+        first, second = split_range(text)
+        start, end = self.moment(first, day, zone_name(columns.time)), None
+        # Where zones change from row to row, an end needs its own.
+        if not zone_name(columns.time) or zone_name(columns.end):
+            second = second if columns.end is None else cell(columns.end)
+            day = day or datetime.combine(start.date(), time())
+            end = self.moment(second, day, zone_name(columns.end)) if second else None
+        if end and time_of_day(split_zone(second)[0]) is not None:
+            since = end.replace(tzinfo=None) - start.replace(tzinfo=None)
+            end += _DAY * (since < -_HOUR or (not since and end.time() == time()))
+        return Entry(start, end, None, row, mark, part=part)
+
+    def zone_of(self, entries: Sequence[Entry]) -> tuple[tzinfo, str]:
+        """The zone in which these entries are read and shown, and what says so."""
+        named, place = self._named or (None, "")
+        dates = {entry.start.date(): entry.start for entry in entries if not entry.start.tzinfo}
+        zone = self._given
+        if named:
+            zone = chosen_zone(named, zone, dates.values(), f"{self._table.source}: {place}")
+        if not dates:
+            return zone or UTC, "each time states its own"
+        if zone is None:
+            stated = f"only {named.name}, which is not always one zone" if named else "no time zone"
             raise InputError(
-                f"{self._file}: the times under {listed(self.titles)} state no time zone; give "
-                "it, as in --time-zone Europe/Berlin or --time-zone UTC"
+                f"{self._table.source}: the times under {listed(self.titles)} state {stated}; "
+                "give it, as in --time-zone Europe/Berlin or --time-zone UTC"
             )
-        return self.zone, f"{self.zone}, as {self._source}"
+        if zone is self._given and not (named and named.zone is zone):
+            return zone, f"{zone}, as --time-zone says"
+        if self._given and any(
+            zone.utcoffset(d) != self._given.utcoffset(d) for d in dates.values()
+        ):
+            if place == "the title":
+                raise InputError(
+                    f"{self._table.source}: the title says {zone}, but --time-zone says "
+                    f"{self._given}; leave it out, or add --force-zone if the title is wrong"
+                )
+            self.remarks.append(f"--time-zone {self._given} is not used, as the file names its own")
+        return zone, f"{zone}, as {place} says"
 
-    def moment(self, text: str, day: datetime | None = None) -> datetime:
+    def moment(self, text: str, day: datetime | None = None, zone_name: str = "") -> datetime:
         text, name = split_zone(text)
         if day and (clock := time_of_day(text)) is not None:
             moment = day + clock
@@ -89,9 +134,35 @@ class LabelReader:
             moment = self._dates.read_date(text)
         if not 1900 <= moment.year < 9999:
             raise BadValue(f"{shown(text)} lies in the year {moment.year}; correct it")
-        if moment.tzinfo:
-            return moment.astimezone(UTC)
-        return in_named_zone(moment, name, self.zone) if name else moment
+        if moment.tzinfo or not (name := name or zone_name):
+            return moment
+        return in_named_zone(moment, name, self._given or (self._named and self._named[0].zone))
+
+    def _named_zone(self, names_in_cells: set[str]) -> tuple[NamedZone, str] | None:
+        """The zone that the file names for its times as a whole, and where it does so."""
+        table, columns = self._table, self._columns
+        titles = [table.titles[at] for at in (columns.time, columns.day) if at is not None]
+        places = [(title, "the header") for title in titles]
+        if (own := columns.zones.get(columns.time)) is not None and not self._zone_cells:
+            places += [
+                (zone_in_cell(c), f"column {shown(table.titles[own])}")
+                for c in table.sample(own)[:1]
+            ]
+        regions = {(named := named_zone(name)) and named.zone: name for name in names_in_cells}
+        regions = {
+            zone: name for zone, name in regions.items() if zone and zone.utcoffset(None) is None
+        }
+        if len(regions) == 1:
+            places += [(str(zone), "a name in its cells") for zone in regions]
+        places += [
+            (line, "the title")
+            for line in table.preamble
+            if _OF_TIMES.search(line) and not OF_THE_FILE.search(line)
+        ]
+        if header_key(titles[0]) == "settlementdate" and str(self._given).startswith("Australia/"):
+            places.append(("AEST", "the header is that of Australia's market, whose clock"))
+        found = ((named_zone(text, is_prose=place == "the title"), place) for text, place in places)
+        return next(((named, place) for named, place in found if named), None)
 
     def _date_reader(self, texts: set[str], reading: Reading, *, has_clock: bool) -> MomentReader:
         """Where 01/02 could be either day, the order in which the days follow on is taken."""
@@ -124,20 +195,8 @@ class LabelReader:
         self.remarks.append(f"dates read as {fitting[0]}, so that days follow on (--date-order)")
         return reader(fitting[0])
 
-    def _numbered_period(self, table: Download) -> timedelta | None:
-        """The length of the parts of a day, if they are numbered from 1."""
-        cells = [cell for cell in table.texts(self._columns.time) if cell]
-        if self._columns.day is None or not mostly(map(str.isdigit, cells)):
-            return None
-        numbers = {int(cell) for cell in cells if cell.isdigit()}
-        title, most = table.titles[self._columns.time], max(numbers)
-        if 0 in numbers and most < 24:
-            return None
-        minutes = next((m for m in (60, 30, 15, 5) if abs(most * m - 1440) <= 60), None)
-        if minutes is None or 0 in numbers:
-            raise InputError(
-                f"{table.source}: column {shown(title)} runs from {min(numbers)} to {most}, which "
-                "does not show how it divides a day; download whole days, or write times as 08:00"
-            )
-        self.remarks.append(f"{shown(title)} 1 is the first {minutes} minutes after midnight")
-        return timedelta(minutes=minutes)
+
+def _number(text: str) -> PeriodNumber:
+    if not (found := period_number(text)):
+        raise BadValue(f"{shown(text)} is not the number of an hour or a period; write one")
+    return found

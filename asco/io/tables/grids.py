@@ -61,6 +61,7 @@ def text_grid(text: str, source: str, layout: Layout, reading: Reading) -> Grid:
         if all(len(row) == 1 for row in firsts):
             firsts += [row for _, row in heads[" "][:1] if holds_values(row)]
         raise _no_header(source, layout, max(firsts, key=len, default=text[:1000].split()[:1]))
+    _note_rows_above(source, heads[delimiter], number, header)
     grid = Grid(source, header, number, strict_rows(text, delimiter, source, number), delimiter)
     if max(text.count("\n"), text.count("\r")) > MAX_JOBS:
         below = (1 for n, row in _lenient_rows(text, delimiter) if n > number and row != header)
@@ -107,7 +108,28 @@ def sheet_grid(sheets: Sequence[Sheet], source: str, layout: Layout, reading: Re
         reading.is_sheet_read |= {(source, name): True for name in others}
     _, number, header = found[sheet.name]
     rows = (entry for entry in sheet.rows if entry[0] > number)
-    return Grid(use_sheet(sheet, source, reading), header, number, rows)
+    source = use_sheet(sheet, source, reading)
+    _note_rows_above(source, sheet.rows[:ROWS_SEARCHED], number, header)
+    return Grid(source, header, number, rows)
+
+
+def _note_rows_above(
+    source: str, rows: Iterable[tuple[int, Row]], header_number: int, header: Row
+) -> None:
+    """Titles are passed over in silence, but not rows that look like those of the table."""
+    width = max(3, sum(map(bool, header)) - 2)
+    above = [
+        number
+        for number, row in rows
+        if number < header_number
+        and sum(cell not in (None, "") for cell in row) >= width
+        and holds_values(row)
+    ]
+    if above:
+        note(
+            f"{source}: skipped row{'s' * (len(above) > 1)} {listed(above)} above the header in "
+            f"row {header_number}; if they belong to the table, move the header to the top"
+        )
 
 
 def use_sheet(sheet: Sheet, source: str, reading: Reading) -> str:

@@ -11,6 +11,7 @@ from asco.io.tables.sheet_xml import MAX_CELLS
 
 Record = dict[str, Any]
 
+_TIME = re.compile(r"\d{4}-\d\d-\d\d|1\d{9}")
 _DEEPEST = 8
 _MOST_LISTS = 1_000
 # Of what a service says around its list, only this describes the records.
@@ -23,7 +24,8 @@ def json_sheets(document: Any, source: str, most_rows: int) -> Iterator[list[She
     A sheet is named by the keys that lead to it, as in `data.regions`. Its header is row 0, and
     names the keys of nested objects as `intensity.actual`. A record has the fields around it too.
     """
-    level = {"": [_flat(document if isinstance(document, dict) else {"": document})]}
+    top = _as_list("value", document)
+    level = {"": [_flat(top if isinstance(top, dict) else {"": top})]}
     for depth in range(_DEEPEST):
         inner: dict[str, list[Record]] = {}
         for name, records in level.items():
@@ -82,11 +84,23 @@ def _flat(record: Record, depth: int = 0) -> Record:
         return record
     flat: Record = {}
     for key, value in record.items():
-        if type(value) is dict:
+        if type(value := _as_list(key, value)) is dict:
             flat |= {f"{key}.{inner}": item for inner, item in _flat(value, depth + 1).items()}
         else:
             flat[key] = value
     return flat
+
+
+def _as_list(name: str, value: object) -> object:
+    """An object whose keys are times, or the numbers of rows, as the list that it stands for."""
+    if not isinstance(value, dict) or len(value) < 2:
+        return value
+    if all(key == str(number) for number, key in enumerate(value)):
+        return list(value.values())
+    if all(map(_TIME.match, value)):
+        items = value.items()
+        return [{"time": t, **(item if type(item) is dict else {name: item})} for t, item in items]
+    return value
 
 
 def _sheet(name: str, records: Sequence[Record], source: str) -> Sheet:

@@ -6,7 +6,7 @@ from itertools import islice
 from asco.errors import InputError
 from asco.io.tables.grids import Grid
 from asco.io.tables.headers import match_header
-from asco.io.tables.records import Records, grid_records
+from asco.io.tables.records import EMPTY_ROW, Records, grid_records
 from asco.io.tables.series_layout import MAX_SERIES_ROWS, MAX_SERIES_VALUES, series_layout
 from asco.io.tables.spreadsheets import drop_trimmings, is_summary
 from asco.io.tables.tally import Tally
@@ -41,10 +41,11 @@ def series_records(
         )
     records = grid_records(replace(grid, rows=iter(rows)), layout, reading)
     table = SeriesRecords(**{own.name: getattr(records, own.name) for own in fields(records)})
-    table.sites, table.tally.read = sites, len(rows)
+    table.sites, table.tally.read = sites, table.rows_read
+    table.tally.skip(EMPTY_ROW, table.empty_rows)
+    first = table.row_numbers[:1]
     drop_trimmings(table)
-    others = {number for number, _ in rows}.difference(table.row_numbers)
-    table.tally.skip("headers, units or no cell of a series", others)
+    table.tally.skip("units", first if first != table.row_numbers[:1] else ())
     _drop_summaries(table, sites)
     by_site = [name for name in table.positions if name in layout.site_columns]
     by_field = [name for name in SERIES_FIELDS if name in table.positions]

@@ -53,7 +53,10 @@ def check_undated(records: Records, jobs: Sequence[Job]) -> None:
         else:
             records.fault(0, "arrival", f"{problem}; if not, leave out --time-unit")
     elif unit is not None and not any(map(_is_duration, records.cells("arrival", "deadline"))):
-        note(f"{records.source}: the times are numbers, so --time-unit converts nothing")
+        note(
+            f"{records.source}: the times are numbers, so --time-unit converts nothing: "
+            f"they are taken as {unit}"
+        )
 
 
 def lost_dates(first: float, last: float) -> str | None:

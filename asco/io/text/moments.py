@@ -32,7 +32,7 @@ _DATE = re.compile(
     re.VERBOSE,
 )
 _DAY = ("first", "second", "third")
-_ISO = re.compile(r"\d{4}-?\d\d-?\d\d[T ]\d\d:?\d\d(:?\d\d(\.\d+)?)?(Z|[+-]\d\d(:?\d\d)?)?")
+_ISO = re.compile(r"\d{4}-?\d\d-?\d\d(T\d\d|[T ]\d\d:?\d\d(:?\d\d(\.\d+)?)?)(Z|[+-]\d\d(:?\d\d)?)?")
 _TWO_FIGURES = re.compile(r"\D*\d+\D+\d")
 _FIRST_DAY, _LAST_DAY = date(1, 1, 4), date(9999, 12, 28)
 _EXAMPLE = "write a number, or a date such as 2026-03-04 08:30"
@@ -143,7 +143,7 @@ class MomentReader:
 
     def _parsed(self, text: str) -> datetime:
         try:
-            if _ISO.fullmatch(text):
+            if _ISO.fullmatch(text) and not re.search("[T ]24:", text):
                 return datetime.fromisoformat(text)
             parts = _parts(text)
             if parts is None:

@@ -1,0 +1,24 @@
+"""Reads made-up downloads for the tests of `import-series`."""
+
+from itertools import pairwise
+
+from asco.io.series_exports.importing import convert_download
+from tests.io.samples import save
+
+
+def converted(path, site="oslo", field="energy_price", **options):
+    imported, [account] = convert_download(path, [site], field, options)
+    assert all(a.end == b.start for a, b in pairwise(imported.pieces[site]))
+    assert account.rows_read == account.rows_used + sum(account.skipped.values())
+    return imported.pieces[site], account
+
+
+def read(text, **options):
+    return converted(save("download.csv", text.replace(" | ", "\n")), **options)
+
+
+def summary(text, **options):
+    """The start in UTC, each step's minutes, and the values."""
+    pieces, _ = read(text, **options)
+    minutes = [(piece.end - piece.start).total_seconds() / 60 for piece in pieces]
+    return f"{pieces[0].start:%Y-%m-%d %H:%M}", minutes, [piece.value for piece in pieces]
