@@ -35,6 +35,7 @@ def rows(header, *cells):
         (stamps("time", 60, 60, 23, "%FT%T") + f"\n{DAY}T24:00:00,23", UTC, "00:00"),
         (stamps("date,time", 30, 30, 47, "%F,%R") + f"\n{DAY},00:00,47", UTC, "00:00"),
         (stamps("Time (interval ending)", 480, 60, 3), UTC, "07:00"),
+        (stamps("Date (HE)", 480, 60, 3, "%m/%d/%Y %H"), UTC, "07:00"),
         (stamps("validTo", 480, 60, 3), UTC, "07:00"),
         (stamps("Period end", 479, 60, 3), UTC, "07:00"),
         (rows("dtime,period", "@ 09:15,09:00 - 09:15", "@ 09:30,09:15 - 09:30"), UTC, "09:00"),
@@ -106,6 +107,13 @@ def test_uneven_steps_between_a_start_and_an_end(header):
     assert summary(text, **UTC)[1] == [300, 1140]
 
 
+def test_a_run_out_of_turn_is_no_gap():
+    text = stamps("time", 5, 5, 288) + f"\n{DAY} 00:12:00,7"
+    assert summary(text, **UTC)[1][:5] == [5, 5, 2, 3, 5]
+    text = stamps("time", 0, 5, 20, "%F %R:17") + f"\n{DAY} 00:05:45,7"
+    assert summary(text, **UTC)[1][:4] == [5, 0.75, 4.25, 5]
+
+
 def test_times_that_are_seconds_off():
     text = rows("time", "@ 00:00:17", "@ 00:04:58.5", "@ 00:10:19", "@ 00:15:12")
     assert summary(text, **UTC)[:2] == (f"{DAY} 00:00", [5] * 4)
@@ -127,6 +135,7 @@ def test_times_that_are_seconds_off():
         ("Time,tz", ",Asia/Dubai", None, "04:00"),
         ("Time,utc_offset", ",+02:00", None, "06:00"),
         ("Time,UTC offset", ",-5", "UTC", "13:00"),
+        ("Time,Zone", ",UTC+02:00", "UTC", "06:00"),
         ("Time,Clock", ",CEST", "UTC", "06:00"),
         ("All times are in UTC+1\nTime", "", None, "07:00"),
         ("Exported at 12:00 UTC\nHours of hub West, Pacific Gas\nTime", "", "+03:00", "05:00"),
@@ -150,6 +159,16 @@ def test_the_files_own_zone_comes_first(header, cell, zone, start):
 def test_a_zone_that_contradicts_the_flag_is_asked_about(header, zone, fix):
     with pytest.raises(InputError, match=f"{re.escape(fix)}.*--force-zone"):
         read(rows(header, "@ 08:00", "@ 09:00"), time_zone=zone)
+
+
+@pytest.mark.parametrize("name", ["AKDT", "120"])
+def test_an_unknown_zone_in_a_column_is_not_passed_over(name):
+    with pytest.raises(InputError, match=f"column 'tz' says {name}, but Europe/Oslo is on CEST"):
+        read(rows("time,tz", f"@ 08:00,{name}", f"@ 09:00,{name}"), time_zone="Europe/Oslo")
+
+
+def test_a_zone_below_the_table_counts():
+    assert summary(rows("time", "@ 08:00", "@ 09:00") + " | All times in CET")[0] == f"{DAY} 06:00"
 
 
 def test_australias_market_has_no_summer_time():

@@ -166,6 +166,7 @@ def test_hours_ending_written_as_dates(day, hours):
         ("Ora,Periodo", [f"{n // 4 + 1},{n + 1}" for n in range(96)]),
         ("Hour Ending,Quarter", quarters(clocks(upto(24)))),
         ("Time,Quarter", [f"{h},Q{q}" for h in clocks(upto(23, 0)) for q in upto(4)]),
+        ("Klo", [f"{hour}.00" for hour in range(24)]),
         ("Period", upto(47, 0)),
         ("Interval", upto(288)),
         ("Hour Ending", [f"{h}00" for h in upto(24)]),
@@ -220,6 +221,26 @@ def test_a_column_for_each_time(labels):
     text = "\n".join([f"Date,{','.join(map(str, labels))},Average", *rows])
     expected = ("2026-07-14 00:00", [1440 / count] * 2 * count, upto(2 * count - 1, 0))
     assert summary(text, time_zone="UTC") == expected
+
+
+@pytest.mark.parametrize(
+    ("header", "labels", "stem", "count", "name"),
+    [
+        ("Date", [SUMMER], "T", 24, "time"),
+        ("Date,Hour", [f"{SUMMER},{h}" for h in upto(24)], "Q", 4, "part"),
+    ],
+)
+def test_numbered_columns_are_offered_as_times(header, labels, stem, count, name):
+    header = ",".join([header, *(f"{stem}{n}" for n in upto(count))])
+    rows = (
+        ",".join(map(str, [label, *upto(n * count + count, n * count + 1)]))
+        for n, label in enumerate(labels)
+    )
+    text = "\n".join([header, *rows])
+    with pytest.raises(InputError, match=f"But if .* give --column {name}={stem}1"):
+        read(text, time_zone="UTC")
+    start, _, values = summary(text, time_zone="UTC", columns={name: f"{stem}1"})
+    assert (start, values) == (f"{SUMMER} 00:00", upto(count * len(labels)))
 
 
 def test_hours_across_with_a_spare_column_for_autumn():

@@ -10,6 +10,7 @@ from itertools import compress, filterfalse, groupby, islice
 from asco.errors import InputError, suggest
 from asco.io.series_exports.download import Download, cell_text, is_blank, mostly
 from asco.io.series_exports.labels import split_range
+from asco.io.series_exports.layouts import numbered_run
 from asco.io.series_exports.time_columns import TimeColumns
 from asco.io.tables.headers import column_flag, column_name, header_key
 from asco.io.tables.spreadsheets import is_summary
@@ -80,6 +81,9 @@ def value_column(
         f"({'; '.join(table.sample(at)[:2])}; ...)"
         for at in (of_field or (varying if len(varying) > 1 else numeric))[:_MOST_LISTED]
     )
+    has_hours = times.day is not None or times.time in times.stamps
+    if (run := numbered_run(table.titles)) and (len(run) <= 12) == has_hours:
+        choices += _but_if(table, run[0], "and those after it are", has_hours)
     raise InputError(f"{table.source}: several columns could hold {field}; choose one:{choices}")
 
 
@@ -134,7 +138,7 @@ def chosen_rows(
     }
     facts = {str(text): f"{title} = {text}" for title, text in (shared | where).items()}
     rows = f"{'those' if where else 'all'} with {', '.join(facts.values())}" if facts else ""
-    return table, rows, _changes(table, times, value)
+    return table, rows, _changes(_with_times(table, times), times, value)
 
 
 def rows_where(table: Download, where: Mapping[str, object], tally: Tally) -> Download:
@@ -155,12 +159,8 @@ def rows_where(table: Download, where: Mapping[str, object], tally: Tally) -> Do
 
 def _dividing_columns(table: Download, times: TimeColumns, value: int) -> dict[int, list[str]]:
     """The columns that tell several series apart, with what each holds."""
-    # Totals and remarks belong to no series.
+    table = _with_times(table, times)
     keyed = [at for at in (times.day, times.part) if at is not None]
-    labels = zip(*map(table.texts, [times.time, *keyed]), strict=True)
-    is_dated = [all(re.search(r"\d", cell) for cell in label) for label in labels]
-    if not all(is_dated):
-        table = replace(table, rows=list(compress(table.rows, is_dated)))
     starts = [split_range(cell)[0] for cell in table.texts(times.time)]
     keys: list[tuple[str, ...]] = list(zip(starts, *map(table.texts, keyed), strict=True))
     columns = (at for at in range(len(table.titles)) if at != value and at not in times.all)
@@ -181,6 +181,15 @@ def _dividing_columns(table: Download, times: TimeColumns, value: int) -> dict[i
     return found
 
 
+def _with_times(table: Download, times: TimeColumns) -> Download:
+    """The table without totals and remarks, which belong to no series."""
+    columns = [at for at in (times.time, times.day, times.part) if at is not None]
+    untimed = {text for at in columns for text in {*table.texts(at)} if not re.search(r"\d", text)}
+    labels = zip(*map(table.texts, columns), strict=True)
+    rows = compress(table.rows, map(untimed.isdisjoint, labels))
+    return replace(table, rows=list(rows)) if untimed else table
+
+
 def _changes(table: Download, times: TimeColumns, value: int) -> list[str]:
     """Remarks on columns of text that change just once, as if another series began there."""
     remarks = []
@@ -192,6 +201,13 @@ def _changes(table: Download, times: TimeColumns, value: int) -> list[str]:
                 "but all rows are read as one series (--where)"
             )
     return remarks
+
+
+def _but_if(table: Download, at: int, verb: str, has_hours: bool) -> str:
+    """Other advice, for numbers that look like several series and may be times."""
+    flag = column_flag("part" if has_hours else "time", column_name(table.titles, at))
+    what = "parts of an hour" if has_hours else "times of a day"
+    return f"\nBut if {shown(table.titles[at])} {verb} the {what}, give {flag}"
 
 
 def _several_series(
@@ -207,7 +223,5 @@ def _several_series(
         if all(re.fullmatch(r"\D{0,8}\d{1,4}(\D\d+)?\D{0,3}", kind) for kind in kinds) and (
             not has_hours or len(kinds) <= 12
         ):
-            flag = column_flag("part" if has_hours else "time", column_name(table.titles, at))
-            what = "parts of an hour" if has_hours else "times of a day"
-            choices += f"\nBut if {shown(table.titles[at])} counts the {what}, give {flag}"
+            choices += _but_if(table, at, "counts", has_hours)
     return InputError(f"{table.source}: its rows hold several series; choose one:{choices}")

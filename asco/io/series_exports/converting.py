@@ -144,6 +144,11 @@ def _entries(
             else:
                 reading.problems.add(f"{table.source}: row {number}", table.titles[column], problem)
     reading.problems.raise_any()
+    if not entries:
+        raise InputError(
+            f"{table.source}: column {shown(table.titles[times.time])} has no times; name another "
+            "with --column time=HEADER"
+        )
     if all(entry.value is None for entry in entries):
         raise InputError(
             f"{table.source}: column {shown(table.titles[value])} has no values; name another "

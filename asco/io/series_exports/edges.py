@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta, tzinfo
 from itertools import pairwise
+from statistics import median_low
 
 from asco.errors import InputError
 from asco.io.series_exports.clock import Entry, seconds
@@ -40,7 +41,9 @@ class EdgeEvidence:
         self._title = table.titles[columns.time]
         times = sorted({entry.start for entry in entries}, key=seconds)
         apart = [round((b - a) / 60) for a, b in pairwise(map(seconds, times))]
-        self._step = min(apart, default=0)
+        self._step = (
+            min(apart, default=0) if len(apart) < 10 else median_low(apart[:_ROWS_COMPARED])
+        )
         self.findings: dict[Edge, str] = {}
         self.doubts: list[str] = []
         if 0 < self._step < _DAY:

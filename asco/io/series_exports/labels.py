@@ -32,6 +32,7 @@ _RANGE = re.compile(r" [-\u2013\u2014~] |\u2013| to | bis |(?<=:\d\d)-(?=\d\d:\d
 _ISO_RANGE = re.compile(r"(\d{4}-\S+)/(\d{4}-\S+)")
 _CLOCK = re.compile(r"(?i)(\d\d?)(?:[:h]([0-5]\d)(?::([0-5]\d))?)? ?(?:([ap])m|uhr|h)?")
 _UNIX_TIME = re.compile(r"(1\d{9})(?:\d{3}|\.\d+)?")
+_DATE_AND_HOUR = re.compile(r"(\d+[-/.]\w+[-/.]\d+ [012]?\d)\*?")
 _DIGITS_ALONE = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(\d{4})?")
 
 
@@ -82,6 +83,8 @@ def split_zone(text: str) -> tuple[str, str]:
         return datetime.fromtimestamp(int(found[1]), UTC).isoformat(), ""
     if found := _DIGITS_ALONE.fullmatch(text):
         return f"{found[1]}-{found[2]}-{found[3]}T{found[4] or '0000'}", ""
+    if found := _DATE_AND_HOUR.fullmatch(text):
+        return f"{found[1]}:00", ""
     found = _NAME_IN_CELL.fullmatch(text)
     return (found[1], found[2]) if found else (text, "")
 

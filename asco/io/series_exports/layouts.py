@@ -35,8 +35,10 @@ _DATE_IN_TEXT = re.compile(
     r"(?<!\d)(?:\d{1,4}([-/.])\w{1,3}\1\d{1,4}|\d\d?(?:st|nd|rd|th|\.)? [A-Za-z]{3,9},? \d{4}"
     r"|[A-Z][a-z]{2,8}\.? \d\d?(?:st|nd|rd|th)?,? \d{4}|20\d{6})(?!\d)"
 )
-_OF_THE_CLOCK = re.compile(r"(?i)((start|end|local) )?(hour|he|time|hhmm|zeit|hora|heure)\b")
-_HHMM = re.compile(r"([01]?\d|2[0-4])?[0-5]?[05]")
+_OF_THE_CLOCK = re.compile(
+    r"(?i)((start|end|local) )?(hour|he|time|hhmm|(uhr)?zeit|hora|heure|klo?|tid)\b"
+)
+_HHMM = re.compile(r"([01]?\d|2[0-4])\.?[0-5][05]|[0-5]?[05]")
 _FEWEST_TIMES_ACROSS = 12
 
 
@@ -63,17 +65,41 @@ def _days_across(header: Sequence[str]) -> list[int]:
     return list(dates) if is_days and min(dates) == 1 and not re.search(r"\d", next(others)) else []
 
 
+def numbered_run(header: Sequence[str]) -> list[int]:
+    """The columns, if there are such, whose headers differ only in a number that counts up."""
+    stems = [re.sub(r"\d+", "#", text, count=1) for text in header]
+    stem = max(stems, key=lambda own: ("#" in own) * stems.count(own))
+    run = [at for at, own in enumerate(stems) if own == stem and "#" in own]
+    numbers = [int(_figure(header[at])) for at in run]
+    is_run = len(run) >= 4 and numbers[0] <= 1 and numbers == sorted(set(numbers))
+    return run if is_run else []
+
+
+def _figure(text: str) -> str:
+    return "".join(re.findall(r"\d{1,9}", text)[:1])
+
+
 def unpivoted(table: Download, reading: Reading) -> Download:
-    """The table with a row for each cell under a time, unless the user takes one such column."""
-    across, titles = times_across(table.titles), table.titles
+    """The table with a row for each cell under a time, unless the user takes one such column.
+
+    Numbered columns with unknown headers are times if the user names the first as such.
+    """
+    titles, run = table.titles, numbered_run(table.titles)
+    named = [
+        name
+        for name in ("time", "part")
+        if run and run[:1] == named_columns(reading.columns.get(name, ""), titles)
+    ]
+    across = times_across(titles) or (run if named else [])
     others = [at for at in range(len(titles)) if at not in across]
     if not across or {*named_columns(reading.columns.get("value", ""), titles)} & {*across}:
         return table
     dates = (rough_moment(cell) for at in others for cell in table.sample(at)[:5])
-    if len({date.time() for date in dates if date}) > 1:
+    if not named and len({date.time() for date in dates if date}) > 1:
         return table  # The rows have times of day, so the numbers are those of nodes or the like.
     check_size(table.source, len(table.rows) * len(across), "values")
     labels = [titles[at] for at in across]
+    labels = labels if times_across(titles) else [*map(_figure, labels)]
     if is_clock(labels[-1]) and time_of_day(labels[0]) and not time_of_day(labels[-1]):
         labels[-1] = "24:00"
     rows = [
@@ -82,6 +108,7 @@ def unpivoted(table: Download, reading: Reading) -> Download:
         for label, column in zip(labels, across, strict=True)
     ]
     span = f"{titles[across[0]]} ... {titles[across[-1]]}"
+    reading.columns |= dict.fromkeys(named, span)
     titles = [*(titles[at] for at in others), span, f"under {span}"]
     return replace(table, titles=titles, rows=rows, is_unpivoted=True)
 
@@ -115,11 +142,14 @@ def with_day(table: Download, reading: Reading) -> Download:
 
 
 def with_colons(table: Download) -> Download:
-    """The table with times of day such as 0030 or 2400 written as 00:30 and 24:00."""
+    """The table with times of day such as 0030 or 7.15 written as 00:30 and 07:15."""
     for at, title in enumerate(table.titles):
         cells = table.sample(at) if _OF_THE_CLOCK.match(spaced_words(title)) else []
-        if all(map(_HHMM.fullmatch, cells)) and any(len(cell) == 4 for cell in cells):
-            texts = (text.zfill(4) if text.isdigit() else "" for text in table.texts(at))
+        if all(map(_HHMM.fullmatch, cells)) and any(len(cell) >= 4 for cell in cells):
+            texts = (
+                text.replace(".", "").zfill(4) if _HHMM.fullmatch(text) else ""
+                for text in table.texts(at)
+            )
             rows = [
                 (number, [*row[:at], f"{text[:2]}:{text[2:]}", *row[at + 1 :]] if text else row)
                 for (number, row), text in zip(table.rows, texts, strict=True)

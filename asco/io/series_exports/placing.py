@@ -37,7 +37,7 @@ def stamped_entries(
     remarks: list[str],
 ) -> tuple[list[Entry], str]:
     """Entries that have times, in UTC; and, if each has but one, how that was taken."""
-    entries = on_grid(entries, remarks)
+    entries = on_grid(entries, zone, remarks)
     parts = _parts(entries, table, columns)
     if not parts and any(entry.end for entry in entries):
         return [*in_utc(entries, zone, remarks)], ""

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, time, timedelta, tzinfo
 from itertools import pairwise
 from statistics import median
 
-from asco.io.series_exports.clock import Entry, in_utc, rounded_up, seconds
+from asco.io.series_exports.clock import Entry, change_at, in_utc, rounded_up, seconds
 from asco.io.tables.series_steps import distances, regular_lengths
 from asco.io.text.problems import BadValue
 
@@ -13,11 +13,12 @@ ONLY_ONE_TIME = "has only one time, so its step has no length; add a column 'end
 
 _DAY = timedelta(days=1)
 _USUAL_SECONDS = (60, 300, 600, 900, 1800, 3600)
+_SHARE_ON_GRID = 0.9
 _LARGEST_SHARE_OFF = 0.2
 _MOST_SECONDS_OFF = 120
 
 
-def on_grid(entries: Sequence[Entry], remarks: list[str]) -> Sequence[Entry]:
+def on_grid(entries: Sequence[Entry], zone: tzinfo, remarks: list[str]) -> Sequence[Entry]:
     """The entries at round times, if they are uneven only by the moment at which each was taken."""
     starts = sorted({seconds(entry.start) for entry in entries})
     if len(set(apart := distances(starts))) < 2 and (len(starts) != 2 or apart[0] % 60 == 0):
@@ -30,16 +31,26 @@ def on_grid(entries: Sequence[Entry], remarks: list[str]) -> Sequence[Entry]:
         clock = seconds(moment.replace(tzinfo=None))
         return (clock + step / 2) % step - step / 2
 
-    worst = max(abs(off(time)) for entry in entries for time in (entry.start, entry.end) if time)
-    if not 0 < worst <= most or abs(usual - step) > 2 * most:
+    # A market may also run out of turn, and those times stay.
+    times = {time for entry in entries for time in (entry.start, entry.end) if time}
+    near = sorted((time for time in times if abs(off(time)) <= most), key=lambda t: -abs(off(t)))
+    rounded = {t: (t - timedelta(seconds=off(t) - 0.5)).replace(microsecond=0) for t in near}
+    # Two starts near one round time are two runs, so only the nearer is moved.
+    for pair in pairwise(sorted({entry.start for entry in entries} & {*near}, key=seconds)):
+        if rounded[pair[0]] == rounded[pair[1]] and not change_at(pair[0], zone):
+            farther = max(pair, key=lambda time: abs(off(time)))
+            rounded[farther] = farther
+    if len(near) < _SHARE_ON_GRID * len(times) or abs(usual - step) > 2 * most or not off(near[0]):
         return entries
-
-    def rounded(moment: datetime) -> datetime:
-        moment -= timedelta(seconds=off(moment) - 0.5)
-        return moment.replace(microsecond=0)
-
+    worst = abs(off(near[0]))
     remarks.append(f"times rounded to whole {step // 60} minutes, by up to {worst:.3g} seconds")
-    return [e._replace(start=rounded(e.start), end=e.end and rounded(e.end)) for e in entries]
+    return [
+        entry._replace(
+            start=rounded.get(entry.start, entry.start),
+            end=entry.end and rounded.get(entry.end, entry.end),
+        )
+        for entry in entries
+    ]
 
 
 def with_closing_midnights(entries: Sequence[Entry]) -> list[Entry]:

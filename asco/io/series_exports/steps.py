@@ -39,10 +39,13 @@ def spans_of(
     )
     for before, step in joined.clashes:
         start, fix = local(step.start, zone), "keep one series with --where HEADER=VALUE"
+        other = "give the zone with --time-zone, if clocks go back then"
+        if " 00:00" in start:
+            other = "name a column with the times of day, by --column time=HEADER"
         if before.start == step.start or before.end is None:
             raise BadValue(
                 f"rows {before.row} and {step.row} both start at {start}, but differ; {fix}, or "
-                "give the zone with --time-zone, if clocks go back then"
+                f"{other}"
             )
         raise BadValue(
             f"row {before.row} lasts until {local(before.end, zone)}, but row {step.row} starts "

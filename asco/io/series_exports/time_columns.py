@@ -240,8 +240,10 @@ class _Finder:
         return columns[0]
 
     def _zone_columns(self) -> list[int]:
-        """By their headers, or because they hold nothing but UTC, or names for both seasons."""
-        seasons = r"UTC|GMT|BST|[CEW]ES?T|MES?Z|[ECMP][SD]T|AE[SD]T"
+        """By their headers, or because they hold nothing but common names of zones."""
+        seasons = (
+            r"(UTC|GMT)[ +\d:-]*|BST|[CEW]ES?T|MES?Z|[ECMP][SDP]T|AE[SD]T|(Europe|America|Asia)/\w+"
+        )
         return [
             at
             for at, cells in self._samples.items()

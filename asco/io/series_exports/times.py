@@ -7,7 +7,7 @@ from typing import cast
 
 from asco.errors import InputError
 from asco.io.series_exports.clock import Entry
-from asco.io.series_exports.download import Download, mostly
+from asco.io.series_exports.download import Download, cell_text, mostly
 from asco.io.series_exports.labels import (
     OF_THE_FILE,
     PeriodNumber,
@@ -31,7 +31,8 @@ from asco.io.text.problems import BadValue, Unsettled, listed, shown
 from asco.io.text.reading import DATE_ORDERS, Reading, TableOptions
 
 _HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
-_REPEATED = re.compile(r"(?<=:\d\d) ?(\(?DST\)?|\*)$")
+_REPEATED = re.compile(r"(?<=[: ]\d\d) ?(\(?DST\)?|\*)$")
+_IN_TEXT = "the text around the table"
 _OF_TIMES = re.compile(r"(?i)times?\b|hours?\b|zeit|heure|hora")
 
 
@@ -59,7 +60,8 @@ class TimeReader:
         self._zone_cells = {
             at: [*map(zone_in_cell, table.texts(own))]
             for at, own in columns.zones.items()
-            if len({*table.texts(own)} - {""}) > 1 and not is_zone_forced
+            if len({*table.texts(own)} - {""}) > 1
+            and not (is_zone_forced or named_zone(table.titles[at]))
         }
         names = {name for _, name in parts}.union(*self._zone_cells.values())
         self._named = None if is_zone_forced else self._named_zone(names)
@@ -116,10 +118,10 @@ class TimeReader:
         if self._given and any(
             zone.utcoffset(d) != self._given.utcoffset(d) for d in dates.values()
         ):
-            if place == "the title":
+            if place == _IN_TEXT:
                 raise InputError(
-                    f"{self._table.source}: the title says {zone}, but --time-zone says "
-                    f"{self._given}; leave it out, or add --force-zone if the title is wrong"
+                    f"{self._table.source}: {place} says {zone}, but --time-zone says "
+                    f"{self._given}; leave it out, or add --force-zone if that is wrong"
                 )
             self.remarks.append(f"--time-zone {self._given} is not used, as the file names its own")
         return zone, f"{zone}, as {place} says"
@@ -143,25 +145,27 @@ class TimeReader:
         table, columns = self._table, self._columns
         titles = [table.titles[at] for at in (columns.time, columns.day) if at is not None]
         places = [(title, "the header") for title in titles]
-        if (own := columns.zones.get(columns.time)) is not None and not self._zone_cells:
-            places += [
-                (zone_in_cell(c), f"column {shown(table.titles[own])}")
-                for c in table.sample(own)[:1]
-            ]
+        own = None if self._zone_cells else columns.zones.get(columns.time)
+        cell = next(iter(table.sample(own)), "") if own is not None else ""
+        if own is not None and cell and not any(named_zone(title) for title in titles):
+            stated = named_zone(zone_in_cell(cell)) or NamedZone(cell, None)
+            if "local" not in cell.lower():
+                return stated, f"column {shown(table.titles[own])}"
         regions = {(named := named_zone(name)) and named.zone: name for name in names_in_cells}
         regions = {
             zone: name for zone, name in regions.items() if zone and zone.utcoffset(None) is None
         }
         if len(regions) == 1:
             places += [(str(zone), "a name in its cells") for zone in regions]
+        below = ([*filter(None, map(cell_text, row))] for _, row in table.rows[-5:])
         places += [
-            (line, "the title")
-            for line in table.preamble
+            (line, _IN_TEXT)
+            for line in (*table.preamble, *(cells[0] for cells in below if len(cells) == 1))
             if _OF_TIMES.search(line) and not OF_THE_FILE.search(line)
         ]
         if header_key(titles[0]) == "settlementdate" and str(self._given).startswith("Australia/"):
             places.append(("AEST", "the header is that of Australia's market, whose clock"))
-        found = ((named_zone(text, is_prose=place == "the title"), place) for text, place in places)
+        found = ((named_zone(text, is_prose=place == _IN_TEXT), place) for text, place in places)
         return next(((named, place) for named, place in found if named), None)
 
     def _date_reader(self, texts: set[str], reading: Reading, *, has_clock: bool) -> MomentReader:

@@ -42,12 +42,12 @@ _DOUBTFUL = {
 }
 _SPELT_OUT = re.compile(r"(?:(A)USTRALIAN )?(EASTERN|CENTRAL|MOUNTAIN|PACIFIC) (STANDARD|DAYLIGHT)")
 _UTC = re.compile(r"(?:UTC|GMT)(?![A-Z/])(?: ?([+-]) ?(\d\d?)(?::?([0-5]\d))?)?")
-_OFFSET = re.compile(r"[+-]?\d\d?(:?[0-5]\d)?")
+_OFFSET = re.compile(r"[+-]?\d\d?(:[0-5]\d)?|[+-]\d{4}")
 _REGION = re.compile(r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US|Etc)/[\w/+-]+")
 
 
 class NamedZone(NamedTuple):
-    """A zone as a file names it: the `zone` that is surely meant, or the `offset` of the name."""
+    """A zone as a file names it: the `zone` that is surely meant, or its usual `offset`."""
 
     name: str
     zone: tzinfo | None
@@ -103,7 +103,7 @@ def chosen_zone(
     for date in dates:
         local = date.replace(tzinfo=given)
         if local.utcoffset() != named.offset and local.tzname() != named.name:
-            offset = str(timezone(named.offset or timedelta())).removeprefix("UTC")
+            offset = str(timezone(named.offset)).removeprefix("UTC") if named.offset else "ZONE"
             raise InputError(
                 f"{place} says {named.name}, but {given} is on {local.tzname()} on {date:%F}. If "
                 f"the times are in {named.name} all year, give --time-zone={offset}; if they are "

@@ -97,10 +97,12 @@ def regular_lengths(times: Sequence[float]) -> list[float]:
     """The length of the step at each of several ordered times; the last is like the one before.
 
     A distance above the shortest is a gap, except for a run of them at either end: there a market
-    has switched, as from 60 to 15 minutes.
+    has switched, as from 60 to 15 minutes. A few odd short ones are runs out of turn.
     """
     apart = [abs(after - time) for time, after in pairwise(times)]
-    shortest = min(apart)
+    shortest, [(usual, count)] = min(apart), Counter(apart).most_common(1)
+    if count >= _REGULAR_SHARE * len(apart) and any(d < usual and usual % d for d in apart):
+        return [min(distance, usual) for distance in (*apart, usual)]
     first, last = apart.index(shortest), len(apart) - apart[::-1].index(shortest)
 
     def outer(part: Sequence[float]) -> list[float]:
