@@ -129,7 +129,8 @@ def _built(
         else:
             _find_series(site_table, files, names)
     with reading.problems.gathering():
-        layout = replace(JOBS, optional=["data"]) if lacks_network(site_table) else JOBS
+        has_network = site_table.rows and not lacks_network(site_table)
+        layout = JOBS if has_network else replace(JOBS, optional=["data"])
         job_table = job_file.records(layout, reading, names, has_cores)
         jobs, rules["calendar"] = build_jobs(job_table, rules.get("calendar"))
         check_network(site_table, jobs)

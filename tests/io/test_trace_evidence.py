@@ -155,6 +155,7 @@ def test_a_unit_that_nothing_states_is_said_to_be_assumed():
             for n in (1, 10**3, 10**6, 10**9)
         ),
         f"submit,runtime\n{UNIX}000,3600",
+        f"name,submit,runtime\na,{UNIX},3600\nTotal,{3 * UNIX},3600",
         json.dumps([{"submit": UNIX, "runtime": 3600, "hosts": ["a"]}]),
         f"; Version: 2.2\n1 {UNIX} -1 3600 1" + " -1" * 13,
     ],
@@ -164,6 +165,11 @@ def test_unix_times_are_dates(log):
     assert instance.calendar.date(instance.jobs[0].arrival) == datetime.fromtimestamp(UNIX, UTC)
     assert run_of(instance) == pytest.approx((1, 1))
     assert "Unix times, from 2026-06-15 18:05:00+02:00" in account.assumed[0]
+
+
+def test_times_that_are_not_all_unix_times_are_said_to_stay_numbers():
+    instance, account = imported(f"submit,runtime\n17,1\n{UNIX},1\n{UNIX},1")
+    assert (instance.calendar, "not Unix times" in account.assumed[0]) == (None, True)
 
 
 def test_unix_times_can_be_cut_by_unix_times_or_be_left_as_numbers():

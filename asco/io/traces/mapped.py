@@ -86,7 +86,7 @@ class TableReader:
         self.formula = formula = self.choose_formula()
         spans = ["start", "end"] if self.is_slurm or (formula and formula.start) else []
         times = list(dict.fromkeys([arrival, "deadline", *spans]))
-        plain_unit = unify_times(records, times, trace, unix_times=self.wanted.unix_times)
+        plain_unit = unify_times(records, times, name, trace, unix_times=self.wanted.unix_times)
         numbers = records.numbers(arrival, "deadline", "workload", "data")
         unclear: list[object] = []
         moments = MomentReader(

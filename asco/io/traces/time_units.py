@@ -8,6 +8,8 @@ from asco.io.tables.records import Records
 from asco.io.text.durations import in_seconds, stated_time
 from asco.io.text.moments import is_date
 from asco.io.text.problems import BadValue, shown
+from asco.io.text.values import is_total
+from asco.io.traces.lenient import Cells
 from asco.io.traces.trace import Trace
 from asco.problem.dates import UNIT_SECONDS, Calendar
 
@@ -17,14 +19,15 @@ _UNIX_UNITS = ("seconds", "milliseconds", "microseconds", "nanoseconds")
 
 
 def unify_times(
-    records: Records, fields: Sequence[str], trace: Trace, *, unix_times: bool
+    records: Records, fields: Sequence[str], label: str, trace: Trace, *, unix_times: bool
 ) -> str | None:
     """Bring the numbers in columns of moments, the arrival's first, into one unit: `trace.unit`.
 
-    Returns the unit of plain run times, or None if the table shows none.
+    `label` is the field of names. Returns the unit of plain run times, if the table shows one.
     """
     arrival = fields[0]
-    numbers = {name: _numbers(records, name) for name in fields if name in records.titles}
+    rows = [row for row in records.rows if not is_total(row.get(label))]
+    numbers = {name: _numbers(records, rows, name) for name in fields if name in records.titles}
     stated = {name: stated_time(records.titles[name]) for name in numbers if numbers[name]}
     unix = {
         name: unit
@@ -58,11 +61,16 @@ def unify_times(
 
 def date_unix_times(trace: Trace, zone: tzinfo | None) -> None:
     """If all arrivals are Unix times, count from the midnight before them, as dates do."""
-    arrivals = [job.arrival for job in trace.jobs]
-    if trace.is_dated or trace.unit != "seconds" or not _is_unix(min(arrivals), max(arrivals)):
+    if trace.is_dated:
+        return
+    arrivals = sorted(job.arrival for job in trace.jobs)
+    if trace.unit != "seconds" or not _is_unix(arrivals[0], arrivals[-1]):
+        if unix_seconds(arrivals[len(arrivals) // 2]):
+            ends = f"{arrivals[0]:.15g} to {arrivals[-1]:.15g}"
+            trace.assumed.append(f"arrivals from {ends} are plain numbers, not Unix times")
         return
     zone = zone or (trace.calendar.origin.tzinfo if trace.calendar else UTC)
-    first = datetime.fromtimestamp(min(arrivals), zone)
+    first = datetime.fromtimestamp(arrivals[0], zone)
     origin = datetime.combine(first.date(), time(), zone)
     trace.calendar, trace.is_dated = Calendar(origin, "seconds"), True
     trace.unix_zero = zero = origin.timestamp()
@@ -96,10 +104,10 @@ def _is_unix(first: float, last: float) -> bool:
     return _UNIX_SECONDS[0] <= first <= last < _UNIX_SECONDS[1]
 
 
-def _numbers(records: Records, name: str) -> dict[object, float]:
+def _numbers(records: Records, rows: Sequence[Cells], name: str) -> dict[object, float]:
     """The value of each cell that is a number. Faults are reported when their rows are read."""
     read, numbers = records.numbers(name, "deadline", "workload", "data"), {}
-    cells = set(records.cells(name)) - {None}
+    cells = {row[name] for row in rows} - {None}
     others = [cell for cell in cells if not is_date(cell)]
     for cell in others:
         with suppress(BadValue):
@@ -108,7 +116,5 @@ def _numbers(records: Records, name: str) -> dict[object, float]:
     return numbers if 2 * len(numbers) > len(cells) - len(others) else {}
 
 
-def _replaced(
-    row: Mapping[str, object], name: str, cells: Mapping[object, float | None]
-) -> Mapping[str, object]:
+def _replaced(row: Cells, name: str, cells: Mapping[object, float | None]) -> Cells:
     return {**row, name: cells[row[name]]} if row[name] in cells else row
