@@ -147,13 +147,16 @@ def _conflict_table(instance: "Instance", names: Sequence[str]) -> "Table":
     from rich.table import Table
 
     from asco.problem.rounding import interval, number
+    from asco.problem.units import core_name
     from asco.report.wording import plain
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for header in ("Job", "Home"):
         table.add_column(header, overflow="fold")
     has_cores = "cores" in instance.fleet_fields
-    for header in ("Arrival", "Deadline", "Workload", "Data", *["Cores"] * has_cores):
+    parts = core_name(instance.units)
+    cores = [parts[0].upper() + parts[1:]] * has_cores
+    for header in ("Arrival", "Deadline", "Workload", "Data", *cores):
         table.add_column(header, justify="right", overflow="fold")
     for name in names[:_MOST_JOBS_SHOWN]:
         job = instance.jobs[instance.job_index[name]]
@@ -191,6 +194,7 @@ def _remedies(
 ) -> Iterator[tuple[str, str]]:
     from asco.problem.phrases import count
     from asco.problem.rounding import rounded_down, rounded_up
+    from asco.problem.units import with_unit
     from asco.report.wording import plain
 
     if answer.drop is not None:
@@ -214,6 +218,10 @@ def _remedies(
             if answer.extension_proved:
                 is_exact = rounded_up(answer.extension) == rounded_down(answer.extension)
                 proof = "the least possible" + ("" if is_exact else ", rounded up")
-            yield "Extend", f"every deadline by {rounded_up(answer.extension)} ({proof})"
+            unit = instance.calendar.unit if instance.calendar else None
+            yield (
+                "Extend",
+                f"every deadline by {with_unit(rounded_up(answer.extension), unit)} ({proof})",
+            )
     if answer.drop is None and answer.extension_bound is None and answer.stop_reason == "finished":
         yield "Next", "--drop finds the fewest jobs to drop, --extend the least extension"

@@ -2,7 +2,7 @@
 
 from asco.exchange.choice import Choice
 from asco.problem.phrases import count
-from asco.problem.rounding import number
+from asco.problem.rounding import amount
 
 
 def choice_document(choice: Choice | None) -> dict[str, object]:
@@ -19,12 +19,12 @@ def choice_document(choice: Choice | None) -> dict[str, object]:
     }
 
 
-def choice_verdict(chooser: str, choice: Choice) -> str:
+def choice_verdict(chooser: str, choice: Choice, unit: str | None) -> str:
     jobs, scheduled = count(len(choice.sites), "job"), choice.scheduled
     some = "{} of them"
     if choice.weight is not None:
         jobs, some = f"{jobs} of weight {choice.weight}", "jobs of weight {}"
-    lead = f"The solution of {chooser} gives sites to {jobs} at cost {number(choice.cost)}."
+    lead = f"The solution of {chooser} gives sites to {jobs} at cost {amount(choice.cost, unit)}."
     if choice.schedulable:
         return f"{lead} This choice can be scheduled."
     if choice.schedulable is None:

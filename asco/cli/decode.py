@@ -101,10 +101,12 @@ def _under_model_rules(reader: InstanceReader, instance: "Instance", model: Path
 def _print(instance: "Instance", result: "DecodedResult") -> None:
     from asco.cli.choice_output import choice_verdict
     from asco.cli.terminal import console, print_result
+    from asco.problem.units import cost_unit
 
     out = console()
     if result.choice is not None:
-        out.print(f"{choice_verdict(result.formulation, result.choice)}\n")
+        unit = cost_unit(instance.units, instance.minimise)
+        out.print(f"{choice_verdict(result.formulation, result.choice, unit)}\n")
     print_result(instance, result)
     if result.solver_status is not None and result.status in ("feasible", "unknown"):
         about = "" if result.formulation == "time-indexed" else f" about {result.formulation}"

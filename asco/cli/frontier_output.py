@@ -12,9 +12,11 @@ from asco.cli.gap_output import cost_meaning, share
 from asco.cli.measuring import admitted_cells, admitted_headers, new_table
 from asco.cli.terminal import console
 from asco.problem.instance import Instance
+from asco.problem.lacking import warning_on_savings
 from asco.problem.phrases import count
 from asco.problem.rounding import number, rounded_down
-from asco.report.wording import plain
+from asco.problem.units import cost_unit, titled
+from asco.report.wording import WARNING, plain
 
 MOST_POINTS = 30
 
@@ -54,12 +56,13 @@ def print_admission(
 ) -> None:
     out, is_weighted = console(), "weight" in instance.fleet_fields
     amount = "so much weight" if is_weighted else "so many jobs"
-    meaning = cost_meaning(instance.carbon_price, instance.minimise)
+    meaning = cost_meaning(instance.carbon_price, instance.minimise, instance.units)
+    title = titled("Cost", cost_unit(instance.units, instance.minimise))
     out.print(f"Least cost of admitting at least {amount}: {_tally(points)}", style="bold")
     if meaning:
         out.print(meaning)
     adds = "Last step adds" if is_weighted else "Last job adds"
-    table = new_table([], [*admitted_headers("Jobs", is_weighted), "Cost", adds, "Lower bound"])
+    table = new_table([], [*admitted_headers("Jobs", is_weighted), title, adds, "Lower bound"])
     for before, point in _sample(list(zip([None, *points], points, strict=False))):
         step = ""
         if before and _follows(before, point):
@@ -74,7 +77,7 @@ def print_admission(
         out.print("The cost may also step between these points", style="dim")
     if standings:
         for_cost = "Weight for that cost" if is_weighted else "Jobs for that cost"
-        headers = [*admitted_headers("Admitted", is_weighted), "Cost", "Cost gap", for_cost]
+        headers = [*admitted_headers("Admitted", is_weighted), title, "Cost gap", for_cost]
         table = new_table(["Method"], headers)
         for place in standings:
             table.add_row(
@@ -95,8 +98,10 @@ def print_carbon(instance: Instance, points: Sequence[CarbonPoint]) -> None:
         return
     out.print(f"Money against carbon, as the price of carbon rises: {_tally(points)}", style="bold")
     out.print(_admitted(instance, points))
-    prices = ["A unit saved costs", "On average"]
-    table = new_table([], ["Money", "Carbon", "Money added", "Carbon saved", *prices, "Gap"])
+    units = instance.units
+    totals = [titled(kind.capitalize(), units.get(kind)) for kind in ("money", "carbon")]
+    prices = [f"A {units.get('carbon', 'unit')} saved costs", "On average"]
+    table = new_table([], [*totals, "Money added", "Carbon saved", *prices, "Gap"])
     first = points[0]
     for point in _sample(points):
         saving = [""] * 4
@@ -116,6 +121,8 @@ def print_carbon(instance: Instance, points: Sequence[CarbonPoint]) -> None:
         out.print("~ marks a step within which there may be other points", style="dim")
     if not points[-1].cleanest:
         out.print("A schedule with less carbon than the last is not ruled out", style="dim")
+    if warning := warning_on_savings(instance.sites):
+        console().print(f"{WARNING}: {warning}", style="yellow")
 
 
 def _admitted(instance: Instance, points: Sequence[CarbonPoint]) -> str:

@@ -24,7 +24,7 @@ from asco.cli.times import Seconds, generated_time
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from asco.analysis.campaign.cases import Source
+    from asco.analysis.campaign.cases import Case, Source
     from asco.analysis.gap_row import GapRow
     from asco.problem.instance import Instance
 
@@ -158,9 +158,9 @@ def command(
             if output is not None and not delivery.has_failed:
                 advice = f"{output} holds the finished rows; run the same command to go on"
             click.echo(f"Interrupted. {advice}.", err=True)
-            _deliver(delivery, progress.rows, None, None, as_json)
+            _deliver(delivery, progress.rows, cases, None, None, as_json)
             raise SystemExit(EXIT_UNKNOWN) from None
-        _deliver(delivery, rows, summary, figure, as_json)
+        _deliver(delivery, rows, cases, summary, figure, as_json)
     if any(row.outcome == "invalid" for row in rows):
         raise SystemExit(EXIT_NO)
 
@@ -200,6 +200,7 @@ def _assigned(load: "Callable[[], Instance]", assignment: str | None) -> "Instan
 def _deliver(
     delivery: Delivery,
     rows: list["GapRow"],
+    cases: list["Case"],
     summary: Path | None,
     figure: Path | None,
     as_json: bool,
@@ -210,7 +211,7 @@ def _deliver(
     from asco.cli.measuring import write_table
 
     def in_words() -> None:
-        print_rows(rows)
+        print_rows(rows, {case.name: case.units for case in cases})
         print_faults(rows, to_error=False)
 
     if summary is not None:

@@ -1,7 +1,7 @@
 """Gaps on the terminal."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from asco.cli.measuring import admitted_cells, admitted_headers, new_table, prog
 from asco.cli.terminal import console, error_console
 from asco.problem.phrases import count, rules
 from asco.problem.rounding import number
+from asco.problem.units import Units, carbon_price, cost_unit, titled
 from asco.report.wording import plain
 
 MOST_FAULTS = 10
@@ -61,15 +62,15 @@ def share(gap: float | None, is_proved: bool | None = True) -> str:
     return "<0.01%" if 0 < gap < 5e-5 else f"{gap:.2%}"
 
 
-def cost_meaning(carbon_price: float | None, minimise: str | None) -> str:
+def cost_meaning(price: float | None, minimise: str | None, units: Units) -> str:
     """Empty where the cost is plain money."""
     if minimise == "carbon":
         return "The cost is the carbon alone."
-    return f"The cost includes carbon at {number(carbon_price)} a unit." if carbon_price else ""
+    return f"The cost includes carbon at {carbon_price(number(price), units)}." if price else ""
 
 
-def print_rows(rows: Sequence[GapRow]) -> None:
-    """One instance's rows in full, or else the summary by method."""
+def print_rows(rows: Sequence[GapRow], units: Mapping[str, Units]) -> None:
+    """One instance's rows in full, or else the summary by method. `units` are by instance."""
     out = console()
     instances = len({row.instance for row in rows})
     if instances == 1:
@@ -79,7 +80,7 @@ def print_rows(rows: Sequence[GapRow]) -> None:
             sizes += f" of weight {first.total_weight}"
         asked = rules(first.slot, bool(first.preemptive))
         out.print(f"{plain(first.instance)}: {sizes}, {asked}", style="bold")
-        _print_instance(rows)
+        _print_instance(rows, units.get(first.instance, {}))
     elif instances:
         out.print(count(instances, "instance"), style="bold")
         out.print()
@@ -103,17 +104,18 @@ def print_faults(rows: Sequence[GapRow], *, to_error: bool) -> None:
         out.print(f"... and {count(more, 'more row')}; -o FILE or --json lists them all")
 
 
-def _print_instance(rows: Sequence[GapRow]) -> None:
+def _print_instance(rows: Sequence[GapRow], units: Units) -> None:
     out, is_weighted = console(), rows[0].total_weight is not None
     if scored := [row for row in rows if row.outcome == "scored"]:
         most = min(row.admitted_bound or 0 for row in scored)
         amount = f"a weight of {most}" if is_weighted else count(most, "job")
         out.print(f"No schedule admits more than {amount}.")
-    if meaning := cost_meaning(rows[0].carbon_price, rows[0].minimise):
+    if meaning := cost_meaning(rows[0].carbon_price, rows[0].minimise, units):
         out.print(meaning)
     admitted = admitted_headers("Admitted", is_weighted)
     gaps = ("Admission gap", "Cost gap", "Placement gap")
-    table = new_table(["Method"], [*admitted, "Cost", *gaps, "Proved"])
+    cost = titled("Cost", cost_unit(units, rows[0].minimise))
+    table = new_table(["Method"], [*admitted, cost, *gaps, "Proved"])
     for row in rows:
         if row.cost is None:
             table.add_row(plain(row.method), row.outcome)

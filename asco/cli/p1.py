@@ -18,6 +18,7 @@ from asco.cli.instance_flags import InstanceReader, instance_flags
 
 if TYPE_CHECKING:
     from asco.exchange.comparing import P1Comparison
+    from asco.problem.instance import Instance
     from asco.problem.result import Objective
 
 
@@ -61,7 +62,7 @@ def command(
             progress=progress,
         )
     with delivering(as_json) as delivery:
-        delivery.show(lambda: _document(comparison), lambda: _print(comparison))
+        delivery.show(lambda: _document(comparison), lambda: _print(instance, comparison))
     context.exit(EXIT_BY_STATUS[comparison.status])
 
 
@@ -80,16 +81,18 @@ def _document(comparison: "P1Comparison") -> dict[str, object]:
     }
 
 
-def _print(comparison: "P1Comparison") -> None:
+def _print(instance: "Instance", comparison: "P1Comparison") -> None:
     from rich import box
     from rich.table import Table
 
     from asco.cli.choice_output import choice_verdict
     from asco.cli.terminal import console
     from asco.problem.rounding import number
+    from asco.problem.units import cost_unit, titled
 
+    unit = cost_unit(instance.units, instance.minimise)
     table = Table("", "Status", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for header in ("Jobs", "Cost"):
+    for header in ("Jobs", titled("Cost", unit)):
         table.add_column(header, justify="right")
 
     def add(label: str, status: str, jobs: int | None, cost: float | None) -> None:
@@ -107,6 +110,6 @@ def _print(comparison: "P1Comparison") -> None:
     out = console()
     out.print(table)
     if choice is not None:
-        out.print(f"\n{choice_verdict('P1', choice)}")
+        out.print(f"\n{choice_verdict('P1', choice, unit)}")
     elif comparison.status == "infeasible" and optimum.admitted is not None:
         out.print("\nP1 refuses this instance, although a schedule exists.")

@@ -13,6 +13,7 @@ import click
 from asco.problem.instance import Instance
 from asco.problem.result import Progress, relative_gap
 from asco.problem.rounding import percent, rounded_down
+from asco.problem.units import cost_unit, with_unit
 from asco.report.wording import bounded_cost, is_weighted
 
 if TYPE_CHECKING:
@@ -49,11 +50,13 @@ def live_progress(
 def describe(state: Progress, instance: Instance | None = None) -> str:
     """The best schedule and the bounds, on one line."""
     aim = instance.minimise if instance else "cost"
+    unit = cost_unit(instance.units, aim) if instance else None
     if state.admitted is None or state.cost is None:
-        bound = "" if state.cost_bound is None else f", {aim} >= {rounded_down(state.cost_bound)}"
-        return f"no schedule yet{bound}"
+        if state.cost_bound is None:
+            return "no schedule yet"
+        return f"no schedule yet, {aim} >= {with_unit(rounded_down(state.cost_bound), unit)}"
     jobs = f"{'weight' if instance and is_weighted(instance) else 'jobs'} {state.admitted}"
-    cost = f"{aim} {bounded_cost(state.cost, state.cost_bound, 'bound')}"
+    cost = f"{aim} {bounded_cost(state.cost, state.cost_bound, 'bound', unit=unit)}"
     if state.admitted_bound is not None:
         jobs += f" (bound {state.admitted_bound})"
     if (least := state.placement_bound) is not None and least != state.cost_bound:

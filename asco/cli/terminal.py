@@ -12,9 +12,10 @@ from rich.table import Table
 from rich.text import Text
 
 from asco.problem import rounding
-from asco.problem.instance import Instance
+from asco.problem.instance import Instance, counts_energy
 from asco.problem.phrases import count
 from asco.problem.result import Rejection, Result
+from asco.problem.units import titled
 from asco.report import wording
 from asco.report.usage import SiteUsage, heaviest_first, site_usage, time_span
 from asco.report.wording import plain
@@ -23,6 +24,12 @@ MOST_SITES = 20
 MOST_REJECTIONS = 10
 _NAME_WIDTH = 40
 _PIPE_WIDTH = 200
+_UNIT_KINDS = {
+    "Energy cost": "money",
+    "Network cost": "money",
+    "Energy used": "energy",
+    "Carbon": "carbon",
+}
 _STATUS_STYLES = {
     "optimal": "bold green",
     "feasible": "bold yellow",
@@ -85,7 +92,7 @@ def print_facts(out: Console, facts: Mapping[str, str]) -> None:
     grid.add_column(overflow="fold")
     for label, text in facts.items():
         if text:
-            grid.add_row(label, text)
+            grid.add_row(label, text, style="yellow" if label == wording.WARNING else None)
     _print_grid(out, grid)
 
 
@@ -98,6 +105,7 @@ def _site_table(instance: Instance, result: Result) -> Table:
         sites.sort(key=lambda site: (-abs(site.carbon if by_carbon else site.money), -site.jobs))
         sites, rest = sites[: MOST_SITES - 1], sites[MOST_SITES - 1 :]
     decimals = rounding.decimals(c for s in sites for c in (s.energy_cost, s.network_cost))
+    energy_decimals = rounding.decimals(site.energy_used for site in sites)
     carbon_decimals = rounding.decimals(site.carbon for site in sites)
 
     def cells(group: Sequence[SiteUsage]) -> dict[str, str]:
@@ -108,8 +116,9 @@ def _site_table(instance: Instance, result: Result) -> Table:
             "Moved in": str(sum(site.moved_in for site in group)),
             "Moved out": str(sum(site.moved_out for site in group)),
             "Busy": f"{busy:.0%}",
-            "Energy": f"{sum(site.energy_cost for site in group):{decimals}}",
-            "Network": f"{sum(site.network_cost for site in group):{decimals}}",
+            "Energy cost": f"{sum(site.energy_cost for site in group):{decimals}}",
+            "Network cost": f"{sum(site.network_cost for site in group):{decimals}}",
+            "Energy used": f"{sum(site.energy_used for site in group):{energy_decimals}}",
             "Carbon": f"{sum(site.carbon for site in group):{carbon_decimals}}",
         }
 
@@ -117,11 +126,16 @@ def _site_table(instance: Instance, result: Result) -> Table:
     if rest:
         rows.append((f"({len(rest)} others)", cells(rest)))
     applies = {"Weight": wording.is_weighted(instance), "Carbon": instance.has_carbon}
+    applies["Energy used"] = counts_energy(instance)
     headers = [header for header in rows[0][1] if applies.get(header, True)]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     table.add_column("Site", overflow="fold")
+    is_wide = instance.units or any(applies.values())
     for header in headers:
-        table.add_column(header, justify="right", overflow="fold")
+        unit = instance.units.get(_UNIT_KINDS.get(header, ""))
+        # A word a line, so that all columns fit into 80 characters.
+        title = titled(header, unit).replace(" ", "\n") if is_wide else header
+        table.add_column(title, justify="right", overflow="fold")
     for label, row in rows:
         table.add_row(label, *(row[header] for header in headers))
     return table

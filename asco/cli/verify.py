@@ -149,18 +149,22 @@ def _other_terms(
     instance: "Instance", own: "Instance", result: "Result", has_flags: bool
 ) -> Iterator[str]:
     """The cost in the terms that are not shown, where the result's are not the instance's."""
-    from asco.problem.rounding import number
+    from asco.problem.rounding import amount
+    from asco.problem.units import cost_unit
     from asco.problem.verifier import schedule_costs
     from asco.report.terms import terms
 
-    if terms(own) != terms(instance):
-        cost = number(schedule_costs(own if has_flags else instance, result.schedule).cost)
+    solved, stated = (terms(each, instance.units) for each in (own, instance))
+    if solved != stated:
+        other = own if has_flags else instance
+        unit = cost_unit(instance.units, other.minimise)
+        cost = amount(schedule_costs(other, result.schedule).cost, unit)
         if has_flags:
-            yield f"The result was solved in other terms ({terms(own)}), in which it costs {cost}."
+            yield f"The result was solved in other terms ({solved}), in which it costs {cost}."
         else:
             yield (
-                f"These are the result's terms ({terms(own)}). "
-                f"In the instance's ({terms(instance)}) it costs {cost}."
+                f"These are the result's terms ({solved}). "
+                f"In the instance's ({stated}) it costs {cost}."
             )
 
 
@@ -178,8 +182,10 @@ def _print(instance: "Instance", found: "Audit", scored: "Result | None", notes:
     from rich.text import Text
 
     from asco.cli.terminal import console, print_facts
+    from asco.problem.instance import counts_energy
     from asco.problem.phrases import count, rules
-    from asco.problem.rounding import number
+    from asco.problem.rounding import amount
+    from asco.problem.units import cost_unit
     from asco.report.wording import plain, share_of_jobs, totals
 
     out = console()
@@ -189,11 +195,12 @@ def _print(instance: "Instance", found: "Audit", scored: "Result | None", notes:
         verdict = ("nothing to check", "bold"), ""
     else:
         jobs = share_of_jobs(instance, scored.assignment, " admitted")
-        cost = f"{scored.minimise} {number(scored.cost or 0.0)}"
+        unit = cost_unit(instance.units, scored.minimise)
+        cost = f"{scored.minimise} {amount(scored.cost or 0.0, unit)}"
         verdict = ("valid", "bold green"), f": {jobs}, {cost}"
     out.print(Text.assemble(*verdict))
-    if scored is not None and scored.baseline_money is not None:
-        print_facts(out, totals(scored))
+    if scored is not None and (scored.baseline_money is not None or counts_energy(instance)):
+        print_facts(out, totals(instance, scored))
     by_rule: dict[str, list[str]] = {}
     for violation in found.violations:
         by_rule.setdefault(violation.rule, []).append(violation.message)

@@ -32,11 +32,9 @@ from asco.io.workbook_forms import form_rows, only_sheet, without_repeats
 from asco.io.workbook_writing import Table, cell_date, workbook_content
 from asco.problem.dates import Calendar
 from asco.problem.instance import SERIES_FIELDS, Instance, Job, Site, Unstated
-from asco.problem.units import Units, rate_unit
+from asco.problem.units import FieldUnits, field_units
 
 RULES_SHEET = "rules"
-
-_FieldUnits = Mapping[str, str | None]
 
 _LISTS = {"jobs": Job, "sites": Site}
 _RULES_HEADER = ("rule", "value")
@@ -49,7 +47,7 @@ def write_instance_workbook(
 ) -> None:
     """Cells cannot hold every name, so the file is written only if `read` gives all of it back."""
     document = instance_document(instance)
-    units = _field_units(instance.units)
+    units = field_units(instance.units)
     tables = {key: _table(kind, document[key], units) for key, kind in _LISTS.items()}
     # Where carbon can count, its rules are shown even at their defaults, ready to be edited.
     aims = {rule: getattr(instance, rule) for rule in FLEET_RULES if instance.has_carbon}
@@ -113,25 +111,14 @@ def _check_dated(jobs: WorkbookFile) -> None:
                 )
 
 
-def _field_units(units: Units) -> _FieldUnits:
-    return {
-        "energy_use": units.get("energy"),
-        "energy_price": rate_unit(units, "money", "energy") or units.get("money"),
-        "carbon_intensity": rate_unit(units, "carbon", "energy"),
-        "carbon_price": rate_unit(units, "money", "carbon"),
-        "cores": units.get("cores"),
-        **dict.fromkeys(("price_in", "price_out"), units.get("money")),
-    }
-
-
-def _table(kind: type[Any], items: list[dict[str, Any]], units: _FieldUnits) -> Table:
+def _table(kind: type[Any], items: list[dict[str, Any]], units: FieldUnits) -> Table:
     used = {name for item in items for name in item}
     shown_fields = [f for f in fields(kind) if f.default is MISSING or f.name in used]
     rows = [[_cell(item.get(f.name, f.default), f.name) for f in shown_fields] for item in items]
     return Table([field.name for field in shown_fields], rows, units=units)
 
 
-def _series_tables(instance: Instance, units: _FieldUnits) -> dict[str, Table]:
+def _series_tables(instance: Instance, units: FieldUnits) -> dict[str, Table]:
     """A column for each site, where they all have the same steps and no name reads as a header."""
     tables, layout = {}, series_layout()
     for field in SERIES_FIELDS:

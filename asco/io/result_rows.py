@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any, Literal
 
 from asco.errors import InputError
-from asco.problem.instance import Instance, Job
+from asco.problem.instance import Instance, Job, counts_energy
 from asco.problem.result import Placement, Result
 from asco.problem.verifier import placement_costs
 from asco.problem.verifier.costs import at_home_at_once
@@ -55,7 +55,8 @@ def fleet_columns(instance: Instance | None) -> tuple[str, ...]:
 
 
 def job_columns(instance: Instance | None) -> tuple[str, ...]:
-    return (*_PAPER_COLUMNS, *fleet_columns(instance), "reason")
+    energy = ["energy_used"] if instance and counts_energy(instance) else []
+    return (*_PAPER_COLUMNS, *fleet_columns(instance), *energy, "reason")
 
 
 def job_rows(instance: Instance | None, result: Result, moment: Moment) -> Iterator[dict[str, Any]]:
@@ -118,6 +119,7 @@ def _figures(instance: Instance | None, placement: Placement, has_savings: bool)
         "cost": own.cost,
         "energy_cost": own.energy,
         "network_cost": own.network,
+        "energy_used": own.energy_used,
         "carbon": own.carbon,
     }
     if has_savings:

@@ -1,5 +1,6 @@
 """A result as a workbook to hand on, with the sheets `summary`, `jobs` and `pieces`."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
@@ -16,8 +17,10 @@ from asco.io.result_seal import seal
 from asco.io.text.files import FilePath
 from asco.io.text.versions import RESULT_KIND, format_name
 from asco.io.workbook_writing import Claim, Table, cell_date, write_workbook
-from asco.problem.instance import Instance
+from asco.problem.instance import Instance, counts_energy
+from asco.problem.lacking import warning_on_savings
 from asco.problem.result import Result
+from asco.problem.units import field_units
 
 _STATUSES = {
     "optimal": "Proved: no schedule answers the question better",
@@ -32,13 +35,15 @@ _MEANINGS = {
     "admitted_jobs": "Jobs that are on time",
     "rejected": "Jobs that are left out; the sheet 'jobs' says why",
     "cost": "Of the admitted jobs",
-    "energy_cost": "",
-    "network_cost": "",
+    "energy_cost": "The money that their energy costs",
+    "network_cost": "The money that moving their data costs",
+    "energy_used": "By the admitted jobs",
     "carbon": "That the admitted jobs emit",
     "baseline_money": "Energy and network cost of the same jobs, each at home from its arrival",
     "money_saved": "Against that baseline",
     "baseline_carbon": "Of the same jobs, each at home from its arrival",
     "carbon_saved": "Against that baseline",
+    "warning": "",
     "admitted_bound": "No schedule admits more",
     "admission_gap": "Jobs short of that bound, as a share of it",
     "cost_bound": "No schedule of as many jobs, or of as many as were asked for, costs less",
@@ -62,10 +67,18 @@ def write_result_workbook(result: Result, path: FilePath, instance: Instance | N
     def moment(time: float) -> object:
         return (cell_date(calendar.date(time)) or calendar.show(time)) if calendar else time
 
-    summary = [*_facts(result), *_time_facts(instance, moment)]
+    jobs = list(job_rows(instance, result, moment))
+    units = field_units(instance.units, instance.minimise) if instance else {}
+    own = field_units(instance.units, result.minimise) if instance else {}
+    summary = [
+        *_facts(result, instance, jobs),
+        *_unit_facts(instance),
+        *_time_facts(instance, moment),
+    ]
+    labelled = {_label(name): unit for name, unit in own.items()}
     tables = {
-        "summary": Table(("item", "value", "meaning"), summary, is_form=True),
-        "jobs": _table(job_columns(instance), job_rows(instance, result, moment)),
+        "summary": Table(("item", "value", "meaning"), summary, is_form=True, units=labelled),
+        "jobs": _table(job_columns(instance), jobs)._replace(units=units),
         "pieces": _table(piece_columns(instance), piece_rows(instance, result, moment)),
     }
     write_workbook(path, tables, seal(result))
@@ -75,11 +88,25 @@ def _table(header: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Table:
     return Table(header, [[row[name] for name in header] for row in rows])
 
 
-def _facts(result: Result) -> Iterator[tuple[str, object, str | None]]:
+def _label(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
+def _facts(
+    result: Result, instance: Instance | None, jobs: Sequence[Mapping[str, Any]]
+) -> Iterator[tuple[str, object, str | None]]:
     meanings = _MEANINGS | {"status": _STATUSES[result.status]}
     given: dict[str, Any] = dict.fromkeys(FLEET_FIELDS)
     if result.fleet:
         meanings, given = meanings | _FLEET_MEANINGS, _fleet_facts(result)
+    if instance and result.admitted is not None:
+        if counts_energy(instance):
+            given["energy_used"] = math.fsum(row["energy_used"] or 0 for row in jobs)
+        if warning := warning_on_savings(instance.sites):
+            given["warning"], meanings["warning"] = (
+                "Figures are missing",
+                warning[0].upper() + warning[1:],
+            )
     for name in dict.fromkeys([*_MEANINGS, *(field.name for field in fields(Result)), *given]):
         value: Any = given.get(name, getattr(result, name, None))
         if name in ("schedule", "fleet") or (value is None and name != "slot"):
@@ -90,7 +117,7 @@ def _facts(result: Result) -> Iterator[tuple[str, object, str | None]]:
             value = ", ".join(map(" ".join, value.items()))
         elif name.endswith(("_bound", "_gap")):
             value = Claim(float(value), is_share=name.endswith("_gap"))
-        yield name.replace("_", " ").capitalize(), value, meanings.get(name) or None
+        yield _label(name), value, meanings.get(name) or None
 
 
 def _fleet_facts(result: Result) -> dict[str, Any]:
@@ -103,6 +130,11 @@ def _fleet_facts(result: Result) -> dict[str, Any]:
     if result.baseline_carbon is not None and result.carbon is not None:
         facts["carbon_saved"] = result.baseline_carbon - result.carbon
     return facts
+
+
+def _unit_facts(instance: Instance | None) -> Iterator[tuple[str, object, str]]:
+    for kind, name in instance.units.items() if instance else ():
+        yield f"{kind.capitalize()} unit", name, "Of all such figures"
 
 
 def _time_facts(instance: Instance | None, moment: Moment) -> Iterator[tuple[str, object, str]]:

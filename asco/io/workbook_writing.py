@@ -127,6 +127,8 @@ def _fill(sheet: Any, table: Table) -> None:
 
 
 def _cell(sheet: Any, value: object, number_format: str, unit: str | None = None) -> Any:
+    if unit and type(value) is int:
+        value = float(value)
     if isinstance(value, Claim):
         number_format, value = value.number_format, value.value
     if isinstance(value, float) and math.isfinite(value):

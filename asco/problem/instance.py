@@ -213,6 +213,11 @@ class Instance:
                 yield f"job {job.name!r}: {field}: {problem}"
 
 
+def counts_energy(instance: Instance) -> bool:
+    """Whether the energy that jobs use is a figure of its own, and not just their workload."""
+    return "energy_use" in instance.fleet_fields or "energy" in instance.units
+
+
 def check_size(sites: int, jobs: int) -> None:
     """Refuse an instance beyond the stated limits."""
     for what, count, limit in (

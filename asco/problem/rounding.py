@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from asco.problem.instance import Instance
+from asco.problem.units import with_unit
 
 # Outside these powers of ten, an exponent is easier to read than the zeros.
 PLAIN_POWERS = (-9, 15)
@@ -16,6 +17,11 @@ _SURE_DIGITS = 15
 def number(value: float, digits: int | None = None) -> str:
     """Every whole digit and a few significant ones, with no separators, so it can be pasted."""
     return _rounded(value, digits, ROUND_HALF_EVEN)
+
+
+def amount(value: float, unit: str | None) -> str:
+    """A `number` with its unit, if that has a name."""
+    return with_unit(number(value), unit)
 
 
 def rounded_down(value: float) -> str:

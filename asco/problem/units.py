@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 from asco.errors import suggest
 
 Units = Mapping[str, str]
+FieldUnits = Mapping[str, str | None]
+"""The unit of each field, or None where it has no name."""
 
 KINDS = ("money", "energy", "carbon", "cores")
 LONGEST_NAME = 30
@@ -40,6 +42,28 @@ def cost_unit(units: Units, minimise: str | None) -> str | None:
 def rate_unit(units: Units, amount: str, per: str) -> str | None:
     """Such as EUR/kWh, if both kinds have a name."""
     return f"{units[amount]}/{units[per]}" if amount in units and per in units else None
+
+
+def field_units(units: Units, minimise: str = "cost") -> FieldUnits:
+    """For the fields of an instance, and the figures of a result that minimises this."""
+    money = (
+        "price_in",
+        "price_out",
+        "energy_cost",
+        "network_cost",
+        "baseline_money",
+        "money_saved",
+    )
+    return {
+        **dict.fromkeys(money, units.get("money")),
+        **dict.fromkeys(("energy_use", "energy_used"), units.get("energy")),
+        **dict.fromkeys(("carbon", "baseline_carbon", "carbon_saved"), units.get("carbon")),
+        **dict.fromkeys(("cost", "cost_bound", "placement_bound"), cost_unit(units, minimise)),
+        "energy_price": rate_unit(units, "money", "energy") or units.get("money"),
+        "carbon_intensity": rate_unit(units, "carbon", "energy"),
+        "carbon_price": rate_unit(units, "money", "carbon"),
+        "cores": units.get("cores"),
+    }
 
 
 def carbon_price(figure: str, units: Units) -> str:

@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from asco.problem.phrases import count
-from asco.problem.rounding import PLAIN_POWERS, number
+from asco.problem.rounding import PLAIN_POWERS, amount, number
+from asco.problem.units import Units
 from asco.report import style
 from asco.report.usage import LANES, Route, SiteUsage
 from asco.report.wording import plain
@@ -21,14 +22,15 @@ _MOST_ROUTE_SITES = 20
 _MOST_SITES_WITH_NUMBERS = 12
 
 
-def cost_chart(sites: Sequence[SiteUsage], limits: tuple[float, float]) -> Figure:
+def cost_chart(sites: Sequence[SiteUsage], limits: tuple[float, float], units: Units) -> Figure:
     """Energy and network cost by site, on an axis that covers `limits`."""
+    money = _label(units.get("money", ""))
     hover = [
         _hover(
             site.name,
             _jobs(site),
-            f"energy {number(site.energy_cost)}",
-            f"network {number(site.network_cost)}",
+            f"energy cost {amount(site.energy_cost, money)}",
+            f"network cost {amount(site.network_cost, money)}",
         )
         for site in sites
     ]
@@ -36,7 +38,7 @@ def cost_chart(sites: Sequence[SiteUsage], limits: tuple[float, float]) -> Figur
     network = _bars([site.network_cost for site in sites], hover, style.MIDDLE)
     network["marker"]["pattern"] = {"shape": "/", "size": 6, "fillmode": "overlay"}
     return {
-        "data": [energy | {"name": "energy"}, network | {"name": "network"}],
+        "data": [energy | {"name": "energy cost"}, network | {"name": "network cost"}],
         "layout": _rows_layout(sites)
         | {
             "barmode": "relative",
@@ -46,8 +48,11 @@ def cost_chart(sites: Sequence[SiteUsage], limits: tuple[float, float]) -> Figur
     }
 
 
-def carbon_chart(sites: Sequence[SiteUsage], most: float) -> Figure:
-    hover = [_hover(site.name, _jobs(site), f"carbon {number(site.carbon)}") for site in sites]
+def carbon_chart(sites: Sequence[SiteUsage], most: float, units: Units) -> Figure:
+    mass = _label(units.get("carbon", ""))
+    hover = [
+        _hover(site.name, _jobs(site), f"carbon {amount(site.carbon, mass)}") for site in sites
+    ]
     return {
         "data": [_bars([site.carbon for site in sites], hover, style.CARBON)],
         "layout": _rows_layout(sites) | {"xaxis": _amount_axis(0.0, most)},
@@ -127,8 +132,8 @@ def routes_chart(routes: Sequence[Route], order: Sequence[str], most: float) -> 
 
 def _largest(amounts: Iterable[tuple[str, float]]) -> set[str]:
     totals: dict[str, float] = defaultdict(float)
-    for site, amount in amounts:
-        totals[site] += amount
+    for site, data in amounts:
+        totals[site] += data
     return set(heapq.nlargest(_MOST_ROUTE_SITES, totals, key=totals.__getitem__))
 
 

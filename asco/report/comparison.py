@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from asco.problem.instance import Instance
 from asco.problem.phrases import count, rules
 from asco.problem.result import OPTIMALITY_TOLERANCE, Placement, Result
-from asco.problem.rounding import number
+from asco.problem.rounding import amount, number
+from asco.problem.units import cost_unit
 from asco.problem.verifier import Costs, schedule_costs
 from asco.report.terms import in_terms_of, terms
 from asco.report.wording import is_weighted, plain
@@ -56,7 +57,7 @@ def compare(instance: Instance, results: Mapping[str, Result]) -> Comparison | N
             caveats[name] = f"{caveat} than {plain(best)}"
     why = "emits least" if instance.minimise == "carbon" else "costs least"
     if is_mixed:
-        why += f" in the instance's terms ({terms(instance)})"
+        why += f" in the instance's terms ({terms(instance, instance.units)})"
     if counts_matter:
         most = "weight" if is_weighted(instance) else "jobs"
         why = f"admits most {most}, and of those that do, {why}"
@@ -100,7 +101,9 @@ def _totals(
     )
     rows = {}
     for measure in measures:
-        change = _cost_change(getattr(ours, measure), getattr(theirs, measure))
+        change = _cost_change(
+            getattr(ours, measure), getattr(theirs, measure), _unit(instance, measure)
+        )
         rows[f"Total {measure}"] = f"not comparable: {caveat}" if caveat else change
     return rows
 
@@ -127,7 +130,8 @@ def _job_by_job(
     both = costs(result.schedule), costs(reference.schedule)
     for measure in measures:
         here, there = (getattr(own, measure) for own in both)
-        change = f"{_cost_change(here, there)}: {number(here)} against {number(there)}"
+        unit = _unit(instance, measure)
+        change = f"{_cost_change(here, there, unit)}: {number(here)} against {amount(there, unit)}"
         rows[f"{measure.capitalize()} of those"] = change if shared else ""
     return rows
 
@@ -140,11 +144,15 @@ def _measures(instance: Instance) -> tuple[str, ...]:
     return ("cost", "money", "carbon") if is_priced else ("money", "carbon")
 
 
-def _cost_change(cost: float, reference: float) -> str:
+def _unit(instance: Instance, measure: str) -> str | None:
+    return cost_unit(instance.units, instance.minimise if measure == "cost" else measure)
+
+
+def _cost_change(cost: float, reference: float, unit: str | None) -> str:
     change = cost - reference
     if not change:
         return "the same"
     if abs(change) <= OPTIMALITY_TOLERANCE * abs(reference):
         return "the same to six digits"
     share = f" ({number(100 * abs(change / reference), 3)}%)" if reference else ""
-    return f"{number(abs(change))}{share} {'more' if change > 0 else 'less'}"
+    return f"{amount(abs(change), unit)}{share} {'more' if change > 0 else 'less'}"

@@ -8,6 +8,7 @@ import numpy as np
 
 from asco.problem.instance import Site
 from asco.problem.series import Series, constant
+from asco.problem.units import Units, field_units
 from asco.report import style
 
 _QUANTITIES = (
@@ -29,21 +30,24 @@ class Quantity(NamedTuple):
     """One field of each site, in the sites' order. All share a scale, which includes 0."""
 
     label: str
+    unit: str | None
     colour: str
     low: float
     high: float
     steps: list[Steps]
 
 
-def quantities(sites: Sequence[Site], span: tuple[float, float]) -> list[Quantity]:
+def quantities(
+    sites: Sequence[Site], span: tuple[float, float], units: Units | None = None
+) -> list[Quantity]:
     """The fields that vary at any of these sites."""
-    found = []
+    found, names = [], field_units(units or {})
     for field, label, colour in _QUANTITIES:
         given = [getattr(site, field) for site in sites]
         if any(constant(value) is None for value in given):
             steps = [_steps(value, *span) for value in given]
             values = [0.0, *(value for own in steps for value in own.values)]
-            found.append(Quantity(label, colour, min(values), max(values), steps))
+            found.append(Quantity(label, names[field], colour, min(values), max(values), steps))
     return found
 
 

@@ -1,6 +1,7 @@
 """The frontiers as Matplotlib figures: cost against admission, and money against carbon."""
 
 import math
+import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import cycle, pairwise
@@ -14,13 +15,15 @@ from asco.analysis.carbon_frontier import CarbonPoint
 from asco.analysis.frontier import FrontierPoint
 from asco.errors import InputError
 from asco.problem.instance import Instance
+from asco.problem.lacking import warning_on_savings
 from asco.problem.result import Result
 from asco.problem.rounding import PLAIN_POWERS, number
+from asco.problem.units import Units, cost_unit, titled
 from asco.problem.verifier import with_figures
 from asco.report import style
 from asco.report.axes import LITERAL, grid, new_axes
 from asco.report.terms import terms
-from asco.report.wording import money_of, plain
+from asco.report.wording import WARNING, money_of, plain
 
 _MOST_DOTS = 60
 _LEAST_LABEL_DISTANCE = 0.12  # As a share of the axes.
@@ -37,20 +40,23 @@ def plot_frontier(
 ) -> Axes:
     """The points of `frontier` or of `carbon_frontier`, and where other results lie.
 
-    With `instance`, the results' costs are counted as it counts them. Without it they are taken
-    as stated, and only the results can tell that the cost is carbon.
+    With `instance`, the results' costs are counted as it counts them, and the axes name its units.
+    Without it they are taken as stated, and only the results can tell that the cost is carbon.
     """
     ax = ax or new_axes(6, 4)
     given = list(points)
     placed = [result for result in results if result.cost is not None]
     if instance is not None:
         placed = [with_figures(instance, result) for result in placed]
+    units = instance.units if instance else {}
     if corners := [point for point in given if isinstance(point, CarbonPoint)]:
-        legend = _against_carbon(ax, corners)
+        legend = _against_carbon(ax, corners, units)
+        if instance and (warning := warning_on_savings(instance.sites)):
+            ax.set_title(textwrap.fill(plain(f"{WARNING}: {warning}"), 90), size=8, **LITERAL)
         places = [(result.carbon, money_of(result)) for result in placed]
     else:
         legend = _against_admission(
-            ax, [p for p in given if isinstance(p, FrontierPoint)], _aim(instance, placed)
+            ax, [p for p in given if isinstance(p, FrontierPoint)], _aim(instance, placed), units
         )
         places = [(result.admitted or len(result.schedule), result.cost) for result in placed]
     for result, (x, y), marker in zip(placed, places, cycle("s^Dvx+o")):
@@ -81,7 +87,9 @@ def _aim(instance: Instance | None, results: Sequence[Result]) -> str:
     return stated.minimise if stated else "cost"
 
 
-def _against_admission(ax: Axes, points: Sequence[FrontierPoint], aim: str) -> _Legend:
+def _against_admission(
+    ax: Axes, points: Sequence[FrontierPoint], aim: str, units: Units
+) -> _Legend:
     """With weights the points lie apart, and what is known between them is a staircase."""
     points = sorted(points, key=lambda point: point.admitted)
     if points and _first(points[0]) < points[0].admitted:
@@ -103,7 +111,8 @@ def _against_admission(ax: Axes, points: Sequence[FrontierPoint], aim: str) -> _
         [bound] = ax.plot(counts, bounds, "--", color=style.INK, linewidth=1, **line)
         ax.fill_between(counts, bounds, costs, color=style.LIGHT, step="pre" if line else None)
         legend.append((bound, "lower bound"))
-    ax.set(xlabel="Weight admitted" if is_weighted else "Jobs admitted", ylabel=aim.capitalize())
+    ax.set(xlabel="Weight admitted" if is_weighted else "Jobs admitted")
+    ax.set_ylabel(titled(aim.capitalize(), cost_unit(units, aim)), **LITERAL)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     return legend
 
@@ -129,7 +138,7 @@ def _staircases(
     return list(weights), list(bounds), list(best)
 
 
-def _against_carbon(ax: Axes, points: Sequence[CarbonPoint]) -> _Legend:
+def _against_carbon(ax: Axes, points: Sequence[CarbonPoint], units: Units) -> _Legend:
     points = sorted(points, key=lambda point: -point.carbon)
     legend = {}
     for before, point in pairwise(points):
@@ -142,8 +151,10 @@ def _against_carbon(ax: Axes, points: Sequence[CarbonPoint]) -> _Legend:
             at = zip(*own, strict=True)
             [legend[label]] = ax.plot(*at, "o", color=style.DARK, mfc=face, markersize=4)
     has_steps = len(points) > 1
-    note = "\n(on the line: what each further unit saved costs)" if has_steps else ""
-    ax.set(xlabel=f"Carbon{note}", ylabel="Money")
+    mass = units.get("carbon")
+    note = f"\n(on the line: what each further {mass or 'unit'} saved costs)" if has_steps else ""
+    ax.set_xlabel(titled("Carbon", mass) + note, **LITERAL)
+    ax.set_ylabel(titled("Money", units.get("money")), **LITERAL)
     ax.xaxis.set_major_locator(MaxNLocator(6))
     ax.margins(0.08)
     _label_steps(ax, points)

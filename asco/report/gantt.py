@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from asco.problem.instance import Instance, Job
-from asco.problem.phrases import count
+from asco.problem.instance import Instance, Job, counts_energy
 from asco.problem.result import Placement, Result
-from asco.problem.rounding import interval, number
+from asco.problem.rounding import amount, interval, number
+from asco.problem.units import cores
 from asco.problem.verifier import placement_costs
 from asco.report import style
 from asco.report.layout import Band, Bar, lay_out
@@ -58,13 +58,14 @@ def _band_data(band: Band, position: Callable[[float], float]) -> dict[str, Any]
     curves = [
         {
             "label": label,
+            "unit": unit,
             "colour": colour,
             "edges": list(map(position, steps.edges)),
             "values": steps.values,
             "zero": zero,
             "scale": scale,
         }
-        for label, colour, steps, zero, scale in band.curves
+        for label, unit, colour, steps, zero, scale in band.curves
     ]
     return {
         "height": band.height,
@@ -103,7 +104,7 @@ def _schedule_data(
 def _job_details(instance: Instance, job: Job) -> Iterator[str]:
     sizes = f"workload {number(job.workload)}, data {number(job.data)}"
     if job.cores:
-        sizes += f", {count(job.cores, 'core')}"
+        sizes += f", {cores(job.cores, instance.units)}"
     if is_weighted(instance):
         sizes += f", weight {job.weight}"
     yield f"home {plain(job.home, 80)}, {sizes}"
@@ -118,6 +119,14 @@ def _placement_details(instance: Instance, placement: Placement) -> Iterator[str
             cut = f", in {len(pieces)} pieces" if len(pieces) > 1 else ""
             yield f"{phase} {' to '.join(interval(instance, start, end))}{cut}"
     costs = placement_costs(instance, placement)
-    energy, network, carbon = costs.energy, costs.network, costs.carbon
-    emitted = f", carbon {number(carbon)}" if instance.has_carbon else ""
-    yield f"energy cost {number(energy)}, network cost {number(network)}{emitted}"
+    figures = (
+        ("energy cost", costs.energy, "money", True),
+        ("network cost", costs.network, "money", True),
+        ("energy used", costs.energy_used, "energy", counts_energy(instance)),
+        ("carbon", costs.carbon, "carbon", instance.has_carbon),
+    )
+    yield ", ".join(
+        f"{label} {amount(value, instance.units.get(kind))}"
+        for label, value, kind, applies in figures
+        if applies
+    )

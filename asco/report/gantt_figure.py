@@ -107,12 +107,12 @@ def _lane_axis(ax: Axes, bands: Mapping[str, Band]) -> dict[str, float]:
     names_lanes = lane_points >= _LABEL_POINTS - 1
     if names_lanes:
         ax.yaxis.remove_overlapping_locs = False
-        ax.set_yticks(list(labels), labels.values(), minor=True, size=_LABEL_POINTS)
+        ax.set_yticks(list(labels), labels.values(), minor=True, size=_LABEL_POINTS, **LITERAL)
     else:
-        ax.set_ylabel(f"Lanes of each site, from the top: {_lane_names(bands)}")
+        ax.set_ylabel(f"Lanes of each site, from the top: {_lane_names(bands)}", **LITERAL)
     if names_lanes and scales:
         right = ax.secondary_yaxis("right")
-        right.set_yticks(list(scales), scales.values(), size=_LABEL_POINTS)
+        right.set_yticks(list(scales), scales.values(), size=_LABEL_POINTS, **LITERAL)
         right.tick_params(length=0)
         right.spines["right"].set_visible(False)
     band_points = lane_points * min((band.height for band in bands.values()), default=1)

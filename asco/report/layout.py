@@ -13,6 +13,7 @@ from typing import NamedTuple
 from asco.problem.instance import Instance, Site
 from asco.problem.result import Result
 from asco.problem.rounding import number
+from asco.problem.units import core_name, with_unit
 from asco.report import style
 from asco.report.curves import Quantity, Steps, quantities
 from asco.report.stacking import Cores, stacked
@@ -47,6 +48,7 @@ class Curve(NamedTuple):
     """A value v lies at `zero + scale * v`."""
 
     label: str
+    unit: str | None
     colour: str
     steps: Steps
     zero: float
@@ -74,18 +76,18 @@ class Band:
         return middle
 
     def add_curve(self, quantity: Quantity, steps: Steps, room: float) -> None:
-        label, colour, low, high, _ = quantity
+        label, unit, colour, low, high, _ = quantity
         height = max(_LEAST_CURVE_HEIGHT, _CURVE_SHARE * room)
         middle = self.add_lane(label, label, height)
         scale = -(height - 2 * _CURVE_MARGIN) / (high - low or 1.0)
         zero = self.height - _CURVE_MARGIN - scale * low
-        self.curves.append(Curve(label, colour, steps, zero, scale))
-        reach = f"{number(low, 3)} to {number(high, 3)}"
+        self.curves.append(Curve(label, unit, colour, steps, zero, scale))
+        reach = with_unit(f"{number(low, 3)} to {number(high, 3)}", unit)
         self.scales.append((middle, reach if steps.values else "not drawn"))
 
-    def add_stack(self, cores: int, shown: int, room: float) -> None:
+    def add_stack(self, label: str, cores: int, shown: int, room: float) -> None:
         height = max(_LEAST_STACK_HEIGHT, min(shown, room))
-        middle = self.add_lane("processor", "cores", height + 2 * _STACK_MARGIN)
+        middle = self.add_lane("processor", label, height + 2 * _STACK_MARGIN)
         self.stack = top, bottom = middle - height / 2, middle + height / 2
         self.core_height = height / shown
         self.scales += [
@@ -114,7 +116,7 @@ def lay_out(
     # A fleet's chart is tall enough without lanes that stay empty.
     has_ports = not instance.fleet_fields or any(k != "processor" for own in booked for _, k in own)
     share = _shown_share(divided, stacks)
-    drawn = quantities(sites, span)
+    drawn = quantities(sites, span, instance.units)
     stacks_high = max(1, len(sites)) * (1 + _CURVE_SHARE * len(drawn))
     room = min(max(_LEAST_ROOM, _ROOM_FOR_ALL / stacks_high), _MOST_ROOM)
     bands = {site.name: Band() for site in sites}
@@ -122,7 +124,8 @@ def lay_out(
         for quantity in drawn:
             band.add_curve(quantity, quantity.steps[index], room)
         if name in divided:
-            band.add_stack(divided[name], math.ceil(share * divided[name]), room)
+            shown = math.ceil(share * divided[name])
+            band.add_stack(core_name(instance.units), divided[name], shown, room)
         for lane in LANES if has_ports else LANES[:1]:
             if lane not in band.middles:
                 band.add_lane(lane, lane)

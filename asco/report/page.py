@@ -13,10 +13,11 @@ from plotly.offline import get_plotlyjs
 from asco import __version__
 from asco.errors import InputError
 from asco.io.text.files import FilePath, check_writable, write_text
-from asco.problem.instance import Instance
+from asco.problem.instance import Instance, counts_energy
 from asco.problem.phrases import count, rules
 from asco.problem.result import Rejection, Result
 from asco.problem.rounding import decimals, interval, number
+from asco.problem.units import core_name, titled
 from asco.problem.verifier import with_figures
 from asco.problem.verifier.rules import is_looser, require_valid
 from asco.report import charts, style, wording
@@ -79,6 +80,11 @@ def write_report(
         share_of_jobs=partial(wording.share_of_jobs, instance),
         is_weighted=wording.is_weighted(instance),
         is_divided=any(site.cores for site in instance.sites),
+        counts_energy=counts_energy(instance),
+        core=core_name(instance.units, 1),
+        cores=core_name(instance.units),
+        titled=lambda title, kind: titled(title, instance.units.get(kind)),
+        warning=wording.WARNING,
         decimals=decimals,
         most_rows=MOST_TABLE_ROWS,
         kinds=style.BAR_KINDS,
@@ -123,7 +129,7 @@ def _column(instance: Instance, name: str, result: Result) -> _Column:
     if is_looser(instance, result):
         facts["Rules"] += " (these allow what the instance's rules forbid)"
     if terms(result) != terms(instance):
-        facts["Question"] += f"; the instance counts {terms(instance)}"
+        facts["Question"] += f"; the instance counts {terms(instance, instance.units)}"
     facts["Versions"] = plain(", ".join(map(" ".join, result.versions.items())))
     return _Column(name, result, facts, site_usage(instance, result), routes(instance, result))
 
@@ -155,10 +161,12 @@ def _charts(instance: Instance, columns: Sequence[_Column], span: float) -> dict
     figures = {}
     for index, column in enumerate(columns):
         if column.result.schedule:
-            figures[f"cost-{index}"] = charts.cost_chart(column.sites, limits)
+            figures[f"cost-{index}"] = charts.cost_chart(column.sites, limits, instance.units)
             figures[f"utilisation-{index}"] = charts.utilisation_chart(column.sites, span)
         if column.result.schedule and instance.has_carbon:
-            figures[f"carbon-{index}"] = charts.carbon_chart(column.sites, most_carbon)
+            figures[f"carbon-{index}"] = charts.carbon_chart(
+                column.sites, most_carbon, instance.units
+            )
         if any(route.data for route in column.routes):
             figures[f"routes-{index}"] = charts.routes_chart(column.routes, site_names, most_data)
     return figures

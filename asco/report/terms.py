@@ -7,15 +7,18 @@ from dataclasses import replace
 
 from asco.problem.instance import Instance
 from asco.problem.result import Result
+from asco.problem.units import Units, with_unit
 from asco.problem.verifier import schedule_costs
 
 
-def terms(stated: Instance | Result) -> str:
+def terms(stated: Instance | Result, units: Units | None = None) -> str:
     """In words. Two costs can be compared if and only if these are the same."""
     if stated.minimise == "carbon":
         return "carbon alone"
     if stated.carbon_price:
-        return f"money plus {stated.carbon_price:.15g} for each unit of carbon"
+        names = units or {}
+        price = with_unit(f"{stated.carbon_price:.15g}", names.get("money"))
+        return f"money plus {price} for each {names.get('carbon', 'unit')} of carbon"
     return "money alone"
 
 

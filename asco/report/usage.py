@@ -38,6 +38,7 @@ class SiteUsage:
     moved_out: int = 0
     energy_cost: float = 0.0
     network_cost: float = 0.0
+    energy_used: float = 0.0
     carbon: float = 0.0
     busy: dict[str, float] = field(default_factory=lambda: dict.fromkeys(LANES, 0.0))
 
@@ -83,6 +84,7 @@ def site_usage(instance: Instance, result: Result) -> list[SiteUsage]:
         site.weight += job.weight
         site.energy_cost += costs.energy
         site.network_cost += costs.network
+        site.energy_used += costs.energy_used
         site.carbon += costs.carbon
         if site is not home:
             site.moved_in += 1

@@ -3,11 +3,17 @@
 import re
 from collections.abc import Collection
 
-from asco.problem.instance import Instance
+from asco.problem.instance import Instance, counts_energy
+from asco.problem.lacking import warning_on_savings
 from asco.problem.phrases import count, rules
 from asco.problem.result import OPTIMALITY_TOLERANCE, Result, relative_gap
-from asco.problem.rounding import number, percent, rounded_down
+from asco.problem.rounding import amount, number, percent, rounded_down
+from asco.problem.units import carbon_price, cost_unit, with_unit
+from asco.problem.verifier import schedule_costs
 from asco.report.terms import terms
+
+WARNING = "Warning"
+"""The label of the fact that casts doubt on the others."""
 
 # Control characters, overrides of the writing direction, and what UTF-8 or XML cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -42,9 +48,9 @@ def share_of_jobs(instance: Instance, names: Collection[str], verb: str = "") ->
     return f"{jobs}, weight {instance.weight_of(names)} of {instance.total_weight}"
 
 
-def admission(instance: Instance, amount: int) -> str:
+def admission(instance: Instance, total: int) -> str:
     """An amount that is asked for or bounded, which is a weight if there are weights."""
-    return f"a weight of {amount}" if is_weighted(instance) else count(amount, "job")
+    return f"a weight of {total}" if is_weighted(instance) else count(total, "job")
 
 
 def _question(instance: Instance, result: Result) -> str:
@@ -56,7 +62,7 @@ def _question(instance: Instance, result: Result) -> str:
     else:
         asked = f"most {'weight' if is_weighted(instance) else 'jobs'}, then {least}"
     if result.minimise == "cost" and result.carbon_price:
-        asked += f" ({terms(result)})"
+        asked += f" ({terms(result, instance.units)})"
     return f"{asked}, at given sites" if result.fixed_sites else asked
 
 
@@ -84,13 +90,14 @@ def facts(instance: Instance, result: Result) -> dict[str, str]:
     """
     solver = f" ({result.solver})" if result.solver else ""
     seconds = f", {result.seconds:.2f} s" if result.seconds else ""
+    unit = cost_unit(instance.units, result.minimise)
     first = {
         "Admitted": _admitted(instance, result),
-        result.minimise.capitalize(): _cost(result),
-        "Placement": _placement(result),
+        result.minimise.capitalize(): _cost(result, unit),
+        "Placement": _placement(result, unit),
     }
     rest = {
-        **totals(result),
+        **totals(instance, result),
         "Question": _question(instance, result),
         "Rules": rules(result.slot, result.preemptive),
         "Method": plain(result.method + solver + seconds),
@@ -98,22 +105,33 @@ def facts(instance: Instance, result: Result) -> dict[str, str]:
     return first | {label: rest.get(label, "") for label in ("Cost", *rest) if label not in first}
 
 
-def totals(result: Result) -> dict[str, str]:
-    """The parts of the cost, money and carbon, and what is saved of each, by label."""
-    money, carbon = money_of(result), result.carbon
-    priced = ""
+def totals(instance: Instance, result: Result) -> dict[str, str]:
+    """The parts of the cost, money, energy and carbon, and what is saved, by label."""
+    units, money, carbon = instance.units, money_of(result), result.carbon
+    currency, mass = units.get("money"), units.get("carbon")
+
+    def given(value: float | None, unit: str | None, remark: str = "") -> str:
+        return "" if value is None else amount(value, unit) + remark
+
+    priced, energy = "", None
     if result.minimise == "cost" and result.carbon_price and carbon is not None:
-        price = result.carbon_price
-        priced = f"{number(price * carbon)} ({number(carbon)} at {price:.15g} a unit)"
+        price = carbon_price(f"{result.carbon_price:.15g}", units)
+        priced = given(
+            result.carbon_price * carbon, currency, f" ({amount(carbon, mass)} at {price})"
+        )
+    if money is not None and counts_energy(instance):
+        energy = schedule_costs(instance, result.schedule).energy_used
     money_is_cost = result.minimise == "cost" and not priced
     return {
-        "Energy": "" if result.energy_cost is None else number(result.energy_cost),
-        "Network": "" if result.network_cost is None else number(result.network_cost),
+        "Energy cost": given(result.energy_cost, currency),
+        "Network cost": given(result.network_cost, currency),
         "Carbon cost": priced,
-        "Money": "" if money is None or money_is_cost else f"{number(money)} (energy and network)",
-        "Carbon": "" if carbon is None else number(carbon),
-        "Money saved": _saving(money, result.baseline_money),
-        "Carbon saved": _saving(carbon, result.baseline_carbon),
+        "Money": "" if money_is_cost else given(money, currency, " (energy and network)"),
+        "Energy used": given(energy, units.get("energy")),
+        "Carbon": given(carbon, mass),
+        "Money saved": _saving(money, result.baseline_money, currency),
+        "Carbon saved": _saving(carbon, result.baseline_carbon, mass),
+        WARNING: "" if money is None else plain(warning_on_savings(instance.sites)),
     }
 
 
@@ -123,18 +141,18 @@ def money_of(result: Result) -> float | None:
     return result.energy_cost + result.network_cost
 
 
-def _saving(amount: float | None, baseline: float | None) -> str:
-    if amount is None or baseline is None or amount == baseline == 0:
+def _saving(total: float | None, baseline: float | None, unit: str | None) -> str:
+    if total is None or baseline is None or total == baseline == 0:
         return ""
-    saved, at_home = baseline - amount, f"{number(baseline)} at home at once"
+    saved, at_home = baseline - total, f"{amount(baseline, unit)} at home at once"
     if abs(saved) <= OPTIMALITY_TOLERANCE * abs(baseline):
         return "none: the same as at home at once"
     # Negative prices can bring a total to 0 or below, and a share of that means nothing.
-    has_share = baseline > 0 and amount >= 0
+    has_share = baseline > 0 and total >= 0
     share = f" ({number(100 * abs(saved) / baseline, 3)}%)" if has_share else ""
     if saved < 0:
-        return f"none: {number(-saved)}{share} more than {at_home}"
-    return f"{number(saved)}{share} against {at_home}"
+        return f"none: {amount(-saved, unit)}{share} more than {at_home}"
+    return f"{amount(saved, unit)}{share} against {at_home}"
 
 
 def _admitted(instance: Instance, result: Result) -> str:
@@ -149,27 +167,31 @@ def _admitted(instance: Instance, result: Result) -> str:
     return f"no schedule admits more than {bound} of {count(len(instance.jobs), 'job')}"
 
 
-def _placement(result: Result) -> str:
+def _placement(result: Result, unit: str | None) -> str:
     """Shown only where it says more than the cost's own bound, as while the count is open."""
     bound, gap = result.placement_bound, result.placement_gap
     if bound is None or gap is None or gap == result.cost_gap:
         return ""
-    verb = _VERBS[result.minimise]
-    return f"these very jobs {verb} at least {rounded_down(bound)} (gap {percent(gap)})"
+    verb, least = _VERBS[result.minimise], with_unit(rounded_down(bound), unit)
+    return f"these very jobs {verb} at least {least} (gap {percent(gap)})"
 
 
-def _cost(result: Result) -> str:
+def _cost(result: Result, unit: str | None) -> str:
     if result.cost is not None:
-        return bounded_cost(result.cost, result.cost_bound)
+        return bounded_cost(result.cost, result.cost_bound, unit=unit)
     bound, verb = result.cost_bound, _VERBS[result.minimise]
-    return "" if bound is None else f"no schedule {verb}s less than {rounded_down(bound)}"
+    if bound is None:
+        return ""
+    return f"no schedule {verb}s less than {with_unit(rounded_down(bound), unit)}"
 
 
-def bounded_cost(cost: float, bound: float | None, noun: str = "lower bound") -> str:
+def bounded_cost(
+    cost: float, bound: float | None, noun: str = "lower bound", *, unit: str | None = None
+) -> str:
     """A cost with its bound and gap. Only a bound that is met has a gap of 0."""
     if bound is None:
-        return number(cost)
+        return amount(cost, unit)
     gap, proof = relative_gap(cost - bound, bound), f"{noun} {rounded_down(bound)}"
     if not gap and rounded_down(bound) != number(cost):
         proof = f"equal to its {noun}"
-    return f"{number(cost)} ({proof}, gap {percent(gap)})"
+    return f"{amount(cost, unit)} ({proof}, gap {percent(gap)})"

@@ -52,7 +52,7 @@ def test_the_terminal_shows_verdict_bounds_sites_and_reasons():
     assert lines[0].startswith("optimal: proved")
     assert "Admitted 11 of 12 jobs (upper bound 11, gap 0%)" in lines
     assert "Cost 741 (lower bound 741, gap 0%)" in lines
-    assert {"Energy 699", "Network 42", "Oslo 4 3 0 100% 144.00 42.00"} <= set(lines)
+    assert {"Energy cost 699", "Network cost 42", "Oslo 4 3 0 100% 144.00 42.00"} <= set(lines)
     assert any(line.startswith("encode no room") for line in lines)
     assert outcome.stderr == ""
 

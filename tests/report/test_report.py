@@ -101,7 +101,7 @@ def test_results_are_compared_on_the_jobs_that_they_share():
 
 def test_a_bare_schedule_gets_its_costs_and_its_rejected_jobs(best):
     text, _ = report(asco.Result(method="mine", status="feasible", slot=1, schedule=best.schedule))
-    assert "Admitted 11 of 12 jobs Cost 741 Energy 699 Network 42" in text
+    assert "Admitted 11 of 12 jobs Cost 741 Energy cost 699 Network cost 42" in text
     assert "encode Dublin 2 to 5 the result gives no reason" in text
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import product
 
@@ -12,6 +12,7 @@ from asco.exchange.header import fleet_numbers
 from asco.problem.generator import generate
 from asco.problem.instance import Instance
 from asco.problem.series import constant
+from asco.problem.units import Units
 
 Source = tuple[str, Callable[[], Instance]]
 """An instance's name, and the way to load it."""
@@ -28,6 +29,7 @@ class Case:
     digest: str
     load: Callable[[], Instance]
     fleet: bool = False
+    units: Units = field(default_factory=dict, compare=False)
 
 
 def sweep(
@@ -56,7 +58,8 @@ def load_cases(sources: Iterable[Source]) -> list[Case]:
             continue
         held += len(instance.jobs)
         again = partial(_same, instance) if held <= _MOST_JOBS_IN_MEMORY else load
-        cases.append(Case(name, _instance_digest(instance), again, bool(instance.fleet_fields)))
+        is_fleet = bool(instance.fleet_fields)
+        cases.append(Case(name, _instance_digest(instance), again, is_fleet, instance.units))
     if problems:
         raise InputError("\n".join(dict.fromkeys(problems)))
     return cases

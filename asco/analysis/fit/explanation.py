@@ -10,6 +10,7 @@ from asco.analysis.fit.obstacle import Obstacle, Shortage
 from asco.core.rejections import fits_nowhere, told_apart
 from asco.core.resources import resources_of
 from asco.problem.rounding import interval
+from asco.problem.units import core_name, cores
 
 _MOST_NAMES = 3
 
@@ -52,7 +53,8 @@ def _need_too_much(fitter: Fitter, shortage: Shortage) -> str:
     if is_divided and (shortage.kind, shortage.unit) == ("processor", "time units"):
         notes.append("given how few of them can run side by side")
     aside = f" ({', '.join(notes)})" if notes else ""
-    return f"need {need} {shortage.unit} on {where} {when}, but only {supply} fit there{aside}"
+    unit = shortage.unit.replace("core", core_name(fitter.instance.units, 1))
+    return f"need {need} {unit} on {where} {when}, but only {supply} fit there{aside}"
 
 
 def _contended(fitter: Fitter, jobs: list[int]) -> str:
@@ -68,10 +70,9 @@ def _contended(fitter: Fitter, jobs: list[int]) -> str:
 def _resources(fitter: Fitter, kind: str, sites: Sequence[int]) -> str:
     *others, last = (fitter.instance.sites[site].name for site in sites)
     if not others:
-        cores = fitter.instance.sites[sites[0]].cores or 1
-        return (
-            f"{last}'s {cores} cores" if kind == "processor" and cores > 1 else f"{last}'s {kind}"
-        )
+        parts = fitter.instance.sites[sites[0]].cores or 1
+        is_divided = kind == "processor" and parts > 1
+        return f"{last}'s {cores(parts, fitter.instance.units) if is_divided else kind}"
     if len(sites) > _MOST_NAMES:
         return f"the {kind}s of {len(sites)} sites"
     return f"the {kind}s of {', '.join(others)} and {last}"

@@ -123,7 +123,7 @@ function barTraces(result, visible, timePerPixel, lanePixels) {
 }
 
 // Each step has a point in its middle too, for the mouse to find.
-function curveTraces({ label, colour, edges, values, zero, scale }, top, pixels) {
+function curveTraces({ label, unit, colour, edges, values, zero, scale }, top, pixels) {
   const [from, until] = nearRange();
   const steps = [...values.keys()].filter((step) => edges[step + 1] >= from && edges[step] <= until);
   const points = steps.flatMap((step) =>
@@ -132,7 +132,7 @@ function curveTraces({ label, colour, edges, values, zero, scale }, top, pixels)
   const line = {
     x: points.map(([time]) => toAxis(time)),
     y: points.map(([, value]) => top + zero + scale * value),
-    text: points.map(([, value]) => `${label} ${Number(value.toPrecision(6))}`),
+    text: points.map(([, value]) => `${label} ${Number(value.toPrecision(6))} ${asText(unit ?? "")}`.trim()),
     hoverinfo: "text",
     fill: "tonexty",
     fillcolor: colour + "40",
@@ -167,10 +167,11 @@ function ganttShapes(bands) {
 
 function ganttLayout({ bands, lanes, lanePixels }, margin, dragmode) {
   const laneLabels = bands.flatMap(({ site, top, labels, processor }) =>
-    labels.map(([y, text]) => [top + y, y === processor ? `<b>${asText(gantt.sites[site])}</b>  ${text}` : text]));
+    labels.map(([y, text]) => [top + y, y === processor ? `<b>${asText(gantt.sites[site])}</b>  ${asText(text)}` : text]));
   const scales = bands.flatMap(({ top, scales }) =>
     scales.map(([y, text]) => ({
-      text, y: top + y, xref: "paper", x: 1, xanchor: "left", xshift: 3, showarrow: false, font: { size: 10 },
+      text: asText(text), y: top + y, xref: "paper", x: 1, xanchor: "left", xshift: 3, showarrow: false,
+      font: { size: 10 },
     })));
   return {
     ...commonLayout,
