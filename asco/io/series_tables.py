@@ -14,7 +14,7 @@ from asco.io.text.delimited import write_rows
 from asco.io.text.files import FilePath
 from asco.io.text.problems import BadValue, Unsettled, note, shown
 from asco.io.text.series_values import figure_reader
-from asco.io.text.values import is_nothing, to_flag, to_name
+from asco.io.text.values import Unreadable, is_nothing, to_flag, to_name
 from asco.problem.dates import Calendar
 from asco.problem.instance import SERIES_FIELDS
 from asco.problem.series import Series
@@ -164,4 +164,8 @@ def _value(table: Records, index: int, name: str, read: Callable[[object], float
     cell = table.rows[index].get(name)
     if cell is None or is_nothing(cell):
         return None
-    return table.converted(index, {name: read})[0].get(name)
+    try:
+        return read(cell)
+    except BadValue as problem:
+        table.fault(index, name, cell.problem if isinstance(cell, Unreadable) else problem)
+        return None

@@ -42,6 +42,7 @@ def rows(header, *cells):
         (rows("dtime,period", "@ 09:00,09:00 - 09:15", "@ 09:15,09:15 - 09:30"), UTC, "09:00"),
         (rows("UTC time,Hour,Local time", "@ 08:00,1,@ 01:00", "@ 09:00,2,@ 02:00"), {}, "07:00"),
         (rows("UTC time,HE", "@ 08:00,3", "@ 09:00,4"), {"time_zone": "America/Chicago"}, "07:00"),
+        (rows("UTC,Hour (CET)", "@ 00:00,3", "@ 01:00,4"), {"time_zone": "Europe/Riga"}, "00:00"),
         (rows("time,Hour Ending", "@ 08:00,8", "@ 09:00,9"), UTC, "07:00"),
         (rows("time,Hour Ending", "@ 08:00,9", "@ 09:00,10"), UTC, "08:00"),
         (rows("time,Hour Ending", "@ 07:55,8", "@ 08:00,8", "@ 08:05,9"), UTC, "07:50"),
@@ -228,6 +229,8 @@ DOWN = " | ".join(["Hour;Price", *(f"{h};{h},0" for h in HOURS)])
         (f"Prices for July 14, 2026 | Published 13.07.2026 | {DOWN}", {}),
         (f"Delivery day:;14.07.2026 | {DOWN}", {}),
         (f"From 13.07.2026 or 14.07.2026 | {DOWN}", {"fill": {"day": DAY}}),
+        (f"14 July 2026 | {ACROSS} | Source: made up", {}),
+        (" | ".join(["Date,Hour,v", *(f"{DAY},{h}.0,{h}" for h in HOURS)]), {}),
         (DOWN, {"fill": {"day": DAY}}),
         (
             " | ".join(["MARGINAL;", *(f"2026;07;14;{h};0;{h};" for h in HOURS), "*"]),

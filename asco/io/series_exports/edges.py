@@ -80,12 +80,14 @@ class EdgeEvidence:
         span = f"they run from {_shown_clock(start)} to {_shown_clock(end or _DAY)}"
         is_market = self._columns.day is None and header_key(self._title) == "settlementdate"
         has_24 = any(re.search(r"(?<![:\d])24:00", text) for text in texts)
-        if (has_24 and start) or (start == step and (is_market or (end == 0 and step < _HOUR))):
+        if start == step and (has_24 or is_market or (end == 0 and step < _HOUR)):
             self.findings.setdefault("end", span)
         elif start == step and (end == 0 or step < _HOUR):
             self.doubts.append(span if end == 0 else f"the first is {_shown_clock(start)}")
         elif step <= 15 and start % _HOUR == step and end == start - step:
             self.doubts.append(span)
+        elif has_24 and start:
+            self.doubts.append("one is 24:00")
         elif is_market:
             self.doubts.append("Australia's market gives ends under that header")
 
@@ -94,9 +96,8 @@ class EdgeEvidence:
         columns, titles = self._columns, self._table.titles
         others = [at for at in (*columns.stamps, *columns.clocks) if at != columns.time]
         plain = [at for at in others if not edge_in(titles[at]) and not self._is_range(at)]
-        own = list(self._own_clocks(plain))
         for at in (at for at in (*others, *columns.numbers) if at not in (*plain, columns.part)):
-            starts, is_sure = self._starts(at)
+            own, (starts, is_sure) = [*self._own_clocks(at, plain)], self._starts(at)
             shifts: dict[Edge, int] = {"start": 0, "end": self._step}
             edges = [e for e in shifts if any(_fit(mine, starts, shifts[e]) for mine in own)]
             if is_sure:
@@ -104,12 +105,14 @@ class EdgeEvidence:
             if "start" not in edges and (edges or edge_in(titles[at]) == "end"):
                 self.doubts.append(f"column {shown(titles[at])} suggests")
 
-    def _own_clocks(self, plain: Sequence[int]) -> Iterator[Clocks]:
-        """The times as other columns may have them: as written, or on the local clock."""
+    def _own_clocks(self, other: int, plain: Sequence[int]) -> Iterator[Clocks]:
+        """The times as another column may have them: as written, or on the local clock."""
         at = self._columns.time
         if not self._is_utc(at):
             yield self._clocks(at)
-        elif local := [other for other in plain if not self._is_utc(other)]:
+        elif (named := named_zone(self._table.titles[other])) and named.zone:
+            yield self._clocks(at, named.zone)
+        elif local := [column for column in plain if not self._is_utc(column)]:
             yield from map(self._clocks, local)
         else:
             yield self._clocks(at)
@@ -129,21 +132,19 @@ class EdgeEvidence:
             return [], False
         is_sure = edge_in(title) == "end" or min(numbers) == 1 or max(numbers) * length >= _DAY
         starts = [(label.number - 1) * length if label else None for label in labels]
-        if length > step:
-            # Only a step at the turn of the hour tells: it is the hour's first, or its last.
-            own = self._clocks(self._columns.time)
-            pairs = [
-                (c, s) for c, s in zip(own, starts, strict=False) if c is not None and s is not None
-            ]
-            if not pairs or not all(0 <= (c - s) % _DAY <= _HOUR for c, s in pairs):
-                return [], False
-            starts = [
-                None
-                if c is None or s is None or c % _HOUR
-                else s + (length - step) * ((c - s) % _DAY > 0)
-                for c, s in zip(own, starts, strict=False)
-            ]
-        return starts, is_sure
+        return (self._turning_steps(starts) if length > step else starts), is_sure
+
+    def _turning_steps(self, hours: Clocks) -> Clocks:
+        """Among steps within these hours, only one at the turn tells: it is the first, or last."""
+        starts: Clocks = []
+        for clock, hour in zip(self._clocks(self._columns.time), hours, strict=False):
+            since = None if clock is None or hour is None else (clock - hour) % _DAY
+            if since is not None and since > _HOUR:
+                return []
+            starts.append(
+                clock - self._step * bool(since) if clock and since in (0, _HOUR) else None
+            )
+        return starts
 
     def _clocks(self, at: int, zone: tzinfo | None = None) -> Clocks:
         """A column's times, or the starts of its ranges; with `zone`, moved there from UTC."""

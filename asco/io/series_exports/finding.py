@@ -129,10 +129,13 @@ def _table(source: str, rows: Iterable[NumberedRow], head: _Head, delimiter: str
 
 def _head(numbered: Sequence[NumberedRow], reading: Reading) -> _Head | None:
     """None unless the rows have values, and a date somewhere."""
+    if all(len(row) < 2 for _, row in numbered[:ROWS_SEARCHED]):
+        return None
     rows = [[*map(cell_text, row)] for _, row in numbered[:ROWS_SEARCHED]]
     dated = _dated(rows)
-    across = next((index for index, row in enumerate(rows[:-1]) if times_across(row)), None)
-    if across is not None and (not dated or across <= min(dated)):
+    above = rows[: min(dated) + 1] if dated else rows
+    across = next((at for at, row in enumerate(above[: len(rows) - 1]) if times_across(row)), None)
+    if across is not None:
         head = _Head(rows[across], across + 1, _lines(rows[:across]), len(dated))
     elif dated:
         column = Counter(dated.values()).most_common(1)[0][0]

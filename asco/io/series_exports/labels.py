@@ -25,10 +25,11 @@ PERIOD_WORDS = (
 
 _PERIOD_NUMBER = re.compile(
     rf"(?i)(?:(?:{HOUR_WORDS}|{PERIOD_WORDS})[ _]?(?:end(?:ing)?|beginning)?[ _.-]?)?"
-    r"(?P<number>\d{1,3})(?:q(?P<part>[1-4]))? ?\(?(?P<suffix>[abxr*]|dst)?\)?"
+    r"(?P<number>\d{1,3})(?:[.,]0)?(?:q(?P<part>[1-4]))? ?\(?(?P<suffix>[abxr*]|dst)?\)?"
 )
 _NAME_IN_CELL = re.compile(r"(.*:\d\d(?: ?[AP]M)?) ?[(\[]?(?![AP]M)([A-Z]{3,4})[)\]]?")
 _RANGE = re.compile(r" [-\u2013\u2014~] |\u2013| to | bis |(?<=:\d\d)-(?=\d\d:\d\d$)")
+_ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[T ][\d:.]+Z?")
 _ISO_RANGE = re.compile(r"(\d{4}-\S+)/(\d{4}-\S+)")
 _CLOCK = re.compile(r"(?i)(\d\d?)(?:[:h]([0-5]\d)(?::([0-5]\d))?)? ?(?:([ap])m|uhr|h)?")
 _UNIX_TIME = re.compile(r"(1\d{9})(?:\d{3}|\.\d+)?")
@@ -65,9 +66,10 @@ def spaced_words(title: str) -> str:
     )
 
 
-@lru_cache(maxsize=1024)
 def split_range(text: str) -> tuple[str, str]:
     """The two ends of `A - B`. The second is empty if the text is no range."""
+    if _ISO_MOMENT.fullmatch(text):
+        return text, ""
     if found := _ISO_RANGE.fullmatch(text) or re.fullmatch(r"(\d\d?)\s?-\s?(\d\d?)", text):
         return found[1], found[2]
     # In 2026-03-04T08:00-05:00, what follows the dash is an offset.

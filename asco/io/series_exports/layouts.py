@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import time
 
 from asco.errors import InputError
-from asco.io.series_exports.download import Download, cell_text, check_size
+from asco.io.series_exports.download import Download, NumberedRow, cell_text, check_size
 from asco.io.series_exports.labels import (
     OF_THE_FILE,
     holds_dates,
@@ -14,12 +14,12 @@ from asco.io.series_exports.labels import (
     minutes_of_whole_day,
     period_number,
     rough_moment,
-    spaced_words,
     time_of_day,
 )
-from asco.io.tables.headers import Layout, named_columns
+from asco.io.tables.headers import Layout, header_key, named_columns
 from asco.io.text.problems import listed
 from asco.io.text.reading import Reading
+from asco.io.text.values import Unreadable, is_total
 
 _DATE_PARTS = Layout(
     "date",
@@ -36,7 +36,7 @@ _DATE_IN_TEXT = re.compile(
     r"|[A-Z][a-z]{2,8}\.? \d\d?(?:st|nd|rd|th)?,? \d{4}|20\d{6})(?!\d)"
 )
 _OF_THE_CLOCK = re.compile(
-    r"(?i)((start|end|local) )?(hour|he|time|hhmm|(uhr)?zeit|hora|heure|klo?|tid)\b"
+    r"(start|end|local)?(hour|he|time|hhmm|(uhr)?zeit|hora|heure|klo?|tid)(ending|beginning|utc)?"
 )
 _HHMM = re.compile(r"([01]?\d|2[0-4])\.?[0-5][05]|[0-5]?[05]")
 _FEWEST_TIMES_ACROSS = 12
@@ -47,7 +47,10 @@ def times_across(header: Sequence[str]) -> list[int]:
     numbers = {at: found for at, text in enumerate(header) if (found := period_number(text))}
     figures = [found.number for found in numbers.values()]
     if len(figures) >= _FEWEST_TIMES_ACROSS:
-        is_run = figures[0] <= 1 and {*range(figures[0], max(figures) - 1)} - {*figures} <= {2, 3}
+        is_run = min(figures) <= 1 and {*range(min(figures), max(figures) - 1)} - {*figures} <= {
+            2,
+            3,
+        }
         is_named = not any(header[at][0].isdigit() for at in numbers)
         is_bare_header = not any(map(rough_moment, header)) and minutes_of_whole_day(figures)
         if is_run and (is_named or is_bare_header):
@@ -57,12 +60,12 @@ def times_across(header: Sequence[str]) -> list[int]:
 
 
 def _days_across(header: Sequence[str]) -> list[int]:
-    """In a row of values, dates have a number or a mark for no value beside them."""
-    dates = {at: date for at, text in enumerate(header) if (date := rough_moment(text))}
-    is_days = len(set(dates.values())) == len(dates) > 1 and not any(header[max(dates) + 1 :])
-    is_days = is_days and all(date.time() == time() for date in dates.values())
-    others = (text for at, text in enumerate(header) if at not in dates)
-    return list(dates) if is_days and min(dates) == 1 and not re.search(r"\d", next(others)) else []
+    """All columns but the first, if each of their headers is another day."""
+    if len(header) < 3 or re.search(r"\d", header[0]):
+        return []
+    dates = [rough_moment(text) for text in header[1:] if text]
+    are_days = len(set(dates)) == len(dates) > 1 and all(d and d.time() == time() for d in dates)
+    return [at for at, text in enumerate(header) if at and text] if are_days else []
 
 
 def numbered_run(header: Sequence[str]) -> list[int]:
@@ -102,11 +105,14 @@ def unpivoted(table: Download, reading: Reading) -> Download:
     labels = labels if times_across(titles) else [*map(_figure, labels)]
     if is_clock(labels[-1]) and time_of_day(labels[0]) and not time_of_day(labels[-1]):
         labels[-1] = "24:00"
-    rows = [
-        (number, [*(row[at] for at in others), label, row[column]])
-        for number, row in table.rows
-        for label, column in zip(labels, across, strict=True)
-    ]
+    rows: list[NumberedRow] = []
+    for number, row in table.rows:
+        own, cells = [row[at] for at in others], [row[at] for at in across]
+        has_values = any(isinstance(c, Unreadable) or re.search(r"\d", cell_text(c)) for c in cells)
+        if has_values and not is_total(row[0]):
+            rows += ((number, [*own, *pair]) for pair in zip(labels, cells, strict=True))
+        else:
+            rows.append((number, [*own, "", None]))  # A remark, totals, or units.
     span = f"{titles[across[0]]} ... {titles[across[-1]]}"
     reading.columns |= dict.fromkeys(named, span)
     titles = [*(titles[at] for at in others), span, f"under {span}"]
@@ -144,7 +150,7 @@ def with_day(table: Download, reading: Reading) -> Download:
 def with_colons(table: Download) -> Download:
     """The table with times of day such as 0030 or 7.15 written as 00:30 and 07:15."""
     for at, title in enumerate(table.titles):
-        cells = table.sample(at) if _OF_THE_CLOCK.match(spaced_words(title)) else []
+        cells = table.sample(at) if _OF_THE_CLOCK.fullmatch(header_key(title)) else []
         if all(map(_HHMM.fullmatch, cells)) and any(len(cell) >= 4 for cell in cells):
             texts = (
                 text.replace(".", "").zfill(4) if _HHMM.fullmatch(text) else ""

@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 
 from asco.io.series_exports.clock import Entry, change_at
 from asco.io.series_exports.labels import minutes_of_whole_day
-from asco.io.series_exports.time_columns import Edge, counts
+from asco.io.series_exports.time_columns import Edge, counts, edge_in
 from asco.io.tables.headers import column_flag
 from asco.io.text.problems import BadValue, shown
 
@@ -23,7 +23,7 @@ _HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
 
 
 class Parts(NamedTuple):
-    """How a column divides hours: the `length` of a part, and the minutes before each number."""
+    """How a column divides hours: the `length` of a part, and where each number starts."""
 
     length: timedelta
     offsets: dict[int, timedelta]
@@ -87,16 +87,13 @@ class NumberedDays:
         has_parts = any(entry.part is not None for entry in entries)
         is_hour = counts(self._title, "hour") or has_parts
         minutes = minutes_of_whole_day(numbers)
-        if (
-            not minutes
-            and is_hour
-            and most < 24
-            and (edge or least == 0 or (least == 1 and has_parts))
-        ):
+        is_told = edge or least == 0 or (least == 1 and has_parts)
+        if not minutes and is_hour and most < 24 and is_told:
             return int(least > 0 and edge != "start"), _HOUR
         if minutes:
-            is_begun = minutes == 60 and edge == "start" and most < 24 and least > 1
-            return int(least > 0 and not is_begun), timedelta(minutes=minutes)
+            are_starts = edge_in(self._title) == "start" or (edge == "start" and least > 1)
+            is_from_0 = least == 0 or (are_starts and most < 24)
+            return int(not is_from_0), timedelta(minutes=minutes)
         fix = "write times as 08:00"
         if is_hour:
             start, end = (column_flag(name, self._title) for name in ("time", "end"))
@@ -107,12 +104,12 @@ class NumberedDays:
         )
 
     def _lengths(self) -> dict[datetime, timedelta]:
-        """A market may have had whole days of longer periods, before it switched."""
+        """A market may have had whole days of hours, before it switched to quarters."""
         lengths = dict.fromkeys(self._days, self._length)
         for day in sorted(self._days):
             numbers = {entry.number for entry in self._days[day]}
             own = timedelta(minutes=minutes_of_whole_day(numbers) or 0)
-            if own <= self._length or min(numbers) != self._first:
+            if own < 4 * self._length or min(numbers) != self._first:
                 break
             lengths[day] = own
         return lengths
@@ -202,8 +199,8 @@ class _Day:
         between = [repeated, self._count, repeated + 1]
         if any(order[at : at + 3] in (between, between[::-1]) for at in range(len(order))):
             return "clock"
-        # Sorted, both ways run from 1 to 25. Only American markets call the repeated hour 25.
-        is_american = str(self._zone).startswith(("America/", "US/", "Canada/"))
+        # Sorted, both ways run from 1 to 25. Only in America do markets call the repeated hour 25.
+        is_american = self._midnight.replace(tzinfo=None) - self.date > 2 * _HOUR
         return None if is_american and is_hours and self._length == _HOUR else "elapsed"
 
     def _labelled_turns(self) -> dict[tuple[int, str], int]:

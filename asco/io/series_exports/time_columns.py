@@ -158,7 +158,7 @@ class _Finder:
         named = {at: self._figures(at) for at in (*self._likely("hour"), *self._likely("period"))}
         if found := [at for at in named if named[at]]:
             return sorted(found, key=lambda at: -max(_MOST_PARTS_OF_AN_HOUR, *named[at]))
-        if not days:
+        if not days or self._likely("hour"):
             return []
         if self._table.is_unpivoted and self._figures(header := len(self._titles) - 2):
             return [header]

@@ -25,8 +25,8 @@ from asco.io.series_exports.zones import (
     zone_in_cell,
 )
 from asco.io.tables.headers import header_key
-from asco.io.text.moments import MomentReader
-from asco.io.text.numbers import NumberReader, is_number
+from asco.io.text.moments import MomentReader, is_date
+from asco.io.text.numbers import NumberReader
 from asco.io.text.problems import BadValue, Unsettled, listed, shown
 from asco.io.text.reading import DATE_ORDERS, Reading, TableOptions
 
@@ -89,10 +89,10 @@ class TimeReader:
         first, second = split_range(text)
         start, end = self.moment(first, day, zone_name(columns.time)), None
         # Where zones change from row to row, an end needs its own.
-        if not zone_name(columns.time) or zone_name(columns.end):
-            second = second if columns.end is None else cell(columns.end)
+        second = second if columns.end is None else cell(columns.end)
+        if second and (not zone_name(columns.time) or zone_name(columns.end)):
             day = day or datetime.combine(start.date(), time())
-            end = self.moment(second, day, zone_name(columns.end)) if second else None
+            end = self.moment(second, day, zone_name(columns.end))
         if end and time_of_day(split_zone(second)[0]) is not None:
             since = end.replace(tzinfo=None) - start.replace(tzinfo=None)
             end += _DAY * (since < -_HOUR or (not since and end.time() == time()))
@@ -130,7 +130,7 @@ class TimeReader:
         text, name = split_zone(text)
         if day and (clock := time_of_day(text)) is not None:
             moment = day + clock
-        elif is_number(text) or not re.search(r"\d", text):
+        elif not is_date(text):
             raise BadValue(f"{shown(text)} is not a date; write one such as 2026-03-04 08:00")
         else:
             moment = self._dates.read_date(text)
