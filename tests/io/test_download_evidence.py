@@ -3,6 +3,7 @@
 import re
 import shlex
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import pytest
 
@@ -265,3 +266,39 @@ def test_two_columns_of_days():
         read(text, **UTC)
     assert summary(text, columns={"day": "Day"}, **UTC)[0] == f"{DAY} 00:00"
     assert summary(text.replace("Day", "Delivery"), **UTC)[0] == f"{DAY} 00:00"
+
+
+SAMPLES = Path(__file__).parent / "faults" / "downloads"
+
+
+@pytest.mark.parametrize(
+    ("name", "zone", "columns", "start", "steps", "values"),
+    [
+        ("end-stamps", "+10:00", {"value": "RRP"}, "07-13 14:00", 6, [41.5, 42.5]),
+        ("end-beside-range", "Europe/Warsaw", {}, "07-14 07:00", 3, [410, 395]),
+        ("end-beside-hour", None, {}, "07-14 07:00", 3, [0.51, 0.52]),
+        ("gmt-end", "America/Chicago", {"end": "Interval"}, "07-14 05:00", 3, [21, 22]),
+        ("period-to", "Europe/London", {}, "07-13 23:30", 4, [9, 26]),
+        ("hour-25", "America/Los_Angeles", {}, "11-01 07:00", 25, list(range(1, 26))),
+        ("spring-hours", "America/Chicago", {}, "03-08 06:00", 23, [1, 2, 4]),
+        ("autumn-hours", "America/Chicago", {}, "11-01 05:00", 25, list(range(1, 26))),
+        ("hour-and-quarter", "UTC", {}, "07-14 00:00", 96, [11, 12, 13, 14, 21]),
+        ("slot-code", "Asia/Tokyo", {}, "07-13 15:00", 96, [1.5, 2.5]),
+        ("hours-across", "UTC", {}, "07-14 00:00", 48, [1401, 1402]),
+        ("cet-header", "Europe/Helsinki", {}, "07-13 22:00", 2, [1.5, 2.5]),
+        ("zone-column", "Europe/Berlin", {}, "07-14 00:00", 2, [7.5, 6.5]),
+        ("quoted-lines", None, {}, "01-13 23:00", 2, [70.5, 66]),
+        ("date-in-title", "-05:00", {}, "07-14 05:00", 24, [21, 22]),
+        ("year-month-day", "Europe/Madrid", {"value": "6"}, "07-13 22:00", 24, [1.2, 2.2]),
+        ("seconds-off", "UTC", {}, "07-14 00:00", 4, [20, 21]),
+    ],
+)
+def test_samples(name, zone, columns, start, steps, values):
+    pieces, _ = converted(SAMPLES / f"{name}.csv", time_zone=zone, columns=columns)
+    assert (f"{pieces[0].start:%m-%d %R}", len(pieces)) == (start, steps)
+    assert [piece.value for piece in pieces[: len(values)]] == values
+
+
+def test_two_auctions():
+    with pytest.raises(InputError, match="--where 'Sequence=Sequence 1'"):
+        converted(SAMPLES / "two-auctions.csv")

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+import asco
 from asco.errors import InputError
 from asco.io.series_exports import download, finding
 from asco.io.tables import series_records, sheet_xml
@@ -95,6 +96,15 @@ def test_a_long_download_is_refused_unless_its_series_is_short():
         with pytest.raises(InputError, match="limit of 30 rows"):
             converted(path)
     assert len(read(text, where={"area": "A"})[0]) == 20
+
+
+@pytest.mark.usefixtures("_small_limits")
+def test_several_sites_count_together():
+    rows = "".join(f"2026-07-14T{hour:02}:00Z,1,2\n" for hour in range(20))
+    with pytest.raises(InputError, match="limit of 30 values for these sites"):
+        asco.import_series(
+            save("d.csv", f"time,A,B\n{rows}"), site=["A", "B"], field="energy_price"
+        )
 
 
 @pytest.mark.usefixtures("_small_limits")

@@ -6,7 +6,9 @@ from typing import Any, Literal, TypedDict, Unpack, cast
 
 from asco.errors import InputError, suggest
 from asco.io.series_exports.account import Account
+from asco.io.series_exports.choosing import is_site
 from asco.io.series_exports.converting import Choices, series_of
+from asco.io.series_exports.download import check_size
 from asco.io.series_exports.finding import read_download
 from asco.io.series_exports.gathering import Imported, add_to_table, table_rows
 from asco.io.series_exports.steps import Filling
@@ -90,6 +92,9 @@ def convert_download(
         raise InputError(f"--site: {problem}") from None
     table = read_download(path, reading, is_filtered=bool(choices.where))
     reading.finish()
+    if not choices.where:
+        columns = sum(any(is_site(title, site) for title in table.titles) for site in names)
+        check_size(table.source, len(table.rows) * columns, "values for these sites")
     found = [series_of(table, site, choices, reading) for site in names]
     if len(units := {account.unit for _, account in found}) != 1:
         fix = "their values differ in unit; import them one by one" if units else "name one"

@@ -9,7 +9,7 @@ from asco.io.series_exports.clock import Entry, change_at, in_utc, rounded_up, s
 from asco.io.tables.series_steps import distances, regular_lengths
 from asco.io.text.problems import BadValue
 
-ONLY_ONE_TIME = "has only one time, so its step has no length; add a column 'end'"
+ONLY_ONE_TIME = "has only one time, so its step has no length; give it both a start and an end"
 
 _DAY = timedelta(days=1)
 _USUAL_SECONDS = (60, 300, 600, 900, 1800, 3600)
@@ -23,6 +23,8 @@ def on_grid(entries: Sequence[Entry], zone: tzinfo, remarks: list[str]) -> Seque
     starts = sorted({seconds(entry.start) for entry in entries})
     if len(set(apart := distances(starts))) < 2 and (len(starts) != 2 or apart[0] % 60 == 0):
         return entries
+    if len({entry.end for entry in entries} - {None, *(entry.start for entry in entries)}) == 1:
+        return entries  # The steps state their ends, and meet.
     usual = median(apart)
     step = min(_USUAL_SECONDS, key=lambda length: abs(length - usual))
     most = min(_MOST_SECONDS_OFF, _LARGEST_SHARE_OFF * step)
@@ -125,7 +127,7 @@ def _month(date: datetime) -> int:
 
 def _a_step_earlier(entries: Sequence[Entry]) -> list[Entry]:
     if len(ends := sorted({seconds(entry.start) for entry in entries}, reverse=True)) < 2:
-        raise BadValue(ONLY_ONE_TIME.replace("'end'", "'start'"))
+        raise BadValue(ONLY_ONE_TIME)
     lengths = dict(zip(ends, regular_lengths(ends), strict=True))
     return [
         e._replace(start=e.start - timedelta(seconds=lengths[seconds(e.start)])) for e in entries

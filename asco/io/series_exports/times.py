@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from datetime import UTC, datetime, time, timedelta, tzinfo
 from typing import cast
+from zoneinfo import ZoneInfo
 
 from asco.errors import InputError
 from asco.io.series_exports.clock import Entry
@@ -146,17 +147,13 @@ class TimeReader:
         titles = [table.titles[at] for at in (columns.time, columns.day) if at is not None]
         places = [(title, "the header") for title in titles]
         own = None if self._zone_cells else columns.zones.get(columns.time)
-        cell = next(iter(table.sample(own)), "") if own is not None else ""
-        if own is not None and cell and not any(named_zone(title) for title in titles):
-            stated = named_zone(zone_in_cell(cell)) or NamedZone(cell, None)
-            if "local" not in cell.lower():
+        if own is not None and not any(map(named_zone, titles)):
+            for cell in (cell for cell in table.sample(own) if "local" not in cell.lower()):
+                stated = named_zone(zone_in_cell(cell)) or NamedZone(cell, None)
                 return stated, f"column {shown(table.titles[own])}"
-        regions = {(named := named_zone(name)) and named.zone: name for name in names_in_cells}
-        regions = {
-            zone: name for zone, name in regions.items() if zone and zone.utcoffset(None) is None
-        }
-        if len(regions) == 1:
-            places += [(str(zone), "a name in its cells") for zone in regions]
+        zones = {named.zone for named in map(named_zone, names_in_cells) if named}
+        if len(regions := [zone for zone in zones if isinstance(zone, ZoneInfo)]) == 1:
+            places.append((regions[0].key, "a name in its cells"))
         below = ([*filter(None, map(cell_text, row))] for _, row in table.rows[-5:])
         places += [
             (line, _IN_TEXT)

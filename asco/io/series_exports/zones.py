@@ -58,14 +58,16 @@ class NamedZone(NamedTuple):
 def named_zone(text: str, *, is_prose: bool = False) -> NamedZone | None:
     """The zone in a header or a cell, such as `HourUTC`, `Date (GMT+1)` or `MTU (CET/CEST)`.
 
-    In prose, Pacific and West are places, unless they are in capitals or "time" follows.
+    In prose, a name such as Pacific is a place unless "time" follows, and WEST always is.
     """
     if found := _REGION.search(text):
         with suppress(InputError):
             return NamedZone(found[0], time_zone(found[0]))
     if is_prose:
         text = " ".join(
-            re.findall(r"(?:[A-Z][a-z]+ ){1,3}[Tt]ime\b|\b[A-Z]{3,4}\b[/+\-:\dA-Z]*", text)
+            re.findall(
+                r"(?:[A-Z][a-z]+ ){1,3}[Tt]ime\b|\b(?!WEST|NEM)[A-Z]{3,4}\b[/+\-:\dA-Z]*", text
+            )
         )
     words = spaced_words(text).upper()
     if found := _SPELT_OUT.search(words):

@@ -58,11 +58,11 @@ def awaits_calculation(archive: zipfile.ZipFile) -> bool:
 
 
 def _check_series(xml: bytes, prefix: bytes, source: str) -> None:
-    """A row has up to seven cells beside its values: its times, its site, and their units."""
+    """Beside its values, a row has some four cells for its times, its site and a unit."""
     filled = sum(map(xml.count, _content_marks(prefix)))
     if _has_more_rows(xml, prefix, MAX_SERIES_ROWS + 1):
         limit = f"{MAX_SERIES_ROWS:,} rows"
-    elif filled > MAX_SERIES_VALUES + 7 * xml.count(b"</%brow>" % prefix):
+    elif filled > MAX_SERIES_VALUES + 4 * xml.count(b"</%brow>" % prefix):
         limit = f"{MAX_SERIES_VALUES:,} values"
     else:
         return
