@@ -49,6 +49,8 @@ def values(instance, field):
         ("g CO2e kWh⁻¹", ("g", "kWh")),
         ("tonnes of CO2 per GWh", ("t", "GWh")),
         ("lbs_co2_per_mwh", ("lbs", "MWh")),
+        ("gCO2/kWhel", ("g", "kWh")),
+        ("Price (ct/k Wh)", ("ct", "kWh")),
         ("price_per_kwh", (None, "kWh")),
         ("LMP/MWh", (None, "MWh")),
         ("Egress ($/GB)", ("$", None)),
@@ -167,6 +169,7 @@ def test_a_column_of_currencies_counts_before_the_header():
     ("columns", "given", "expected"),
     [
         ({"energy_use": 2, "energy_price (EUR/MWh)": 1}, None, "'energy_use' is taken as MWh"),
+        ({"energy_use (W)": 2, "energy_price (EUR/kWh)": 1}, None, "(W)' is taken as kWh"),
         ({"energy_price (ct/kWh)": 1, "price_out": 1}, None, "'price_out' is taken as ct"),
         ({"energy_use (kWh)": 2, "energy_price": 1}, "price", "'price' is taken as per kWh"),
         ({"energy_use (kWh)": 2, "energy_price (EUR/node-h)": 1}, None, "not per unit of workload"),

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from asco.io.tables.building import AWAITED
+from asco.io.tables.headers import without_unit
 from asco.io.tables.records import Records
 from asco.io.tables.stated_units import AMOUNT_KINDS, UnitColumn, stated_names, unit_columns
 from asco.io.tables.unit_choice import chosen_units, conflicts
@@ -107,8 +108,10 @@ class Conversion:
         if not unit.amount and AMOUNT_KINDS[column.field] == "money" and self._sizes("money") - {1}:
             return True
         energies = self._sizes("energy") if column.field in SERIES_FIELDS else set()
-        is_usual = column.field != "energy_use" or energies <= {measure_of("kWh").size}
-        return not unit.energy and (len(energies) > 1 or not is_usual)
+        is_odd = energies - {measure_of("kWh").size} or without_unit(column.title) != column.title
+        return not unit.energy and (
+            len(energies) > 1 or (column.field == "energy_use" and bool(is_odd))
+        )
 
     def _sizes(self, kind: str) -> set[float]:
         """Those of the units from which that of the instance was chosen, if it was not given."""

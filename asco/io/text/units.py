@@ -32,8 +32,8 @@ _CENT = r"(?:cents?|cts?|c|¢)\.?"
 # A sign or a coin may stand for several currencies. The first name that fits is taken.
 _MEASURES = {
     "Wh": Measure("energy", 1, "wh|watt[ -]?hours?"),
-    "kWh": Measure("energy", 1e3, "kw[ ·]?h|kilowatt[ -]?hours?"),
-    "MWh": Measure("energy", 1e6, "mw[ ·]?h|megawatt[ -]?hours?"),
+    "kWh": Measure("energy", 1e3, "k ?w[ ·]?h|kilowatt[ -]?hours?"),
+    "MWh": Measure("energy", 1e6, "m ?w[ ·]?h|megawatt[ -]?hours?"),
     "GWh": Measure("energy", 1e9, "gw[ ·]?h|gigawatt[ -]?hours?"),
     "J": Measure("energy", 1 / 3600, "(?-i:J)|joules?"),
     "kJ": Measure("energy", 1e3 / 3600, "kj"),
@@ -79,11 +79,11 @@ def _any_of(*kinds: str) -> str:
     return "|".join(own.spellings for own in _MEASURES.values() if own.kind in kinds)
 
 
-_START, _END = r"(?:(?<![^\W\d_])|(?-i:(?<=[a-z])(?=[A-Z]{3})))", r"(?![^\W\d_])"
+_START, _END = r"(?:(?<![^\W\d_])|(?-i:(?<=[a-z]{2})(?=[A-Z]{3})))", r"(?![^\W\d_])"
 _GAS = r"(?:[ _.-]?(?:of )?\(?co2(?:[ _,-]?(?:equivalents?|equiv|[eä]q|e))?\.?\)?)?"
 _PER = r"(?:\s*/\s*|[ _-]?per[ _-]?|[ _]pro[ _])"
 _AMOUNT = rf"{_START}({_any_of('money', 'carbon')}){_GAS}"
-_ENERGY = rf"({_any_of('energy')}){_END}"
+_ENERGY = rf"({_any_of('energy')})(?:el?|s)?{_END}"
 _RATE = re.compile(rf"(?i){_AMOUNT}(?:{_PER}|[ _-]|[ ·.*](?=\w+\^?[-\u2212]1)){_ENERGY}")
 _PER_ENERGY = re.compile(rf"(?i)(?:/\s*|{_START}per[ _-]?){_ENERGY}")
 _IN_ENERGY = re.compile(rf"(?i){_START}{_ENERGY}")
