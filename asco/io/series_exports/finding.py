@@ -6,6 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from asco.errors import InputError
+from asco.io.series_exports.choosing import is_site
 from asco.io.series_exports.download import Download, NumberedRow, cell_text, check_size
 from asco.io.series_exports.labels import is_clock, rough_moment
 from asco.io.series_exports.layouts import (
@@ -31,6 +32,8 @@ from asco.io.text.numbers import is_number
 from asco.io.text.problems import listed
 from asco.io.text.reading import Reading
 
+_MOST_SERIES = 20
+
 
 class _Head(NamedTuple):
     """The top of a table. `top` is the index of its first row of values.
@@ -44,13 +47,13 @@ class _Head(NamedTuple):
     dated: int
 
 
-def read_download(path: FilePath, reading: Reading, *, is_filtered: bool) -> Download:
-    """A table that `is_filtered` afterwards may have more rows than a series."""
-    file = open_source(path, reading, is_series=not is_filtered)
+def read_download(path: FilePath, reading: Reading, sites: Sequence[str]) -> Download:
+    """The table, unless it is too long for these sites. Give none if its rows will be filtered."""
+    file = open_source(path, reading, is_series=bool(sites))
     if isinstance(file, TextFile):
-        table = _text_table(file, reading, is_filtered)
+        table = _text_table(file, reading, sites)
     else:
-        table = _sheet_table(file, reading, is_filtered)
+        table = _sheet_table(file, reading, sites)
     if table is None:
         raise InputError(
             f"{path}: found no table of times and values; it needs a column of dates such as "
@@ -60,27 +63,27 @@ def read_download(path: FilePath, reading: Reading, *, is_filtered: bool) -> Dow
     return with_colons(with_day(unpivoted(table, reading), reading))
 
 
-def _text_table(file: TextFile, reading: Reading, is_filtered: bool) -> Download | None:
+def _text_table(file: TextFile, reading: Reading, sites: Sequence[str]) -> Download | None:
     found = {mark: _head(rows, reading) for mark, rows in first_rows(file.text).items()}
     if not (heads := {mark: head for mark, head in found.items() if head}):
         return None
     # Split at spaces, a date and its time would pass for two cells of any row.
     mark = max(heads, key=lambda mark: (mark != " ", heads[mark].dated, len(heads[mark].titles)))
-    if not is_filtered and max(map(file.text.count, "\r\n")) > MAX_SERIES_ROWS:
+    if sites and len(sites) * max(map(file.text.count, "\r\n")) > MAX_SERIES_ROWS:
         lines = sum(1 for line in file.text.splitlines() if line.strip(f" {mark}"))
-        check_size(file.name, lines - heads[mark].top)
+        _check_rows(file.name, lines, heads[mark], sites)
     return _table(file.name, strict_rows(file.text, mark, file.name, 0), heads[mark], mark)
 
 
 def _sheet_table(
-    file: WorkbookFile | JsonFile, reading: Reading, is_filtered: bool
+    file: WorkbookFile | JsonFile, reading: Reading, sites: Sequence[str]
 ) -> Download | None:
     def has_series(sheet: Sheet) -> bool:
         cells = (cell_text(cell) for _, row in sheet.rows[:ROWS_SEARCHED] for cell in row)
         return bool(_head(sheet.rows, reading)) and any(map(is_number, cells))
 
     if isinstance(file, JsonFile):
-        sheets = file.sheets(has_series, reading, MAX_SERIES_ROWS * (20 if is_filtered else 1))
+        sheets = file.sheets(has_series, reading, MAX_SERIES_ROWS * (1 if sites else _MOST_SERIES))
     else:
         asked = {name.casefold() for name in reading.sheets}
         named = [sheet for sheet in file.sheets if sheet.name.casefold() in asked]
@@ -95,10 +98,19 @@ def _sheet_table(
     if _has_lines(sheets[0]):
         cells = {number: str(row[0] or "") for number, row in rows}
         text = "\n".join(cells.get(number + 1, "") for number in range(rows[-1][0]))
-        return _text_table(TextFile(source, unquoted_lines(text)), reading, is_filtered)
+        return _text_table(TextFile(source, unquoted_lines(text)), reading, sites)
     if (head := _head(rows, reading)) and isinstance(file, JsonFile):
         head = _Head([*map(cell_text, rows[0][1])], 1, [], head.dated)
+    if head and sites:
+        _check_rows(source, len(rows), head, sites)
     return head and _table(source, rows, head, "")
+
+
+def _check_rows(source: str, rows: int, head: _Head, sites: Sequence[str]) -> None:
+    """Each site that has a column of its own adds as many rows to the table of series."""
+    columns = sum(any(is_site(title, site) for title in head.titles) for site in sites)
+    noun = "values for these sites" if columns > 1 else "rows"
+    check_size(source, (rows - head.top) * max(1, columns), noun)
 
 
 def _has_lines(sheet: Sheet) -> bool:

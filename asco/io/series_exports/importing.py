@@ -6,9 +6,7 @@ from typing import Any, Literal, TypedDict, Unpack, cast
 
 from asco.errors import InputError, suggest
 from asco.io.series_exports.account import Account
-from asco.io.series_exports.choosing import is_site
 from asco.io.series_exports.converting import Choices, series_of
-from asco.io.series_exports.download import check_size
 from asco.io.series_exports.finding import read_download
 from asco.io.series_exports.gathering import Imported, add_to_table, table_rows
 from asco.io.series_exports.steps import Filling
@@ -90,11 +88,8 @@ def convert_download(
         names = list(dict.fromkeys(to_name(site).strip() or to_name("") for site in sites))
     except BadValue as problem:
         raise InputError(f"--site: {problem}") from None
-    table = read_download(path, reading, is_filtered=bool(choices.where))
+    table = read_download(path, reading, () if choices.where else names)
     reading.finish()
-    if not choices.where:
-        columns = sum(any(is_site(title, site) for title in table.titles) for site in names)
-        check_size(table.source, len(table.rows) * columns, "values for these sites")
     found = [series_of(table, site, choices, reading) for site in names]
     if len(units := {account.unit for _, account in found}) != 1:
         fix = "their values differ in unit; import them one by one" if units else "name one"
