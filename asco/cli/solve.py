@@ -1,5 +1,6 @@
 """`asco solve`."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -85,7 +86,21 @@ def command(
     with live_progress(progress, instance) as callback:
         result = solve(instance, progress=callback, **settings)
     deliver(instance, result, output=output, figure=figure, as_json=as_json)
+    if result.stop_reason == "time limit":
+        _finish_compiling()
     raise SystemExit(EXIT_BY_STATUS[result.status])
+
+
+def _finish_compiling() -> None:
+    """A user whose answer lacked compiled code will run again, and that run must have it."""
+    from asco.solvers.compiled_code import compilers
+
+    if running := compilers():
+        message = "Note: waiting for the compiler, so that the next run has its code"
+        click.echo(f"{message}. Ctrl-C leaves it to finish in the background.", err=True)
+        with suppress(KeyboardInterrupt):
+            for compiler in running:
+                compiler.wait()
 
 
 def deliver(

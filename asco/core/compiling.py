@@ -1,6 +1,9 @@
 """Has Numba compile inner loops. Only instances that resist the first steps import this."""
 
+import hashlib
+import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,11 +19,21 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wra
 
 
 def compiled(function: Function) -> Function:
-    """Runs without the interpreter's lock. It cannot allocate, and so counts no references."""
+    """Runs without the interpreter's lock. It cannot allocate, and so counts no references.
+
+    All code that it calls, and every constant that it reads, must lie in its own folder.
+    """
+    # Numba would notice only changes to the function's own file, but it names its cache by this.
+    function.__qualname__ += f"_{_digest(Path(inspect.getfile(function)).parent)}"
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     except RuntimeError:  # There is no folder in which to keep the machine code.
         return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+def _digest(folder: Path) -> str:
+    sources = [Path(__file__), *sorted(folder.glob("*.py"))]
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]
 
 
 def inner(function: Function) -> Function:
