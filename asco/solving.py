@@ -4,6 +4,7 @@ import math
 import os
 import time
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from importlib import import_module
 from importlib.metadata import version
@@ -12,18 +13,26 @@ from numbers import Integral
 from typing import Literal
 
 from asco import __version__
+from asco.core.faults import surviving_faults
 from asco.core.interrupts import holding_ctrl_c
 from asco.core.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
 from asco.core.options import build_options
 from asco.core.plan import cost_of, verified_schedule
 from asco.core.rejections import rejections
 from asco.core.search import Search, Settings
-from asco.errors import InputError, suggest
+from asco.errors import InputError, InvalidScheduleError, suggest
 from asco.heuristics.start import start_from
 from asco.heuristics.tidying import tidied
 from asco.problem.instance import Instance
-from asco.problem.result import Objective, Placement, Progress, Result, StopReason
-from asco.problem.verifier import with_figures
+from asco.problem.result import (
+    OPTIMALITY_TOLERANCE,
+    Objective,
+    Placement,
+    Progress,
+    Result,
+    StopReason,
+)
+from asco.problem.verifier import verify, with_figures
 
 Assignment = Mapping[str, str] | Result | Literal["paper"]
 
@@ -86,20 +95,44 @@ def solve(
         max_model_size=max_model_size,
         progress=progress,
     )
-    search = Search(instance, build_options(instance, sites), required, settings)
+    table = build_options(instance, sites, until=started + seconds / 2)
+    search = Search(instance, table, required, settings)
     search.proves = method in EXACT_METHODS
     if start is not None:
         start_from(search, start, sites)
     module, function = METHODS[method].split(":")
     with holding_ctrl_c(search):
         try:
-            getattr(import_module(module), function)(search)
+            with surviving_faults(search, method) if method in _OWN_METHODS else nullcontext():
+                getattr(import_module(module), function)(search)
         except KeyboardInterrupt:
             search.interrupted = True
-        if search.plan and method in _OWN_METHODS:
-            search.plan = tidied(search.table, search.plan, started + seconds + _TIDYING_OVERTIME)
+        if method in _OWN_METHODS:
+            result = _best_valid_result(search, method, sites, started + seconds)
+        else:
+            result = verified_result(search, method, sites)
+        return replace(result, admit_at_least=admit_at_least)
+
+
+def _best_valid_result(
+    search: Search, method: str, sites: Mapping[str, str] | None, deadline: float
+) -> Result:
+    """The best plan, tidied. Should a fault have made it invalid, the latest one that is valid."""
+    best = search.plan, search.cost
+    with surviving_faults(search, "the last check of the schedule"):
+        if search.plan:
+            search.plan = tidied(search.table, search.plan, deadline + _TIDYING_OVERTIME)
             search.cost = cost_of(search.table, search.plan)
-        return replace(verified_result(search, method, sites), admit_at_least=admit_at_least)
+        return verified_result(search, method, sites)
+    search.plan, search.cost = best
+    while search.plan:
+        with suppress(InvalidScheduleError):
+            return verified_result(search, method, sites)
+        search.retract()
+    from asco.heuristics.greedy.constructions import offer_simplest
+
+    offer_simplest(search)
+    return verified_result(search, method, sites)
 
 
 def required_jobs(instance: Instance, objective: str, admit_at_least: int | None) -> int | None:
@@ -134,10 +167,29 @@ def available_cores() -> int:
 
 def verified_result(search: Search, method: str, sites: Mapping[str, str] | None) -> Result:
     """The search's state as a result. This is the only way out for a schedule."""
-    instance, settings = search.instance, search.settings
+    instance = search.instance
     schedule = verified_schedule(instance, search.table, search.plan or {}, method)
+    result = _result(search, method, sites, schedule)
+    if search.plan is None:
+        return result
+    # The search's sum is free of the noise that costs leave where they cancel.
+    figured = with_figures(instance, result)
+    stated, cost = replace(figured, cost=search.cost), figured.cost or 0.0
+    if math.isclose(search.cost, cost, rel_tol=OPTIMALITY_TOLERANCE):
+        return stated
+    if not any(violation.rule == "cost" for violation in verify(instance, stated)):
+        return stated
+    # Floats cannot hold the plan's ticks closely enough. The status follows the written times.
+    search.cost = cost
+    return with_figures(instance, _result(search, method, sites, schedule))
+
+
+def _result(
+    search: Search, method: str, sites: Mapping[str, str] | None, schedule: tuple[Placement, ...]
+) -> Result:
+    instance, settings = search.instance, search.settings
     state, packages = search.snapshot(), chain.from_iterable(search.solvers.values())
-    result = Result(
+    return Result(
         method=method,
         objective="admit" if search.required is None else "cost",
         admit_at_least=None if search.required == instance.total_weight else search.required,
@@ -160,10 +212,6 @@ def verified_result(search: Search, method: str, sites: Mapping[str, str] | None
         schedule=schedule,
         rejected=tuple(rejections(search, sites)),
     )
-    if search.plan is None:
-        return result
-    # The search's sum is free of the noise that costs leave where they cancel.
-    return replace(with_figures(instance, result), cost=state.cost)
 
 
 def _stop_reason(search: Search) -> StopReason:
@@ -173,7 +221,9 @@ def _stop_reason(search: Search) -> StopReason:
         return "finished"
     if search.within_gap:
         return "gap limit"
-    return "time limit" if search.remaining() <= 0 else "finished"
+    if search.remaining() <= 0:
+        return "time limit"
+    return "fault" if search.faults else "finished"
 
 
 def _check_method(method: str, solver: str | None, has_start: bool) -> None:

@@ -7,7 +7,7 @@ import pytest
 import asco
 from asco import InputError, Instance, Job, Site
 from asco.core.plan import Run
-from asco.errors import InvalidScheduleError
+from asco.errors import FaultWarning, InvalidScheduleError
 
 SITES = [Site("a", 1, 1, 1, 1, 0.5, 0), Site("b", 2, 1, 1, 10, 0.25, 0)]
 INSTANCE = Instance(SITES, [Job(name, 0, 2, 2, 1, "a") for name in "xyz"], slot=1)
@@ -51,9 +51,15 @@ def test_a_bad_argument_is_named(arguments):
 
 
 def test_an_invalid_schedule_never_leaves(monkeypatch):
-    monkeypatch.setattr("asco.heuristics.greedy.run", lambda s: s.offer({0: AT_HOME, 1: AT_HOME}))
+    for method in ("greedy", "fcfs"):
+        run = f"asco.heuristics.{method}.run"
+        monkeypatch.setattr(run, lambda search: search.offer({0: AT_HOME, 1: AT_HOME}))
     with pytest.raises(InvalidScheduleError, match="both hold the processor"):
-        asco.solve(INSTANCE, "greedy")
+        asco.solve(INSTANCE, "fcfs")
+    with pytest.warns(FaultWarning, match="both hold the processor"):
+        result = asco.solve(INSTANCE, "greedy")
+    assert result.schedule
+    assert asco.verify(INSTANCE, result) == []
 
 
 def test_ctrl_c_returns_the_best_so_far(monkeypatch):

@@ -15,10 +15,9 @@ from asco.analysis.records import FLEET_ONLY
 from asco.core.costs import ROUNDING
 from asco.core.methods import DEFAULT_TIME_LIMIT
 from asco.core.options import build_options
-from asco.errors import InputError
+from asco.heuristics.start import check_start
 from asco.problem.instance import Instance
 from asco.problem.result import Result
-from asco.problem.verifier.rules import audit
 from asco.solvers.trust import MARGIN
 from asco.solving import Assignment, given_sites
 
@@ -102,11 +101,7 @@ def explored(
     deadline = time.monotonic() + prover.time_limit
     curve = CostCurve(instance, build_options(instance, given_sites(instance, assignment)))
     for start in starts:
-        for violation in audit(instance, start).violations[:1]:
-            raise InputError(
-                f"start: the schedule is not valid under these rules: {violation.message}; "
-                "`asco verify` lists every broken rule"
-            )
+        check_start(instance, start)
         curve.take(start.schedule)
     wanted = [instance.weight_of(start.assignment) for start in starts]
     with suppress(KeyboardInterrupt):

@@ -183,7 +183,7 @@ def instance_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 @contextmanager
 def notes_on_standard_error() -> Iterator[None]:
-    """Shows what the readers assumed as notes, and a withdrawn proof as a fault, every time."""
+    """Shows what the readers assumed as notes, and each fault of asco's own, every time."""
     from asco.errors import FaultWarning
     from asco.io.text.problems import InputWarning
 

@@ -125,6 +125,7 @@ def _notes(
     instance: "Instance", result: "Result", found: "Audit", has_schedule: bool
 ) -> Iterator[str]:
     from asco.problem.phrases import rules
+    from asco.problem.verifier import is_coarser, tightens_slot
     from asco.problem.verifier.rules import is_looser
 
     if not has_schedule:
@@ -135,8 +136,11 @@ def _notes(
         own = rules(instance.slot, instance.preemptive)
         yield f"These are the result's rules, which are tighter than the instance's ({own})."
     if is_looser(instance, result):
+        why = "allow what the instance's forbid"
+        if is_coarser(result.slot, instance.slot) and not tightens_slot(instance, result.slot):
+            why = "make it another problem under a series"
         yield (
-            f"The result records rules ({recorded}) that allow what the instance's forbid, so "
+            f"The result records rules ({recorded}) that {why}, so "
             f"they were not applied. To apply them, add {_flags_for(instance, result)}."
         )
     elif (found.slot, found.preemptive) != (result.slot, result.preemptive):

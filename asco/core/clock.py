@@ -63,10 +63,21 @@ class Clock:
         return self._ticks(np.where(is_short, short, np.floor(exact * (1 - _FLOAT_NOISE))))
 
     def places(self, moments: Floats) -> Floats:
-        """Where these moments lie in ticks. Only a slot is long enough for fractions to matter."""
-        if self.continuous:
-            return np.array([self.nearest(moment) for moment in moments.tolist()], np.float64)
+        """Where these moments lie in slotted time, in slots and fractions of one."""
         return self._slots(moments) - self._first_slot
+
+    def brackets(self, moments: Floats, noise: Floats) -> tuple[Ints, Ints]:
+        """In continuous time: the ticks between which each moment lies, given its own noise.
+
+        A short decimal is taken as written, so its two ticks are the same.
+        """
+        ticks = (moments - self.origin) / self.tick
+        margin = noise / self.tick + 0.75 * _FLOAT_NOISE * np.abs(ticks)
+        unit = 10 ** np.minimum(np.ceil(np.log10(margin + 1)) + 3, 18).astype(np.int64)
+        short = np.rint(ticks / unit).astype(np.int64) * unit
+        is_short = np.abs(short - ticks) <= margin
+        first, last = self._ticks(np.floor(ticks - margin)), self._ticks(np.ceil(ticks + margin))
+        return np.where(is_short, short, first), np.where(is_short, short, last)
 
     def moment(self, ticks: int) -> float:
         """The moment of a tick, free of the noise that `3 * 0.1` has."""

@@ -1,5 +1,8 @@
 """Rates that change in steps, on one grid of ticks."""
 
+import math
+import sys
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -39,30 +42,53 @@ class Curves:
         return sums
 
     def least_sums(
-        self, curve: Ints, start: Ints, end: Ints, length: Ints, in_pieces: bool
+        self,
+        curve: Ints,
+        start: Ints,
+        end: Ints,
+        length: Ints,
+        in_pieces: bool,
+        deadline: float = math.inf,
     ) -> Floats:
-        """The least total of `length` ticks within each span; a mere bound if they are vast."""
-        if (self.period(end) - self.period(start)).sum() > _MOST_CELLS:
-            floor: Floats = self.rates.min(axis=1)[curve] * length
-            return floor
-        least, find = np.zeros(len(curve)), self._in_pieces if in_pieces else self._in_one_piece
-        for rows, owner, period, ticks in self._cells(start, end):
-            demands = curve[rows], start[rows], end[rows], length[rows]
-            least[rows] = find(*demands, owner, period, ticks)
+        """The least total of `length` ticks within each span.
+
+        Where the spans meet too many periods, or once the deadline has passed, it is a lower bound.
+        """
+        least: Floats = self.rates.min(axis=1)[curve] * length
+        if (self.period(end) - self.period(start)).sum() <= _MOST_CELLS:
+            find = self._in_pieces if in_pieces else self._in_one_piece
+            for rows, owner, period, ticks in self._cells(start, end):
+                demands = curve[rows], start[rows], end[rows], length[rows]
+                least[rows] = find(*demands, owner, period, ticks)
+                if time.monotonic() > deadline:
+                    break
         return least
 
-    @cached_property
-    def running(self) -> Floats:
-        """Each curve's total up to each point."""
-        totals = np.cumsum(self.rates * np.diff(self.points), axis=1, dtype=np.longdouble)
-        return np.pad(totals, ((0, 0), (1, 0)))
-
-    def until(self, curve: Ints | int, moments: Ints) -> Floats:
-        """Each curve's total up to its moment. Differences of these are good for comparing."""
-        period = self.period(moments)
-        inside = self.rates[curve, period] * (moments - self.points[period])
-        totals: Floats = self.running[curve, period] + inside
+    def between(self, curve: Ints | int, start: Ints, end: Ints) -> Floats:
+        """Like `sums`, in constant time for each span. No rate outside a span affects its total."""
+        first, last = self.period(start), self.period(end - 1)
+        second = np.minimum(first + 1, last)
+        head = np.minimum(self.points[first + 1], end) - start
+        tail = (end - self.points[last]) * (last > first)
+        totals: Floats = self.rates[curve, first] * head + self.rates[curve, last] * tail
+        for running in self._running:
+            totals += running[curve, last] - running[curve, second]
         return totals
+
+    @cached_property
+    def _running(self) -> list[Floats]:
+        """Each curve's total up to each period, split into terms that are summed without rounding.
+
+        In one running total, a vast rate would drown the digits of all later ones. So each term
+        holds only multiples of one power of two, few enough that floats add them exactly.
+        """
+        rest, terms = self.rates * np.diff(self.points), []
+        while size := np.abs(rest).sum(axis=1).max():
+            unit = 2 * math.ulp(size)
+            rounded = np.rint(rest / unit) * unit if size > sys.float_info.min else rest
+            terms.append(rounded.cumsum(axis=1) - rounded)
+            rest = rest - rounded
+        return terms
 
     def _in_pieces(
         self, curve: Ints, _: Ints, __: Ints, length: Ints, owner: Ints, period: Ints, ticks: Ints
@@ -81,7 +107,7 @@ class Curves:
         """The total is linear in the start, except where either end of the piece meets a point."""
         own, first, last = length[owner], start[owner], (end - length)[owner]
         begins = np.clip([self.points[period], self.points[period + 1] - own], first, last)
-        totals = self.until(curve[owner], begins + own) - self.until(curve[owner], begins)
+        totals = self.between(curve[owner], begins, begins + own)
         begins, totals = np.where(totals[0] <= totals[1], *begins), totals.min(axis=0)
         firsts = np.searchsorted(owner, np.arange(len(curve)))
         is_least = totals == np.minimum.reduceat(totals, firsts)[owner]

@@ -31,6 +31,7 @@ from asco.errors import InputError, suggest
 from asco.problem.instance import Instance
 
 _MOST_PARTS = 1_000_000
+_PROHIBITIVE = 1e4  # Times the mean rate that is paid.
 _NETWORK = ("price_in", "price_out")
 _WINDOW_NOISE = 2e-15
 
@@ -170,6 +171,20 @@ class OptionTable:
         flat = np.full(len(self), FLAT)
         return Tariff(Curves(span, np.zeros((1, 1))), flat, scale * self.cost, np.zeros(len(self)))
 
+    def without_prohibitive_rates(self, cost: float) -> "OptionTable":
+        """The table with rates cut down that no schedule of about this cost could afford.
+
+        That is a relaxation, in which a vast rate no longer drowns the digits of the others.
+        """
+        if (tariff := self.tariff) is None:
+            return self
+        work = -self.least_per_job(-tariff.draw * self.compute)[self.placeable].sum()
+        least = np.abs(self.least_per_job(self.cost)[self.placeable]).sum()
+        if not (work and 0 < (size := max(abs(cost), least)) < math.inf):
+            return self
+        rates = np.minimum(tariff.curves.rates, _PROHIBITIVE * size / work)
+        return replace(self, tariff=replace(tariff, curves=replace(tariff.curves, rates=rates)))
+
     def priced_at(self, cost: Floats) -> "OptionTable":
         """The same options with other costs, which do not depend on time."""
         return replace(self, cost=cost, tariff=None, cost_grain=0.0)
@@ -183,12 +198,17 @@ def share_of_ticks(ticks: Ints, cores: Ints, capacity: Ints | int) -> Ints:
 
 
 def build_options(
-    instance: Instance, assignment: Mapping[str, str] | None = None, *, in_floats: bool = False
+    instance: Instance,
+    assignment: Mapping[str, str] | None = None,
+    *,
+    in_floats: bool = False,
+    until: float = math.inf,
 ) -> OptionTable:
     """The instance's options. With an assignment, a job may use only the site that it gives.
 
     With `in_floats`, ticks stay few enough to be exact as floats. Such a table is still a
-    relaxation, but may be too coarse for schedules.
+    relaxation, but may be too coarse for schedules. After the moment `until`, the least costs
+    under a tariff are only bounded.
     """
     _check_assignment(instance, assignment or {})
     arrival, deadline = field(instance.jobs, "arrival"), field(instance.jobs, "deadline")
@@ -231,7 +251,7 @@ def build_options(
         cost=cost,
         fixed_sites=assignment is not None,
     )
-    table = _with_tariff(instance, table) if varies(instance) and len(table) else table
+    table = _with_tariff(instance, table, until) if varies(instance) and len(table) else table
     seeks_grain = bool(instance.fleet_fields) or _has_gains(instance)
     return replace(table, cost_grain=_cost_grain(instance, table) if seeks_grain else 0.0)
 
@@ -248,7 +268,7 @@ def _in_fewest_cores(capacity: Ints, site: Ints, cores: Ints) -> tuple[Ints, Int
     return np.where(is_divided, capacity // unit, 1), cores
 
 
-def _with_tariff(instance: Instance, table: OptionTable) -> OptionTable:
+def _with_tariff(instance: Instance, table: OptionTable, until: float) -> OptionTable:
     job, takes_time = table.job, table.compute > 0
     rates = SiteRates(instance, table.clock, int(table.due[job].max()) + 1)
     curve, workload = rates.curve(job, table.site), field(instance.jobs, "workload")[job]
@@ -261,7 +281,7 @@ def _with_tariff(instance: Instance, table: OptionTable) -> OptionTable:
         return replace(table, cost=base)
     start, end = (table.release[job] + table.transfer)[timed], table.due[job][timed]
     least = rates.curves.least_sums(
-        curve[timed], start, end, table.compute[timed], table.preemptive
+        curve[timed], start, end, table.compute[timed], table.preemptive, until
     )
     cost = base.copy()
     cost[timed] += draw[timed] * least

@@ -11,6 +11,7 @@ from asco.core.search import Search
 from asco.problem.instance import Instance, Job, Site
 from asco.problem.result import Rejection
 from asco.problem.rounding import number
+from asco.problem.units import cores
 
 
 def rejections(search: Search, assignment: Mapping[str, str] | None) -> Iterator[Rejection]:
@@ -56,7 +57,8 @@ def fits_nowhere(
         return "its list of allowed sites is empty"
     largest = max((instance.sites[instance.site_index[site]] for site in sites), key=_cores)
     if not job.may_use(largest):
-        return f"too wide: needs {job.cores} cores, but {largest.name} has only {largest.cores}"
+        needs = cores(job.cores or 1, instance.units)
+        return f"too wide: needs {needs}, but {largest.name} has only {largest.cores}"
     transfer, compute = site_times(instance, [job])
     times, window = transfer + compute, job.deadline - job.arrival
     columns = [instance.site_index[site] for site in sites]

@@ -1,20 +1,22 @@
 """Chooses an instance's clock, and refuses an instance that no clock can resolve."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from asco.core.arrays import Floats
 from asco.core.clock import FLOAT_TICKS, MAX_TICKS, Clock
-from asco.core.tariff import varies
+from asco.core.tariff import edges, varies, varying_series
 from asco.errors import InputError
 from asco.problem.instance import Instance
+from asco.problem.series import MOST_STEPS, common_period, period_of
 
 # A deadline this many times the total work after the last arrival can never bind. Pulling it in
 # keeps a deadline that means "never" from coarsening the clock.
 _FAR_DEADLINE = 10
 # Up to here slotted deadlines stay as given, since heuristics order jobs by them.
-_MANY_SLOTS = 10**6
+_MANY_SLOTS, _MANY_STEPS = 10**6, 10**4
 # A tick should be this share of each phase, and a tick for every job this share of each window.
 _WANTED_OF_PHASE, _WANTED_OF_WINDOW = 1e-9, 1e-10
 # Beyond these shares, rounding would be more than the verifier forgives.
@@ -39,6 +41,9 @@ def choose_clock(
     far = last_arrival + _FAR_DEADLINE * work + 4 * float(np.spacing(abs(last_arrival)))
     if varies(instance):
         far = np.inf  # Any wait may pay.
+        if not in_floats:
+            deadline = _within_useful_laps(instance, arrival, deadline, lengths.longest)
+            start = start if instance.slot else _round_origin(start, float(deadline.max()))
     if instance.slot is None:
         near = np.minimum(deadline, far)
         clock = Clock.finest(start, float(near.max()))
@@ -65,6 +70,44 @@ def unresolved(instance: Instance, name: str, trouble: str) -> InputError:
         f"({far.arrival:.12g} to {far.deadline:.12g}); check that all times share one unit and "
         "origin, move that origin near 0, or solve far-apart jobs separately"
     )
+
+
+def _round_origin(start: float, end: float) -> float:
+    """A short decimal just before the start, so that edges that are short decimals lie on ticks."""
+    exponent = math.floor(math.log10(max(end - start, 1e-200))) - 3
+    if abs(start) >= FLOAT_TICKS * 10.0**exponent:
+        return start
+    return min(start, float(f"{math.floor(start / 10.0**exponent)}e{exponent}"))
+
+
+def _within_useful_laps(
+    instance: Instance, arrival: Floats, deadline: Floats, longest: Floats
+) -> Floats:
+    """The deadlines, pulled in where all series repeat and further laps cannot save anything.
+
+    In a certain number of laps, all jobs can run one after another, each at its cheapest. So a
+    job whose window holds that many without any arrival or deadline needs no time after them.
+    """
+    series, slot = varying_series(instance), instance.slot or 0.0
+    if not all(own.repeat for own in series):
+        return deadline
+    steps_in_unit = sum(len(own.values) / period_of(own) for own in series)
+    period = common_period([*sorted(period_of(own) for own in series), *[slot] * (slot > 0)])
+    span = float(deadline.max() - arrival.min())
+    if steps_in_unit * span < _MANY_STEPS or period > min(span, MOST_STEPS / 4 / steps_in_unit):
+        return deadline
+    laps = longest / period + 2
+    if instance.preemptive:  # A job may want nothing but the shortest step of each lap.
+        steps = np.diff(np.unique(np.concatenate([edges(s, 0, 3 * period) for s in series])))
+        noise = 16 * np.spacing(max(3 * period, *(np.abs(own.edges).max() for own in series)))
+        shortest = max(steps[steps > noise].min(initial=period) - 2 * slot, slot)
+        laps += (longest + slot) / shortest
+    enough = float(np.ceil(laps + 2 * slot / period).sum()) * period
+    events = np.unique(np.concatenate([arrival, deadline]))
+    quiet_from = np.append(events[:-1][np.diff(events) > enough], np.inf)
+    first_quiet = quiet_from[quiet_from.searchsorted(arrival)]
+    useful: Floats = first_quiet + enough + 1e-15 * np.abs(first_quiet)
+    return np.minimum(deadline, useful)
 
 
 def _refined(

@@ -6,6 +6,7 @@ that whenever it is stopped the best answer is already here. It never decides th
 
 import math
 import time
+from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
@@ -18,6 +19,7 @@ from asco.core.proofs import PlacementProof, Proofs
 from asco.problem.instance import Instance
 from asco.problem.result import OPTIMALITY_TOLERANCE, Progress, Status, relative_gap
 
+_EARLIER_PLANS_KEPT = 8
 _NOISE = 1e-12  # Of the cost itself, never of the costs that it is the sum of.
 
 
@@ -59,12 +61,20 @@ class Search(Budget):
         self.proves = False
         """Whether the method is exact. A heuristic claims no bounds, however plain."""
         self.proofs = Proofs(table)
+        self.earlier_plans = deque[Plan](maxlen=_EARLIER_PLANS_KEPT)
+        """The latest that were the best, to fall back on should the best be invalid."""
+        self.faults = 0
+        self.callback_error: Exception | None = None
         self.offer({})
 
     @property
     def done(self) -> bool:
         """Whether to stop: time is up, or the answer is as good as was asked for."""
-        return self.remaining() <= 0 or self.status in ("optimal", "infeasible") or self.within_gap
+        return self.remaining() <= 0 or self.is_settled
+
+    @property
+    def is_settled(self) -> bool:
+        return self.status in ("optimal", "infeasible") or self.within_gap
 
     @property
     def target(self) -> int:
@@ -128,11 +138,18 @@ class Search(Budget):
             or (cost == self.cost and not self.plan and bool(costs or reasons))
         )
         if improved:
+            self.earlier_plans += [self.plan] if self.plan else []
             # One statement, so that Ctrl-C cannot part a plan from its cost.
             self.plan, self.admitted, self.cost = {job: plan[job] for job in costs}, count, cost
             self.reasons = reasons or {}
             self.proofs.check_placement(list(costs), cost)
         return self._tell(improved)
+
+    def retract(self) -> None:
+        """Drop the best plan, which has turned out invalid, for the one before it."""
+        self.plan, self.admitted, self.cost = None, 0, math.inf
+        self.fullest, self.most_found = {}, 0
+        self.offer(self.earlier_plans.pop() if self.earlier_plans else {})
 
     def prove_admitted(self, bound: int) -> None:
         """Record that no schedule admits more than `bound` jobs."""
@@ -170,7 +187,12 @@ class Search(Budget):
 
     def _tell(self, improved: bool) -> bool:
         if improved and self.settings.progress is not None:
-            self.settings.progress(self.snapshot())
+            state = self.snapshot()
+            try:
+                self.settings.progress(state)
+            except Exception as error:
+                self.callback_error = error
+                raise
         return improved
 
 

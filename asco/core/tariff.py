@@ -11,12 +11,11 @@ from asco.core.curves import Curves
 from asco.core.figures import Term, terms
 from asco.errors import InputError
 from asco.problem.instance import Instance
-from asco.problem.series import Series
+from asco.problem.series import MOST_STEPS, Series, period_of
 
 FLAT = 0
 """The curve that is 0 throughout."""
 
-_MOST_STEPS = 2_000_000
 _MOST_RATES = 20_000_000
 
 
@@ -72,10 +71,8 @@ class SiteRates:
         return rates
 
     def _on_ticks(self, clock: Clock, end: int) -> Curves:
-        """A slot that an edge falls in has the mean of its parts."""
-        factors = {factor for own in self._sums for term in own for factor in term[1:]}
-        edges = [_edges(f, *self._span) for f in factors if isinstance(f, Series) and f.varies]
-        moments = np.unique(np.concatenate([self._span, *edges]))
+        series = varying_series(self._instance)
+        moments = np.unique(np.concatenate([self._span, *(edges(s, *self._span) for s in series)]))
         middles = moments[:-1] + np.diff(moments) / 2
         if len(moments) * len(self._sums) > _MOST_RATES:
             raise InputError(
@@ -83,17 +80,51 @@ class SiteRates:
                 "moments, which is too many; use longer steps, or a shorter span of jobs"
             )
         rates = np.array([_rate(own, middles) for own in self._sums])
-        places = np.clip(clock.places(moments), 0, end)
-        places[[0, -1]] = 0, end
-        points = np.union1d(np.floor(places), np.ceil(places))
-        cuts = np.union1d(points, places)
-        step = np.searchsorted(places, cuts[:-1], "right") - 1
-        period = np.searchsorted(points, cuts[:-1], "right") - 1
-        share = np.diff(cuts) / np.diff(points)[period]
-        means = np.array([np.bincount(period, own[step] * share) for own in rates])
-        ticks = np.append(points[:-1].astype(np.int64), end)
-        is_change = np.append(True, (means[:, 1:] != means[:, :-1]).any(axis=0))
-        return Curves(ticks[np.append(is_change, True)], np.ascontiguousarray(means[:, is_change]))
+        if clock.continuous:
+            ends = [abs(own.edges[at]) for own in series if own.repeat for at in (0, -1)]
+            noise = 2 * np.spacing(np.maximum(np.abs(moments), max(ends, default=0.0)))
+            starts, rates = _in_ticks(*clock.brackets(moments, noise), rates, end)
+        else:
+            starts, rates = _in_slots(clock.places(moments), rates, end)
+        is_change = np.append(True, (rates[:, 1:] != rates[:, :-1]).any(axis=0))
+        return Curves(np.append(starts[is_change], end), np.ascontiguousarray(rates[:, is_change]))
+
+
+def _in_slots(places: Floats, rates: Floats, end: int) -> tuple[Ints, Floats]:
+    """The start and the rates of each period. A slot that an edge falls in has their mean."""
+    places = np.clip(places, 0, end)
+    places[[0, -1]] = 0, end
+    points = np.union1d(np.floor(places), np.ceil(places))
+    cuts = np.union1d(points, places)
+    step = np.searchsorted(places, cuts[:-1], "right") - 1
+    period = np.searchsorted(points, cuts[:-1], "right") - 1
+    share = np.diff(cuts) / np.diff(points)[period]
+    means: Floats = np.array([np.bincount(period, own[step] * share) for own in rates])
+    return points[:-1].astype(np.int64), means
+
+
+def _in_ticks(earliest: Ints, latest: Ints, rates: Floats, end: int) -> tuple[Ints, Floats]:
+    """The start and the rates of each period, given the ticks between which each edge lies.
+
+    Those ticks get the lesser of the two rates, just as windows are rounded outwards. Otherwise
+    rounding could force a job that just fills a cheap step into a prohibitive one.
+    """
+    opens, closes = np.clip(latest[:-1], 0, end), np.clip(earliest[1:], 0, end)
+    opens[0], closes[-1] = 0, end
+    steps = np.flatnonzero(opens < closes)
+    if not len(steps):
+        return np.zeros(1, np.int64), rates.min(axis=1, keepdims=True)
+    points = np.column_stack([opens[steps], closes[steps]]).ravel()
+    points[[0, -1]] = 0, end
+    before, after = (steps[(np.arange(len(points) - 1) + shift) // 2] for shift in (0, 1))
+    has_ticks = points[:-1] < points[1:]
+    return points[:-1][has_ticks], np.minimum(rates[:, before], rates[:, after])[:, has_ticks]
+
+
+def varying_series(instance: Instance) -> set[Series]:
+    """The series by which a job's cost depends on when it computes."""
+    own = (term for site in instance.sites for term in terms(instance, site) if term.rate is None)
+    return {f for term in own for f in term[1:] if isinstance(f, Series) and f.varies}
 
 
 def varies(instance: Instance) -> bool:
@@ -111,29 +142,27 @@ def _rate(own: tuple[Term, ...], moments: Floats) -> Floats:
 def _values(factor: float | Series, moments: Floats) -> Floats | float:
     if not isinstance(factor, Series):
         return factor
-    edges = np.array(factor.edges)
+    given = np.array(factor.edges)
     if factor.repeat:
-        period = edges[-1] - edges[0]
         # The edges of other laps carry float noise.
-        moments = moments + 8 * np.spacing(np.maximum(np.abs(moments), np.abs(edges).max()))
-        moments = moments - period * np.floor((moments - edges[0]) / period)
-    step = np.clip(np.searchsorted(edges, moments, "right") - 1, 0, len(edges) - 2)
+        moments = moments + 8 * np.spacing(np.maximum(np.abs(moments), np.abs(given).max()))
+        moments = moments - period_of(factor) * np.floor((moments - given[0]) / period_of(factor))
+    step = np.clip(np.searchsorted(given, moments, "right") - 1, 0, len(given) - 2)
     values: Floats = np.array(factor.values)[step]
     return values
 
 
-def _edges(series: Series, start: float, end: float) -> Floats:
-    """Those that lie between the two moments."""
-    edges = np.array(series.edges)
+def edges(series: Series, start: float, end: float) -> Floats:
+    """The series' edges, of any lap, that lie between the two moments."""
+    found = np.array(series.edges)
     if series.repeat:
-        period = float(edges[-1] - edges[0])
-        first, last = ((moment - edges[0]) / period for moment in (start, end))
-        if (last - first) * len(series.values) > _MOST_STEPS:
+        first, last = ((moment - found[0]) / period_of(series) for moment in (start, end))
+        if (last - first) * len(series.values) > MOST_STEPS:
             raise InputError(
                 f"series: one repeats {last - first:.3g} times from the first arrival to the last "
                 f"deadline ({end:.12g}), which is too often; give nearer deadlines"
             )
         laps = np.arange(math.floor(first), math.floor(last) + 1, dtype=np.float64)
-        edges = (edges[:-1] + period * laps[:, None]).ravel()
-    inside: Floats = edges[(edges > start) & (edges < end)]
+        found = (found[:-1] + period_of(series) * laps[:, None]).ravel()
+    inside: Floats = found[(found > start) & (found < end)]
     return inside

@@ -52,9 +52,12 @@ def whole_costs(
     least = table.least_per_job(table.cost)[table.placeable]
     paid = least if best is None else costs_in(table, best)
     total, turnover = math.fsum(paid.tolist()), float(np.abs(paid).sum())
-    if best is not None and slots is None:
-        # An option too dear to be in a better answer stays so at a price that wastes no digits.
-        spare = total - float(least[least < 0].sum())
+    gains = (
+        -least[least < 0].sum() if slots is None else _worst_sum(table, slots, -costs.clip(max=0))
+    )
+    if best is not None:
+        # A column too dear to be in a better answer stays so at a price that wastes no digits.
+        spare = total + float(gains)
         free_ceiling = np.abs(costs[costs != 0]).min(initial=math.inf)
         costs = np.minimum(costs, 2 * max(spare, turnover) or free_ceiling)
     if not costs.any():
@@ -66,9 +69,6 @@ def whole_costs(
     finest = math.ceil(math.log10(max(smallest_unit, 10.0**_FINEST_EXPONENT)))
     exponent = max(finest, math.ceil(math.log10(sizes.max())))
     # Rounding is relative to each cost, so it shows only where they cancel.
-    gains = (
-        -least[least < 0].sum() if slots is None else _worst_sum(table, slots, -costs.clip(max=0))
-    )
     while True:
         units, loss = _rounded_down(costs, exponent)
         if exponent == finest or _worst_sum(table, slots, loss) <= allowed_loss:

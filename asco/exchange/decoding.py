@@ -68,14 +68,15 @@ def decode(
     except InputError as error:
         raise InputError(f"{solution}: {error}") from None
 
-    table = build_options(instance, rebuilt.assignment)
+    has_times = rebuilt.recipe.formulation == "time-indexed"
+    table = rebuilt.table if has_times else build_options(instance, rebuilt.assignment)
     search = Search(instance, table, rebuilt.required, Settings(started=started))
     search.proves = True
     choice = None
     if values is None:
         search.plan = None  # Not even the empty schedule came from the solver.
-    elif rebuilt.recipe.formulation == "time-indexed":
-        _offer(search, TimeIndexed(rebuilt.table).plan(values), None)
+    elif has_times:
+        _offer(search, TimeIndexed(table).plan(values), None)
     else:
         sites, cost = _chosen_sites(instance, rebuilt, values)
         scheduled = solve(

@@ -28,6 +28,9 @@ class Relaxation:
         self._options = np.empty(0, np.int64)
         self._column = np.full(len(table), -1)
         self._scales = np.empty(0)
+        weights = table.weight[table.job]
+        self._unit = math.sqrt(weights.min() * weights.max()) if len(table) else 1.0
+        """Row 0 counts in this much weight, since HiGHS fails on vast coefficients."""
         self.share = np.zeros(len(table))
         """How much of each option the latest solution takes."""
         self.duals = np.empty(0)
@@ -44,7 +47,7 @@ class Relaxation:
         """The best prices found for admitting `count` jobs. `seed` are options to start with."""
         model, program, table = self._model, self._program, self._model.table
         best, self.is_solved = lagrangian(table, cost, 0 * cost, 0.0, 0.0), False
-        program.set_row(0, count, math.inf)
+        program.set_row(0, count / self._unit, math.inf)
         program.set_costs(np.concatenate([[_PENALTY], cost[self._options]]))
         entering = np.unique(seed[self._column[seed] < 0])
         while not (self._budget.done or self.is_solved) and time.monotonic() < deadline:
@@ -59,7 +62,8 @@ class Relaxation:
             self.share[self._options] = values[1:]
             self.duals = np.maximum(-duals[1 + table.job_count :], 0) * self._scales
             toll, worth = model.prices(self.duals)
-            self.prices = prices = lagrangian(table, cost, toll, worth, max(0.0, float(duals[0])))
+            per_job = max(0.0, float(duals[0])) / self._unit
+            self.prices = prices = lagrangian(table, cost, toll, worth, per_job)
             if prices.bound(count) >= best.bound(count):
                 best = prices
             gain = prices.refusal + duals[1 : 1 + table.job_count]
@@ -90,7 +94,8 @@ class Relaxation:
         )
         column = np.concatenate([own, own, *(row.option for row in rows)])
         row = np.concatenate([0 * own, 1 + table.job[options], 1 + table.job_count + row_of])
-        value = np.concatenate([table.weight[table.job[options]], np.ones(len(options)), weights])
+        counts = table.weight[table.job[options]] / self._unit
+        value = np.concatenate([counts, np.ones(len(options)), weights])
         order = np.argsort(column, kind="stable")
         parts = np.split(order, np.flatnonzero(np.diff(column[order])) + 1)
         columns = [(row[part].astype(np.int64), value[part].astype(np.float64)) for part in parts]

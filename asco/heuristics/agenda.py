@@ -116,8 +116,12 @@ class Agenda:
 
 
 def ticks_by_period(points: Ints, pieces: Ints) -> Ints:
-    """The pieces are rows of start and end."""
-    ticks: Ints = np.diff(np.clip(points, pieces[:, :1], pieces[:, 1:]).sum(axis=0))
+    """The pieces are rows of start and end, in any order."""
+    start, end = np.sort(pieces, axis=0).T
+    ended = end.searchsorted(points, "right")
+    whole = np.concatenate([[0], (end - start).cumsum()])[ended]
+    begun = np.maximum(points - np.concatenate([start, points[-1:]])[ended], 0)
+    ticks: Ints = np.diff(whole + begun)
     return ticks
 
 
@@ -145,10 +149,6 @@ def _cheapest_piece(free: Ints, points: Ints, price: Floats, length: int) -> Int
     starts, gap = starts[gap & 1 > 0], gap[gap & 1 > 0]
     if not len(starts := starts[starts + length <= free[gap]]):
         return None
-    running = np.concatenate([[0.0], (price * np.diff(points)).cumsum()])
-    moments = np.stack([starts, starts + length])
-    period = np.minimum(points.searchsorted(moments, "right"), len(price)) - 1
-    whole, part = running[period], price[period] * (moments - points[period])
-    totals = (whole[1] - whole[0]) + (part[1] - part[0])
+    totals = Curves(points, price[None]).between(0, starts, starts + length)
     start = starts[totals <= totals.min() + _TIE * abs(totals.min())].min()
     return np.array([[start, start + length]])

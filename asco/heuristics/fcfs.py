@@ -3,24 +3,32 @@
 import numpy as np
 
 from asco.core.lanes import empty_lane
+from asco.core.options import OptionTable
 from asco.core.plan import Plan, Run
 from asco.core.search import Search
 from asco.core.timeline import pieces_of
 
 
 def run(search: Search) -> None:
+    table, jobs = search.table, search.instance.jobs
+    plan, is_at_home = first_come_first_served(table), table.site == table.home[table.job]
+    reasons = dict.fromkeys(
+        table.job[~is_at_home].tolist(),
+        "not at home: fcfs never moves a job, and its home is ruled out or too slow for it",
+    )
+    for job in table.job[is_at_home].tolist():
+        reasons[job] = f"late: the jobs that came before it hold {jobs[job].home} too long"
+    search.offer(plan, {job: reason for job, reason in reasons.items() if job not in plan})
+
+
+def first_come_first_served(table: OptionTable) -> Plan:
     """Serve jobs in one piece each, by arrival, then deadline, then file order.
 
     Each starts as soon as its cores are free, but never before a job that came earlier. A job that
     would be late is rejected and takes no time.
     """
-    table, jobs = search.table, search.instance.jobs
     release, due = table.release.tolist(), table.due.tolist()
     at_home = table.select(table.site == table.home[table.job])
-    reasons = dict.fromkeys(
-        table.select(table.site != table.home[table.job]).job.tolist(),
-        "not at home: fcfs never moves a job, and its home is ruled out or too slow for it",
-    )
     columns = at_home.job, at_home.site, at_home.compute, at_home.cores
     queue = sorted(np.column_stack(columns).tolist(), key=lambda q: (release[q[0]], due[q[0]], q))
     lanes = [empty_lane(capacity) for capacity in table.capacity.tolist()]
@@ -33,6 +41,4 @@ def run(search: Search) -> None:
         elif edges := lanes[site].earliest(start, due[job], length, cores, in_pieces=False):
             plan[job], latest_start[site] = Run(site, (), pieces_of(edges)), edges[0]
             lanes[site].add(edges, cores)
-        else:
-            reasons[job] = f"late: the jobs that came before it hold {jobs[job].home} too long"
-    search.offer(plan, {job: reason for job, reason in reasons.items() if job not in plan})
+    return plan

@@ -30,6 +30,19 @@ def start_from(
         search.proofs.witness([instance.job_index[entry.job] for entry in kept], costs)
 
 
+def check_start(instance: Instance, start: Result | Sequence[Placement]) -> None:
+    """Refuse an invalid start. One in coarser slots will do, as its phases can be cut to size."""
+    schedule = start.schedule if isinstance(start, Result) else start
+    violations = verify(instance, schedule)
+    if violations and isinstance(start, Result) and is_coarser(start.slot, instance.slot):
+        violations = min(violations, verify(replace(instance, slot=start.slot), schedule), key=len)
+    if violations:
+        raise InputError(
+            f"start: the schedule is not valid under these rules: {violations[0].message}; "
+            "`asco verify` lists every broken rule"
+        )
+
+
 def starting_plan(
     instance: Instance, table: OptionTable, start: Result | Iterable[Placement]
 ) -> Plan:
@@ -38,15 +51,7 @@ def starting_plan(
     The verifier forgives float noise and methods forgive nothing, so pieces may move a little.
     """
     schedule = start.schedule if isinstance(start, Result) else tuple(start)
-    violations = verify(instance, schedule)
-    if violations and isinstance(start, Result) and is_coarser(start.slot, instance.slot):
-        # Its phases are too long, and are cut to size below.
-        violations = min(violations, verify(replace(instance, slot=start.slot), schedule), key=len)
-    if violations:
-        raise InputError(
-            f"start: the schedule is not valid under these rules: {violations[0].message}; "
-            "`asco verify` lists every broken rule"
-        )
+    check_start(instance, start if isinstance(start, Result) else schedule)
     wanted, options = {}, {}
     for placement in schedule:
         job, site = instance.job_index[placement.job], instance.site_index[placement.site]

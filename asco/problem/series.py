@@ -47,11 +47,6 @@ class Series:
     def varies(self) -> bool:
         return len(set(self.values)) > 1
 
-    @property
-    def period(self) -> float:
-        """The time from the first edge to the last: one lap, if the series repeats."""
-        return self.edges[-1] - self.edges[0]
-
     def covers(self, start: float, end: float) -> bool:
         return self.repeat or self.edges[0] <= start <= end <= self.edges[-1]
 
@@ -61,6 +56,11 @@ def constant(value: float | Series) -> float | None:
     if not isinstance(value, Series):
         return value
     return None if value.varies else value.values[0]
+
+
+def period_of(series: Series) -> float:
+    """The time from the first edge to the last: one lap, if the series repeats."""
+    return series.edges[-1] - series.edges[0]
 
 
 def common_period(periods: Sequence[float]) -> float:

@@ -182,7 +182,7 @@ def test_a_schedule_on_coarser_slots_contradicts_no_proof():
     sites = [site(price=Series((0, 1, 2, 3), (0, 9, 0)))]
     instance = Instance(sites, [Job("x", 0, 3, 2, 0, "a")], slot=1, preemptive=False)
     row = score(instance, asco.solve(replace(instance, slot=3), "fcfs"))
-    assert (row.cost, row.cost_gap, row.placement_gap) == (6, 0, 0)
+    assert (row.outcome, row.cost) == ("invalid", None)
 
 
 def test_the_placement_gap_is_about_the_very_same_jobs():

@@ -224,7 +224,7 @@ def test_a_job_that_moves_pays_for_energy_network_and_carbon(terms, cost):
 def test_a_measured_energy_cost_replaces_the_money_but_not_the_carbon():
     fields = {"energy_price": DAY, "energy_use": 2, "carbon_intensity": DAY}
     found = costs(job(energy_costs={"a": 7}), (7, 9), terms={"carbon_price": 1}, **fields)
-    assert found == pytest.approx((7, 0, 2 * (5 + 9), 7 + 28))
+    assert (*found[:3], found.cost) == pytest.approx((7, 0, 2 * (5 + 9), 7 + 28))
 
 
 @pytest.mark.parametrize("field", ["energy_price", "energy_use", "carbon_intensity"])

@@ -12,7 +12,7 @@ _EFFORT = 0.2
 
 def run(search: Search) -> None:
     search.uses("highs", "highspy")
-    if not search.done:
+    if not search.is_settled:
         # The later steps improve a schedule faster than the heuristic does.
         greedy.build(search, effort=0.0 if is_long(search.table) else _EFFORT)
         refute_by_patterns(search)

@@ -105,8 +105,9 @@ class Decomposition:
         deadline = time.monotonic() + seconds
         while goal.is_open() and self._rows_seen["relax"] < len(self._model.rows):
             goal.learn(relaxation.solve(goal.value, goal.least, self._best(), deadline))
-            self.is_slow = not relaxation.is_solved
-            if self.is_slow:
+            # Where HiGHS has failed, the master can do without prices, and waiting would not help.
+            self.is_slow = not relaxation.is_solved and time.monotonic() >= deadline
+            if not relaxation.is_solved:
                 return
             bound = relaxation.prices.bound(goal.least)
             is_rising, before = bound - before > _WORTH_TIGHTENING * (goal.cutoff() - bound), bound

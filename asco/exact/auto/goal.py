@@ -52,9 +52,13 @@ class Goal(ABC):
 
     scale = 0.0
     """The value of a unit of cost."""
+    too_dear = math.inf
+    """No better schedule has an option of this value."""
 
     def __init__(self, search: Search) -> None:
         self.search = search
+        self.table = search.table.without_prohibitive_rates(search.cost)
+        """For bounds and for steering; never for the cost of a schedule."""
         self.prices: Prices | None = None
         """Those that have proved the highest bound."""
 
@@ -205,7 +209,8 @@ class LeastCost(Goal):
         self._size = self._size_of_best()
         self.scale = _TOTAL_COST / self._size
         # An option too dear for any better schedule stays so at a price that wastes no digits.
-        self.value = np.minimum(table.cost, 2 * (paid + gains + self._size)) * self.scale
+        self.too_dear = 2 * (paid + gains + self._size) * self.scale
+        self.value = np.minimum(table.cost * self.scale, self.too_dear)
         self._doubt = 4 * ROUNDING * gains  # Rounding shows only where costs cancel.
         self.least = search.target
         self.gap = _TOTAL_COST * OPTIMALITY_TOLERANCE / 20
@@ -265,7 +270,7 @@ class LeastCost(Goal):
         self.search.prove_cost(self.least, bound - self._doubt)
 
     def guide(self) -> Guide:
-        table = self.search.table
+        table = self.table
         rank = self.value + (0 if self.prices is None else self.prices.toll)
         least, options = table.least_per_job(self.value), np.maximum(np.diff(table.first), 1)
         spread = np.bincount(table.job, self.value - least[table.job], table.job_count) / options

@@ -61,6 +61,7 @@ class LongRuns:
 
     def wait_for_code(self, seconds: float) -> None:
         """Until tolls can be raised. Annealing's code, which takes longer, is begun as well."""
+        is_loaded(TOLLS)
         is_loaded(ANNEALING)
         is_loaded(TOLLS, seconds, self._should_stop)
 
@@ -97,7 +98,7 @@ class LongRuns:
         from asco.formulations.tolls.ascent import Tolls
 
         goal = self._goal
-        self._tolls = self._tolls or Tolls(self._search.table, goal.value, goal.least, goal.scale)
+        self._tolls = self._tolls or Tolls(goal.table, goal.value, goal.least, goal.scale)
         self._latest = self._tolls.improve(goal.cutoff(), goal.fixed_jobs(), self._should_stop)
         goal.learn(self._latest)
 

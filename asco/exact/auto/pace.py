@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
+from asco.core.faults import surviving_faults
 from asco.core.search import Search
 from asco.exact.auto.goal import Goal, LeastCost, MostJobs, Placement
 
@@ -89,7 +90,10 @@ def _turn(step: Step, goal: Goal, deadline: float) -> bool:
     if began >= deadline or not goal.is_open():
         return False
     before = goal.bound()
-    has_learned = step.run(min(step.seconds, deadline - began))
+    if step.can_prove:
+        has_learned = step.run(min(step.seconds, deadline - began))
+    else:
+        has_learned = _run_or_drop(step, goal, min(step.seconds, deadline - began))
     took, gain = time.monotonic() - began, goal.bound() - before
     if took > 0.005:
         what = type(goal).__name__, step.name, took, goal.shortfall()
@@ -100,3 +104,11 @@ def _turn(step: Step, goal: Goal, deadline: float) -> bool:
     step.misses = 0 if has_gained else step.misses + 1
     step.due = time.monotonic() + took * min(step.misses, _MOST_PATIENCE)
     return has_gained or is_used_up or gain > 0
+
+
+def _run_or_drop(step: Step, goal: Goal, seconds: float) -> object:
+    """The others can do without a step that only improves, so one that fails is dropped."""
+    with surviving_faults(goal.search, f"the step {step.name!r}"):
+        return step.run(seconds)
+    step.is_wanted = lambda: False
+    return False

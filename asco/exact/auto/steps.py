@@ -31,7 +31,7 @@ def work_on(goal: Goal, rows: Decomposition, deadline: float) -> None:
     with LongRuns(goal, deadline, needs.annealing) as long_runs:
         largest = Largest(goal, solver_for, long_runs.finish)
         steps = [
-            Step("load", long_runs.wait_for_code, math.inf, needs.other_means, can_prove=False),
+            Step("load", long_runs.wait_for_code, math.inf, needs.compiled_code, can_prove=False),
             Step("tolls", long_runs.raise_tolls, 2, needs.tolls, can_prove=False),
             Step("build", long_runs.build_at_tolls, 0.25, lambda: goal.is_timed, can_prove=False),
             Step("anneal", long_runs.anneal, 1, needs.annealing, can_prove=False),
@@ -64,6 +64,10 @@ class _Needs:
         if self._goal.is_timed and (self._table.clock.continuous or not self._has_few_periods):
             return True
         return isinstance(self._goal, Placement) or self._rows.is_slow or not self.rows()
+
+    def compiled_code(self) -> bool:
+        """Whether there is nothing to do but wait for it."""
+        return self.other_means() and not self._has_few_periods
 
     def tolls(self) -> bool:
         is_uneven = self._table.is_heavy_tailed or self._goal.is_timed

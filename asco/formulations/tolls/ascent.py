@@ -16,6 +16,7 @@ import numpy as np
 
 from asco.core.arrays import Floats, Ints, Mask
 from asco.core.compiling import records
+from asco.core.costs import ROUNDING
 from asco.core.curves import Curves
 from asco.core.options import OptionTable, build_options
 from asco.formulations.prices import Outlook, Prices, lagrangian, marginal_price
@@ -30,7 +31,6 @@ _BUMP = 0.2  # Of a step, for a period that is filled once.
 _KINDS = 16
 _MOST_CELLS = 4_000_000
 _MOST_TOLLS = 2_000_000
-_ROUNDING = 1e-11  # Of the dearest way to run: the kernel adds tolls and takes them off again.
 
 
 class Tolls:
@@ -138,8 +138,11 @@ class Tolls:
         table, market, toll = self._table, self._market, np.empty(len(self._table))
         self._sweep(market.tolls, 0 * market.tolls, every_option=True)
         toll[self._order] = market.options["toll"]
+        # The kernel adds each period's toll to a running total, and takes it off again.
         dearest = market.tolls.max() + self._tariff.draw * np.abs(market.rates).max()
-        toll -= _ROUNDING * dearest * (2.0 * table.transfer + table.compute)
+        steps = 4 * (int((market.jobs["end_period"] - market.jobs["first_period"]).max()) + 2)
+        toll -= ROUNDING * steps * dearest * (2.0 * table.transfer + table.compute)
+        toll = np.maximum(toll, 0)
         per_job = marginal_price(table.least_per_job(self._value + toll), table.weight, self._least)
         worth = float((market.tolls @ self._lengths).sum())
         per_core = Curves(market.points, market.tolls[: table.site_count] / table.capacity[:, None])
@@ -161,7 +164,7 @@ class Tolls:
                 points=points,
                 tolls=np.ascontiguousarray(market.tolls[:, before]),
                 rates=curves.rates,
-                heap=np.zeros((len(points), 3)),
+                heap=records(len(points), toll=0.0, ticks=np.int64(0), period=np.int64(0)),
                 periods=records(len(points), paid=0.0, start=np.int64(0)),
             )
             self._periods, jobs["first_period"], jobs["end_period"] = periods, first, end

@@ -19,7 +19,7 @@ class Market(NamedTuple):
     points: Ints
     tolls: Floats
     rates: Floats
-    heap: Floats
+    heap: Records
     periods: Records
     in_pieces: bool
 
@@ -83,7 +83,7 @@ def _take(market: Market, job: Records, used: Floats, bumps: Floats) -> None:
             share = option.share
             if not market.in_pieces:
                 opens, closes = job.start, job.start + length
-        size, held = 0, 0.0
+        size, held = 0, 0
         for period in range(first, end if length else first):
             room = min(points[period + 1], closes) - max(points[period], opens)
             if room > 0:
@@ -91,7 +91,7 @@ def _take(market: Market, job: Records, used: Floats, bumps: Floats) -> None:
                 toll = _tick(market, option, period) if phase else toll
                 size, held, _ = _offer(heap, size, held, 0.0, length, toll, room, period)
         for at in range(size):
-            period, load = int(heap[at, 2]), share * heap[at, 1]
+            period, load = heap[at].period, share * heap[at].ticks
             for resource in (one, other):
                 if resource >= 0:
                     used[job.kind, resource, period] += load
@@ -107,14 +107,14 @@ def _tick(market: Market, option: Records, period: int) -> float:
 @inner
 def _price_pieces(market: Market, job: Records, option: Records) -> None:
     """Sets `paid`: the least price of the compute from each period on."""
-    points, size, held, total = market.points, 0, 0.0, 0.0
+    points, size, held, total = market.points, 0, 0, 0.0
     market.periods[job.end_period].paid = math.inf if option.compute else 0.0
     for period in range(job.end_period - 1, job.first_period - 1, -1):
         room = min(points[period + 1], job.due) - max(points[period], job.release + option.transfer)
         if room > 0 and option.compute:
             toll, length = _tick(market, option, period), option.compute
             size, held, total = _offer(market.heap, size, held, total, length, toll, room, period)
-        market.periods[period].paid = total if held >= option.compute * (1 - 1e-12) else math.inf
+        market.periods[period].paid = total if held >= option.compute else math.inf
 
 
 @inner
@@ -145,7 +145,7 @@ def _least_toll(market: Market, job: Records, option: Records) -> tuple[int, flo
     points, tolls = market.points, market.tolls
     if not option.transfer:
         return job.first_period, market.periods[job.first_period].paid
-    size, held, total, least, handover = 0, 0.0, 0.0, math.inf, job.first_period
+    size, held, total, least, handover = 0, 0, 0.0, math.inf, job.first_period
     for period in range(job.first_period, job.end_period):
         room = min(points[period + 1], job.due - option.compute) - max(points[period], job.release)
         if room <= 0:
@@ -153,7 +153,7 @@ def _least_toll(market: Market, job: Records, option: Records) -> tuple[int, flo
         toll, length = tolls[job.uplink, period] + tolls[option.downlink, period], option.transfer
         size, held, total = _offer(market.heap, size, held, total, length, toll, room, period)
         both = total + market.periods[_computes_from(market, job, option, period)].paid
-        if held >= option.transfer * (1 - 1e-12) and both < least:
+        if held >= option.transfer and both < least:
             least, handover = both, period
     return handover, least
 
@@ -166,29 +166,31 @@ def _computes_from(market: Market, job: Records, option: Records, handover: int)
 
 @inner
 def _offer(
-    heap: Floats, size: int, held: float, total: float, length: int, toll: float, room: int, at: int
-) -> tuple[int, float, float]:
-    """Keeps the cheapest `length` ticks of those offered, as (toll, ticks, period), dearest first.
+    heap: Records, size: int, held: int, total: float, length: int, toll: float, room: int, at: int
+) -> tuple[int, int, float]:
+    """Keeps the cheapest `length` ticks of those offered, in a heap with the dearest first.
 
     Gives the heap's new size, and the ticks and the toll that it holds.
     """
-    if held >= length and toll >= heap[0, 0]:
+    if held >= length and toll >= heap[0].toll:
         return size, held, total
-    ticks, hole = float(min(room, length)), size
-    while hole and heap[(hole - 1) >> 1, 0] < toll:
+    ticks, hole = min(room, length), size
+    while hole and heap[(hole - 1) >> 1].toll < toll:
         _move(heap, (hole - 1) >> 1, hole)
         hole = (hole - 1) >> 1
-    heap[hole, 0], heap[hole, 1], heap[hole, 2] = toll, ticks, at
+    heap[hole].toll, heap[hole].ticks, heap[hole].period = toll, ticks, at
     size, held, total = size + 1, held + ticks, total + toll * ticks
     while held > length:
-        if heap[0, 1] > held - length:
-            heap[0, 1] -= held - length
-            return size, float(length), total - heap[0, 0] * (held - length)
-        size, held, total, hole = size - 1, held - heap[0, 1], total - heap[0, 0] * heap[0, 1], 0
+        dearest = heap[0]
+        if dearest.ticks > held - length:
+            dearest.ticks -= held - length
+            return size, length, total - dearest.toll * (held - length)
+        size, held, hole = size - 1, held - dearest.ticks, 0
+        total -= dearest.toll * dearest.ticks
         while 2 * hole + 1 < size:
             child = 2 * hole + 1
-            child += 1 if child + 1 < size and heap[child + 1, 0] > heap[child, 0] else 0
-            if heap[child, 0] <= heap[size, 0]:
+            child += 1 if child + 1 < size and heap[child + 1].toll > heap[child].toll else 0
+            if heap[child].toll <= heap[size].toll:
                 break
             _move(heap, child, hole)
             hole = child
@@ -197,6 +199,6 @@ def _offer(
 
 
 @inner
-def _move(heap: Floats, source: int, target: int) -> None:
-    for column in range(3):
-        heap[target, column] = heap[source, column]
+def _move(heap: Records, source: int, target: int) -> None:
+    old, new = heap[source], heap[target]
+    new.toll, new.ticks, new.period = old.toll, old.ticks, old.period

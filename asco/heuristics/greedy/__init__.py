@@ -1,11 +1,13 @@
 """Our own heuristic: a first schedule that suits the shape of the load, then local search."""
 
+from asco.core.faults import surviving_faults
 from asco.core.search import Search
 from asco.heuristics.board import NOT_ADMITTED, Board
 from asco.heuristics.greedy.constructions import (
     MANY_JOBS,
     by_relaxation,
     homes_first,
+    offer_simplest,
     smallest_first,
 )
 from asco.heuristics.greedy.local_search import LocalSearch
@@ -28,9 +30,21 @@ def run(search: Search) -> None:
 
 def build(search: Search, effort: float = 1.0, may_use_tolls: bool = False) -> None:
     """Offer the heuristic's schedules. The search keeps the best. Tolls take a second to load."""
+    with surviving_faults(search, "the heuristic"):
+        if _has_built(search, effort, may_use_tolls):
+            return
+    if not (search.interrupted or search.is_settled):
+        offer_simplest(search)
+
+
+def _has_built(search: Search, effort: float, may_use_tolls: bool) -> bool:
+    """Builds and improves a schedule. False if time ran out before every job had been tried."""
     table, jobs = search.table, len(search.table.placeable)
     steps = int(max(effort * min(_STEPS_PER_JOB * table.job_count, _MOST_STEPS), _LEAST_STEPS))
     board = smallest_first(search, {}) if table.is_heavy_tailed else homes_first(search)
+    if search.remaining() <= 0:
+        search.offer(board.plan())
+        return False
     if table.is_divided and table.is_heavy_tailed:
         board = _with_large_jobs(search, board)
     _improve(search, board, steps)
@@ -44,10 +58,9 @@ def build(search: Search, effort: float = 1.0, may_use_tolls: bool = False) -> N
     if table.tariff is not None:
         plan = retime(search, search.plan or search.fullest, 0)
         steps = min(int(effort * steps) // _STEPS_PER_RETIMING, _MOST_RETIMINGS)
-        if may_use_tolls and is_worth_tolls(search):
-            retime_by_tolls(search)
-        elif steps:
+        if not (may_use_tolls and is_worth_tolls(search) and retime_by_tolls(search)) and steps:
             retime(search, plan, steps)
+    return True
 
 
 def _with_large_jobs(search: Search, board: Board) -> Board:

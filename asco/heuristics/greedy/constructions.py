@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -10,11 +10,12 @@ from asco.core.overload import Demand, worst_overload
 from asco.core.plan import Plan
 from asco.core.search import Search
 from asco.heuristics.board import NOT_ADMITTED, Board
+from asco.heuristics.fcfs import first_come_first_served
 from asco.heuristics.greedy.local_search import LocalSearch
 
 MANY_JOBS = 5_000
 _SHORTEST_BATCH, _LONGEST_BATCH = 50, 500
-_QUICK_OPTIONS = 48
+_QUICK_OPTIONS, _LAST_OPTIONS = 48, 2
 _ROUNDS, _TRIES = 20, 15
 _TIE_BREAK = 1e-3
 
@@ -42,20 +43,38 @@ def smallest_first(search: Search, plan: Plan, before: Sequence[int] = ()) -> Bo
 
     The jobs `before` come first all the same.
     """
-    table, board = search.table, Board(search.table, search.seed)
+    board = Board(search.table, search.seed)
     board.adopt(plan)
+    _add_smallest_first(board, _QUICK_OPTIONS, lambda: search.remaining() <= 0, before)
+    return board
+
+
+def offer_simplest(search: Search) -> None:
+    """Offers the least that a user gets, even when time is up.
+
+    That is `fcfs`, or the fullest plan so far, with other jobs added where they are quickest.
+    """
+    table, board = search.table, Board(search.table)
+    board.adopt(max(search.fullest, first_come_first_served(table), key=table.weight_of))
+    _add_smallest_first(board, _LAST_OPTIONS, lambda: search.interrupted)
+    search.offer(board.plan())
+
+
+def _add_smallest_first(
+    board: Board, options_per_job: int, stop: Callable[[], bool], before: Sequence[int] = ()
+) -> None:
+    table = board.table
     order = np.lexsort((table.transfer + table.compute, table.job))
-    order = order[np.arange(len(order)) - table.first[table.job] < _QUICK_OPTIONS]
+    order = order[np.arange(len(order)) - table.first[table.job] < options_per_job]
     rank = table.size / table.weight
     rank[list(before)] *= -1
     order = order[np.argsort(rank[table.job[order]], kind="stable")]
     for option, job in zip(order.tolist(), table.job[order].tolist(), strict=True):
         if board.option[job] == NOT_ADMITTED:
-            if search.remaining() <= 0:
+            if stop():
                 break
             board.insert(option)
             board.commit()
-    return board
 
 
 def homes_first(search: Search) -> Board:

@@ -18,6 +18,7 @@ from asco.solvers.compiled_code import is_loaded
 
 _JOBS_FOR_TOLLS, _GAP_FOR_TOLLS = 200, 0.005
 _ROUNDS = 3
+_STEPS_PER_PAIR = 10  # Of jobs. Among a few, more steps would only repeat themselves.
 _SHUFFLE = 0.4
 _REPAIR_STEPS = 30_000
 
@@ -32,7 +33,7 @@ def retime(search: Search, plan: Plan, steps: int) -> Plan:
         agenda, search.seed, lambda: agenda.work > last_step or search.remaining() <= 0
     )
     moves.cheapen()
-    last_step = agenda.work + steps
+    last_step = agenda.work + min(steps, _STEPS_PER_PAIR * len(plan) ** 2)
     while agenda.work < last_step and search.remaining() > 0 and moves.displace():
         agenda.work += 1
     search.offer(agenda.plan)
@@ -48,17 +49,20 @@ def is_worth_tolls(search: Search) -> bool:
     )
 
 
-def retime_by_tolls(search: Search) -> None:
-    """Offer the best plan's jobs at the times that one stage of tolls gives them."""
+def retime_by_tolls(search: Search) -> bool:
+    """Offer the best plan's jobs at the times that one stage of tolls gives them, if it can."""
     table, jobs = search.table, list(search.plan or ())
     if not is_loaded(TOLLS, search.remaining(), lambda: search.interrupted):
-        return
+        return False
     from asco.formulations.tolls.ascent import Tolls
 
-    tolls = Tolls(table, table.cost, search.admitted, scale=1.0)
+    tolls = Tolls(
+        table.without_prohibitive_rates(search.cost), table.cost, search.admitted, scale=1.0
+    )
     fixed = np.isin(np.arange(table.job_count), jobs)
     prices = tolls.improve(search.cost, fixed, lambda: search.remaining() <= 0)
     retime(search, at_tolls(search, prices, 1.0), 0)
+    return True
 
 
 def at_tolls(search: Search, prices: Prices, scale: float, seed: int = 0) -> Plan:

@@ -25,7 +25,7 @@ class Costs(NamedTuple):
     energy_used: float
     energy_error: float
     carbon_error: float
-    cost: float = 0.0
+    cost: float
 
     @property
     def money(self) -> float:
@@ -49,8 +49,8 @@ def placement_costs(instance: Instance, placement: Placement) -> Costs:
     energy = total(site.energy_price) if measured is None else Mean(measured)
     carbon = total(site.carbon_intensity)
     network = 0.0 if site is home else job.data * (home.price_out + site.price_in)
-    costs = Costs(energy.value, network, carbon.value, total().value, energy.error, carbon.error)
-    return _with_cost(instance, costs)
+    figures = energy.value, network, carbon.value, total().value, energy.error, carbon.error
+    return _with_cost(instance, *figures)
 
 
 def schedule_costs(instance: Instance, schedule: Iterable[Placement]) -> Costs:
@@ -58,8 +58,8 @@ def schedule_costs(instance: Instance, schedule: Iterable[Placement]) -> Costs:
 
 
 def summed(instance: Instance, costs: Sequence[Costs]) -> Costs:
-    totals = (math.fsum(own[part] for own in costs) for part in range(len(Costs._fields)))
-    return _with_cost(instance, Costs(*totals))
+    parts = range(len(Costs._fields) - 1)
+    return _with_cost(instance, *(math.fsum(own[part] for own in costs) for part in parts))
 
 
 def cost_error(instance: Instance, costs: Costs) -> float:
@@ -93,6 +93,8 @@ def _has_prices(site: Site, start: float, end: float) -> bool:
     return is_covered and repeated_steps(series, end - start) <= _MOST_BASELINE_STEPS
 
 
-def _with_cost(instance: Instance, costs: Costs) -> Costs:
-    cost = costs.money + instance.carbon_price * costs.carbon
-    return Costs(*costs[:-1], costs.carbon if instance.minimise == "carbon" else cost)
+def _with_cost(instance: Instance, *figures: float) -> Costs:
+    """From all fields but `cost`, in their order."""
+    energy, network, carbon, *_ = figures
+    cost = energy + network + instance.carbon_price * carbon
+    return Costs._make((*figures, carbon if instance.minimise == "carbon" else cost))

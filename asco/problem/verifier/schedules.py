@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from asco.problem import units
 from asco.problem.instance import Instance, Job
 from asco.problem.result import OPTIMALITY_TOLERANCE, Placement, Result
 from asco.problem.verifier.bookings import Booking, Need, crowds, overlaps, overload
@@ -149,7 +150,7 @@ class _Verifier:
         for (kind, site), bookings in self.bookings.items():
             cores = self.instance.sites[self.instance.site_index[site]].cores or 1
             if kind == "processor" and cores > 1:
-                found += _crowds(site, cores, bookings)
+                found += _crowds(self.instance, site, cores, bookings)
             else:
                 found += _overlaps(kind, site, bookings)
         # Each job may be within its own tolerance, and all together still be too much.
@@ -183,7 +184,8 @@ class _Verifier:
         if job.allowed_sites is not None and site.name not in job.allowed_sites:
             yield "allowed-sites", f"site {site.name!r} is not among its allowed sites"
         if (cores := job.cores_at(site)) > (site.cores or 1):
-            yield "cores", f"it holds {cores} cores, but site {site.name!r} has {site.cores}"
+            held = units.cores(cores, instance.units)
+            yield "cores", f"it holds {held}, but site {site.name!r} has {site.cores}"
             return
         for start, end in (*placement.transfer, *placement.compute):
             if not -math.inf < start <= end < math.inf:
@@ -208,13 +210,13 @@ class _Verifier:
         flow = Need(opens, closes - compute_time, transfer_time, job.name)
         share = cores / (site.cores or 1)
         work = Need(opens + transfer_time, closes, compute_time * share, job.name)
-        for resource, pieces, need, tolerance, held in (
+        for resource, pieces, need, tolerance, width in (
             (("uplink", job.home), transfer, flow, sending.overlap, 1),
             (("downlink", site.name), transfer, flow, sending.overlap, 1),
             (("processor", site.name), compute, work, running.overlap, cores),
         ):
             if pieces or need.length:
-                self.bookings[resource] += (Booking(*p, job.name, tolerance, held) for p in pieces)
+                self.bookings[resource] += (Booking(*p, job.name, tolerance, width) for p in pieces)
                 self.needs[resource].append(need)
 
     def _phase_faults(
@@ -264,7 +266,9 @@ def _overlaps(kind: str, site: str, bookings: list[Booking]) -> Iterator[Violati
             yield Violation(f"{kind}-overlap", jobs, message)
 
 
-def _crowds(site: str, cores: int, bookings: list[Booking]) -> Iterator[Violation]:
+def _crowds(
+    instance: Instance, site: str, cores: int, bookings: list[Booking]
+) -> Iterator[Violation]:
     by_job = defaultdict(list)
     for booking in bookings:
         by_job[booking.job].append(booking)
@@ -272,8 +276,9 @@ def _crowds(site: str, cores: int, bookings: list[Booking]) -> Iterator[Violatio
         yield from _overlaps("processor", site, own)
     for start, end, holders in crowds(bookings, cores):
         jobs = tuple(dict.fromkeys(holder.job for holder in holders))
+        held = units.cores(sum(holder.cores for holder in holders), instance.units)
         message = (
-            f"jobs {_listed(jobs)} hold {sum(holder.cores for holder in holders)} cores of "
+            f"jobs {_listed(jobs)} hold {held} of "
             f"{site!r} from {start:.15g} to {end:.15g}, but it has {cores}"
         )
         yield Violation("processor-overlap", jobs, message)

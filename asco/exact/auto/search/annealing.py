@@ -78,7 +78,7 @@ class Annealer:
             guide = guide._replace(hot=_DRAFT_HEAT * guide.cold, appetite=1.0)
         frozen = Frozen(search.table, start)
         jobs = np.setdiff1d(goal.jobs(), np.array(list(frozen.runs), dtype=np.int64))
-        floor = floor_of(search.table, jobs, frozen.taken_out(start), frozen, guide)
+        floor = floor_of(goal.table, jobs, frozen.taken_out(start), frozen, guide)
         is_short = search.table.weight_of(start) < (search.required or 0)
         floor = floor._replace(may_grow=search.required is None or is_short)
         anneal(floor, np.empty(0, np.int64), 0.0, 0)

@@ -29,6 +29,7 @@ _MOST_NON_ZEROS = 300_000
 _MOST_INTERVAL_OPTIONS = 1_500
 _SECONDS_BEFORE_GROWTH = 40.0
 _NEAR = 0.004
+_LEAST_SHARE = 0.04  # Of a column that is cut down in price, this much is already too dear.
 
 
 def is_affordable(table: OptionTable, goal: Goal, waited: float = 0.0, halvings: int = 0) -> bool:
@@ -58,7 +59,7 @@ class FullModel:
         meanwhile: Callable[[], object],
     ) -> None:
         self._model, self._core, self._goal, self._halvings = model, core, goal, halvings
-        self._search, self._table = goal.search, model.table.select(core.options)
+        self._search, self._table = goal.search, goal.table.select(core.options)
         self._ceiling = min(goal.ceiling(), core.outside)
         self._meanwhile = meanwhile
         self.choice: Ints | None = None
@@ -164,12 +165,11 @@ class FullModel:
         ).finished
 
     def _values(self, costs: Floats) -> Floats:
-        """By column: the goal's value of each option, and what a tariff adds to that."""
-        goal, values = self._goal, costs.copy()
-        values[: len(self._table)] -= self._table.cost
-        values *= goal.scale
-        values[: len(self._table)] += goal.value[self._core.options]
-        return values
+        """By column: its cost under a tariff, and otherwise the goal's value of each option."""
+        goal = self._goal
+        if goal.is_timed:
+            return np.minimum(goal.scale * costs, goal.too_dear / _LEAST_SHARE)
+        return np.pad(goal.value[self._core.options], (0, len(costs) - len(self._table)))
 
     def _prove(self, bound: float) -> None:
         self._goal.prove(min(bound, self._ceiling))

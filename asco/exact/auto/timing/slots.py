@@ -5,9 +5,10 @@
 
     sum of y[j, t] = transfer,    y[j, t] implies g[j, t + 1] implies g[j, t]
     each port serves at most one job in each slot
-    for each processor, moment a and deadline b:  sum of compute[j] g[j, a], over jobs due by b,
+    for each processor, moment a and deadline b:  sum of load[j] g[j, a], over jobs due by b,
     is at most b - a
 
+A load is a compute time in ticks of the whole processor.
 The last rows are all that an undivided processor asks, and few of them can bind. On a divided one,
 z[j, t] says that job j computes in slot t. That rules out g[j, t + 1], and holds its cores.
 """
@@ -139,6 +140,6 @@ def _add_processor(
         start, end = starts.item(row), ends.item(column)
         jobs = [job for job in guests if start in is_late[job] and handovers.due[job] <= end]
         work = LinearExpr.weighted_sum(
-            [is_late[job][start] for job in jobs], handovers.table.compute[jobs].tolist()
+            [is_late[job][start] for job in jobs], handovers.table.load[jobs].tolist()
         )
         model.add(work <= at_best.item(row, column))
