@@ -22,7 +22,7 @@ def main() -> int:
     require("psutil")
     require("pyjobshop")
     commands = [["compare.py", "proofs", "peers", "fleets"]]
-    commands += [[f"{name}.py"] for name in ("heuristics", "export", "reading", "planted")]
+    commands += [[f"{name}.py"] for name in ("heuristics", "export", "reading", "claims")]
     commands.append(["paper_experiment.py"])
     if options.data:
         commands.append(["compare.py", "traces", "grid", "--data", str(options.data)])

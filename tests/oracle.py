@@ -60,6 +60,27 @@ def fits(instance, names=None, assignment=None):
     return any(_fits(instance, choice) for choice in choices)
 
 
+def options(instance):
+    """Each job at each site where it fits alone, by their names: parts for `fit` and `cost`."""
+    menus = ((job, _menu(instance, job, None)) for job in instance.jobs)
+    return {(job.name, own.tasks[0].site): own for job, menu in menus for own in menu}
+
+
+def fit(instance, parts):
+    """Whether these `options` can be on time together."""
+    return _fits(instance, _together(parts))
+
+
+def cost(instance, parts):
+    """The least cost of these `options`, which must fit."""
+    return _cheapest(instance, [_together(parts)]).cost
+
+
+def _together(parts):
+    tasks = tuple(task for part in parts for task in part.tasks)
+    return _Choice(sum(part.floor for part in parts), sum(part.weight for part in parts), tasks)
+
+
 def exact(number):
     return Fraction(repr(number))
 

@@ -2,7 +2,8 @@
 
 The schedule is drawn in whole units, step by step, keeping the resources as busy as it can. Each
 window is then wrapped around its job's pieces. Any proof that the jobs do not fit is false.
-In a fleet, most sites are divided into cores and jobs have weights.
+In a fleet, most sites are divided into cores and jobs have weights. Half of the fleets have
+series, which may be prohibitive whenever the schedule leaves a site idle.
 """
 
 import math
@@ -19,8 +20,7 @@ from asco.core.plan import to_schedule
 from asco.core.search import Search, Settings
 from asco.exact.auto.timing import find_timing
 from asco.problem.verifier import schedule_costs
-
-EPOCH = 1_700_000_000
+from tests.strategies import EPOCH
 
 
 class Planted(NamedTuple):
@@ -93,6 +93,9 @@ def planted(seed, *, fleet=False):
         )
         for n, ((speed, *ports), parts) in enumerate(zip(speeds, cores, strict=True))
     ]
+    if fleet and draw.random() < 0.5:
+        span = min(job.arrival for job in made), max(job.deadline for job in made)
+        places = [_with_series(draw, site, schedule, span) for site in places]
     instance = asco.Instance(places, made, float(unit) if slotted else None, preemptive)
     return Planted(instance, tuple(schedule))
 
@@ -102,7 +105,9 @@ def by_solve(case, seconds):
     result = asco.solve(case.instance, time_limit=seconds, threads=1)
     cost = schedule_costs(case.instance, case.schedule)
     jobs = case.instance.total_weight
-    if result.admitted_bound < jobs or result.cost_bound > cost.cost * (1 + 1e-9):
+    assert asco.verify(case.instance, result) == []
+    least = cost.cost + cost.energy_error
+    if result.admitted_bound < jobs or result.cost_bound > least * (1 + 1e-9):
         return "refuted"
     return "scheduled" if result.admitted == jobs else "unknown"
 
@@ -158,6 +163,17 @@ def _schedule(draw, cores, count, orders, preemptive):
                 running.append(job)
         now = end
     return jobs
+
+
+def _with_series(draw, site, schedule, span):
+    pieces = [piece for entry in schedule if entry.site == site.name for piece in entry.compute]
+    edges = sorted({span[0] - 1, span[1] + 1, *(edge for piece in pieces for edge in piece)})
+    idle = draw.choice((1, 20, 1e9, 1e20))
+    values = [
+        draw.randint(1, 9) if any(start <= edge < end for start, end in pieces) else idle
+        for edge in edges[:-1]
+    ]
+    return replace(site, energy_price=asco.Series(edges, values))
 
 
 def _six_decimals(moment, direction):

@@ -1,9 +1,12 @@
-"""The simplex method in exact fractions, for the oracle."""
+"""The simplex method in exact numbers, for the oracle.
+
+Each row is kept in whole numbers, times any factor above 0, which is far quicker than fractions.
+"""
 
 import math
 from fractions import Fraction
 
-_TOTAL = -1
+_TOTAL, _FACTOR = -1, -2
 
 
 def least(costs, equations):
@@ -16,27 +19,27 @@ def least(costs, equations):
     def numbered(row):
         return {number.setdefault(name, len(number)): Fraction(v) for name, v in row.items() if v}
 
-    rows = [numbered(row) | {_TOTAL: Fraction(total)} for row, total in equations]
-    savings, shortfall = numbered({name: -cost for name, cost in costs.items()}), {}
+    rows = [_whole(numbered(row) | {_TOTAL: Fraction(total)}) for row, total in equations]
+    savings = _whole(numbered({name: -cost for name, cost in costs.items()}) | {_FACTOR: 1})
+    shortfall = {}
     for row in rows:
-        _add(shortfall, row, 1)
+        _combine(shortfall, 1, row, 1)
     basis = [len(number) + at for at in range(len(rows))]
 
     def improve(goal, barred=()):
         """One pivot, by Bland's rule against cycling. False if none gains."""
-        gaining = (v for v, gain in goal.items() if v != _TOTAL and gain > 0 and v not in barred)
+        gaining = (v for v, gain in goal.items() if v >= 0 and gain > 0 and v not in barred)
         if (entering := min(gaining, default=None)) is None:
             return False
         _, _, at = min(
-            (row.get(_TOTAL, 0) / row[entering], basis[at], at)
+            (Fraction(row.get(_TOTAL, 0), row[entering]), basis[at], at)
             for at, row in enumerate(rows)
             if row.get(entering, 0) > 0
         )
-        pivot = {variable: value / rows[at][entering] for variable, value in rows[at].items()}
+        pivot, basis[at] = rows[at], entering
         for row in (*rows, shortfall, savings):
-            if entering in row:
-                _add(row, pivot, -row[entering])
-        rows[at], basis[at] = pivot, entering
+            if entering in row and row is not pivot:
+                _combine(row, pivot[entering], pivot, -row[entering])
         return True
 
     while (costs or shortfall.get(_TOTAL)) and improve(shortfall):
@@ -46,11 +49,21 @@ def least(costs, equations):
     # A variable that is still in the shortfall would bring it back.
     while improve(savings, barred=shortfall):
         pass
-    return savings.get(_TOTAL, 0)
+    return Fraction(savings.get(_TOTAL, 0), savings[_FACTOR])
 
 
-def _add(row, other, factor):
+def _whole(row):
+    factor = math.lcm(*(value.denominator for value in row.values()))
+    return {variable: int(value * factor) for variable, value in row.items()}
+
+
+def _combine(row, own_factor, other, factor):
+    common = math.gcd(own_factor, factor)
+    if (own_factor := own_factor // common) > 1:
+        row.update({variable: own_factor * value for variable, value in row.items()})
     for variable, value in other.items():
-        row[variable] = row.get(variable, 0) + factor * value
+        row[variable] = row.get(variable, 0) + factor // common * value
         if not row[variable]:
             del row[variable]
+    if own_factor > 1 and (common := math.gcd(*row.values())) > 1:
+        row.update({variable: value // common for variable, value in row.items()})

@@ -1,7 +1,7 @@
-"""Tiny random instances, small enough for the oracle and crowded enough to be hard.
+"""The one source of random instances: small enough for the oracle, crowded enough to be hard.
 
-Use `for seed in seeds(20): tiny_instance(seed)`, or `@given(instances())` with Hypothesis.
-`tiny_fleet` adds cores, weights, series and carbon.
+`drawn(seed)` has any features, rules and shape, in any dress. `tiny_instance` and `tiny_fleet`
+give the tidy instance alone, for a test that wants certain features.
 """
 
 import math
@@ -10,7 +10,9 @@ import random
 from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 from itertools import accumulate
+from typing import NamedTuple
 
 from hypothesis import strategies as st
 
@@ -22,11 +24,22 @@ EFFORT = int(os.environ.get("ASCO_TEST_EFFORT", "1"))
 FIRST_SEED = int(os.environ.get("ASCO_TEST_SEED", "0"))
 
 FEATURES = ("cores", "weights", "series", "carbon")
+DRESSES = ("tidy", "hours", "thirds", "unix", "unix hours", "unix milliseconds")
+EPOCH = 1_700_000_000
 
 _SLOTS = ("1", "1", "1", "0.1", "0.25", "2", "60")
 _PRICES = (-4, -0.5, 0, 1, 2, 3.5, 6, 9, 14)
 _USES = (0, 0.5, 1, 1, 1.2, 1.2, 2)
 _INTENSITIES = (0, 0.4, 1, 3, 7)
+_PROHIBITIVE = (1e6, 1e9, 1e12, 1e20)
+
+
+class Drawn(NamedTuple):
+    """One problem: as asco gets it, and in the short decimals that the oracle reads exactly."""
+
+    instance: Instance
+    tidy: Instance
+    dress: str
 
 
 def seeds(count):
@@ -48,44 +61,45 @@ def instances(**rules):
     return st.integers(0, 2**32).map(lambda seed: tiny_instance(seed, **rules))
 
 
-def tiny_instance(seed, *, preemptive=None, continuous=False, most_jobs=6):
-    """One instance for each seed. With `preemptive` None, the seed chooses the rule too."""
-    draw = random.Random(seed)
-    unit = Decimal(draw.choice(_SLOTS))
-    rule = draw.random() < 0.5
-    # With data at one site, its uplink contends; with cheap energy at one, its downlink.
-    style = draw.choice(("mixed", "uplink", "downlink", "ports", "processors"))
-    names = "abc"[: draw.choice((1, 2, 2) if style == "processors" else (2, 3, 3, 3))]
-    sites = [_site(draw, name, style) for name in names]
-    count = draw.randint(0, 2) if seed % 16 == 15 else draw.randint(most_jobs - 1, most_jobs)
-    offset = draw.choice((0, 0, 0, -3, 1000))
-    jobs = [_job(draw, f"j{index}", names, style, unit, offset) for index in range(count)]
-    if draw.random() < 0.85:
-        jobs = [_tightened(draw, job, sites, unit, continuous) for job in jobs]
-    slot = None if continuous else float(unit)
-    return Instance(sites, jobs, slot, rule if preemptive is None else preemptive)
+def drawn(seed, *, preemptive=None, continuous=None, features=None):
+    """One problem for each seed. The seed chooses whatever is None."""
+    draw = random.Random(f"drawn {seed}")
+    is_continuous, chosen = draw.random() < 0.45, [f for f in FEATURES if draw.random() < 0.55]
+    tidy = tiny_instance(
+        seed,
+        preemptive=preemptive,
+        continuous=is_continuous if continuous is None else continuous,
+        features=chosen if features is None else features,
+        most_jobs=5,
+    )
+    if draw.random() < 0.2:
+        tidy = _with_prohibitive_price(draw, tidy)
+    if "weight" in tidy.fleet_fields and draw.random() < 0.2:
+        jobs = [replace(job, weight=draw.randint(10**6, 10**9)) for job in tidy.jobs]
+        tidy = replace(tidy, jobs=jobs)
+    dress = draw.choice(DRESSES)
+    return Drawn(_dressed(draw, tidy, dress), tidy, dress)
 
 
-def tiny_fleet(seed, *, preemptive=None, continuous=False, features=None, most_jobs=5):
-    """One fleet for each seed, with these of `FEATURES`. With None, the seed chooses them."""
+def tiny_fleet(seed, *, features=None, most_jobs=5, **rules):
+    """A `tiny_instance` with these of `FEATURES`. With None, the seed chooses at least one."""
     draw = random.Random(f"fleet {seed}")
     chosen = draw.sample(FEATURES, draw.choice((1, 2, 3, 3, 4, 4)))
     features = chosen if features is None else features
+    return tiny_instance(seed, features=features, most_jobs=most_jobs, **rules)
+
+
+def tiny_instance(seed, *, preemptive=None, continuous=False, features=(), most_jobs=6):
+    """One instance for each seed. With `preemptive` None, the seed chooses the rule too."""
     assert set(features) <= set(FEATURES), f"the features are {FEATURES}"
-    unit = Decimal(draw.choice(_SLOTS))
-    rule, offset = draw.random() < 0.5, draw.choice((0, 0, 0, -3, 1000))
-    style = draw.choice(("mixed", "uplink", "downlink", "ports", *["processors"] * 4))
-    names = "abc"[: draw.choice((1, 1, 2) if style == "processors" else (2, 2, 3))]
-    sites = [_site(draw, name, style) for name in names]
+    draw = random.Random(seed)
+    unit, rule = Decimal(draw.choice(_SLOTS)), draw.random() < 0.5
+    offset = draw.choice((0, 0, 0, -3, 1000))
     # Series in continuous time give the oracle far more to try.
     most_jobs -= continuous and "series" in features
     count = draw.randint(0, 2) if seed % 16 == 15 else most_jobs
-    jobs = [_job(draw, f"j{index}", names, style, unit, offset) for index in range(count)]
-    if "cores" in features:
-        sites = [_divided(draw, site) for site in sites]
-        jobs = [_widened(draw, job) for job in jobs]
-    if draw.random() < 0.85:
-        jobs = [_tightened(draw, job, sites, unit, continuous) for job in jobs]
+    shape = draw.choice((_scattered,) * 4 + (_queue, _crossing))
+    sites, jobs = shape(draw, count, unit, offset, continuous, features)
     if "weights" in features:
         jobs = [replace(job, weight=draw.choice((1, 1, 2, 3, 5, 40))) for job in jobs]
     aims = {}
@@ -101,6 +115,100 @@ def tiny_fleet(seed, *, preemptive=None, continuous=False, features=None, most_j
         sites = [_varying(draw, site, unit, offset, last, "carbon" in features) for site in sites]
     slot = None if continuous else float(unit)
     return Instance(sites, jobs, slot, rule if preemptive is None else preemptive, **aims)
+
+
+def _scattered(draw, count, unit, offset, continuous, features):
+    """Any jobs, with overrides and allowed sites, which mostly contend for one kind of resource."""
+    # With data at one site, its uplink contends; with cheap energy at one, its downlink.
+    style = draw.choice(
+        ("mixed", "uplink", "downlink", "ports", *["processors"] * (1 + bool(features)))
+    )
+    names = "abc"[: draw.choice((1, 2, 2) if style == "processors" else (2, 3, 3))]
+    sites = [_site(draw, name, style) for name in names]
+    jobs = [_job(draw, f"j{index}", names, style, unit, offset) for index in range(count)]
+    if "cores" in features:
+        sites = [_divided(draw, site) for site in sites]
+        jobs = [_widened(draw, job) for job in jobs]
+    if (kind := draw.random()) < 0.8:
+        jobs = [_tightened(draw, job, sites, unit, continuous) for job in jobs]
+    elif kind < 0.9:  # With one window for all, it is bin packing.
+        jobs = [replace(job, arrival=jobs[0].arrival, deadline=jobs[0].deadline) for job in jobs]
+    return sites, jobs
+
+
+def _queue(draw, count, unit, offset, continuous, features):
+    """Jobs that queue for one downlink and then for cores, by about the earliest common end."""
+    cores = draw.choice((4, 5, 6)) if "cores" in features else None
+    sites = [replace(_site(draw, name, "mixed"), bandwidth_in=1, capacity=1) for name in "ab"]
+    sites[0] = replace(sites[0], cores=cores, capacity=cores or 1)
+    # Long phases under a series, or in continuous time, take the oracle too long.
+    lengths = (2, 3, 4) if cores and not (continuous or "series" in features) else (1, 2)
+    widths = range(1, (cores or 3) - 1)
+    needs = [[draw.choice(own) for own in ((1, 1, 2), lengths, widths)] for _ in range(count)]
+    needs.sort(key=lambda need: -need[1])
+    sent = accumulate(transfer for transfer, _, _ in needs)
+    ends = [moment + need[1] for moment, need in zip(sent, needs, strict=True)]
+    computing = math.ceil(sum(compute * width for _, compute, width in needs) / (cores or 1))
+    end = offset + max([*ends, 1 + computing])
+    jobs = [
+        _job_of_lengths(f"j{n}", offset, end, *need, unit, "b", "a") for n, need in enumerate(needs)
+    ]
+    return sites, [replace(job, cores=cores and job.cores) for job in jobs]
+
+
+def _crossing(draw, count, unit, offset, continuous, features):
+    """Transfers between given sites, whose ports each have time enough, but seldom together."""
+    sites = [
+        replace(_site(draw, name, "mixed"), bandwidth_in=1, bandwidth_out=1, capacity=1)
+        for name in "abxy"
+    ]
+    jobs = []
+    for n in range(count):
+        start, transfer, compute = (
+            offset + draw.randrange(4),
+            draw.choice((1, 1, 2)),
+            draw.randrange(2),
+        )
+        end = start + transfer + compute + draw.choice((0, 1, 1, 2))
+        route = draw.choice("ab"), draw.choice("xy")
+        job = _job_of_lengths(f"j{n}", start, end, transfer, compute, 1, unit, *route)
+        jobs.append(replace(job, cores=None))
+    return sites, jobs
+
+
+def _job_of_lengths(name, start, end, transfer, compute, width, unit, home, site):
+    """For ports and cores of speed 1. Times are in units."""
+    times = (float(time * unit) for time in (start, end, compute * width, transfer))
+    return Job(name, *times, home, (site,), cores=width)
+
+
+def _with_prohibitive_price(draw, instance):
+    """As a user closes a site, or some of its hours."""
+    sites, at = list(instance.sites), draw.randrange(len(instance.sites))
+    field = "carbon_intensity" if instance.minimise == "carbon" else "energy_price"
+    price, vast = getattr(sites[at], field), draw.choice(_PROHIBITIVE)
+    if isinstance(price, Series):
+        closed = draw.randrange(len(price.values))
+        values = [vast if step == closed else value for step, value in enumerate(price.values)]
+        vast = replace(price, values=values)
+    sites[at] = replace(sites[at], **{field: vast})
+    return replace(instance, sites=sites)
+
+
+def _dressed(draw, instance, dress):
+    """The instance in times that floats cannot hold, as real data has them."""
+    seconds, unit = Fraction(draw.randint(60, 7200)), Fraction(repr(instance.slot or 1))
+    time, shift = {
+        "tidy": (1, 0),
+        "hours": (seconds / 3600, Fraction(draw.randrange(86400), 3600)),
+        "thirds": (Fraction(1, 3), Fraction(draw.randrange(9), 3)),
+        "unix": (seconds, EPOCH + Fraction(draw.randrange(10**6), 10)),
+        "unix hours": (seconds / 3600, Fraction(EPOCH + draw.randrange(86400), 3600)),
+        "unix milliseconds": (1000 * seconds, 1000 * EPOCH + draw.randrange(10**6)),
+    }[dress]
+    if instance.slot is not None:
+        shift -= shift % (unit * time)
+    return restated(instance, time=time, shift=shift)
 
 
 def heavy_tailed(seed, count):
@@ -144,7 +252,7 @@ def restated(instance, *, time=1, shift=0, money=1):
     """
 
     def scaled(value, factor, plus=0):
-        return float(Decimal(repr(value)) * Decimal(repr(factor)) + Decimal(repr(plus)))
+        return float(Fraction(str(value)) * Fraction(str(factor)) + Fraction(str(plus)))
 
     def each(values, factor):
         return values and {name: scaled(value, factor) for name, value in values.items()}
@@ -155,12 +263,13 @@ def restated(instance, *, time=1, shift=0, money=1):
         edges = [scaled(edge, time, shift) for edge in value.edges]
         return Series(edges, [number * factor for number in value.values], value.repeat)
 
+    per_time = 1 / Fraction(str(time))
     sites = [
         replace(
             site,
-            capacity=site.capacity / time,
-            bandwidth_in=site.bandwidth_in / time,
-            bandwidth_out=site.bandwidth_out / time,
+            capacity=scaled(site.capacity, per_time),
+            bandwidth_in=scaled(site.bandwidth_in, per_time),
+            bandwidth_out=scaled(site.bandwidth_out, per_time),
             energy_price=varying(site.energy_price, money),
             energy_use=varying(site.energy_use),
             carbon_intensity=varying(site.carbon_intensity, money),

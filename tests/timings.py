@@ -5,6 +5,7 @@ from collections import Counter
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, pairwise, product
+from operator import le
 from typing import NamedTuple
 
 from tests import simplex
@@ -31,7 +32,8 @@ class Task(NamedTuple):
         return [(("uplink", self.home), 1, 1), (("downlink", self.site), 1, 1)]
 
     def charge(self, start, end):
-        return sum(rate * max(0, min(end, b) - max(start, a)) for a, b, rate in self.charges)
+        inside = ((a, b, rate) for a, b, rate in self.charges if a < end and start < b)
+        return sum(rate * (min(end, b) - max(start, a)) for a, b, rate in inside)
 
 
 def fit_together(tasks, preemptive, slotted):
@@ -60,7 +62,10 @@ def least_charge(tasks, preemptive, slotted):
         return _charge_slot_by_slot(here) if preemptive else _charge_in_one_piece(here, slotted)
 
     sites = {task.site for task in tasks}
-    return min(sum(at(site, ready) for site in sites) for ready in _arrivals(tasks, preemptive))
+    timings = _arrivals(tasks, preemptive)
+    # Data that comes later never makes a schedule cheaper.
+    soonest = [a for a in timings if not any(b != a and all(map(le, b, a)) for b in timings)]
+    return min(sum(at(site, ready) for site in sites) for ready in soonest)
 
 
 def _busy(tasks):
@@ -189,18 +194,22 @@ def _arrivals(tasks, preemptive):
 @cache
 def _charge_slot_by_slot(tasks):
     """On one site: in each slot, try every set of tasks that can run together."""
-    charge = cache(lambda index, now: tasks[index].charge(now, now + 1))
+    charges = [{t: task.charge(t, t + 1) for t in range(task.release, task.due)} for task in tasks]
+    # Whole numbers add up far quicker than fractions.
+    scale = math.lcm(*(charge.denominator for own in charges for charge in own.values()))
+    charges = [{now: int(charge * scale) for now, charge in own.items()} for own in charges]
 
     @cache
     def finish(now, left):
         costs = (
-            finish(now + 1, after) + sum(charge(index, now) for index in running)
+            finish(now + 1, after) + sum(charges[index][now] for index in running)
             for running, after in _next_slot(tasks, now, left, full=False)
         )
         return min(costs, default=math.inf) if any(left) else 0
 
     first = min((task.release for task in tasks), default=0)
-    return finish(first, tuple(task.compute for task in tasks))
+    least = finish(first, tuple(task.compute for task in tasks))
+    return least if least == math.inf else Fraction(least, scale)
 
 
 @cache

@@ -19,7 +19,7 @@ from asco.exact.auto.search.annealing import Annealer
 from asco.heuristics.greedy.constructions import smallest_first
 from asco.solvers.compiled_code import is_loaded
 from tests import oracle, planted
-from tests.exact.auto.cases import every_rule
+from tests.claims.cases import every_rule
 from tests.strategies import heavy_tailed, noting, seeds, tiny_fleet, tiny_instance
 
 

@@ -1,4 +1,4 @@
-"""Tolls, homes and the largest jobs, each against exhaustive search or a proof by other means."""
+"""The reduced costs of tolls and homes, against exhaustive search or a proof by other means."""
 
 import math
 import random
@@ -11,25 +11,25 @@ import asco
 from asco.core.options import build_options
 from asco.core.search import Search, Settings
 from asco.exact.auto.bounds.homes import Homes
-from asco.exact.auto.bounds.largest import Largest
-from asco.exact.auto.goal import LeastCost, MostJobs, Placement
+from asco.exact.auto.goal import Placement
 from asco.exact.auto.steps import solver_for
 from asco.formulations.load import LoadModel
 from asco.formulations.relaxation import Relaxation
 from asco.formulations.tolls.ascent import Tolls
 from asco.heuristics import greedy
-from tests import oracle, planted
-from tests.exact.auto.cases import Case, cases, every_rule
+from tests import planted
+from tests.claims.cases import Case, cases, every_rule
 from tests.strategies import heavy_tailed, noting, seeds
 
 
 def assert_true(case, prices, least):
     """No schedule of enough jobs is worth less than the bound with its regrets and refusals."""
     table = case.table
-    for choice in (choice for choice in case.possible if len(choice) >= least):
+    for choice in (choice for choice in case.possible if case.weight(choice) >= least):
         left_out = np.setdiff1d(table.placeable, table.job[choice])
         extra = prices.regret[choice].sum() + prices.refusal[left_out].sum()
-        assert table.cost[choice].sum() >= prices.bound(least) + extra - 1e-7
+        cost = table.cost[choice].sum()
+        assert cost >= prices.bound(least) + extra - 1e-7 - 1e-12 * abs(cost)
         assert prices.toll[choice].sum() <= prices.worth + 1e-9
 
 
@@ -37,8 +37,10 @@ def assert_true(case, prices, least):
 def test_tolls_keep_every_schedule_and_raise_the_bound(preemptive, continuous):
     raised = 0
     for seed, case, _ in cases(preemptive, continuous):
-        table, most = case.table, max(map(len, case.possible))
-        best = min(table.cost[choice].sum() for choice in case.possible if len(choice) == most)
+        table, most = case.table, case.most()
+        best = min(
+            table.cost[choice].sum() for choice in case.possible if case.weight(choice) == most
+        )
         tolls = Tolls(table, table.cost, most)
         for _ in range(3):
             prices = tolls.improve(best + 1, None, lambda: False)
@@ -65,28 +67,18 @@ def test_no_tolls_charge_a_planted_schedule_more_than_all_time_is_worth():
 def test_the_homes_keep_every_schedule(preemptive, continuous, spare):
     for seed, case, _ in cases(preemptive, continuous):
         table, search, model = case.table, case.search(), LoadModel(case.table)
-        fullest = max(case.possible, key=len)
+        fullest = max(case.possible, key=case.weight)
         model.separate(np.ones(len(table)))
         homes = Homes(search, model, relaxation := Relaxation(search, model))
-        least = max(1, len(fullest) - spare)
+        least = max(1, case.most() - spare)
         with noting(seed):
-            assert homes.limit_counts(fullest[:0], math.inf) >= len(fullest)
+            assert homes.limit_counts(fullest[:0], math.inf) >= case.most()
             case.assert_valid(*model.rows)
             search.proves = False  # Or the relaxation would stop at a plain proof.
             linear = relaxation.solve(table.cost, least, fullest, math.inf)
             prices = homes.prices(table.cost, least, 1e-6, math.inf)
             assert_true(case, prices, least)
-            assert prices.bound(least) >= linear.bound(least) - 1e-4
-
-
-@every_rule
-def test_homes_that_are_solved_alone_keep_every_schedule(preemptive, continuous):
-    for seed, case, _ in cases(preemptive, continuous):
-        search, model = case.search(), LoadModel(case.table)
-        homes = Homes(search, model, Relaxation(search, model))
-        with noting(seed):
-            assert homes.solve_alone(search, solver_for, math.inf) >= max(map(len, case.possible))
-            case.assert_valid(*model.rows)
+            assert prices.bound(least) >= linear.bound(least) - 1e-4 - 1e-9 * linear.worth
 
 
 def test_a_home_alone_proves_its_count_and_offers_what_it_found():
@@ -116,26 +108,6 @@ def test_the_homes_close_some_of_the_gap_and_no_more():
         assert bound <= best.cost * (1 + 1e-6)
         closed += bound > relaxation.prices.bound(best.admitted) * (1 + 1e-4)
     assert closed
-
-
-@pytest.mark.parametrize("kind", [MostJobs, LeastCost, Placement])
-def test_the_largest_jobs_give_true_bounds(kind, monkeypatch):
-    monkeypatch.setattr("asco.exact.auto.bounds.largest._FIRST_COUNT", 2)
-    monkeypatch.setattr("asco.exact.auto.bounds.largest._CLOSE_ENOUGH", 0.0)
-    raised = 0
-    for seed, case, _ in cases(True, False):
-        instance, search = case.instance, case.search()
-        greedy.build(search)
-        before = (goal := kind(search)).bound()
-        Largest(goal, solver_for, lambda draft: None).improve(60)
-        assert goal.hope_from(goal.jobs()) == pytest.approx(goal.best())
-        names = [instance.jobs[job].name for job in search.plan]
-        with noting(seed):
-            assert search.admitted_bound >= oracle.best(instance).admitted
-            assert search.cost_bound <= oracle.best(instance, admit_at_least=len(names)).cost + 1e-9
-            assert search.placement_bound <= oracle.least_cost_of(instance, names) + 1e-9
-        raised += goal.bound() > before
-    assert raised
 
 
 def test_tolls_bound_the_placement_where_the_cost_bound_says_little():

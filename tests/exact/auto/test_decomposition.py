@@ -5,7 +5,6 @@ Priced cuts claim to hold for any prices, so they are given random ones.
 
 import math
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 import pytest
@@ -13,9 +12,9 @@ import pytest
 import asco
 from asco.core.plan import to_schedule
 from asco.exact.auto import run
-from asco.exact.auto.cuts.conflict import forbid_conflict, smallest_conflict
+from asco.exact.auto.cuts.conflict import forbid_conflict
 from asco.exact.auto.cuts.handover import HandoverCut, Span, handover_row
-from asco.exact.auto.cuts.packing import PackingCut, alone, no_easier, packing_row
+from asco.exact.auto.cuts.packing import PackingCut, packing_row
 from asco.exact.auto.cuts.time_prices import TimePriceCut, time_price_row
 from asco.exact.auto.master import core_by_regret
 from asco.exact.auto.timing import find_timing
@@ -23,34 +22,14 @@ from asco.formulations.load import LoadModel, rounded_row
 from asco.formulations.prices import lagrangian
 from asco.heuristics.board import Board
 from tests import oracle
-from tests.exact.auto.cases import Case, cases, every_rule
+from tests.claims.cases import Case, cases, every_rule, some
 from tests.strategies import noting, seeds
-
-
-def some(draw, choices, count):
-    return [choices[at] for at in draw.permutation(len(choices))[:count]]
 
 
 def random_prices(draw, count):
     prices = draw.choice([0, 0, 1, 1, 2, draw.random()], count)
     prices[draw.integers(count)] = 1
     return prices
-
-
-@every_rule
-def test_load_rows_keep_every_schedule(preemptive, continuous):
-    rows = 0
-    for seed, case, draw in cases(preemptive, continuous):
-        model = LoadModel(case.table)
-        for _ in range(5):
-            model.separate(draw.random(len(case.table)), above=0.3)
-        with noting(seed):
-            for choice in some(draw, case.impossible, 10):
-                model.admits(choice, choice)
-            assert all(model.admits(choice, choice) for choice in some(draw, case.possible, 10))
-            case.assert_valid(*model.rows)
-        rows += len(model.rows)
-    assert rows > 20
 
 
 @every_rule
@@ -92,24 +71,6 @@ def test_packing_rows_keep_every_one_piece_schedule(continuous):
                 case.assert_valid(packing_row(resource, points, prices, continuous))
 
 
-@pytest.mark.parametrize("continuous", [False, True])
-def test_a_conflict_on_one_resource_holds_for_harder_options_too(continuous):
-    conflicts = 0
-    for seed, case, draw in cases(False, continuous):
-        model = LoadModel(case.table)
-        for choice, resource in product(some(draw, case.impossible, 4), model.resources):
-            demands = resource.select(np.flatnonzero(np.isin(resource.option, choice)))
-            if (
-                len(demands.option) > 1
-                and find_timing(case.search(), alone(case.table, demands), {}, 60) == "impossible"
-            ):
-                model.forbid(no_easier(case.table, resource, demands), len(demands.option) - 1)
-        with noting(seed):
-            case.assert_valid(*model.rows)
-        conflicts += len(model.rows)
-    assert conflicts > 5
-
-
 @every_rule
 def test_any_prices_give_a_true_bound_and_a_safe_core(preemptive, continuous):
     for seed, case, draw in cases(preemptive, continuous):
@@ -132,8 +93,8 @@ def test_any_prices_give_a_true_bound_and_a_safe_core(preemptive, continuous):
                 table.job[choice]
             )
             with noting(seed, choice):
-                assert cost >= prices.bound(len(choice))
-                assert is_inside or len(choice) < least or cost >= core.outside - 1e-9
+                assert cost >= prices.bound(case.weight(choice))
+                assert is_inside or case.weight(choice) < least or cost >= core.outside - 1e-9
 
 
 @every_rule
@@ -173,25 +134,15 @@ def test_every_row_that_a_run_learns_keeps_every_schedule(
             pytest.skip("these rules have no model of sites and times together")
         monkeypatch.setattr("asco.exact.auto.decomposition._SETBACKS_BEFORE_FULL_MODEL", 0)
     for seed, case, _ in cases(preemptive, continuous):
-        search, best = case.search(), oracle.best(case.instance)
+        if continuous and case.table.tariff is not None:
+            continue  # No proof is promised there.
+        search = case.search()
         models.clear()
         run(search)
         with noting(seed):
-            assert (search.status, len(search.plan)) == ("optimal", best.admitted)
-            assert search.cost == pytest.approx(best.cost)
+            assert (search.status, search.admitted) == ("optimal", case.most())
+            case.assert_reached(search.cost, case.least_cost(case.most()), optimal=True)
             case.assert_valid(*(row for model in models for row in model.rows))
-
-
-@every_rule
-def test_a_conflict_holds_for_the_options_that_it_is_lifted_to(preemptive, continuous):
-    for seed, case, draw in cases(preemptive, continuous):
-        for choice in some(draw, case.impossible, 3):
-            model, search = LoadModel(case.table), case.search()
-            few = smallest_conflict(search, case.table, choice.tolist(), math.inf)
-            forbid_conflict(search, model, few, math.inf)
-            with noting(seed, choice):
-                case.assert_valid(*model.rows)
-                assert set(few) <= set(choice) & set(model.rows[0].option)
 
 
 def test_a_conflict_on_an_uplink_holds_whatever_the_targets():

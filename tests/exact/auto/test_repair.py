@@ -17,7 +17,7 @@ from asco.formulations.load import LoadModel
 from asco.heuristics import greedy
 from asco.heuristics.board import Board
 from asco.solvers.supervision import prompt_callbacks
-from tests.exact.auto.cases import cases, every_rule
+from tests.claims.cases import cases, every_rule
 from tests.strategies import noting
 
 

@@ -19,7 +19,7 @@ from asco.heuristics import greedy
 from asco.heuristics.greedy.under_tariff import at_tolls
 from asco.heuristics.tidying import tidied
 from tests import oracle
-from tests.exact.auto.cases import every_rule
+from tests.claims.cases import every_rule
 from tests.strategies import FEATURES, noting, seeds, tiny_fleet
 
 
@@ -42,30 +42,6 @@ def cheap_hours(seed, jobs, preemptive):
     sites = [asco.Site(f"s{n}", 8, 9, 9, prices, 0, 0, cores=8) for n in range(4)]
     made = [asco.Job(f"j{n}", 0, 24, draw.randint(1, 3), 0, "s0", cores=1) for n in range(jobs)]
     return asco.Instance(sites, made, preemptive=preemptive)
-
-
-@every_rule
-def test_each_option_has_the_least_cost_that_it_can_reach_alone(preemptive, continuous):
-    for seed, search, _ in priced(preemptive, continuous, 12):
-        instance, table = search.instance, search.table
-        for job, site, cost in zip(table.job, table.site, table.cost, strict=True):
-            given = {instance.jobs[job].name: instance.sites[site].name}
-            with noting(seed, given):
-                assert cost == pytest.approx(oracle.least_cost_of(instance, given, given), abs=1e-9)
-
-
-@every_rule
-def test_tolls_give_true_bounds_above_those_of_jobs_alone(preemptive, continuous):
-    raised = 0
-    for seed, search, least in priced(preemptive, continuous, 24):
-        table, alone = search.table, search.cost_bound
-        tolls = Tolls(table, table.cost, search.admitted, scale=1.0)
-        for _ in range(3):
-            bound = tolls.improve(search.cost + 1, None, lambda: False).bound(search.admitted)
-            with noting(seed):
-                assert bound <= least + 1e-9
-        raised += bound > alone + 1e-6
-    assert raised > 2
 
 
 @pytest.mark.parametrize("preemptive", [True, False])
@@ -115,4 +91,4 @@ def test_auto_answers_a_tariff_in_continuous_time_with_a_narrow_gap():
 def test_a_series_that_repeats_too_often_is_refused():
     site = asco.Site("a", 1, 1, 1, asco.Series([0, 1, 2], [1, 2], repeat=True), 0, 0)
     with pytest.raises(asco.InputError, match="nearer deadlines"):
-        asco.solve(asco.Instance([site], [asco.Job("j", 0, 1e12, 1, 0, "a")]))
+        asco.solve(asco.Instance([site], [asco.Job("j", 0, 1e12, 1e11, 0, "a")]))
