@@ -3,14 +3,35 @@
 import math
 import random
 from functools import partial
+from typing import NamedTuple
 
 import asco
 
 _DAY = 24
 
 
+class Shapes(NamedTuple):
+    """What a divided fleet draws from. Run times are in hours, to so many `decimals`."""
+
+    site_cores: tuple[int, ...] = (8, 12, 16)
+    job_cores: tuple[int, ...] = (1, 1, 2, 2, 4, 4, 8)
+    decimals: int = 1
+    most_slack: int = 12
+
+
+_POWERS_OF_TWO = Shapes()
+_UNEVEN = Shapes((10, 12, 16, 20), (1, 1, 2, 3, 4, 6, 8), decimals=0, most_slack=9)
+
+
 def fleet(
-    sites: int, jobs: int, seed: int, *, load: float, cores: bool = True, series: bool = True
+    sites: int,
+    jobs: int,
+    seed: int,
+    *,
+    load: float,
+    cores: bool = True,
+    series: bool = True,
+    drawn: Shapes = _POWERS_OF_TWO,
 ) -> asco.Instance:
     """Regions in different time zones, and jobs of one to six hours in slots of an hour.
 
@@ -26,7 +47,7 @@ def fleet(
         return asco.Series(range(_DAY + 1), values, repeat=True) if series else round(mean, 2)
 
     def site(number: int) -> asco.Site:
-        parts, peak = draw.choice((8, 12, 16)) if cores else None, draw.uniform(12, 24)
+        parts, peak = draw.choice(drawn.site_cores) if cores else None, draw.uniform(12, 24)
         return asco.Site(
             f"s{number}",
             capacity=parts or 1,
@@ -41,8 +62,8 @@ def fleet(
         )
 
     places = [site(number) for number in range(sites)]
-    widths = (1, 1, 2, 2, 4, 4, 8) if cores else (1,)
-    shapes = [(draw.choice(widths), round(draw.uniform(1, 6), 1)) for _ in range(jobs)]
+    widths = drawn.job_cores if cores else (1,)
+    shapes = [(draw.choice(widths), round(draw.uniform(1, 6), drawn.decimals)) for _ in range(jobs)]
     work = sum(width * math.ceil(hours) for width, hours in shapes)
     horizon = math.ceil(work / sum(place.capacity for place in places) / load)
 
@@ -51,7 +72,7 @@ def fleet(
         return asco.Job(
             f"j{number}",
             arrival=arrival,
-            deadline=arrival + math.ceil(hours) + draw.randint(0, 12),
+            deadline=arrival + math.ceil(hours) + draw.randint(0, drawn.most_slack),
             workload=round(width * hours, 1),
             data=round(draw.uniform(0.5, 8), 1),
             home=draw.choice(places).name,
@@ -61,6 +82,14 @@ def fleet(
 
     made = [job(number, *shape) for number, shape in enumerate(shapes)]
     return asco.Instance(places, made, slot=1, carbon_price=0.5)
+
+
+def crowded(jobs: int, seed: int) -> asco.Instance:
+    """Four sites that are nearly full, with widths that do not divide them.
+
+    One seed in three has flat prices.
+    """
+    return fleet(4, jobs, seed, load=1.2, series=seed % 3 > 0, drawn=_UNEVEN)
 
 
 FAMILIES = {
@@ -73,6 +102,8 @@ FAMILIES = {
     "cores-4x80": partial(fleet, 4, 80, load=1.6, series=False),
     "prices-4x80": partial(fleet, 4, 80, load=0.8, cores=False),
     "fleet-4x80": partial(fleet, 4, 80, load=1.2),
+    "crowded-4x40": partial(crowded, 40),
+    "crowded-4x80": partial(crowded, 80),
     "fleet-8x2000": partial(fleet, 8, 2000, load=0.6),
 }
 """Each takes a seed."""
