@@ -21,7 +21,8 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wra
 def compiled(function: Function) -> Function:
     """Runs without the interpreter's lock. It cannot allocate, and so counts no references.
 
-    All code that it calls, and every constant that it reads, must lie in its own folder.
+    All code that it calls, and every constant that it reads, must lie in its own folder or in
+    `core/slots`.
     """
     # Numba would notice only changes to the function's own file, but it names its cache by this.
     function.__qualname__ += f"_{_digest(Path(inspect.getfile(function)).parent)}"
@@ -32,7 +33,8 @@ def compiled(function: Function) -> Function:
 
 
 def _digest(folder: Path) -> str:
-    sources = [Path(__file__), *sorted(folder.glob("*.py"))]
+    shared = Path(__file__).with_name("slots")
+    sources = [Path(__file__), *sorted(shared.glob("*.py")), *sorted(folder.glob("*.py"))]
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]
 
 

@@ -185,6 +185,11 @@ class OptionTable:
         rates = np.minimum(tariff.curves.rates, _PROHIBITIVE * size / work)
         return replace(self, tariff=replace(tariff, curves=replace(tariff.curves, rates=rates)))
 
+    @cached_property
+    def untimed(self) -> "OptionTable":
+        """The table in which each option costs its least, whenever it runs."""
+        return self if self.tariff is None else replace(self, tariff=None)
+
     def priced_at(self, cost: Floats) -> "OptionTable":
         """The same options with other costs, which do not depend on time."""
         return replace(self, cost=cost, tariff=None, cost_grain=0.0)

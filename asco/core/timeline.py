@@ -45,6 +45,11 @@ def earliest(
     return None
 
 
+def mirrored(edges: Edges) -> list[int]:
+    """The same pieces where time runs backwards: t becomes -t."""
+    return [-edge for edge in reversed(edges)]
+
+
 def edges_of(pieces: Iterable[tuple[int, int]]) -> list[int]:
     return [edge for piece in pieces for edge in piece]
 

@@ -63,7 +63,7 @@ def starting_plan(
     plan = max(_laid(table, wanted, early=False), _laid(table, wanted, early=True), key=len)
     if len(plan) == len(wanted):
         return plan
-    board = Board(table)
+    board = Board(table.untimed)
     board.adopt(plan)
     for job in sorted(wanted.keys() - plan.keys()):
         board.insert(options[job], _TRIES)

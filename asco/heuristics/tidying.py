@@ -9,7 +9,7 @@ from asco.core.costs import ROUNDING
 from asco.core.options import OptionTable
 from asco.core.plan import Piece, Plan, Run, cost_of
 from asco.core.timeline import earliest, pieces_of, toggle
-from asco.heuristics.agenda import Agenda
+from asco.heuristics.board import Board
 
 
 def tidied(table: OptionTable, plan: Plan, deadline: float = math.inf) -> Plan:
@@ -42,17 +42,24 @@ def tidied(table: OptionTable, plan: Plan, deadline: float = math.inf) -> Plan:
 
 def _one_by_one(table: OptionTable, plan: Plan, deadline: float) -> Plan:
     """Each job at the earliest of its cheapest times that the others leave, if that is no worse."""
-    agenda = Agenda(table, plan)
+    board = Board(table)
+    board.adopt(plan)
     for job in sorted((job for job in plan if plan[job].compute), key=lambda j: plan[j].compute[0]):
         if time.monotonic() > deadline:
             break
-        option, run, cost = agenda.lift(job)
-        found = agenda.cheapest(option)
-        if found and found[1] <= cost + ROUNDING * abs(cost):
-            is_cheaper = found[1] < cost - ROUNDING * abs(cost)
-            run = found[0] if is_cheaper or len(found[0].compute) <= len(run.compute) else run
-        agenda.book(option, run, cost)
-    return min(agenda.plan, plan, key=lambda own: float(f"{cost_of(table, own):.13g}"))
+        board.commit()
+        option, cost, pieces = board.option[job], board.paid[job], len(plan[job].compute)
+        board.remove(job)
+        fit, noise = board.find(option, early=True), ROUNDING * abs(cost)
+        if (
+            fit
+            and fit.cost <= cost + noise
+            and (fit.cost < cost - noise or len(fit.compute) <= 2 * pieces)
+        ):
+            board.take(fit)
+        else:
+            board.undo(0)
+    return min(board.plan(), plan, key=lambda own: float(f"{cost_of(table, own):.13g}"))
 
 
 def _laid_again(

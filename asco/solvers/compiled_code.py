@@ -21,6 +21,9 @@ from asco.solvers.stragglers import left_behind
 
 _log = logging.getLogger(__name__)
 
+SECONDS_TO_LOAD = 3.0
+"""Enough for code that is compiled already."""
+
 _POLL_SECONDS = 0.02
 _SECONDS_TO_TRY_CACHE, _LONGEST_COMPILING = 0.5, 600.0
 

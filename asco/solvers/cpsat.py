@@ -94,6 +94,12 @@ def minimise(model: cp_model.CpModel, coefficients: Ints) -> None:
         model.proto.objective.coeffs.extend(coefficients[used].tolist())
 
 
+def cut_off(model: cp_model.CpModel, most: int) -> None:
+    """Rule out solutions whose objective is above this."""
+    if model.proto.has_objective():
+        model.proto.objective.domain.extend((-int(LARGEST_SUM), most))
+
+
 def hint(model: cp_model.CpModel, values: Ints | Floats) -> None:
     """Replace the hint. The values are those of the model's first variables."""
     model.proto.clear_solution_hint()

@@ -110,7 +110,7 @@ class Fitter:
         kept = {job: self._witness[job] for job in jobs if job in self._witness}
         if len(jobs) == len(self.jobs) or not all(map(self.table.options_of, jobs)):
             return None
-        board = Board(self.table, self.settings.seed)
+        board = Board(self.table.untimed, self.settings.seed)
         board.adopt(kept)
         moves = LocalSearch(board, stop=lambda: time.monotonic() >= deadline)
         for job in jobs:
@@ -183,7 +183,7 @@ class Fitter:
             return Obstacle(sites.jobs, "packing")
         if sites is None:
             return None
-        board = Board(self.table, self.settings.seed)
+        board = Board(self.table.untimed, self.settings.seed)
         options = self.table.rows_of(list(sites), list(sites.values())).tolist()
         return board.plan() if all(board.insert(option, tries=5) for option in options) else None
 

@@ -13,8 +13,9 @@ _EFFORT = 0.2
 def run(search: Search) -> None:
     search.uses("highs", "highspy")
     if not search.is_settled:
-        # The later steps improve a schedule faster than the heuristic does.
-        greedy.build(search, effort=0.0 if is_long(search.table) else _EFFORT)
+        # At flat prices, the later steps improve a schedule faster than the heuristic does.
+        effort = 0.0 if is_long(search.table) else _EFFORT
+        greedy.build(search, effort=effort if search.table.tariff is None else 1.0, is_prelude=True)
         refute_by_patterns(search)
     rows = Decomposition(search)
     for goal, deadline in goals(search):

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -27,10 +28,15 @@ from asco.exact.auto.search.nearby import Nearby
 from asco.exact.auto.search.neighbourhoods import Neighbourhoods
 from asco.exact.auto.search.repair import Repair
 from asco.exact.auto.search.scheduler import Scheduler
+from asco.formulations.knapsacks import KNAPSACKS
 from asco.formulations.load import LoadModel
 from asco.formulations.relaxation import Relaxation
 from asco.heuristics.greedy.under_tariff import retime
+from asco.solvers.compiled_code import is_loaded
 from asco.solvers.highs import Watcher
+
+if TYPE_CHECKING:
+    from asco.exact.auto.branch_and_bound import BranchAndBound
 
 _log = logging.getLogger(__name__)
 
@@ -42,7 +48,7 @@ _WORTH_HELP = 0.2  # Seconds, after which a master is worth a search beside it.
 _NEAR = 0.001  # A gap at which the best schedule is a good start.
 _SETBACKS_BEFORE_FULL_MODEL = 2
 _BEYOND_MARGIN = 1e-4  # A gap that finer periods could still narrow.
-_RETIMING_STEPS = 2_000
+_RETIMING_STEPS = 20_000
 
 
 class Decomposition:
@@ -93,6 +99,7 @@ class Decomposition:
         self._goal, self._deadline, self._long_runs = goal, deadline, long_runs
         self._choice: Ints | None = None
         self._goals_nearby = None
+        self._tree: BranchAndBound | None = None
         self._unhelped, self._expected, self._halvings = 0.0, math.inf, 0
         self._choosing = 0.0
         """The seconds that the latest master took."""
@@ -219,12 +226,26 @@ class Decomposition:
         self._choice = choice if verdict == "unknown" else None
         return verdict not in (None, "unknown")
 
-    def fall_back(self, seconds: float) -> bool:
+    def branch(self, seconds: float) -> bool:
+        """Branch and bound on sites, once its code is loaded."""
+        if self._tree is None:
+            if not is_loaded(KNAPSACKS, seconds, lambda: self._search.done):
+                return False
+            from asco.exact.auto.branch_and_bound import BranchAndBound
+
+            self._tree = BranchAndBound(
+                self._goal, self._model, self._deadline, self._long_runs.collect
+            )
+        return self._tree.explore(seconds)
+
+    @property
+    def is_branching_well(self) -> bool:
+        return self._tree is not None and self._tree.is_closing
+
+    def fall_back(self, seconds: float, at_once: bool = False) -> bool:
         """One model of sites and times together, where choices keep failing or are not enough."""
-        goal, is_good_at_it = (
-            self._goal,
-            not self.table.preemptive and self._scheduler.timing_matters,
-        )
+        goal = self._goal
+        is_good_at_it = at_once or (not self.table.preemptive and self._scheduler.timing_matters)
         if not (goal.is_timed or is_good_at_it or self._setbacks >= _SETBACKS_BEFORE_FULL_MODEL):
             return False
         core, self._setbacks = self._core(), 0

@@ -207,7 +207,8 @@ class LeastCost(Goal):
         gains = -float(np.minimum(table.least_per_job(table.cost), 0).sum())
         self._least_size = _CANCELLATION * (paid + gains) or 1.0
         self._size = self._size_of_best()
-        self.scale = _TOTAL_COST / self._size
+        # A power of two changes no digit, so a step gives here just what it gives in `greedy`.
+        self.scale = 2.0 ** math.ceil(math.log2(_TOTAL_COST / self._size))
         # An option too dear for any better schedule stays so at a price that wastes no digits.
         self.too_dear = 2 * (paid + gains + self._size) * self.scale
         self.value = np.minimum(table.cost * self.scale, self.too_dear)

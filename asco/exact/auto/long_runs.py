@@ -7,17 +7,22 @@ from typing import TYPE_CHECKING
 
 from asco.core.plan import Plan
 from asco.exact.auto.goal import Goal
+from asco.exact.auto.search.improver import Improver
 from asco.formulations.prices import Prices
 from asco.formulations.tolls import TOLLS
-from asco.heuristics.greedy.under_tariff import at_tolls, retime
-from asco.solvers.compiled_code import is_loaded
+from asco.heuristics.greedy.under_tariff import admitted_jobs, at_tolls, retime
+from asco.heuristics.penalties import PENALTIES, suits_penalties
+from asco.solvers.compiled_code import SECONDS_TO_LOAD, is_loaded
 
 if TYPE_CHECKING:
-    from asco.exact.auto.search.annealing import Annealer
     from asco.formulations.tolls.ascent import Tolls
 
 ANNEALING = "asco.exact.auto.search.annealing"
-_SECONDS_TO_LOAD = 1.5  # Code that is compiled already.
+
+
+def uses_penalties(goal: Goal) -> bool:
+    """Annealing does better where a few jobs hold most of the work."""
+    return suits_penalties(goal.table) and not goal.table.is_heavy_tailed
 
 
 class LongRuns:
@@ -26,11 +31,12 @@ class LongRuns:
     ) -> None:
         self._search, self._goal, self._deadline = goal.search, goal, deadline
         self._wants_annealing = wants_annealing
-        self._annealer: Annealer | None = None
+        self._annealer: Improver | None = None
+        self._code = PENALTIES if uses_penalties(goal) else ANNEALING
         self._tolls: Tolls | None = None
         self._latest: Prices | None = None
         self._builds = count()
-        self._patience = dict.fromkeys((TOLLS, ANNEALING), _SECONDS_TO_LOAD)
+        self._patience = dict.fromkeys((TOLLS, self._code), SECONDS_TO_LOAD)
 
     def __enter__(self) -> "LongRuns":
         return self
@@ -49,7 +55,7 @@ class LongRuns:
     def anneal_beside(self) -> bool:
         """Like `collect`, but first starts annealing on a spare thread, if its time has come."""
         if self._annealer is None and self._search.threads > 1 and self._wants_annealing():
-            self.anneal(0.0)
+            self.search(0.0)
         return self.collect()
 
     def finish(self, draft: Callable[[], Plan]) -> None:
@@ -62,16 +68,14 @@ class LongRuns:
     def wait_for_code(self, seconds: float) -> None:
         """Until tolls can be raised. Annealing's code, which takes longer, is begun as well."""
         is_loaded(TOLLS)
-        is_loaded(ANNEALING)
+        is_loaded(self._code)
         is_loaded(TOLLS, seconds, self._should_stop)
 
-    def anneal(self, seconds: float) -> None:
+    def search(self, seconds: float) -> None:
         """With a thread to spare, this returns at once and annealing goes on beside other steps."""
-        if not self._has(ANNEALING):
+        if not self._has(self._code):
             return
-        from asco.exact.auto.search.annealing import Annealer
-
-        self._annealer = self._annealer or Annealer(self._goal, self._deadline)
+        self._annealer = self._annealer or self._new_improver()
         if self._search.threads > 1:
             self._annealer.start()
         else:
@@ -94,12 +98,24 @@ class LongRuns:
             retime(search, at_tolls(search, self._latest, self._goal.scale, next(self._builds)), 0)
         return search.cost < before
 
+    def _new_improver(self) -> Improver:
+        if self._code == PENALTIES:
+            from asco.exact.auto.search.soft_capacities import SoftCapacities
+
+            return SoftCapacities(self._goal, self._deadline)
+        from asco.exact.auto.search.annealing import Annealer
+
+        return Annealer(self._goal, self._deadline)
+
     def _raise_tolls_once(self) -> None:
         from asco.formulations.tolls.ascent import Tolls
 
         goal = self._goal
+        target, jobs = goal.cutoff(), goal.fixed_jobs()
+        if self._tolls is None and goal.is_timed:  # As in `greedy`, so as to build its schedule.
+            target, jobs = goal.scale * goal.best(), admitted_jobs(self._search)
         self._tolls = self._tolls or Tolls(goal.table, goal.value, goal.least, goal.scale)
-        self._latest = self._tolls.improve(goal.cutoff(), goal.fixed_jobs(), self._should_stop)
+        self._latest = self._tolls.improve(target, jobs, self._should_stop)
         goal.learn(self._latest)
 
     def _has(self, code: str) -> bool:

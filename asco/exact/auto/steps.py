@@ -7,10 +7,11 @@ from functools import partial
 
 from asco.core.options import OptionTable
 from asco.core.search import Search
+from asco.core.slots import option_slots
 from asco.exact.auto.bounds.largest import Largest
 from asco.exact.auto.decomposition import Decomposition
 from asco.exact.auto.goal import Goal, LeastCost, MostJobs, Placement
-from asco.exact.auto.long_runs import LongRuns
+from asco.exact.auto.long_runs import LongRuns, uses_penalties
 from asco.exact.auto.pace import WIDE_GAP, Step, pursue
 from asco.exact.auto.search.full_model import is_affordable
 
@@ -19,6 +20,8 @@ _MANY_OPTIONS = 50_000
 _JOBS_PER_SECOND_OF_WAITING = 50
 _PATIENCE, _PATIENCE_IF_UNEVEN = 4.0, 2.0
 _NARROW_GAP = 0.004
+_MOST_SLOTS_FOR_BRANCHING = 60_000
+_FEW_JOBS = 25
 
 
 def is_long(table: OptionTable) -> bool:
@@ -26,19 +29,33 @@ def is_long(table: OptionTable) -> bool:
     return len(table.placeable) > (_MANY_IF_UNEVEN if table.is_heavy_tailed else _MANY_JOBS)
 
 
+def suits_branching(goal: Goal) -> bool:
+    """Whether jobs pack into few slots of divided sites, and prices or ports tie those together.
+
+    Without such ties, each site can be timed by itself, and rows do better.
+    """
+    table = goal.table
+    is_tied = goal.is_timed or bool(table.transfer.any())
+    is_small = option_slots(table) <= _MOST_SLOTS_FOR_BRANCHING
+    return table.is_divided and is_tied and is_small and not isinstance(goal, Placement)
+
+
 def work_on(goal: Goal, rows: Decomposition, deadline: float) -> None:
     needs = _Needs(goal, rows)
     with LongRuns(goal, deadline, needs.annealing) as long_runs:
+        rows.turn_to(goal, deadline, long_runs)
+        if suits_branching(goal):
+            pursue(goal, _with_branching(goal, rows, long_runs), deadline)
+            return
         largest = Largest(goal, solver_for, long_runs.finish)
         steps = [
             Step("load", long_runs.wait_for_code, math.inf, needs.compiled_code, can_prove=False),
             Step("tolls", long_runs.raise_tolls, 2, needs.tolls, can_prove=False),
-            Step("build", long_runs.build_at_tolls, 0.25, lambda: goal.is_timed, can_prove=False),
-            Step("anneal", long_runs.anneal, 1, needs.annealing, can_prove=False),
+            Step("build", long_runs.build_at_tolls, 0.25, needs.building, can_prove=False),
+            Step("search", long_runs.search, 1, needs.annealing, can_prove=False),
             Step("largest", largest.improve, 4, needs.largest, can_prove=False),
         ]
         if not isinstance(goal, Placement):
-            rows.turn_to(goal, deadline, long_runs)
             steps += (_with_slots if goal.is_timed else _with_rows)(rows, needs.rows)
         pursue(goal, steps, deadline)
 
@@ -73,6 +90,9 @@ class _Needs:
         is_uneven = self._table.is_heavy_tailed or self._goal.is_timed
         return self.other_means() or (is_uneven and self._is_stuck_above(WIDE_GAP))
 
+    def building(self) -> bool:
+        return self._goal.is_timed and not uses_penalties(self._goal)
+
     def largest(self) -> bool:
         return self._table.is_heavy_tailed and not self._goal.is_timed and self.tolls()
 
@@ -81,7 +101,8 @@ class _Needs:
         is_large = len(self._table) > _MANY_OPTIONS or (
             self._table.is_divided and is_long(self._table)
         )
-        return is_stuck or is_large or self.tolls()
+        is_timed = self._goal.is_timed and len(self._table.placeable) > _FEW_JOBS
+        return is_timed or is_stuck or is_large or self.tolls()
 
     def _has_waited(self, jobs: int) -> bool:
         return time.monotonic() - self._began > jobs / _JOBS_PER_SECOND_OF_WAITING
@@ -89,6 +110,23 @@ class _Needs:
     def _is_stuck_above(self, gap: float) -> bool:
         patience = _PATIENCE_IF_UNEVEN if self._table.is_heavy_tailed else _PATIENCE
         return time.monotonic() - self._began > patience and self._goal.shortfall() > gap
+
+
+def _with_branching(goal: Goal, rows: Decomposition, long_runs: LongRuns) -> list[Step]:
+    """The other provers have a short turn first, which spares easy instances the compiled code."""
+
+    def is_wanted() -> bool:
+        return not rows.is_branching_well
+
+    first = [Step("relax", rows.relax, 0.5, is_wanted)]
+    if not goal.is_timed:
+        first += [
+            Step("choose", rows.choose, 0.15, is_wanted),
+            Step("time", rows.time, 0.1, is_wanted),
+        ]
+    in_full = [Step("in full", partial(rows.fall_back, at_once=True), 1, is_wanted)]
+    own = [Step("search", long_runs.search, 1, can_prove=False), Step("branch", rows.branch, 1)]
+    return first + (in_full + own if len(goal.jobs()) <= _FEW_JOBS else own + in_full)
 
 
 def _with_rows(rows: Decomposition, is_wanted: Callable[[], bool]) -> list[Step]:

@@ -1,17 +1,24 @@
 """A valid schedule that can be edited: insert a job, making room for it; remove one; undo."""
 
+import math
 import random
 from bisect import bisect_left, insort
 from collections import Counter
 from collections.abc import Iterable, Mapping, Set
+from typing import NamedTuple
 
+import numpy as np
+
+from asco.core.arrays import Floats
+from asco.core.curves import Curves
 from asco.core.lanes import Lane, empty_lane
 from asco.core.options import OptionTable
 from asco.core.overload import Demand, Overload, worst_overload
-from asco.core.plan import Plan, Run
-from asco.core.timeline import Edges, edges_of, pieces_of
+from asco.core.plan import Plan, Run, costs_in, options_in
+from asco.core.timeline import Edges, earliest, edges_of, mirrored, pieces_of
 from asco.heuristics.board.ejection import Ejection
 from asco.heuristics.board.negotiation import Negotiation
+from asco.heuristics.board.pricing import Pricing
 from asco.heuristics.board.tasks import Tasks
 
 NOT_ADMITTED = -1
@@ -21,15 +28,28 @@ _EJECTIONS_PER_TRY = 20
 _TRIES_PER_START = 100
 
 
-class Board:
-    """`option` holds each job's option, and `demands` each resource's, sorted by release.
+class Fit(NamedTuple):
+    """Free time for an option, what it then costs, and its price with tolls."""
 
-    A demand on a divided processor is its `load`. The board knows nothing of a tariff.
+    option: int
+    transfer: Edges
+    compute: Edges
+    cost: float
+    price: float
+
+
+class Board:
+    """`option` and `paid` hold each job's option and cost, and `demands` each resource's demands.
+
+    Those are sorted by release, and on a divided processor each is the option's `load`. Under a
+    tariff a job takes its cheapest free time, with any `tolls` added. Where only admission
+    matters, a board of the `untimed` table is much quicker.
     """
 
-    def __init__(self, table: OptionTable, seed: int = 0) -> None:
+    def __init__(self, table: OptionTable, seed: int = 0, tolls: Curves | None = None) -> None:
         self.table = table
         self.option = [NOT_ADMITTED] * table.job_count
+        self.paid = [0.0] * table.job_count
         self.weight: list[int] = table.weight.tolist()
         self.admitted = 0
         self.cost = 0.0
@@ -39,28 +59,75 @@ class Board:
         """By job, how often it moved in vain. The most restless are the likeliest to conflict."""
         self._tasks = Tasks(table)
         self.demands = self._tasks.demands
+        self._pricing = table.tariff and Pricing(table, table.tariff, tolls)
         self._draw = random.Random(seed).random
         self._home = table.home.tolist()
-        self._journal: list[tuple[int, int | Edges, float]] = []
+        self._journal: list[tuple[int, int | Edges, float, float]] = []
+
+    def find(self, option: int, early: bool = False) -> Fit | None:
+        """The option's cheapest free time. Data moves as early as it can.
+
+        At a flat price, compute is as late as it can be, which leaves the most room for other
+        transfers, unless it is wanted `early`.
+        """
+        table, busy, sites = self.table, self._tasks.busy, self.table.site_count
+        job, site, cost = table.job.item(option), table.site.item(option), table.cost.item(option)
+        transfer, length = table.transfer.item(option), table.compute.item(option)
+        ready, due = self._tasks.opens[2 * job], -self._tasks.opens[2 * job + 1]
+        cores, in_pieces, last = table.cores.item(option), table.preemptive, due - length
+        sent: Edges = ()
+        computed: Edges | None = ()
+        self.work += 4
+        if length and not (early or self._pricing):
+            if not (late := busy[site].earliest(-due, -ready - transfer, length, cores, in_pieces)):
+                return None
+            computed, last = mirrored(late), -late[-1]
+        if transfer:
+            up, down = busy[sites + self._home[job]].full, busy[2 * sites + site].full
+            if not (sent := earliest(up, down, ready, last, transfer, in_pieces) or ()):
+                return None
+            ready = sent[-1]
+        if length and not computed:
+            if not (free := mirrored(busy[site].free(-due, -ready, cores))):
+                return None
+            if self._pricing:
+                found = self._pricing.cheapest(option, free)
+                return found and Fit(option, sent, *found)
+            computed = earliest([ready - 1, *free, due + 1], (), ready, due, length, in_pieces)
+        return None if computed is None else Fit(option, sent, computed, cost, cost)
+
+    def take(self, fit: Fit) -> None:
+        """Admit a job in this time, which must still be free."""
+        job = self.table.job.item(fit.option)
+        self._choose(job, fit.option, fit.cost)
+        self._book(2 * job, tuple(fit.transfer))
+        self._book(2 * job + 1, tuple(mirrored(fit.compute)))
 
     def insert(self, option: int, tries: int = 1) -> bool:
         """Admit this option's job. With more than one try, other jobs may shift in time."""
-        job, mark = self.table.job.item(option), self.mark()
-        self._choose(job, option)
-        moved = self._in_free_time(job)
-        if moved is None and tries > 1:
-            moved = self._with_others_moved(job, tries)
-        if moved is None:
-            self.undo(mark)
-            return False
-        for task, edges in moved.items():
-            self._book(task, tuple(edges))
-        return True
+        if (fit := self.find(option)) is not None:
+            self.take(fit)
+        return fit is not None or (tries > 1 and self._insert_by_shifting(option, tries))
+
+    def insert_cheapest(self, job: int, least: Floats, ceiling: float = math.inf) -> bool:
+        """Admit the job by its cheapest option that has free time at a price below the ceiling.
+
+        `least` is a bound on each option's price.
+        """
+        best, (first, end) = None, self.table.first[job : job + 2]
+        for option in (first + np.argsort(least[first:end], kind="stable")).tolist():
+            if least.item(option) >= ceiling:
+                break
+            if (fit := self.find(option)) is not None and fit.price < ceiling:
+                best, ceiling = fit, fit.price
+        if best is not None:
+            self.take(best)
+        return best is not None
 
     def remove(self, job: int) -> None:
         for task in (2 * job, 2 * job + 1):
             self._book(task, ())
-        self._choose(job, NOT_ADMITTED)
+        self._choose(job, NOT_ADMITTED, 0.0)
 
     def needs(self, option: int) -> list[tuple[int, Demand]]:
         """What the option asks of each resource, the uplink first."""
@@ -92,11 +159,12 @@ class Board:
 
     def undo(self, mark: int) -> None:
         """Go back to the state at `mark`."""
-        for key, before, cost in reversed(self._journal[mark:]):
+        for key, before, paid, cost in reversed(self._journal[mark:]):
             if isinstance(before, int):
-                self._choose(key, before)
+                self._choose(key, before, paid)
             else:
                 self._book(key, before)
+                self.paid[key >> 1] = paid
             # Taking a huge cost off again would not bring back the digits that it drowned.
             self.cost = cost
         del self._journal[mark:]
@@ -106,9 +174,9 @@ class Board:
         self._journal.clear()
 
     def run(self, job: int) -> Run:
-        transfer, mirrored = self._tasks.edges[2 * job : 2 * job + 2]
-        compute = [-edge for edge in reversed(mirrored)]
-        return Run(self.table.site.item(self.option[job]), pieces_of(transfer), pieces_of(compute))
+        transfer, compute = self._tasks.edges[2 * job : 2 * job + 2]
+        site = self.table.site.item(self.option[job])
+        return Run(site, pieces_of(transfer), pieces_of(mirrored(compute)))
 
     def plan(self) -> Plan:
         return {job: self.run(job) for job, option in enumerate(self.option) if option >= 0}
@@ -141,25 +209,22 @@ class Board:
         for job in plan:
             if self.option[job] != NOT_ADMITTED:
                 self.remove(job)
-        options = self.table.rows_of(list(plan), [run.site for run in plan.values()])
-        for option, (job, run) in zip(options.tolist(), plan.items(), strict=True):
-            self._choose(job, option)
-            self._book(2 * job, edges_of(run.transfer))
-            self._book(2 * job + 1, [-edge for piece in run.compute for edge in piece][::-1])
+        options, costs = options_in(self.table, plan), costs_in(self.table, plan).tolist()
+        for option, run, cost in zip(options, plan.values(), costs, strict=True):
+            self.take(Fit(option, edges_of(run.transfer), edges_of(run.compute), cost, cost))
 
-    def _choose(self, job: int, option: int) -> None:
+    def _choose(self, job: int, option: int, cost: float) -> None:
         before, table, tasks = self.option[job], self.table, self._tasks
-        self._journal.append((job, before, self.cost))
+        self._journal.append((job, before, self.paid[job], self.cost))
+        self._pay(job, cost)
         self.option[job] = option
         self.work += 1
         if before != NOT_ADMITTED:
             self.admitted -= self.weight[job]
-            self.cost -= table.cost.item(before)
             for resource, demand in self.needs(before):
                 del self.demands[resource][bisect_left(self.demands[resource], demand)]
         if option != NOT_ADMITTED:
             self.admitted += self.weight[job]
-            self.cost += table.cost.item(option)
             for resource, demand in self.needs(option):
                 insort(self.demands[resource], demand)
             site, sites = table.site.item(option), table.site_count
@@ -169,10 +234,13 @@ class Board:
             tasks.uses[2 * job] = (sites + self._home[job], 2 * sites + site)
             tasks.uses[2 * job + 1] = (site,)
 
+    def _pay(self, job: int, cost: float) -> None:
+        self.cost, self.paid[job] = self.cost - self.paid[job] + cost, cost
+
     def _book(self, task: int, edges: Edges) -> None:
         tasks, before = self._tasks, self._tasks.edges[task]
         if edges != before:
-            self._journal.append((task, before, self.cost))
+            self._journal.append((task, before, self.paid[task >> 1], self.cost))
             tasks.edges[task] = edges
             self.work += (len(before) + len(edges)) // 8
             for resource in tasks.uses[task]:
@@ -181,15 +249,17 @@ class Board:
                 if edges:
                     tasks.busy[resource].add(edges, tasks.cores[task])
 
-    def _in_free_time(self, job: int) -> Mapping[int, Edges] | None:
-        tasks, laid = self._tasks, dict[int, Edges]()
-        self.work += 2
-        for task in tasks.of(job):
-            edges = tasks.earliest(task, tasks.busy, tasks.limit(task, laid.get(task ^ 1, ())))
-            if edges is None:
-                return None
-            laid[task] = edges
-        return laid
+    def _insert_by_shifting(self, option: int, tries: int) -> bool:
+        job, mark = self.table.job.item(option), self.mark()
+        self._choose(job, option, self.table.cost.item(option))
+        if (moved := self._with_others_moved(job, tries)) is None:
+            self.undo(mark)
+            return False
+        for task, edges in moved.items():
+            self._book(task, tuple(edges))
+            if self._pricing and task & 1:
+                self._pay(task >> 1, self._pricing.cost(self.option[task >> 1], mirrored(edges)))
+        return True
 
     def _with_others_moved(self, job: int, tries: int) -> Mapping[int, Edges] | None:
         """Negotiation is quick and leaves few pieces; ejection finds room where it cannot."""

@@ -25,7 +25,7 @@ def by_relaxation(search: Search, known: Board) -> Board:
     from asco.formulations.load import LoadModel
     from asco.formulations.relaxation import Relaxation
 
-    table, board = search.table, Board(search.table, search.seed)
+    table, board = search.table, Board(search.table.untimed, search.seed)
     relaxation = Relaxation(search, LoadModel(table))
     value = _TIE_BREAK * table.cost / (np.abs(table.cost).max() or 1.0) - table.weight[table.job]
     seed = np.array([option for option in known.option if option != NOT_ADMITTED], dtype=np.int64)
@@ -43,7 +43,7 @@ def smallest_first(search: Search, plan: Plan, before: Sequence[int] = ()) -> Bo
 
     The jobs `before` come first all the same.
     """
-    board = Board(search.table, search.seed)
+    board = Board(search.table.untimed, search.seed)
     board.adopt(plan)
     _add_smallest_first(board, _QUICK_OPTIONS, lambda: search.remaining() <= 0, before)
     return board
@@ -54,7 +54,7 @@ def offer_simplest(search: Search) -> None:
 
     That is `fcfs`, or the fullest plan so far, with other jobs added where they are quickest.
     """
-    table, board = search.table, Board(search.table)
+    table, board = search.table, Board(search.table.untimed)
     board.adopt(max(search.fullest, first_come_first_served(table), key=table.weight_of))
     _add_smallest_first(board, _LAST_OPTIONS, lambda: search.interrupted)
     search.offer(board.plan())
@@ -79,7 +79,7 @@ def _add_smallest_first(
 
 def homes_first(search: Search) -> Board:
     """Fills each processor with its own jobs, and then finds other sites for the rest."""
-    board = Board(search.table, search.seed)
+    board = Board(search.table.untimed, search.seed)
     _fill_processors(board, search)
     moves = LocalSearch(board, stop=lambda: search.remaining() <= 0)
     if search.table.job_count > MANY_JOBS:

@@ -1,6 +1,7 @@
-"""Moves jobs between sites, to admit more of them and then to save cost."""
+"""Moves jobs between sites and times, to admit more of them and then to save cost."""
 
 import math
+import random
 from collections.abc import Callable, Iterable
 from functools import cached_property, lru_cache
 from itertools import takewhile
@@ -8,13 +9,14 @@ from itertools import takewhile
 import numpy as np
 
 from asco.core.arrays import Floats
-from asco.heuristics.board import NOT_ADMITTED, Board
+from asco.heuristics.board import NOT_ADMITTED, Board, Fit
 
 _TRIES = 3
 _SHIFTED_OPTIONS = 3
 _EJECTING_OPTIONS = 2
 _VICTIMS, _MOST_PUSHED = 4, 12
 _QUICK_OPTIONS = 8
+_MOST_DISPLACED = 4
 
 
 class LocalSearch:
@@ -30,6 +32,10 @@ class LocalSearch:
     @cached_property
     def _least_cost(self) -> Floats:
         return self.table.least_per_job(self.table.cost)
+
+    @cached_property
+    def _empty(self) -> Board:
+        return Board(self.table)
 
     @cached_property
     def _noise(self) -> float:
@@ -56,12 +62,11 @@ class LocalSearch:
         return self._place(job, self._ranked(job)[0], math.inf, 1, frozenset())
 
     def cheapen(self, depth: int) -> bool:
-        """Try a cheaper site for each job, moving up to `depth` others. Says whether any won."""
+        """Try to make each job cheaper, moving up to `depth` others. Says whether any won."""
         board, before = self.board, self.board.cost
         if self.stop():
             return False
-        admitted = [job for job, option in enumerate(board.option) if option != NOT_ADMITTED]
-        for job in sorted(admitted, key=self._excess_cost, reverse=True):
+        for job in self._overpaying():
             if self.stop():
                 break
             if self._excess_cost(job) > self._noise:
@@ -71,6 +76,42 @@ class LocalSearch:
                     board.undo(mark)
                 board.commit()
         return board.cost < before - self._noise
+
+    def displace(self, draw: random.Random) -> bool:
+        """Let each job go before a few that hold the time it wants. Says whether any wants some."""
+        board, cost = self.board, self.table.cost
+        for job in (jobs := self._overpaying()):
+            if self.stop():
+                break
+            wishes = [o for o in self._ranked(job)[0] if cost[o] < board.paid[job] - self._noise]
+            board.work += 1
+            if wishes and (wish := self._empty.find(draw.choice(wishes))):
+                rivals = self._in_the_way(wish)
+                count = min(len(rivals), draw.randint(1, _MOST_DISPLACED))
+                self._place_again([job, *draw.sample(rivals, count)])
+        return bool(jobs)
+
+    def _in_the_way(self, wish: Fit) -> list[int]:
+        if not wish.compute:
+            return []
+        board, start, end = self.board, wish.compute[0], wish.compute[-1]
+        demands = board.demands[self.table.site.item(wish.option)]
+        near = (job for release, due, _, job in demands if release < end and due > start)
+        runs = ((job, board.run(job).compute) for job in near if job != self.table.job[wish.option])
+        return [job for job, pieces in runs if pieces[0][0] < end and pieces[-1][1] > start]
+
+    def _place_again(self, jobs: list[int]) -> None:
+        """In this order, if they then cost less together."""
+        board, mark = self.board, self.board.mark()
+        spare = sum(map(self._excess_cost, jobs)) - self._noise
+        for job in jobs:
+            board.remove(job)
+        for job in jobs:
+            if not board.insert_cheapest(job, self.table.cost, self._least_cost[job] + spare):
+                board.undo(mark)
+                break
+            spare -= self._excess_cost(job)
+        board.commit()
 
     def exchange(self, measure: Callable[[int], float]) -> None:
         """Let each rejected job replace one of its weight whose option measures more."""
@@ -137,7 +178,13 @@ class LocalSearch:
         return self.table.transfer.item(option) or self.table.load.item(option)
 
     def _excess_cost(self, job: int) -> float:
-        return float(self.table.cost.item(self.board.option[job]) - self._least_cost[job])
+        return float(self.board.paid[job] - self._least_cost[job])
+
+    def _overpaying(self) -> list[int]:
+        """The admitted jobs that would be cheaper alone, those by the most first."""
+        admitted = (job for job, option in enumerate(self.board.option) if option != NOT_ADMITTED)
+        jobs = [job for job in admitted if self._excess_cost(job) > self._noise]
+        return sorted(jobs, key=self._excess_cost, reverse=True)
 
     def _rank(self, job: int) -> tuple[list[int], list[int]]:
         """The job's options by cost, and by time on the ports."""
@@ -151,6 +198,8 @@ class LocalSearch:
     ) -> bool:
         """Admit the job by the first option that works and keeps the cost below `ceiling`."""
         board, cost = self.board, self.table.cost
+        if self.table.tariff is not None:  # Shifting others would move them to dearer times.
+            return board.insert_cheapest(job, cost, ceiling - board.cost)
         if ceiling < math.inf:
             options = [option for option in options if board.cost + cost.item(option) < ceiling]
         if self._insert_first(options):

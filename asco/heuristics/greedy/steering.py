@@ -13,7 +13,8 @@ from asco.core.curves import Curves
 from asco.core.options import OptionTable
 from asco.core.plan import Plan
 from asco.formulations.prices import Outlook
-from asco.heuristics.agenda import Agenda, ticks_by_period
+from asco.heuristics.board import Board
+from asco.heuristics.board.pricing import ticks_by_period
 
 _FEEDBACK = 0.25
 _CELLS_PER_JOB = 4_000
@@ -25,7 +26,7 @@ def steered(
     """These jobs in this order, as far as they find room. `toll` is by option, as in `Prices`."""
     points, base = outlook.tolls.points, outlook.tolls.rates
     tolls, lengths = Curves(points, base.copy()), np.diff(points)
-    agenda, least = Agenda(table, {}, tolls), table.cost + (1 - _FEEDBACK) * toll
+    board, least = Board(table, tolls=tolls), table.cost + (1 - _FEEDBACK) * toll
     # By what share each period would be overloaded, if the jobs to come kept to the outlook.
     excess = outlook.fills.sum(axis=0) - 1
     slope = _FEEDBACK * (base + base.sum() / max(1, np.count_nonzero(base)))
@@ -40,10 +41,10 @@ def steered(
             excess -= shares[some][kind[some] == own].sum() * outlook.fills[own]
         np.maximum(base + slope * excess, 0, out=tolls.rates)
         for job in jobs[some].tolist():
-            if agenda.insert(job, least) and (run := agenda.plan[job]).compute:
-                share = table.cores[agenda.option[job]] / table.capacity[run.site]
+            if board.insert_cheapest(job, least) and (run := board.run(job)).compute:
+                share = table.cores[board.option[job]] / table.capacity[run.site]
                 excess[run.site] += share * ticks_by_period(points, np.array(run.compute)) / lengths
                 tolls.rates[run.site] = np.maximum(
                     base[run.site] + slope[run.site] * excess[run.site], 0
                 )
-    return agenda.plan
+    return board.plan()

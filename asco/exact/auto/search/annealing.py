@@ -3,11 +3,8 @@
 It runs in cycles that each cool down from the best schedule, and each last twice as long.
 """
 
-import logging
 import math
-import threading
 import time
-from collections import deque
 
 import numpy as np
 
@@ -18,9 +15,8 @@ from asco.exact.auto.compiled.floor import NONE, Floor, floor_of, plan_of
 from asco.exact.auto.compiled.frozen import Frozen
 from asco.exact.auto.compiled.moves import anneal
 from asco.exact.auto.goal import Goal, Guide
+from asco.exact.auto.search.improver import Improver
 from asco.problem.generator import generate
-
-_log = logging.getLogger(__name__)
 
 KERNEL = anneal
 
@@ -29,48 +25,13 @@ _BATCH_SECONDS = 0.05
 _DRAFT_HEAT, _FOCUS = 2, 2.0
 
 
-class Annealer:
-    """Only `collect` touches the search, so all else may run on a thread of its own."""
-
+class Annealer(Improver):
     def __init__(self, goal: Goal, deadline: float) -> None:
-        self._search, self._goal, self._deadline = goal.search, goal, deadline
+        super().__init__(goal, deadline)
         self._random = np.random.default_rng(goal.search.seed)
-        self._length, self._overhead = 1, _BATCH_SECONDS
-        self._found = deque[Plan]()
-        self._drafts = deque[Plan](maxlen=1)
-        self._thread: threading.Thread | None = None
-        self._is_stopped = False
-        self._failure: Exception | None = None
+        self._length = 1
 
-    @property
-    def is_running(self) -> bool:
-        return self._thread is not None and self._thread.is_alive()
-
-    def start(self) -> None:
-        """Cycle in the background, until a cycle gains nothing."""
-        if not self.is_running and self._has_time(2 * self._overhead):
-            self._is_stopped = False
-            self._thread = threading.Thread(target=self._keep_cycling, daemon=True)
-            self._thread.start()
-
-    def stop(self) -> None:
-        self._is_stopped = True
-        if self._thread is not None:
-            self._thread.join()
-        self.collect()
-
-    def finish(self, draft: Plan) -> None:
-        """Go on from this schedule, which lacks some jobs but places the rest well."""
-        self._drafts.append(draft)
-
-    def collect(self) -> None:
-        if self._failure is not None:
-            raise self._failure
-        while self._found:
-            self._search.offer(self._found.popleft())
-
-    def cycle(self) -> bool:
-        """Whether it improved on the best schedule."""
+    def _improved(self) -> Plan:
         search, goal, began = self._search, self._goal, time.monotonic()
         guide, is_draft = goal.guide(), bool(self._drafts)
         start = self._drafts.pop() if is_draft else self._best()
@@ -84,33 +45,13 @@ class Annealer:
         anneal(floor, np.empty(0, np.int64), 0.0, 0)
         # The way back to a plan takes about as long as the way here.
         self._overhead = 2 * (time.monotonic() - began)
-        left = self._deadline - time.monotonic() - self._overhead
         seconds = (_FIRST_SECONDS + _SECONDS_PER_JOB * len(jobs)) * (is_draft or self._length)
         self._length *= 1 if is_draft else 2
-        moves = self._cool(floor, guide, left if left < 2 * seconds else seconds, is_draft)
-        plan = frozen.put_back(plan_of(floor))
-        merit, before = goal.merit(plan), goal.merit(self._best())
-        self._found.append(plan)
-        _log.debug("annealed %d moves to %d jobs at %.9g", moves, len(plan), -merit[1])
-        return merit > before
+        self._cool(floor, guide, self._time_for(seconds), is_draft)
+        return frozen.put_back(plan_of(floor))
 
-    def _best(self) -> Plan:
-        known = self._search.plan or self._search.fullest
-        return max([known, *self._found.copy()], key=self._goal.merit)
-
-    def _keep_cycling(self) -> None:
-        try:
-            while (self.cycle() or self._drafts) and self._has_time(2 * self._overhead):
-                if self._is_stopped:
-                    return
-        except Exception as error:
-            self._failure = error
-
-    def _has_time(self, seconds: float) -> bool:
-        return time.monotonic() + seconds < self._deadline and self._search.remaining() > 0
-
-    def _cool(self, floor: Floor, guide: Guide, seconds: float, is_draft: bool) -> int:
-        began, batch, moves = time.monotonic(), 20, 0
+    def _cool(self, floor: Floor, guide: Guide, seconds: float, is_draft: bool) -> None:
+        began, batch = time.monotonic(), 20
         while (now := time.monotonic()) < began + seconds and self._has_time(0):
             is_complete = floor.jobs["weight"] @ (floor.jobs["option"] != NONE) >= self._enough(
                 floor
@@ -122,9 +63,8 @@ class Annealer:
                 floor, batch, guide.appetite, _FOCUS * (is_draft or floor.is_priced)
             )
             anneal(floor, seeds, heat, int(self._random.integers(2**31)))
-            moves, took = moves + batch, time.monotonic() - now
+            took = time.monotonic() - now
             batch = math.ceil(batch * min(2, _BATCH_SECONDS / max(took, 1e-6)))
-        return moves
 
     def _enough(self, floor: Floor) -> float:
         """How many of the floor's jobs would settle the goal."""

@@ -47,7 +47,7 @@ class Fitter:
 
     def __init__(self, search: Search, cuts: Cuts) -> None:
         self.search, self.model, self._cuts = search, cuts.model, cuts
-        self.board = Board(search.table, search.seed)
+        self.board = Board(search.table.untimed, search.seed)
         self.timing_matters = False
         """Whether a choice has fitted the load rows and yet found no schedule."""
         # Where windows have many ticks, a long ejection drowns in ever smaller pieces.

@@ -3,13 +3,14 @@
 It wins where many choices fit the load rows and yet cannot be scheduled, and under a tariff.
 """
 
+import math
 import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from asco.core.arrays import Floats, Ints
+from asco.core.arrays import Floats, Ints, Mask
 from asco.core.options import OptionTable
 from asco.exact.auto.goal import Goal
 from asco.exact.auto.master import Core, choice_model
@@ -61,8 +62,11 @@ class FullModel:
         self._model, self._core, self._goal, self._halvings = model, core, goal, halvings
         self._search, self._table = goal.search, goal.table.select(core.options)
         self._ceiling = min(goal.ceiling(), core.outside)
-        self._meanwhile = meanwhile
+        self._cap, self._meanwhile = goal.ceiling(), meanwhile
+        self._usable: Mask | None = None
         self.choice: Ints | None = None
+        self.bound = -math.inf
+        """No schedule within the core has a lower value."""
 
     def is_affordable(self, waited: float) -> bool:
         return not len(self._table) or is_affordable(
@@ -73,16 +77,27 @@ class FullModel:
         """Whether the solver finished."""
         table, goal = self._table, self._goal
         if not len(table):
+            self.bound = self._goal.cutoff()  # The empty schedule has been offered.
             return True
         self._began, self._seconds = time.monotonic(), seconds
         self._rows = choice_model(self._model, self._core, goal.jobs_to_improve())
         seconds = min(3 * seconds, deadline - self._began)
+        if self._usable is not None:
+            return self._by_slots_on_cpsat(seconds)
         if not (table.preemptive or goal.is_timed):
             return self._by_intervals(seconds)
         if table.clock.continuous:
             return self._by_periods(seconds)
         is_paper = not (table.is_divided or table.is_weighted or goal.is_timed)
         return (self._by_slots_on_highs if is_paper else self._by_slots_on_cpsat)(seconds)
+
+    def refute(self, usable: Mask, seconds: float, deadline: float) -> bool:
+        """Like `solve`, for a core that seldom holds a better schedule: it seeks only those.
+
+        `usable` says by option and slot when compute may run, or in one piece start.
+        """
+        self._usable = usable[self._core.options]
+        return self.solve(seconds, deadline)
 
     def _by_slots_on_highs(self, seconds: float) -> bool:
         search, goal, slots = self._search, self._goal, TimeIndexed(self._table)
@@ -133,9 +148,13 @@ class FullModel:
     def _by_slots_on_cpsat(self, seconds: float) -> bool:
         from asco.solvers import cpsat
 
-        slots = TimeIndexed(self._table)
-        model = cpsat.load(slots.model.with_rows(self._rows), self._should_stop)
-        parameters = cpsat.for_bounds(self._search.threads, is_large=True)
+        slots, threads = TimeIndexed(self._table), self._search.threads
+        linear = slots.model.with_rows(self._rows)
+        if self._usable is not None:
+            option, slot, column = slots.compute.each()
+            linear.upper[column], threads = self._usable[option, slot], 1
+        model = cpsat.load(linear, self._should_stop)
+        parameters = cpsat.for_bounds(threads, is_large=True) | {"threads": threads}
         values = self._values(slots.costs)
         return model is not None and self._by_cpsat(slots, model, values, seconds, **parameters)
 
@@ -153,7 +172,10 @@ class FullModel:
         if np.abs(values).sum() > cpsat.LARGEST_SUM / 2 * goal.step:
             return False
         cpsat.minimise(model, goal.steps(values))
-        cpsat.hint(model, formulation.values(search.plan or search.fullest))
+        if self._usable is None:
+            cpsat.hint(model, formulation.values(search.plan or search.fullest))
+        else:
+            cpsat.cut_off(model, math.ceil(self._cap / goal.step))
         return cpsat.solve(
             search,
             model,
@@ -172,6 +194,7 @@ class FullModel:
         return np.pad(goal.value[self._core.options], (0, len(costs) - len(self._table)))
 
     def _prove(self, bound: float) -> None:
+        self.bound = max(self.bound, min(bound, self._cap))
         self._goal.prove(min(bound, self._ceiling))
 
     def _should_stop(self) -> bool:
