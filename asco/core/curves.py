@@ -54,6 +54,8 @@ class Curves:
 
         Where the spans meet too many periods, or once the deadline has passed, it is a lower bound.
         """
+        distinct, kind = np.unique([curve, start, end, length], axis=1, return_inverse=True)
+        curve, start, end, length = distinct
         least: Floats = self.rates.min(axis=1)[curve] * length
         if (self.period(end) - self.period(start)).sum() <= _MOST_CELLS:
             find = self._in_pieces if in_pieces else self._in_one_piece
@@ -62,7 +64,7 @@ class Curves:
                 least[rows] = find(*demands, owner, period, ticks)
                 if time.monotonic() > deadline:
                     break
-        return least
+        return least[kind.ravel()]
 
     def between(self, curve: Ints | int, start: Ints, end: Ints) -> Floats:
         """Like `sums`, in constant time for each span. No rate outside a span affects its total."""

@@ -4,6 +4,9 @@ import math
 
 from asco.core.options import OptionTable
 
+FEW_SLOTS = 60_000
+"""So many option slots can be priced thousands of times in a second or two."""
+
 _MOST_RESOURCE_SLOTS = 200_000
 
 

@@ -20,11 +20,6 @@ if TYPE_CHECKING:
 ANNEALING = "asco.exact.auto.search.annealing"
 
 
-def uses_penalties(goal: Goal) -> bool:
-    """Annealing does better where a few jobs hold most of the work."""
-    return suits_penalties(goal.table) and not goal.table.is_heavy_tailed
-
-
 class LongRuns:
     def __init__(
         self, goal: Goal, deadline: float, wants_annealing: Callable[[], bool] = lambda: False
@@ -32,7 +27,7 @@ class LongRuns:
         self._search, self._goal, self._deadline = goal.search, goal, deadline
         self._wants_annealing = wants_annealing
         self._annealer: Improver | None = None
-        self._code = PENALTIES if uses_penalties(goal) else ANNEALING
+        self._code = PENALTIES if suits_penalties(goal.table) else ANNEALING
         self._tolls: Tolls | None = None
         self._latest: Prices | None = None
         self._builds = count()

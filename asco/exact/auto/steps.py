@@ -7,20 +7,21 @@ from functools import partial
 
 from asco.core.options import OptionTable
 from asco.core.search import Search
-from asco.core.slots import option_slots
+from asco.core.slots import FEW_SLOTS, option_slots
 from asco.exact.auto.bounds.largest import Largest
 from asco.exact.auto.decomposition import Decomposition
 from asco.exact.auto.goal import Goal, LeastCost, MostJobs, Placement
-from asco.exact.auto.long_runs import LongRuns, uses_penalties
+from asco.exact.auto.long_runs import LongRuns
 from asco.exact.auto.pace import WIDE_GAP, Step, pursue
 from asco.exact.auto.search.full_model import is_affordable
+from asco.heuristics.penalties import suits_penalties
 
 _MANY_JOBS, _MANY_IF_UNEVEN = 10_000, 1_000
 _MANY_OPTIONS = 50_000
 _JOBS_PER_SECOND_OF_WAITING = 50
 _PATIENCE, _PATIENCE_IF_UNEVEN = 4.0, 2.0
+_SOON = 1.0
 _NARROW_GAP = 0.004
-_MOST_SLOTS_FOR_BRANCHING = 60_000
 _FEW_JOBS = 25
 
 
@@ -36,7 +37,7 @@ def suits_branching(goal: Goal) -> bool:
     """
     table = goal.table
     is_tied = goal.is_timed or bool(table.transfer.any())
-    is_small = option_slots(table) <= _MOST_SLOTS_FOR_BRANCHING
+    is_small = option_slots(table) <= FEW_SLOTS
     return table.is_divided and is_tied and is_small and not isinstance(goal, Placement)
 
 
@@ -91,13 +92,16 @@ class _Needs:
         return self.other_means() or (is_uneven and self._is_stuck_above(WIDE_GAP))
 
     def building(self) -> bool:
-        return self._goal.is_timed and not uses_penalties(self._goal)
+        return self._goal.is_timed and not suits_penalties(self._table)
 
     def largest(self) -> bool:
         return self._table.is_heavy_tailed and not self._goal.is_timed and self.tolls()
 
     def annealing(self) -> bool:
-        is_stuck = self._is_stuck_above(_NARROW_GAP if self._goal.least else 0.0)
+        is_stuck = self._is_stuck_above(
+            _NARROW_GAP if self._goal.least else 0.0,
+            _SOON if suits_penalties(self._table) else None,
+        )
         is_large = len(self._table) > _MANY_OPTIONS or (
             self._table.is_divided and is_long(self._table)
         )
@@ -107,8 +111,8 @@ class _Needs:
     def _has_waited(self, jobs: int) -> bool:
         return time.monotonic() - self._began > jobs / _JOBS_PER_SECOND_OF_WAITING
 
-    def _is_stuck_above(self, gap: float) -> bool:
-        patience = _PATIENCE_IF_UNEVEN if self._table.is_heavy_tailed else _PATIENCE
+    def _is_stuck_above(self, gap: float, patience: float | None = None) -> bool:
+        patience = patience or (_PATIENCE_IF_UNEVEN if self._table.is_heavy_tailed else _PATIENCE)
         return time.monotonic() - self._began > patience and self._goal.shortfall() > gap
 
 

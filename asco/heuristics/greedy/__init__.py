@@ -28,6 +28,7 @@ _STEPS_PER_JOB = 150
 _LEAST_STEPS, _MOST_STEPS = 10_000, 400_000
 _RETIMING_STEPS_PER_JOB, _MOST_RETIMING_STEPS = 300, 50_000
 _JOBS_FOR_PENALTIES, _SWEEPS, _LEAST_WORK = 30, 1_000, 20_000_000
+_STEPS_IF_ALONE = 10
 _RETRIES = 3
 _MANY_IF_DIVIDED = 500
 _OVERLOADED = 0.02  # Of the jobs, left out.
@@ -86,8 +87,8 @@ def _has_used_penalties(search: Search, is_prelude: bool) -> bool:
         search.table,
         search.table.placeable_weight if search.required is None else search.required,
     )
-    if table.tariff is not None:
-        retime(search, search.plan or search.fullest, 0)
+    if table.tariff is not None:  # Where jobs do not compete, that is all they need.
+        retime(search, search.plan or search.fullest, 0, _STEPS_IF_ALONE * table.job_count)
     if search.most_found >= enough and excess_over_alone(search) <= WIDE_GAP:
         return False
     seconds = min(search.remaining(), SECONDS_TO_LOAD if is_prelude else math.inf)

@@ -24,11 +24,15 @@ _SHUFFLE = 0.4
 _REPAIR_STEPS = 30_000
 
 
-def retime(search: Search, plan: Plan, steps: int) -> Plan:
-    """Offer the plan's jobs at cheaper times. All have one turn, and then about so many steps."""
+def retime(search: Search, plan: Plan, steps: int, first_steps: float = math.inf) -> Plan:
+    """Offer the plan's jobs at cheaper times.
+
+    Each has a turn, within `first_steps`. Then they displace each other for about so many `steps`.
+    """
     if search.remaining() > 0:
-        board, last_step, draw = Board(search.table), math.inf, random.Random(search.seed)
+        board, draw = Board(search.table), random.Random(search.seed)
         board.adopt(plan)
+        last_step = board.work + first_steps
         moves = LocalSearch(board, lambda: board.work > last_step or search.remaining() <= 0)
         moves.cheapen(depth=0)
         last_step = board.work + min(steps, _STEPS_PER_PAIR * len(plan) ** 2)

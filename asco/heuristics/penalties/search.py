@@ -110,8 +110,8 @@ class PenaltySearch:
         def is_over() -> bool:
             return stop() or bool(totals["ambition"] and totals["best_weight"] >= enough)
 
-        most = work / _LEAST_SWEEPS
-        while work > 0:
+        most, least = work / _LEAST_SWEEPS, work / 10
+        while work > least:
             work -= self._run(self._part(most), work, is_over)
             if is_over():
                 break
