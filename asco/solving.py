@@ -82,8 +82,9 @@ def solve(
     required = required_jobs(instance, objective, admit_at_least)
     sites = given_sites(instance, assignment)
     seconds = math.inf if time_limit is None else time_limit
+    table = build_options(instance, sites, until=started + seconds / 2)
     finishing = _FINISHING_SECONDS * len(instance.jobs)
-    if instance.fleet_fields:  # Their jobs lie in more pieces.
+    if table.is_divided or table.tariff is not None:  # Jobs are tidied one by one, in more pieces.
         finishing *= 5 if instance.preemptive else 3
     settings = Settings(
         started=started,
@@ -95,7 +96,6 @@ def solve(
         max_model_size=max_model_size,
         progress=progress,
     )
-    table = build_options(instance, sites, until=started + seconds / 2)
     search = Search(instance, table, required, settings)
     search.proves = method in EXACT_METHODS
     if start is not None:

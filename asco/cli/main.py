@@ -1,5 +1,6 @@
 """The command group. Each subcommand lives in its own module, loaded when it is used."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -13,6 +14,7 @@ from asco.errors import InputError
 from asco.solvers import stragglers
 
 _EXIT_FAULT, _EXIT_INTERRUPTED, _EXIT_CLOSED_PIPE = 4, 130, 141
+_OBJECTS_PER_COLLECTION = 50_000
 
 _COMMANDS = {
     "solve": "solve",
@@ -63,9 +65,12 @@ class _Commands(click.Group):
             ctx.exit(_EXIT_FAULT)
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        # Importing and exiting would each spend a tenth of a second looking for garbage.
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
         try:
             return super().__call__(*args, **kwargs)
         except SystemExit as leaving:
+            gc.freeze()
             if stragglers.any_running() and isinstance(leaving.code, int):
                 sys.stdout.flush()
                 sys.stderr.flush()

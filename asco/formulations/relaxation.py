@@ -99,6 +99,8 @@ class Relaxation:
         order = np.argsort(column, kind="stable")
         parts = np.split(order, np.flatnonzero(np.diff(column[order])) + 1)
         columns = [(row[part].astype(np.int64), value[part].astype(np.float64)) for part in parts]
-        self._program.add_columns(columns, cost[options])
+        # A bound says no more than the job's row, but the simplex passes many bounds in one step.
+        is_only = np.diff(table.first)[table.job[options]] == 1
+        self._program.add_columns(columns, cost[options], np.where(is_only, 1, math.inf))
         self._column[options] = 1 + len(self._options) + own
         self._options = np.concatenate([self._options, options])

@@ -58,8 +58,10 @@ class LinearProgram:
         entries = starts, column[order].astype(np.int32), value[order]
         self._highs.addRows(len(lower), lower, upper, len(row), *entries)
 
-    def add_columns(self, columns: Sequence[Vector], cost: Floats) -> None:
-        lower, upper = np.zeros(len(columns)), np.full(len(columns), math.inf)
+    def add_columns(
+        self, columns: Sequence[Vector], cost: Floats, most: Floats | float = math.inf
+    ) -> None:
+        lower, upper = np.zeros(len(columns)), np.full(len(columns), most)
         self._highs.addCols(len(columns), cost, lower, upper, *_packed(columns))
 
     def add_empty_columns(self, cost: Floats, upper: Floats) -> Ints:

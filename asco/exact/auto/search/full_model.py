@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 _MOST_NON_ZEROS = 300_000
 _MOST_INTERVAL_OPTIONS = 1_500
 _SECONDS_BEFORE_GROWTH = 40.0
-_NEAR = 0.004
+_NEAR, _MOST_OF_GAP = 0.004, 0.6
 _LEAST_SHARE = 0.04  # Of a column that is cut down in price, this much is already too dear.
 
 
@@ -63,6 +63,7 @@ class FullModel:
         self._search, self._table = goal.search, goal.table.select(core.options)
         self._ceiling = min(goal.ceiling(), core.outside)
         self._cap, self._meanwhile = goal.ceiling(), meanwhile
+        self._is_outdated = False
         self._usable: Mask | None = None
         self.choice: Ints | None = None
         self.bound = -math.inf
@@ -198,7 +199,14 @@ class FullModel:
         self._goal.prove(min(bound, self._ceiling))
 
     def _should_stop(self) -> bool:
-        """A proof that is near its end goes on, since to start again would only lose time."""
+        """A proof that is near its end goes on, since to start again would only lose time.
+
+        But where another search has closed most of the gap, a much smaller core will do.
+        """
+        goal = self._goal
+        before = goal.best()
         self._meanwhile()
-        patience = 1 + 2 * (self._goal.shortfall() < _NEAR)
-        return not self._goal.is_open() or time.monotonic() - self._began > self._seconds * patience
+        self._is_outdated |= before - goal.best() > _MOST_OF_GAP * (before - goal.bound())
+        patience = 1 + 2 * (goal.shortfall() < _NEAR)
+        is_late = time.monotonic() - self._began > self._seconds * patience
+        return not goal.is_open() or is_late or self._is_outdated
