@@ -21,7 +21,7 @@ def main() -> int:
     options = parser.parse_args()
     require("psutil")
     require("pyjobshop")
-    commands = [["compare.py", "proofs", "peers", "fleets"]]
+    commands = [["compare.py", "proofs", "peers", "fleets", "crowded"]]
     commands += [[f"{name}.py"] for name in ("heuristics", "export", "reading", "claims")]
     commands.append(["paper_experiment.py"])
     if options.data:

@@ -1,6 +1,6 @@
 """Runs asco and its peers, one process at a time, and prints tables in Markdown.
 
-    python benchmarks/compare.py proofs peers fleets
+    python benchmarks/compare.py proofs peers fleets crowded
     python benchmarks/compare.py traces grid --data DATA
     python benchmarks/compare.py cumulative open --instances INSTANCES
     python benchmarks/compare.py peers --match one-piece --solvers auto intervals --time-limit 5

@@ -92,6 +92,19 @@ def crowded(jobs: int, seed: int) -> asco.Instance:
     return fleet(4, jobs, seed, load=1.2, series=seed % 3 > 0, drawn=_UNEVEN)
 
 
+def tariff(sites: int, jobs: int, seed: int) -> asco.Instance:
+    """Like machines under one tariff, in the ranges of Gaggero, Paolucci and Ronco's set."""
+    draw = random.Random(seed)
+    slots = draw.randint(170, 500)
+    prices = [draw.randint(1, 8) for _ in range(slots)]
+    machines = [
+        asco.Site(f"m{n}", 1, 1, 1, asco.Series(range(slots + 1), prices), 0, 0, energy_use=use)
+        for n, use in enumerate(draw.choices(range(1, 7), k=sites))
+    ]
+    made = [asco.Job(f"j{n}", 0, slots, draw.randint(1, 12), 0, "m0") for n in range(jobs)]
+    return asco.Instance(machines, made, slot=1)
+
+
 FAMILIES = {
     "small-2x80": partial(asco.generate, 2, 80),
     "medium-5x200": partial(asco.generate, 5, 200),
@@ -104,6 +117,7 @@ FAMILIES = {
     "fleet-4x80": partial(fleet, 4, 80, load=1.2),
     "crowded-4x40": partial(crowded, 40),
     "crowded-4x80": partial(crowded, 80),
+    "tariff-25x500": partial(tariff, 25, 500),
     "fleet-8x2000": partial(fleet, 8, 2000, load=0.6),
 }
 """Each takes a seed."""

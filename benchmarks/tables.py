@@ -117,6 +117,12 @@ COLUMNS: dict[str, Callable[[Group], object]] = {
     "Bound": _total("admitted_bound"),
     "Admission gap": _worst(lambda run: run.admission_gap),
     "Cost gap": _worst(lambda run: run.gap_to(run.cost_bound)),
+    "Weight proved": lambda group: (
+        f"{sum(run.admission_gap == 0 for run in group.runs)} of {len(group.runs)}"
+    ),
+    "Median cost gap": lambda group: (
+        f"{statistics.median(run.gap_to(run.cost_bound) for run in group.runs):.2%}"
+    ),
     "Placement gap": _worst(lambda run: run.gap_to(run.placement_bound)),
     "Money saved": _saved("baseline_money", lambda run: run.energy_cost + run.network_cost),
     "Carbon saved": _saved("baseline_carbon", lambda run: run.carbon),
@@ -169,6 +175,15 @@ TABLES = {
             Rows("prices-4x80", BOTH_RULES, _FLEET, 10),
             Rows("fleet-4x80", BOTH_RULES, _FLEET, 10),
             Rows("fleet-8x2000", BOTH_CONTINUOUS, _LARGE, seeds=1),
+        ],
+    ),
+    "crowded": Table(
+        "Crowded fleets",
+        (*_PROOFS, "Weight proved", "Median cost gap", "Cost gap"),
+        [
+            Rows("crowded-4x40", BOTH_RULES, seeds=10),
+            Rows("crowded-4x80", BOTH_RULES, time_limit=10, seeds=10),
+            Rows("tariff-25x500", ["one-piece"], time_limit=10),
         ],
     ),
     "traces": Table(

@@ -386,3 +386,27 @@ def _job(draw, name, sites, style, unit, offset):
         runtimes=runtimes,
         energy_costs=energy_costs,
     )
+
+
+def crowded_fleet(seed, count, *, series=True, horizon=None, **rules):
+    """Three divided sites that the jobs nearly fill, with widths that do not divide them."""
+    draw, horizon = random.Random(seed), horizon or max(2, count // 4)
+
+    def price():
+        values = [round(draw.uniform(1, 12), 2) for _ in range(8)]
+        return Series(range(9), values, repeat=True) if series else values[0]
+
+    sizes = [draw.choice((7, 10, 12)) for _ in range(3)]
+    sites = [Site(f"s{n}", k, 4, 4, price(), 0, 0.3, cores=k) for n, k in enumerate(sizes)]
+    jobs = []
+    for n in range(count):
+        width, hours, start = (
+            draw.choice((1, 2, 3, 4, 6)),
+            draw.randint(1, 4),
+            draw.randrange(horizon),
+        )
+        window = start, start + hours + draw.randint(0, 4)
+        more = {"cores": width, "weight": draw.choice((1, 2, 5))}
+        data, home = round(draw.uniform(0.5, 6), 1), draw.choice(sites).name
+        jobs.append(Job(f"j{n}", *window, width * hours, data, home, **more))
+    return Instance(sites, jobs, **{"slot": 1} | rules)

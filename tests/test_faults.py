@@ -48,9 +48,9 @@ def test_a_step_that_fails_costs_no_schedule(step, status, monkeypatch):
 
 
 def test_the_other_steps_go_on_without_one_that_only_improves(monkeypatch):
-    monkeypatch.setattr("asco.exact.auto.steps._Needs.annealing", lambda needs: True)
-    monkeypatch.setattr("asco.exact.auto.long_runs.LongRuns.anneal", broken)
-    with pytest.warns(FaultWarning, match="the step 'anneal' failed") as warned:
+    monkeypatch.setattr("asco.exact.auto.steps._Needs.search", lambda needs: True)
+    monkeypatch.setattr("asco.exact.auto.long_runs.LongRuns.search", broken)
+    with pytest.warns(FaultWarning, match="the step 'search' failed") as warned:
         assert asco.solve(INSTANCE, threads=1).status == "optimal"
     assert len(warned) <= 2  # Once for each goal.
 

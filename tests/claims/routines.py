@@ -15,8 +15,11 @@ import numpy as np
 from asco.analysis.fit.flow import overloaded_sites
 from asco.analysis.fit.overloads import overloaded_interval
 from asco.core.figures import cores_held, site_cores
+from asco.core.plan import cost_of, options_in
 from asco.core.resources import resources_of
+from asco.core.slots import FEW_SLOTS, option_slots
 from asco.exact import cpsat
+from asco.exact.auto import branch_and_bound as branching
 from asco.exact.auto.bounds import largest
 from asco.exact.auto.bounds.homes import Homes
 from asco.exact.auto.bounds.patterns import refute_by_patterns
@@ -33,9 +36,11 @@ from asco.exact.auto.timing.branching import branch_on_handovers
 from asco.exact.auto.timing.ranges import Handovers
 from asco.exact.auto.timing.teams import in_teams
 from asco.exact.auto.timing.transfers import time_transfers
+from asco.formulations.knapsacks.relaxation import KnapsackRelaxation
 from asco.formulations.load import LoadModel
 from asco.formulations.relaxation import Relaxation
 from asco.formulations.tolls.ascent import Tolls
+from asco.heuristics.tidying import tidied
 from tests.claims.cases import some
 
 SECONDS = 2.0
@@ -219,6 +224,50 @@ def full_models(case, goal, draw):
 
 
 @bounding
+def branch_and_bound(case, goal, draw):
+    """Rough multipliers leave the work to branching and to the leaves."""
+    if isinstance(goal, Placement) or option_slots(case.table) > FEW_SLOTS:
+        return
+    steps = int(draw.choice([1, 30]))
+    rough = dict.fromkeys(("_NODE_STEPS", "_LEAF_STEPS"), np.ones(steps))
+    rough |= {"_ROOT_STEPS": [np.full(steps, 0.2)], "_FEW_CHOICES": int(draw.choice([0, 99]))}
+    with patch.multiple(branching, **rough):
+        tree = branching.BranchAndBound(goal, LoadModel(case.table), math.inf, lambda: None)
+        tree.explore(0)
+        yield "knapsack relaxation"
+        tree.explore(SECONDS)
+        yield "branch and bound"
+
+
+def reduced_costs(case, draw):
+    """At any multipliers, a schedule keeps its options and slots under a cutoff just above it."""
+    table = case.table
+    if option_slots(table) > FEW_SLOTS:
+        return
+    relaxation = KnapsackRelaxation(table, table.cost, 1.0)
+    domain = np.ones(len(relaxation.owner), dtype=bool)
+    start = relaxation.first_multipliers(0.0)
+    start += relaxation.unit * draw.random(len(start)) * (draw.random(len(start)) < draw.random())
+    for choice in some(draw, case.possible[1:], 3):
+        plan = find_timing(case.search(), table.select(choice), {}, SECONDS)
+        if not isinstance(plan, dict):
+            continue
+        plan, steps = tidied(table, plan), np.full(draw.choice([0, 200]), 0.03)
+        cutoff = (cost := cost_of(table, plan)) + case.tolerance(cost)
+        solution = relaxation.solve(domain, case.weight(choice), start, steps, math.inf)
+        kept, usable = solution.below(cutoff), relaxation.usable_slots(solution, cutoff)
+        assert kept[choice].all()
+        assert kept[len(table) :][~np.isin(table.placeable, list(plan))].all()
+        for option, run in zip(options_in(table, plan), plan.values(), strict=True):
+            for first, end in run.compute:
+                assert usable[option, first : end if table.preemptive else first + 1].all()
+            slack = table.due - table.release
+            slack = slack[table.job[option]] - table.transfer[option] - table.compute[option]
+            yield from ["fixed slot"] * bool(run.compute and usable[option].sum() <= slack)
+        yield from ["fixed option"] * (not kept[: len(table)].all())
+
+
+@bounding
 def patterns(case, goal, draw):
     if isinstance(goal, MostJobs):
         refute_by_patterns(goal.search)
@@ -282,6 +331,8 @@ CHECKS = {
     tolls: {*_on_both("tolls"), "tolls under a series: cost"},
     largest_jobs: _on_both("largest jobs"),
     full_models: {*_on_both("time-indexed", "intervals"), "periods: cost"},
+    branch_and_bound: _on_both("knapsack relaxation", "branch and bound"),
+    reduced_costs: {"fixed option", "fixed slot"},
     patterns: {"patterns: count"},
     whole_costs: {"whole costs"},
     obstacles: {"overloaded interval", "overloaded sites"},

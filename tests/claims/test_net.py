@@ -87,6 +87,11 @@ FAULTS = {
         "asco.core.tariff:_in_ticks",
         ("np.minimum(", "np.maximum("),
     ),
+    "knapsacks that see each job as wide as the site": (
+        routines.reduced_costs,
+        "asco.formulations.knapsacks.relaxation:KnapsackRelaxation._subproblem",
+        ("table.cores[self._option[items]]", "np.repeat(capacity, sizes)"),
+    ),
     "tolls on one core that are earned on none": (
         routines.tolls,
         "asco.formulations.tolls.ascent:Tolls._prices",

@@ -9,10 +9,11 @@ import pytest
 import asco
 from asco.core.options import build_options
 from asco.core.overload import worst_overload
-from asco.core.plan import cost_of, to_schedule
+from asco.core.plan import cost_of, costs_in, to_schedule
 from asco.heuristics.board import NOT_ADMITTED, Board
 from asco.heuristics.tidying import tidied
-from tests.strategies import noting, seeds
+from tests.claims.cases import every_rule
+from tests.strategies import crowded_fleet, noting, seeds
 
 
 def crowded(seed, preemptive, slot):
@@ -40,6 +41,27 @@ def test_any_edits_keep_the_board_valid_and_can_be_undone(preemptive, slot):
                 assert board.plan() == plan
                 for valid in (plan, tidied(table, plan)):
                     assert asco.verify(instance, to_schedule(instance, table, valid)) == []
+
+
+@every_rule
+def test_the_board_knows_what_each_job_pays_under_a_series(preemptive, continuous):
+    for seed in seeds(12):
+        instance = crowded_fleet(seed, 14, preemptive=preemptive, slot=None if continuous else 1)
+        board, draw = Board(table := build_options(instance), seed), random.Random(seed)
+        states = []
+        for _ in range(40):
+            states.append((board.mark(), board.plan()))
+            option = draw.randrange(len(table))
+            if board.option[job := int(table.job[option])] != NOT_ADMITTED:
+                board.remove(job)
+            else:
+                board.insert(option, draw.choice([1, 6]))
+        for mark, plan in states[::-7]:
+            board.undo(mark)
+            with noting(seed):
+                assert [board.paid[job] for job in plan] == pytest.approx(costs_in(table, plan))
+                assert board.cost == pytest.approx(cost_of(table, plan), abs=1e-9)
+                assert asco.verify(instance, to_schedule(instance, table, board.plan())) == []
 
 
 def test_other_jobs_shift_only_when_more_tries_are_given():

@@ -1,4 +1,7 @@
-"""The steps that need compiled code: raising tolls, building a schedule at them, and annealing."""
+"""The steps that need compiled code: raising tolls, building a schedule at them, and search.
+
+That search has soft capacities where time comes in slots that suit it, and anneals elsewhere.
+"""
 
 import time
 from collections.abc import Callable
@@ -22,11 +25,11 @@ ANNEALING = "asco.exact.auto.search.annealing"
 
 class LongRuns:
     def __init__(
-        self, goal: Goal, deadline: float, wants_annealing: Callable[[], bool] = lambda: False
+        self, goal: Goal, deadline: float, wants_search: Callable[[], bool] = lambda: False
     ) -> None:
         self._search, self._goal, self._deadline = goal.search, goal, deadline
-        self._wants_annealing = wants_annealing
-        self._annealer: Improver | None = None
+        self._wants_search = wants_search
+        self._improver: Improver | None = None
         self._code = PENALTIES if suits_penalties(goal.table) else ANNEALING
         self._tolls: Tolls | None = None
         self._latest: Prices | None = None
@@ -37,44 +40,44 @@ class LongRuns:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._annealer is not None:
-            self._annealer.stop()
+        if self._improver is not None:
+            self._improver.stop()
 
     def collect(self) -> bool:
-        """Offer what annealing has found, and say whether it is still at work."""
-        if self._annealer is None:
+        """Offer what the search has found, and say whether it is still at work."""
+        if self._improver is None:
             return False
-        self._annealer.collect()
-        return self._annealer.is_running
+        self._improver.collect()
+        return self._improver.is_running
 
-    def anneal_beside(self) -> bool:
-        """Like `collect`, but first starts annealing on a spare thread, if its time has come."""
-        if self._annealer is None and self._search.threads > 1 and self._wants_annealing():
+    def search_beside(self) -> bool:
+        """Like `collect`, but first starts the search on a spare thread, if its time has come."""
+        if self._improver is None and self._search.threads > 1 and self._wants_search():
             self.search(0.0)
         return self.collect()
 
     def finish(self, draft: Callable[[], Plan]) -> None:
-        """If annealing is in use, have it go on from this schedule."""
-        if self._annealer is not None and self._wants_annealing():
-            self._annealer.finish(draft())
+        """If the search is in use, have it go on from this schedule."""
+        if self._improver is not None and self._wants_search():
+            self._improver.finish(draft())
             if self._search.threads > 1:
-                self._annealer.start()
+                self._improver.start()
 
     def wait_for_code(self, seconds: float) -> None:
-        """Until tolls can be raised. Annealing's code, which takes longer, is begun as well."""
+        """Until tolls can be raised. The search's code is begun as well."""
         is_loaded(TOLLS)
         is_loaded(self._code)
         is_loaded(TOLLS, seconds, self._should_stop)
 
     def search(self, seconds: float) -> None:
-        """With a thread to spare, this returns at once and annealing goes on beside other steps."""
+        """With a thread to spare, this returns at once and the search goes on beside the rest."""
         if not self._has(self._code):
             return
-        self._annealer = self._annealer or self._new_improver()
+        self._improver = self._improver or self._new_improver()
         if self._search.threads > 1:
-            self._annealer.start()
+            self._improver.start()
         else:
-            self._annealer.cycle()
+            self._improver.cycle()
         self.collect()
 
     def raise_tolls(self, seconds: float) -> None:

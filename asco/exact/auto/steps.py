@@ -43,7 +43,7 @@ def suits_branching(goal: Goal) -> bool:
 
 def work_on(goal: Goal, rows: Decomposition, deadline: float) -> None:
     needs = _Needs(goal, rows)
-    with LongRuns(goal, deadline, needs.annealing) as long_runs:
+    with LongRuns(goal, deadline, needs.search) as long_runs:
         rows.turn_to(goal, deadline, long_runs)
         if suits_branching(goal):
             pursue(goal, _with_branching(goal, rows, long_runs), deadline)
@@ -53,7 +53,7 @@ def work_on(goal: Goal, rows: Decomposition, deadline: float) -> None:
             Step("load", long_runs.wait_for_code, math.inf, needs.compiled_code, can_prove=False),
             Step("tolls", long_runs.raise_tolls, 2, needs.tolls, can_prove=False),
             Step("build", long_runs.build_at_tolls, 0.25, needs.building, can_prove=False),
-            Step("search", long_runs.search, 1, needs.annealing, can_prove=False),
+            Step("search", long_runs.search, 1, needs.search, can_prove=False),
             Step("largest", largest.improve, 4, needs.largest, can_prove=False),
         ]
         if not isinstance(goal, Placement):
@@ -97,7 +97,7 @@ class _Needs:
     def largest(self) -> bool:
         return self._table.is_heavy_tailed and not self._goal.is_timed and self.tolls()
 
-    def annealing(self) -> bool:
+    def search(self) -> bool:
         is_stuck = self._is_stuck_above(
             _NARROW_GAP if self._goal.least else 0.0,
             _SOON if suits_penalties(self._table) else None,

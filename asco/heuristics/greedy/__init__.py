@@ -27,7 +27,8 @@ from asco.solvers.compiled_code import SECONDS_TO_LOAD, is_loaded
 _STEPS_PER_JOB = 150
 _LEAST_STEPS, _MOST_STEPS = 10_000, 400_000
 _RETIMING_STEPS_PER_JOB, _MOST_RETIMING_STEPS = 300, 50_000
-_JOBS_FOR_PENALTIES, _SWEEPS, _LEAST_WORK = 30, 1_000, 20_000_000
+_JOBS_FOR_PENALTIES, _SWEEPS = 30, 1_000
+_LEAST_WORK, _MOST_WORK = 20_000_000, 600_000_000
 _STEPS_IF_ALONE = 10
 _RETRIES = 3
 _MANY_IF_DIVIDED = 500
@@ -101,7 +102,7 @@ def _has_used_penalties(search: Search, is_prelude: bool) -> bool:
             table.without_prohibitive_rates(search.cost), wants_more, search.seed
         )
         penalties.adopt(search.plan or search.fullest)
-        work = max(_SWEEPS * penalties.work_per_sweep, _LEAST_WORK)
+        work = min(max(_SWEEPS * penalties.work_per_sweep, _LEAST_WORK), _MOST_WORK)
         penalties.improve(work, enough, lambda: search.remaining() <= 0)
         search.offer(penalties.plan())
     return True

@@ -118,7 +118,7 @@ def test_what_annealing_finds_reaches_the_search(threads):
     search.offer(first := smallest_first(search, {}).plan())
     with LongRuns(MostJobs(search), math.inf) as long_runs:
         assert is_loaded(ANNEALING, math.inf)
-        long_runs.anneal(1)
+        long_runs.search(1)
         while long_runs.collect() and len(search.plan) == len(first):
             long_runs.raise_tolls(0)
     assert len(search.plan) > len(first)

@@ -21,14 +21,14 @@ class Nearby:
         self._owed = -_SHARE * _HEAD_START
 
     def step(self, stop: Callable[[], bool]) -> bool:
-        """Whether there was anything to do. Annealing, once at work, replaces neighbourhoods."""
+        """Whether there was anything to do. The compiled search replaces neighbourhoods."""
         search, began = self._search, time.monotonic()
-        before, is_annealing = search.plan, self._long_runs.anneal_beside()
-        if (is_annealing or self._owed <= 0) and self.repair.work():
-            self._owed += _SHARE * (time.monotonic() - began) * (not is_annealing)
-            if search.plan is not before and not is_annealing:
+        before, is_searching = search.plan, self._long_runs.search_beside()
+        if (is_searching or self._owed <= 0) and self.repair.work():
+            self._owed += _SHARE * (time.monotonic() - began) * (not is_searching)
+            if search.plan is not before and not is_searching:
                 self._owed = -_SHARE * _HEAD_START
-        elif is_annealing:
+        elif is_searching:
             return False
         else:
             self._neighbourhoods.improve(stop)
