@@ -34,6 +34,7 @@ _STEP_PER_GAP, _SHORTEST_STEP, _LONGEST_STEP = 0.08, 0.005, 0.12
 _NEARLY_WHOLE, _FEW_CHOICES = 0.02, 10
 _PRIOR = 0.5  # How many splits the mean pseudo-cost counts for.
 _LEAF_SECONDS, _MOST_ATTEMPTS = 0.3, 12
+_NODES_PER_THREAD = 3  # With one, the threads would often wait for each other.
 _CLOSING = 0.02  # Of the gap, in one turn.
 _MOST_MULTIPLIERS_KEPT = 40_000_000
 
@@ -130,9 +131,9 @@ class BranchAndBound:
             heapq.heappush(self._open, Node(bound, next(self._numbers), solution, attempts))
 
     def _split_best(self, pool: ThreadPoolExecutor) -> None:
-        """Splits a node for each thread, or else finishes the best node."""
+        """Splits a few of the best nodes, or else finishes the very best."""
         branches: list[tuple[Node, int, int, Future[Solution | None]]] = []
-        for _ in range(self._goal.search.threads):
+        for _ in range(_NODES_PER_THREAD * self._goal.search.threads):
             if not self._has_work():
                 break
             node = self._open[0]

@@ -44,7 +44,8 @@ def run(search: Search) -> None:
 def build(search: Search, effort: float = 1.0, is_prelude: bool = False) -> None:
     """Offer the heuristic's schedules. The search keeps the best.
 
-    As the prelude to an exact method it waits for no compiler, and leaves tolls to that method.
+    As the prelude to an exact method it waits only briefly for compiled code, and leaves
+    tolls to that method.
     """
     with surviving_faults(search, "the heuristic"):
         if _has_built(search, effort, is_prelude):
@@ -84,10 +85,8 @@ def _has_built(search: Search, effort: float, is_prelude: bool) -> bool:
 
 def _has_used_penalties(search: Search, is_prelude: bool) -> bool:
     """Improves the best schedule with soft capacities, if it needs that and the code is at hand."""
-    table, enough = (
-        search.table,
-        search.table.placeable_weight if search.required is None else search.required,
-    )
+    table = search.table
+    enough = table.placeable_weight if search.required is None else search.required
     if table.tariff is not None:  # Where jobs do not compete, that is all they need.
         retime(search, search.plan or search.fullest, 0, _STEPS_IF_ALONE * table.job_count)
     if search.most_found >= enough and excess_over_alone(search) <= WIDE_GAP:

@@ -38,10 +38,8 @@ class PenaltySearch:
         self._table, self._grid = table, grid_of(table, table.cost, 1.0)
         self._random = np.random.default_rng(seed)
         jobs, sites, slots = table.placeable, table.site_count, self._grid.rates.shape[1]
-        unit, cores = (
-            slot_value(table, table.cost),
-            table.least_per_job(table.cores.astype(np.float64))[jobs],
-        )
+        unit = slot_value(table, table.cost)
+        cores = table.least_per_job(table.cores.astype(np.float64))[jobs]
         units = np.append(
             np.where(table.capacity > 1, unit / cores.mean(), unit), [unit] * 2 * sites
         )
@@ -88,11 +86,8 @@ class PenaltySearch:
 
     def adopt(self, plan: Plan) -> None:
         """Take this valid plan as the best schedule."""
-        table, runs, jobs = (
-            self._table,
-            self._state.runs,
-            self._table.placeable.searchsorted(list(plan)),
-        )
+        table, runs = self._table, self._state.runs
+        jobs = table.placeable.searchsorted(list(plan))
         runs["best_option"] = REJECTED
         runs["best_option"][jobs] = options_in(table, plan)
         for first, run in zip(runs["first"][jobs].tolist(), plan.values(), strict=True):
@@ -125,11 +120,8 @@ class PenaltySearch:
         if np.ptp(middle) * work / self._work.sum() > 2 * np.mean(jobs["due"] - jobs["release"]):
             distance = np.abs(middle - self._random.choice(middle))
         else:
-            rank, option = (
-                self._random.permutation(table.site_count),
-                self._state.runs["best_option"],
-            )
-            home = table.home[table.placeable]
+            rank = self._random.permutation(table.site_count)
+            option, home = self._state.runs["best_option"], table.home[table.placeable]
             distance = rank[np.where(option == REJECTED, home, table.site[option])]
             if np.ptp(home):
                 distance = np.minimum(distance, rank[home])

@@ -147,7 +147,7 @@ def _hold(cell: Records, cores: int) -> int:
 
 @inner
 def _is_in_overload(grid: Grid, state: State, number: int) -> bool:
-    """A rejected job is, as long as too little weight is admitted."""
+    """A rejected job always counts as being in one, so that it keeps trying."""
     run, cells = state.runs[number], state.cells
     if run.option == REJECTED:
         return True

@@ -78,7 +78,7 @@ class FullModel:
         """Whether the solver finished."""
         table, goal = self._table, self._goal
         if not len(table):
-            self.bound = self._goal.cutoff()  # The empty schedule has been offered.
+            self.bound = goal.cutoff()  # The empty schedule has been offered.
             return True
         self._began, self._seconds = time.monotonic(), seconds
         self._rows = choice_model(self._model, self._core, goal.jobs_to_improve())
