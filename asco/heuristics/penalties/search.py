@@ -20,6 +20,7 @@ _WORK_PER_CALL = 3_000_000
 _LEAST_SWEEPS, _MOST_SWEEPS = 600, 5_000
 _RISE_PER_RUN, _LEAST_RISE = 90, 0.02
 _SLOTS_PER_MOVE, _LEAST_TRIES = 300, 3
+_MANY_JOBS, _JOBS_PER_PART = 1_000, 250
 _TOLERANCE = 1e-9
 
 
@@ -105,9 +106,11 @@ class PenaltySearch:
         def is_over() -> bool:
             return stop() or bool(totals["ambition"] and totals["best_weight"] >= enough)
 
-        most, least = work / _LEAST_SWEEPS, work / 10
+        per_run, least, count = work, work / 10, len(self._grid.jobs)
+        if totals["ambition"] and count > _MANY_JOBS:  # All would seldom be valid at once.
+            per_run = min(work, _LEAST_SWEEPS * self.work_per_sweep * _JOBS_PER_PART / count)
         while work > least:
-            work -= self._run(self._part(most), work, is_over)
+            work -= self._run(self._part(per_run / _LEAST_SWEEPS), min(work, per_run), is_over)
             if is_over():
                 break
 
