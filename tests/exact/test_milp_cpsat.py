@@ -36,7 +36,7 @@ def optimum():
 
 @pytest.fixture
 def no_greedy(monkeypatch):
-    monkeypatch.setattr(greedy, "build", lambda search: None)
+    monkeypatch.setattr(greedy, "build", lambda search, **_: None)
 
 
 @pytest.fixture
