@@ -18,7 +18,7 @@ import asco
 from asco.core.options import build_options
 from asco.core.plan import to_schedule
 from asco.core.search import Search, Settings
-from asco.exact.auto.timing import find_timing
+from asco.exact.auto.benders.timing import find_timing
 from asco.problem.verifier import schedule_costs
 from tests.strategies import EPOCH
 

@@ -32,9 +32,9 @@ def test_with_no_time_the_answer_is_at_least_the_simplest_schedule(method):
 @pytest.mark.parametrize(
     ("step", "status"),
     [
-        ("asco.heuristics.greedy.homes_first", "optimal"),
+        ("asco.heuristics.greedy.first_solution", "optimal"),
         ("asco.solving.tidied", "optimal"),
-        ("asco.exact.auto.decomposition.Decomposition.relax", "feasible"),
+        ("asco.exact.auto.benders.iteration.BendersIteration.relax", "feasible"),
     ],
 )
 def test_a_step_that_fails_costs_no_schedule(step, status, monkeypatch):
@@ -48,9 +48,10 @@ def test_a_step_that_fails_costs_no_schedule(step, status, monkeypatch):
 
 
 def test_the_other_steps_go_on_without_one_that_only_improves(monkeypatch):
-    monkeypatch.setattr("asco.exact.auto.steps._Needs.search", lambda needs: True)
-    monkeypatch.setattr("asco.exact.auto.long_runs.LongRuns.search", broken)
-    with pytest.warns(FaultWarning, match="the step 'search' failed") as warned:
+    monkeypatch.setattr("asco.exact.auto.steps._Conditions.local_search", lambda wants: True)
+    monkeypatch.setattr("asco.exact.auto.time_sharing.is_loaded", lambda *_: True)
+    monkeypatch.setattr("asco.exact.auto.local_search.LocalSearch.run", broken)
+    with pytest.warns(FaultWarning, match="the step 'local search' failed") as warned:
         assert asco.solve(INSTANCE, threads=1).status == "optimal"
     assert len(warned) <= 2  # Once for each goal.
 
@@ -64,7 +65,7 @@ def test_an_invalid_improvement_gives_way_to_the_schedule_before_it(monkeypatch)
         goal.search.deadline = 0
 
     costs = []
-    monkeypatch.setattr("asco.exact.auto.work_on", cheat)
+    monkeypatch.setattr("asco.exact.auto.take_turns", cheat)
     with pytest.warns(FaultWarning, match="invalid schedule"):
         result = asco.solve(INSTANCE)
     assert asco.verify(INSTANCE, result) == []
@@ -73,7 +74,7 @@ def test_an_invalid_improvement_gives_way_to_the_schedule_before_it(monkeypatch)
 
 def test_the_command_gives_the_schedule_and_reports_the_fault(monkeypatch, tmp_path):
     asco.write(INSTANCE, path := tmp_path / "instance.json")
-    monkeypatch.setattr("asco.exact.auto.work_on", broken)
+    monkeypatch.setattr("asco.exact.auto.take_turns", broken)
     done = CliRunner().invoke(main, ["solve", str(path), "--json"])
     assert done.exit_code == 0
     assert done.stderr.startswith("FAULT: auto failed")

@@ -1,4 +1,4 @@
-"""The kinds of array in use."""
+"""The types of array in use, and two ways to index ragged data."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,3 +12,15 @@ def spread(counts: Ints) -> tuple[Ints, Ints]:
     """Every pair (i, k) with k below `counts[i]`, in order, as two arrays."""
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+
+def overlaps(points: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints, Ints]:
+    """Every (interval, period, ticks) such that the two have so many ticks in common, in order.
+
+    Interval i lies from `start[i]` to `end[i]`, and period p from `points[p]` to `points[p + 1]`.
+    """
+    first = points.searchsorted(start, "right") - 1
+    interval, step = spread((points.searchsorted(end) - first) * (start < end))
+    period = first[interval] + step
+    closes = np.minimum(end[interval], points[period + 1])
+    return interval, period, closes - np.maximum(start[interval], points[period])

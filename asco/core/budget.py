@@ -1,17 +1,17 @@
-"""All that a solver needs to know of a search: how long, on how many threads, and when to stop."""
+"""The limits within which a solver works."""
 
 import math
 import time
 
 
 class Budget:
-    """`deadline` is a moment on `time.monotonic`."""
+    """A deadline, which is a moment on `time.monotonic`; a number of threads; and a seed."""
 
     def __init__(self, deadline: float = math.inf, threads: int = 1, seed: int = 0) -> None:
         self.deadline, self.threads, self.seed = deadline, threads, seed
         self.interrupted = False
         self.solvers: dict[str, tuple[str, ...]] = {}
-        """Those that were used, each with the packages whose versions a result should record."""
+        """The solvers used so far, each with the packages whose versions a result records."""
 
     def remaining(self) -> float:
         """Seconds left, which may be infinite."""

@@ -63,7 +63,7 @@ class Clock:
         return self._ticks(np.where(is_short, short, np.floor(exact * (1 - _FLOAT_NOISE))))
 
     def places(self, moments: Floats) -> Floats:
-        """Where these moments lie in slotted time, in slots and fractions of one."""
+        """The positions of these moments in slotted time, in slots and fractions of one."""
         return self._slots(moments) - self._first_slot
 
     def brackets(self, moments: Floats, noise: Floats) -> tuple[Ints, Ints]:

@@ -1,4 +1,4 @@
-"""Has Numba compile inner loops. Only instances that resist the first steps import this."""
+"""Decorators that compile inner loops with Numba, which takes a second or more to import."""
 
 import hashlib
 import inspect
@@ -19,10 +19,10 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wra
 
 
 def compiled(function: Function) -> Function:
-    """Runs without the interpreter's lock. It cannot allocate, and so counts no references.
+    """Compile an entry point, which runs without the interpreter's lock and cannot allocate.
 
-    All code that it calls, and every constant that it reads, must lie in its own folder or in
-    `core/slots`.
+    All code that it calls, and every constant that it reads, must lie in its own folder, in
+    `core/kernels`, or in the `params.py` beside its folder.
     """
     # Numba would notice only changes to the function's own file, but it names its cache by this.
     function.__qualname__ += f"_{_digest(Path(inspect.getfile(function)).parent)}"
@@ -33,19 +33,19 @@ def compiled(function: Function) -> Function:
 
 
 def _digest(folder: Path) -> str:
-    shared = Path(__file__).with_name("slots")
-    sources = [Path(__file__), *sorted(shared.glob("*.py")), *sorted(folder.glob("*.py"))]
+    shared = [*Path(__file__).with_name("kernels").glob("*.py"), *folder.parent.glob("params.py")]
+    sources = [Path(__file__), *sorted(shared), *sorted(folder.glob("*.py"))]
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]
 
 
 def inner(function: Function) -> Function:
-    """For compiled code only. Python cannot call it, which saves half of the compiling."""
+    """Compile a function that only compiled code calls, which takes half as long."""
     registered: Function = register_jitable(**_OPTIONS)(function)
     return registered
 
 
 def records(count: int, **fields: Any) -> Records:
-    """So many records. Each field is given as an array, or as one value for all."""
+    """An array of `count` records. Each field is given as an array, or as one value for all."""
     layout = np.dtype(
         [(name, np.asarray(value).dtype) for name, value in fields.items()], align=True
     )

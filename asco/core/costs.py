@@ -17,7 +17,7 @@ from asco.core.arrays import Floats, Ints
 ROUNDING = 4 * float(np.finfo(np.float64).eps)
 """The share of a cost that the few float operations which made it may have changed."""
 
-_DOUBT = 0.01  # Of a grain: the most that rounding may add up to over a whole schedule.
+_MOST_ERROR = 0.01  # Of a grain: the most that rounding may add up to over a whole schedule.
 
 
 def grain_of(parts: Floats) -> float:
@@ -26,7 +26,7 @@ def grain_of(parts: Floats) -> float:
     if not len(parts):
         return math.inf
     exponent = math.floor(math.log10(parts[0] * (1 + ROUNDING)))
-    while is_telling(grain := float(f"1e{exponent}"), float(parts[-1])):
+    while is_above_rounding(grain := float(f"1e{exponent}"), float(parts[-1])):
         units = parts / grain
         parts = parts[np.abs(units - np.rint(units)) > ROUNDING * units]
         if not len(parts):
@@ -35,9 +35,9 @@ def grain_of(parts: Floats) -> float:
     return 0.0
 
 
-def is_telling(grain: float, turnover: float) -> bool:
+def is_above_rounding(grain: float, turnover: float) -> bool:
     """Whether the grain stands far above the rounding of costs that add up to this size."""
-    return ROUNDING * turnover < _DOUBT * grain
+    return ROUNDING * turnover < _MOST_ERROR * grain
 
 
 def total(costs: Iterable[float], grain: float) -> float:
@@ -47,9 +47,9 @@ def total(costs: Iterable[float], grain: float) -> float:
 
 
 class Totals:
-    """Jobs by cost for their weight, and what the first so many of them count and cost.
+    """Running totals of weight (`counts`) and cost, over jobs sorted by cost per unit of weight.
 
-    Those that gain are always among them. Each method takes the counts that are asked for.
+    Jobs of negative cost are part of every total.
     """
 
     def __init__(self, costs: Floats, weights: Ints, grain: float) -> None:
@@ -62,21 +62,21 @@ class Totals:
         self.costs[: self._gainful] = self.costs[self._gainful]
 
     def needed(self, counts: Ints | int) -> Ints:
-        """How many of the first jobs count that much; more than there are, if all do not."""
+        """How many of the sorted jobs reach each weight; one more than all, if they cannot."""
         needed: Ints = np.maximum(np.searchsorted(self.counts, counts), self._gainful)
         return needed
 
     def reached(self, counts: Ints | int) -> Floats:
-        """The total of those. It is the least possible where all weights are equal."""
+        """The cost of the first jobs that reach each weight: the least, if weights are equal."""
         totals: Floats = np.append(self.costs, math.inf)[self.needed(counts)]
         return totals
 
     def bound(self, counts: Ints | int) -> Floats:
-        """No choice of the jobs that counts that much costs less: here the last may be split."""
+        """A lower bound on the cost of reaching each weight: the fractional knapsack's."""
         last = np.minimum(self.needed(counts), len(self.order))
         surplus = self._rates[last] * np.maximum(self.counts[last] - counts, 0)
-        doubt = ROUNDING * (np.abs(self.costs[last]) + surplus) * (surplus > 0)
-        bounds: Floats = self.reached(counts) - surplus - doubt
+        allowance = ROUNDING * (np.abs(self.costs[last]) + surplus) * (surplus > 0)
+        bounds: Floats = self.reached(counts) - surplus - allowance
         return bounds
 
 
@@ -90,10 +90,10 @@ def _running(costs: Floats, grain: float) -> Floats:
 
 
 def raised(bound: float, grain: float) -> float:
-    """A true bound on a total, moved to the least total that it allows."""
-    if not grain or not is_telling(grain, abs(bound)):
+    """A lower bound on a total, rounded up to a multiple of the grain."""
+    if not grain or not is_above_rounding(grain, abs(bound)):
         return bound
-    return _in_money(math.ceil(bound / grain - 2 * _DOUBT), grain)
+    return _in_money(math.ceil(bound / grain - 2 * _MOST_ERROR), grain)
 
 
 def _in_money(units: int, grain: float) -> float:

@@ -17,7 +17,7 @@ _MOST_CELLS = 60_000_000
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """`rates[c, k]` is curve c's rate from tick `points[k]` until `points[k + 1]`."""
+    """Step functions: curve c has `rates[c, k]` from tick `points[k]` until `points[k + 1]`."""
 
     points: Ints
     rates: Floats
@@ -31,7 +31,7 @@ class Curves:
         return Curves(self.points, self.rates * factor)
 
     def period(self, moments: Ints) -> Ints:
-        """A moment outside the grid counts as in the nearest period."""
+        """The period of each moment, or the nearest one for a moment outside the grid."""
         return np.clip(np.searchsorted(self.points, moments, "right") - 1, 0, len(self.points) - 2)
 
     def sums(self, curve: Ints, start: Ints, end: Ints) -> Floats:
@@ -50,7 +50,7 @@ class Curves:
         in_pieces: bool,
         deadline: float = math.inf,
     ) -> Floats:
-        """The least total of `length` ticks within each span.
+        """The least total of `length` ticks from each start to each end, in pieces or in one.
 
         Where the spans meet too many periods, or once the deadline has passed, it is a lower bound.
         """
@@ -106,7 +106,7 @@ class Curves:
     def _in_one_piece(
         self, curve: Ints, start: Ints, end: Ints, length: Ints, owner: Ints, period: Ints, _: Ints
     ) -> Floats:
-        """The total is linear in the start, except where either end of the piece meets a point."""
+        """Tries each start at which an end of the piece meets a point; between, it is linear."""
         own, first, last = length[owner], start[owner], (end - length)[owner]
         begins = np.clip([self.points[period], self.points[period + 1] - own], first, last)
         totals = self.between(curve[owner], begins, begins + own)
@@ -117,7 +117,7 @@ class Curves:
         return self.sums(curve, best, best + length)
 
     def _cells(self, start: Ints, end: Ints) -> Iterator[tuple[slice, Ints, Ints, Ints]]:
-        """For some spans at a time: each period that each meets, and for how many ticks."""
+        """Yields blocks of spans, with each period that each span meets and for how many ticks."""
         first = self.period(start)
         counts = np.maximum(np.searchsorted(self.points, end) - first, 1)
         block = np.cumsum(counts) // _CELLS_PER_BLOCK

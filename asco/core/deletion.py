@@ -1,4 +1,4 @@
-"""Shrinks a conflict by leaving members out, many at a time for as long as that works.
+"""A deletion filter: shrinks a conflict by leaving members out, many at a time while that works.
 
 Leaving jobs out never harms a schedule. So a member without which the rest fits is needed in every
 smaller conflict too, and one pass is enough.
@@ -22,9 +22,9 @@ _LEAP_PARTS = 16
 def shrinking(
     conflict: Sequence[int], test: Callable[[list[int], float], Finding], deadline: float
 ) -> Iterator[tuple[list[int], bool]]:
-    """Ever smaller conflicts, each with whether it is proved minimal. The first members go first.
+    """Yields ever smaller conflicts, each with whether it is proved minimal.
 
-    `test` takes members and its own deadline.
+    The first members are dropped first. `test` takes members and its own deadline.
     """
     members = list(conflict)
     # A member alone is minimal, since the empty set fits.

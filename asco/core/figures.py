@@ -13,7 +13,7 @@ _CELLS_PER_BLOCK = 500_000
 
 
 class Times(NamedTuple):
-    """Compute is infinite at a site that has too few cores."""
+    """The lengths of the two phases. Compute is infinite at a site that has too few cores."""
 
     transfer: Floats
     compute: Floats
@@ -28,7 +28,7 @@ class Term(NamedTuple):
 
     @property
     def rate(self) -> float | None:
-        """None if it changes over time."""
+        """The cost of a unit of workload, or None if that changes over time."""
         use, price = constant(self.use), constant(self.price)
         if 0 in (self.scale, use, price):
             return 0.0
@@ -58,7 +58,7 @@ def site_times(instance: Instance, jobs: Sequence[Job]) -> Times:
 
 
 def fixed_costs(instance: Instance, jobs: Sequence[Job]) -> Floats:
-    """Energy, network and carbon, one above the other. What changes over time counts as 0."""
+    """The costs of energy, network and carbon, stacked. What changes over time counts as 0."""
     sites, is_money = instance.sites, instance.minimise == "cost"
     rates = np.array([[term.rate or 0.0 for term in terms(instance, site)] for site in sites])
     energy, carbon = (field(jobs, "workload")[:, None] * rate for rate in rates.reshape(-1, 2).T)
@@ -68,7 +68,7 @@ def fixed_costs(instance: Instance, jobs: Sequence[Job]) -> Floats:
 
 
 def site_cores(instance: Instance) -> Ints:
-    """An undivided site has one."""
+    """Each site's number of cores, which is 1 if it is undivided."""
     return np.array([site.cores or 1 for site in instance.sites], dtype=np.int64)
 
 

@@ -1,4 +1,4 @@
-"""Keeps Ctrl-C from striking in the middle of a step, so that no work is lost."""
+"""Defers Ctrl-C until a step has ended, so that no work is lost."""
 
 import signal
 import threading
@@ -10,7 +10,7 @@ from asco.core.budget import Budget
 
 @contextmanager
 def holding_ctrl_c(budget: Budget | None = None) -> Iterator[None]:
-    """The first Ctrl-C ends the budget, and a second raises as usual. With no budget, none does."""
+    """Within the block, the first Ctrl-C only ends the budget. Without one, all are ignored."""
     is_ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
     if not is_ours or threading.current_thread() is not threading.main_thread():
         yield

@@ -13,7 +13,7 @@ import numpy as np
 
 from asco.core.arrays import Floats, Ints, Mask
 from asco.core.clock import Clock
-from asco.core.costs import grain_of, is_telling
+from asco.core.costs import grain_of, is_above_rounding
 from asco.core.curves import Curves
 from asco.core.figures import (
     allowed_sites,
@@ -34,6 +34,8 @@ _MOST_PARTS = 1_000_000
 _PROHIBITIVE = 1e4  # Times the mean rate that is paid.
 _NETWORK = ("price_in", "price_out")
 _WINDOW_NOISE = 2e-15
+_FEW_SLOTS = 60_000  # So many can be priced thousands of times in a second or two.
+_MOST_RESOURCE_SLOTS = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,12 +60,12 @@ class OptionTable:
     compute: Ints
     cores: Ints
     cost: Floats
-    """With a tariff, the least that the option can cost: a bound, as long as it has no times."""
+    """Each option's cost or, under a tariff, the least that it can cost at any time."""
     tariff: Tariff | None = None
     fixed_sites: bool = False
     """Whether the question gives each job's site."""
     cost_grain: float = 0.0
-    """See `costs`. In the paper's problem it is sought only where some cost is negative."""
+    """A divisor of all totals (see `costs`). In the paper's problem, 0 unless a cost is below 0."""
 
     def __len__(self) -> int:
         return len(self.job)
@@ -75,6 +77,33 @@ class OptionTable:
     @property
     def site_count(self) -> int:
         return len(self.capacity)
+
+    @property
+    def resource_capacity(self) -> Ints:
+        """The capacity of each resource: the processors, then the uplinks, then the downlinks."""
+        return np.append(self.capacity, np.ones(2 * self.site_count, np.int64))
+
+    @property
+    def ports(self) -> tuple[Ints, Ints]:
+        """The numbers of each option's uplink and downlink among the resources."""
+        return self.site_count + self.home[self.job], 2 * self.site_count + self.site
+
+    @property
+    def window(self) -> tuple[Ints, Ints]:
+        """The release and the due tick of each option's job."""
+        return self.release[self.job], self.due[self.job]
+
+    @cached_property
+    def window_slots(self) -> float:
+        """The slots in all options' windows; infinite if time is continuous or too long."""
+        if self.clock.continuous or not len(self):
+            return math.inf
+        is_long = 3 * self.site_count * int(self.due[self.job].max()) > _MOST_RESOURCE_SLOTS
+        return math.inf if is_long else float((self.due - self.release)[self.job].sum())
+
+    @property
+    def has_few_slots(self) -> bool:
+        return self.window_slots <= _FEW_SLOTS
 
     @cached_property
     def is_divided(self) -> bool:
@@ -90,12 +119,12 @@ class OptionTable:
         return self.weight_of(self.placeable)
 
     def weight_of(self, jobs: Collection[int] | Ints) -> int:
-        """How much these jobs, or those of a plan, count."""
+        """The total weight of these jobs, or of those of a plan."""
         return int(self.weight[list(jobs)].sum()) if self.is_weighted else len(jobs)
 
     @cached_property
     def load(self) -> Ints:
-        """By option: its compute as ticks of the whole processor, rounded down."""
+        """Each option's compute as ticks of the whole processor, rounded down."""
         if not self.is_divided:
             return self.compute
         return share_of_ticks(self.compute, self.cores, self.capacity[self.site])
@@ -262,7 +291,7 @@ def build_options(
 
 
 def _in_fewest_cores(capacity: Ints, site: Ints, cores: Ints) -> tuple[Ints, Ints]:
-    """The same choices of jobs that can run at once. Where no two can, the site is undivided."""
+    """Capacities and cores in the least numbers by which the same jobs can run at once."""
     if not (capacity > 1).any():
         return capacity, cores
     fewest, unit = capacity.copy(), np.zeros_like(capacity)
@@ -294,7 +323,7 @@ def _with_tariff(instance: Instance, table: OptionTable, until: float) -> Option
 
 
 def _fits_alone(times: Floats, arrival: Floats, deadline: Floats) -> Mask:
-    """In continuous time, and in floats: in ticks, a very short job would fit any window."""
+    """Whether each time fits its window. This uses floats, as a tiny job may have 0 ticks."""
     noise = 2 * np.spacing(np.maximum(np.abs(arrival), np.abs(deadline)))
     window: Floats = (deadline - arrival) * (1 + _WINDOW_NOISE) + noise
     return times <= window[:, None]
@@ -323,13 +352,13 @@ def _cost_grain(instance: Instance, table: OptionTable) -> float:
     grain, turnover = math.inf, 0.0
     for parts, most in _cost_parts(instance, table):
         turnover += most
-        if not is_telling(grain := min(grain, grain_of(parts)), turnover):
+        if not is_above_rounding(grain := min(grain, grain_of(parts)), turnover):
             return 0.0
     return grain if grain < math.inf else 0.0
 
 
 def _cost_parts(instance: Instance, table: OptionTable) -> Iterator[tuple[Floats, float]]:
-    """What costs are sums of, which may cancel to mere noise; and the most that it adds up to."""
+    """Yields groups of the terms that costs add up, each with the most that it can total."""
     if (tariff := table.tariff) is None and varies(instance):
         yield table.cost, float(np.abs(table.cost).sum())
     elif tariff is not None:

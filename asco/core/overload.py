@@ -1,4 +1,4 @@
-"""Whether one resource can serve a set of demands, were it free to preempt them."""
+"""Finds the most overloaded interval of one resource, by preemptive earliest deadline first."""
 
 from collections.abc import Sequence
 from heapq import heappop, heappush, heapreplace
@@ -9,7 +9,7 @@ Demand = tuple[int, int, int, int]
 
 
 class Overload(NamedTuple):
-    """These demands lie within one interval, and need `excess` ticks more than it has."""
+    """Demands that lie within one interval, and need `excess` ticks more than it has."""
 
     excess: int
     demands: list[Demand]

@@ -28,7 +28,7 @@ def report_contradiction(what: str) -> None:
 
 
 class PlacementProof(NamedTuple):
-    """A schedule with the `needed` jobs costs at least `base`, plus `each` for all its jobs."""
+    """A bound on any schedule that has the `needed` jobs: `base`, plus `each[j]` for its jobs j."""
 
     base: float
     each: Floats
@@ -42,18 +42,18 @@ class PlacementProof(NamedTuple):
 
 
 class Proofs:
-    """Jobs count by weight. Each `prove` says whether it added anything.
+    """An upper bound on the weight admitted, and a lower bound on the cost of each weight.
 
-    Bounds are kept at some `counts`: all of them where weights are 1, and otherwise also each one
-    that a proof or a schedule has had. Once a schedule contradicts a proof, all are withdrawn, and
-    no more are believed.
+    Costs are bounded at the weights in `counts`: the running totals of the cheapest jobs, and each
+    weight that a proof or a schedule has had. Each `prove` says whether it added anything. Once a
+    schedule contradicts a proof, all are withdrawn, and no more are believed.
     """
 
     def __init__(self, table: OptionTable) -> None:
         self._table, self._grain = table, table.cost_grain
         self._least, jobs = table.least_per_job(table.cost), table.placeable
         self.cheapest = Totals(self._least[jobs], table.weight[jobs], self._grain)
-        """For the bounds that need no solver: each job alone at its cheapest site."""
+        """The totals if each job ran alone at its cheapest site, which need no solver."""
         self.admitted_bound = table.placeable_weight
         self.counts = self.cheapest.counts
         self.lower = self.cheapest.bound(self.counts)
@@ -63,7 +63,7 @@ class Proofs:
         self._ceiling = np.full(len(self.counts), math.inf)
 
     def cost_bound(self, count: int) -> float:
-        """No schedule of at least `count` jobs costs less."""
+        """A lower bound on the cost of any schedule of at least this weight."""
         if count > self.counts.item(-1):
             return math.inf
         at = self.counts.searchsorted(count, "right") - 1 if self._table.is_weighted else count
@@ -73,14 +73,14 @@ class Proofs:
         return raised(bound, self._grain)
 
     def placement_bound(self, jobs: list[int]) -> float:
-        """No schedule of exactly these jobs costs less."""
+        """A lower bound on the cost of any schedule of exactly these jobs."""
         count = self._table.weight_of(jobs)
         bounds = [total(self._least[jobs].tolist(), self._grain), self.cost_bound(count)]
         bounds += (placement.bound(jobs) for placement in self._placements)
         return raised(max(bounds), self._grain)
 
     def prove_placement(self, placement: PlacementProof, jobs: list[int]) -> bool:
-        """Only a few are kept: those that say most of these jobs."""
+        """Record a placement proof. Only the few that are strongest for these jobs are kept."""
         before = self.placement_bound(jobs)
         if not self.are_withdrawn:
             self._placements.append(placement)
@@ -109,14 +109,14 @@ class Proofs:
         return self.prove_costs(np.where(self.counts < at_least, -math.inf, bound))
 
     def prove_costs(self, bounds: Floats) -> bool:
-        """A bound for each of `counts`."""
+        """Record a lower bound on the cost for each weight in `counts`."""
         if is_new := bool((bounds > self.lower).any()) and not self.are_withdrawn:
             self.lower = np.maximum(self.lower, bounds)
             self._check()
         return is_new
 
     def witness(self, jobs: Sequence[int], costs: Sequence[float] | Floats) -> None:
-        """Take note of a valid schedule, given its jobs and the cost of each."""
+        """Hold all proofs, now and later, against a valid schedule with these jobs and costs."""
         each = np.array(costs, dtype=np.float64)
         totals = Totals(each, self._table.weight[list(jobs)], self._grain)
         self._keep_at(count := totals.counts.item(-1))

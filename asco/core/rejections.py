@@ -15,7 +15,7 @@ from asco.problem.units import cores
 
 
 def rejections(search: Search, assignment: Mapping[str, str] | None) -> Iterator[Rejection]:
-    """With no schedule at all, only the jobs that fit nowhere are listed."""
+    """Yields each rejected job with its reason. Without a schedule, only those that fit nowhere."""
     placeable = set(search.table.placeable.tolist())
     crowded_out = _crowded_out(search)
     for index, job in enumerate(search.instance.jobs):

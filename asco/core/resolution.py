@@ -24,7 +24,7 @@ _MOST_OF_PHASE, _MOST_OF_WINDOW = 1e-5, 1e-10
 
 
 class Lengths(NamedTuple):
-    """By job: its shortest phase that takes time (infinite if none does), and its longest run."""
+    """Each job's shortest phase that takes time (infinite if none does), and longest run."""
 
     shortest: Floats
     longest: Floats
@@ -61,7 +61,7 @@ def choose_clock(
 
 
 def unresolved(instance: Instance, name: str, trouble: str) -> InputError:
-    """The refusal for a job whose fit is lost in rounding. It names the job that stretches time."""
+    """The error for a job whose fit is lost in rounding. It names the job that is farthest off."""
     near = instance.jobs[instance.job_index[name]].arrival
     work = (job for job in instance.jobs if job.workload or job.data or job.runtimes)
     far = max(work, key=lambda job: max(abs(job.arrival - near), abs(job.deadline - near)))
@@ -113,7 +113,7 @@ def _within_useful_laps(
 def _refined(
     instance: Instance, clock: Clock, arrival: Floats, deadline: Floats, shortest: Floats
 ) -> Clock:
-    """Up to a thousand times finer, where the span is vast beside some job."""
+    """The clock, made up to a thousand times finer if some job is tiny beside the span."""
     window, end = deadline - arrival, float(deadline.max())
     wanted = np.minimum(_WANTED_OF_PHASE * shortest, _WANTED_OF_WINDOW * window / len(window))
     wanted_tick = wanted[shortest < np.inf].min(initial=np.inf)

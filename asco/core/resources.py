@@ -29,7 +29,7 @@ class Resource:
     capacity: int
 
     def number(self, site_count: int) -> int:
-        """Processors are numbered first, then uplinks, then downlinks."""
+        """Its position among the resources: the processors, then the uplinks and downlinks."""
         return get_args(Kind).index(self.kind) * site_count + self.site
 
     def select(self, positions: Ints) -> "Resource":
@@ -45,7 +45,7 @@ class Resource:
 
 def resources_of(table: OptionTable) -> list[Resource]:
     """Every resource that some option needs, with its options ascending."""
-    release, due = table.release[table.job], table.due[table.job]
+    release, due = table.window
     uses: list[tuple[Kind, Ints, Ints, Ints, Ints]] = [
         ("processor", table.site, release + table.transfer, due, table.compute),
         ("uplink", table.home[table.job], release, due - table.compute, table.transfer),

@@ -8,7 +8,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from asco.core.arrays import Ints
 from asco.core.budget import Budget
@@ -38,7 +38,7 @@ class Settings:
 
 
 class Search(Budget):
-    """`required` is the least number of jobs to admit at least cost; None asks for the most.
+    """One solve in progress. It asks for the least cost of `required` jobs, or if None the most.
 
     Here and in all methods, jobs count by their weight.
     """
@@ -62,7 +62,7 @@ class Search(Budget):
         """Whether the method is exact. A heuristic claims no bounds, however plain."""
         self.proofs = Proofs(table)
         self.earlier_plans = deque[Plan](maxlen=_EARLIER_PLANS_KEPT)
-        """The latest that were the best, to fall back on should the best be invalid."""
+        """The best plans before this one, which replace it if it turns out invalid."""
         self.faults = 0
         self.callback_error: Exception | None = None
         self.offer({})
@@ -91,7 +91,7 @@ class Search(Budget):
 
     @property
     def placement_bound(self) -> float:
-        """No schedule of the very jobs of the best plan costs less."""
+        """A lower bound on the cost of any schedule of exactly the best plan's jobs."""
         return self._up_to_cost(self.proofs.placement_bound(list(self.plan or ())))
 
     @property
@@ -159,9 +159,9 @@ class Search(Budget):
         """Record that no schedule of `at_least` jobs or more costs less than `bound`."""
         self._tell(self.proofs.prove_cost(at_least, bound))
 
-    def prove_cost_line(self, base: float, per_job: float) -> None:
-        """Record that any schedule of k jobs costs at least `base + per_job * k` (per_job >= 0)."""
-        self._tell(self.proofs.prove_costs(base + per_job * self.proofs.counts))
+    def prove_cost_line(self, base: float, per_weight: float) -> None:
+        """Record that a weight of k costs at least `base + per_weight * k`, with a slope >= 0."""
+        self._tell(self.proofs.prove_costs(base + per_weight * self.proofs.counts))
 
     def prove_placement(self, proof: PlacementProof) -> None:
         jobs = list(self.plan or ())
@@ -197,26 +197,10 @@ class Search(Budget):
 
 
 def _drop_dearest(costs: dict[int, float], weight: Ints, spare: int) -> int:
-    """Drops jobs that count at most `spare` together, and says how much they count."""
+    """Drops the dearest jobs, up to a weight of `spare`, and returns the weight dropped."""
     left = spare
     for job in sorted(costs, key=lambda job: costs[job] / weight.item(job))[::-1]:
         if costs[job] > 0 and weight.item(job) <= left:
             left -= weight.item(job)
             del costs[job]
     return spare - left
-
-
-class SideSearch(Search):
-    """A search on one thread that serves another, and ends when that does."""
-
-    def __init__(
-        self, main: Search, table: OptionTable, required: int | None, gap_limit: float = 0.0
-    ) -> None:
-        self._main = main
-        settings = replace(main.settings, progress=None, gap_limit=gap_limit, threads=1)
-        super().__init__(main.instance, table, required, settings)
-        self.proves, self.solvers = True, main.solvers
-
-    def remaining(self) -> float:
-        self._main.interrupted |= self.interrupted
-        return min(super().remaining(), self._main.remaining())

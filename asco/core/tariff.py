@@ -32,7 +32,7 @@ class Tariff:
         return replace(self, curve=self.curve[rows], base=self.base[rows], draw=self.draw[rows])
 
     def of_pieces(self, option: Ints, start: Ints, end: Ints) -> Floats:
-        """What computing from each start to each end adds to its option's base."""
+        """The cost, beyond the base, of each option computing from its start to its end."""
         return self.draw[option] * self.curves.sums(self.curve[option], start, end)
 
 

@@ -22,7 +22,7 @@ _ADMISSION_SHARE = 0.8
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Stage:
-    """Minimise `objective` over the first columns, with `least` to `most` jobs by weight."""
+    """One solve: minimise `objective` over the first columns, for a weight of `least` to `most`."""
 
     objective: Ints
     least: int

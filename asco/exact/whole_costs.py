@@ -25,17 +25,17 @@ _FINEST_EXPONENT = -300
 
 @dataclass(frozen=True, eq=False)
 class WholeCosts:
-    """A schedule that matters costs at least its `units * 10 ** exponent`, less `doubt`."""
+    """A schedule that matters costs at least its `units * 10 ** exponent`, less `allowance`."""
 
     units: Ints
     exponent: int
-    doubt: float = 0.0
+    allowance: float = 0.0
 
     def cost(self, units: float) -> float:
         """A bound in units as a bound on cost."""
         if self.exponent < 0:
-            return float(units / 10.0**-self.exponent) - self.doubt
-        return float(units * 10.0**self.exponent) - self.doubt
+            return float(units / 10.0**-self.exponent) - self.allowance
+        return float(units * 10.0**self.exponent) - self.allowance
 
 
 def whole_costs(

@@ -1,1 +1,1 @@
-"""One model a file: each builds variables and rows, and reads a schedule back."""
+"""The models, as variables and rows that no solver owns."""

@@ -15,9 +15,9 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from asco.core.arrays import Ints
-from asco.core.lanes import Lane
 from asco.core.options import OptionTable
 from asco.core.plan import Piece, Plan, Run
+from asco.core.profiles import Profile
 
 _LARGEST_SUM = 2.0**62
 _OPTIONS_PER_CHECK = 256
@@ -33,13 +33,12 @@ def fits(table: OptionTable) -> bool:
 
 
 class Intervals:
-    """The model of a table that `fits`. It has no objective and no row on the number of jobs.
+    """The interval model of a table that `fits`, with no objective and no row on the weight.
 
     Every job in `required` must be admitted. If `stop` comes true while the model is built,
     `is_complete` is false and the model must not be solved.
 
-    `busy` is time that other jobs hold, by resource: the sites' processors are numbered first,
-    then their uplinks, then their downlinks.
+    `busy` is the time that other jobs hold, by the number of the resource.
     """
 
     def __init__(
@@ -48,7 +47,7 @@ class Intervals:
         required: Iterable[int] = (),
         stop: Callable[[], bool] = lambda: False,
         *,
-        busy: Mapping[int, Lane] | None = None,
+        busy: Mapping[int, Profile] | None = None,
     ) -> None:
         self.table = table
         self.model = cp_model.CpModel()
@@ -62,15 +61,11 @@ class Intervals:
         self.is_complete = self._add_phases(busy or {}, stop)
         for job in table.placeable.tolist():
             self.model.add_at_most_one(self.choices(job))
-        self.require(required)
+        for job in required:
+            self.model.add_bool_or(self.choices(job))
 
     def choices(self, job: int) -> list[cp_model.IntVar]:
         return self.chosen[self.table.first[job] : self.table.first[job + 1]]
-
-    def require(self, jobs: Iterable[int]) -> None:
-        """Demand that each of these jobs is admitted."""
-        for job in jobs:
-            self.model.add_bool_or(self.choices(job))
 
     def values(self, plan: Plan) -> Ints:
         """A plan as the values of all variables, less the jobs whose option is not in the table.
@@ -103,16 +98,15 @@ class Intervals:
             for option in np.flatnonzero(values[: len(table)]).tolist()
         }
 
-    def _add_phases(self, busy: Mapping[int, Lane], stop: Callable[[], bool]) -> bool:
+    def _add_phases(self, busy: Mapping[int, Profile], stop: Callable[[], bool]) -> bool:
         table, model = self.table, self.model
         users: dict[int, list[_Held]] = defaultdict(list)
-        homes, sites = table.home[table.job].tolist(), table.site.tolist()
+        ports, sites = np.column_stack(table.ports).tolist(), table.site.tolist()
         for option, slack in enumerate(self._slack.tolist()):
             if option % _OPTIONS_PER_CHECK == 0 and stop():
                 return False
-            ports = (table.site_count + homes[option], 2 * table.site_count + sites[option])
             delays = []
-            for phase, resources in enumerate((ports, (sites[option],))):
+            for phase, resources in enumerate((ports[option], [sites[option]])):
                 if length := int(self._lengths[option, phase]):
                     delays.append(delay := model.new_int_var(0, slack, ""))
                     self._delay[option, phase] = delay.index
@@ -131,7 +125,7 @@ class Intervals:
 
 
 def _limit(model: cp_model.CpModel, held: list[_Held], capacity: int) -> None:
-    """Those that hold most of the resource exclude each other, which CP-SAT sees better alone."""
+    """Adds a cumulative constraint, and no overlap among those that hold over half the cores."""
     wide = [interval for interval, cores in held if 2 * cores > capacity]
     model.add_no_overlap(wide)
     if len(wide) < len(held):

@@ -15,9 +15,9 @@ import numpy as np
 from asco.core.arrays import Floats, Ints
 from asco.core.options import OptionTable, share_of_ticks
 from asco.core.overload import worst_overload
-from asco.core.resources import Resource, resources_of
-from asco.formulations.crowding import Interval, crowded_intervals, forced_work
-from asco.formulations.widths import views
+from asco.core.resources import Resource
+from asco.formulations.dual_feasible import resources_with_copies
+from asco.formulations.energetic import Interval, forced_work, overloaded_intervals
 from asco.solvers.trust import MARGIN
 
 _LARGEST_LIMIT = 2_000_000
@@ -28,7 +28,7 @@ _LARGEST_PRODUCT = 2**62
 
 
 class Row(NamedTuple):
-    """The chosen among these options weigh at most `limit` together. Weights are above 0."""
+    """The inequality: sum of `weight[k] * x[option[k]]` <= `limit`. Weights are above 0."""
 
     option: Ints
     weight: Ints
@@ -40,19 +40,18 @@ class LoadModel:
 
     def __init__(self, table: OptionTable, stop: Callable[[], bool] = lambda: False) -> None:
         self.table, self._stop = table, stop
-        self.resources = resources_of(table)
-        self.resources += [view for resource in self.resources for view in views(resource)]
+        self.resources = resources_with_copies(table)
         self.rows: list[Row] = []
         self._known: set[tuple[Resource, Interval]] = set()
 
     def whole(self, options: Ints | list[int]) -> Floats:
-        """A choice as shares: all of each of these options, and none of any other."""
+        """The vector x that is 1 for these options and 0 for all others."""
         share = np.zeros(len(self.table))
         share[options] = 1.0
         return share
 
     def separate(self, share: Floats, above: float = 1.0) -> int:
-        """Add rows that this choice fills to more than `above`, and say how many."""
+        """Add rows that x = `share` fills to over `above` of their limit. Returns how many."""
         before = len(self.rows)
         for resource in self.resources:
             self._separate_on(resource, share[resource.option], above)
@@ -60,7 +59,7 @@ class LoadModel:
 
     def _separate_on(self, resource: Resource, share: Floats, above: float) -> None:
         if np.count_nonzero(share) > 1:
-            for interval in crowded_intervals(
+            for interval in overloaded_intervals(
                 resource, share, self.table.preemptive, above, self._stop
             ):
                 self._add_interval(resource, interval)
@@ -93,7 +92,7 @@ class LoadModel:
         return is_broken
 
     def prices(self, duals: Floats) -> tuple[Floats, float]:
-        """With each row priced at its dual: what each option pays, and what the limits earn."""
+        """For the rows A x <= b and their duals y: each option's payment y A, and y b."""
         paid, earned = np.zeros(len(self.table)), 0.0
         for index in np.flatnonzero(duals).tolist():
             row = self.rows[index]
@@ -115,14 +114,14 @@ class LoadModel:
                 self.rows.append(rounded_row(resource.option, work, end - start))
 
     def _cut_off_near_miss(self, row: Row, share: Floats) -> None:
-        """The solver may break a large row by its margin, and would do so again."""
+        """Adds a cover inequality if the row is broken by less than a solver's tolerance."""
         used = np.flatnonzero(share[row.option])
         excess = int(row.weight[used].sum()) - row.limit
         if excess <= MARGIN * max(row.limit, row.weight.max()):
             self._forbid_cover(row.option[used].tolist(), row.weight[used].tolist(), excess)
 
     def _forbid_cover(self, options: Sequence[int], weights: Sequence[int], excess: int) -> None:
-        """These options are `excess` too heavy together, and so are the heaviest of them."""
+        """Adds a minimal cover inequality, for options that exceed a limit by `excess`."""
         cover = sorted(zip(weights, options, strict=True), reverse=True)
         while cover[-1][0] < excess:
             excess -= cover.pop()[0]
@@ -146,7 +145,7 @@ class LoadModel:
 
 
 def rounded_row(option: Ints, weight: Ints, limit: int) -> Row:
-    """The row in small whole numbers. Rounding both sides down keeps it true for binaries."""
+    """The row in small whole numbers. Both sides are rounded down: a Chvátal-Gomory cut."""
     unit = 1
     while limit // unit > _LARGEST_LIMIT:
         unit *= 10
@@ -157,13 +156,13 @@ def rounded_row(option: Ints, weight: Ints, limit: int) -> Row:
 
 
 def whole_prices(prices: Floats) -> Floats:
-    """About the same ratios, in whole numbers. Any prices make a true row."""
+    """Whole prices in about the same ratios. Any prices make a valid row."""
     whole: Floats = np.rint(_WHOLE_PRICE * prices / prices.max())
     return whole
 
 
 def priced_row(option: Ints, paid: Floats, worth: float, continuous: bool) -> Row:
-    """No schedule pays more than `worth`. In slotted time the prices must have been whole."""
+    """The row: sum of `paid * x` <= `worth`. In slotted time the prices must have been whole."""
     if continuous or worth > _EXACT_FLOATS:
         # Taking off a little covers the rounding of floats.
         paid, worth = paid * (_LARGEST_LIMIT / worth) - 1e-3, _LARGEST_LIMIT

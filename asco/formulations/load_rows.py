@@ -25,13 +25,13 @@ _LONGEST_UNSCALED = 10**4
 
 
 class RowCount(NamedTuple):
-    """`rows[k]` interval rows, with `nonzeros[k]` entries, have a level of at most k."""
+    """For each level k: how many interval rows have a level of at most k, and their entries."""
 
     rows: Ints
     nonzeros: Ints
 
 
-class _Fan(NamedTuple):
+class _RowsFromStart(NamedTuple):
     """The rows whose intervals share a start. Row k holds the first `size[k]` options."""
 
     option: Ints
@@ -45,9 +45,9 @@ class _Fan(NamedTuple):
 def count_rows(table: OptionTable) -> RowCount:
     """The size of the interval rows by level, without building them."""
     rows, nonzeros = np.zeros((2, len(table) + 1), np.int64)
-    for fan in _fans(table):
-        np.add.at(rows, fan.level, 1)
-        np.add.at(nonzeros, fan.level, fan.size)
+    for group in _rows_by_start(table):
+        np.add.at(rows, group.level, 1)
+        np.add.at(nonzeros, group.level, group.size)
     return RowCount(np.cumsum(rows), np.cumsum(nonzeros))
 
 
@@ -62,14 +62,14 @@ def load_model(table: OptionTable, count: RowCount, level: int | None = None) ->
     row_start[1 : jobs + 1] = table.first[table.placeable + 1]
     column[:options] = np.arange(options)
     row, entry = jobs, options
-    for fan in _fans(table):
-        kept = fan.level <= level
-        for size, span in zip(fan.size[kept].tolist(), fan.span[kept].tolist(), strict=True):
-            room = span * fan.capacity
+    for group in _rows_by_start(table):
+        kept = group.level <= level
+        for size, span in zip(group.size[kept].tolist(), group.span[kept].tolist(), strict=True):
+            room = span * group.capacity
             is_scaled = table.clock.continuous or room >= _LONGEST_UNSCALED
             unit = 10 ** (len(str(room)) - 1) if is_scaled else 1
-            column[entry : entry + size] = fan.option[:size]
-            value[entry : entry + size] = fan.area[:size] / float(unit)
+            column[entry : entry + size] = group.option[:size]
+            value[entry : entry + size] = group.area[:size] / float(unit)
             row_upper[row] = room / unit
             row, entry = row + 1, entry + size
             row_start[row] = entry
@@ -84,7 +84,7 @@ def load_model(table: OptionTable, count: RowCount, level: int | None = None) ->
     )
 
 
-def _fans(table: OptionTable) -> Iterator[_Fan]:
+def _rows_by_start(table: OptionTable) -> Iterator[_RowsFromStart]:
     for resource in resources_of(table):
         order = np.argsort(resource.due, kind="stable")
         option, capacity = resource.option[order], resource.capacity
@@ -100,7 +100,9 @@ def _fans(table: OptionTable) -> Iterator[_Fan]:
             ends = np.flatnonzero(is_last_with_its_due & cannot_shrink & can_overload)
             if len(ends):
                 levels = _levels(position, len(ends))
-                yield _Fan(option[inside], area[inside], capacity, ends + 1, span[ends], levels)
+                yield _RowsFromStart(
+                    option[inside], area[inside], capacity, ends + 1, span[ends], levels
+                )
 
 
 def _once_a_job(job: Ints, area: Floats) -> Floats:
@@ -116,7 +118,7 @@ def _once_a_job(job: Ints, area: Floats) -> Floats:
 
 
 def _levels(position: int, count: int) -> Ints:
-    """Ranks the rows of a fan so that a subset by level covers every scale of time.
+    """Ranks the rows of one start so that a subset by level covers every scale of time.
 
     Level q or less means: among the q shortest intervals of any start, or among the q shortest
     when only every 2nd start and end are counted, or only every 4th, and so on.

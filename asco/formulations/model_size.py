@@ -74,7 +74,7 @@ def _round_numbers(least: float) -> Iterator[float]:
 
 
 def _coarsened(table: OptionTable, slot: float) -> OptionTable:
-    """About the table that this slot would give. Windows err on the wide side."""
+    """An estimate of the table that this slot would give. Windows err on the wide side."""
     ratio = table.clock.tick / slot
     window = np.floor((table.due - table.release + 2) * ratio).astype(np.int64)
     release, transfer, compute = (

@@ -38,7 +38,7 @@ def check_fits_p1(instance: Instance, table: OptionTable) -> None:
 
 
 def p1_table(table: OptionTable) -> OptionTable:
-    """The same options as P1 sees them. The load rows of this table are P1's rows."""
+    """The options with both phases on the processor. This table's load rows are P1's rows."""
     busy = table.transfer + table.compute
     return replace(table, transfer=np.zeros_like(busy), compute=busy, preemptive=True)
 

@@ -20,11 +20,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asco.core.arrays import Floats, Ints, Mask, spread
+from asco.core.arrays import Floats, Ints, Mask, overlaps, spread
 from asco.core.options import OptionTable
-from asco.core.resources import Resource, resources_of
+from asco.core.resources import Resource
+from asco.formulations.dual_feasible import resources_with_copies
 from asco.formulations.rows import Rows
-from asco.formulations.widths import views
 from asco.solvers.linear import LinearModel
 
 
@@ -38,11 +38,11 @@ class Amounts(NamedTuple):
 
 
 class Periods:
-    """The table needs a tariff. Nothing large is built until `model` is read."""
+    """The period model of a table with a tariff. Nothing large is built until `model` is read."""
 
     def __init__(self, table: OptionTable, halvings: int = 0) -> None:
         self.table, self._tariff = table, table.tariff_at(1.0)
-        self._release, self._due = table.release[table.job], table.due[table.job]
+        self._release, self._due = table.window
         points: Ints = self._tariff.curves.on(np.append(self._release, self._due)).points
         for _ in range(halvings):
             points = np.union1d(points, points[:-1] + np.diff(points) // 2)
@@ -53,44 +53,38 @@ class Periods:
 
     @cached_property
     def size(self) -> int:
-        """About as many non-zeros as the model has."""
+        """An estimate of the model's non-zeros."""
         table = self.table
         reach = self.points.searchsorted(self._due) - self.points.searchsorted(self._release)
         covered = reach * table.compute / np.maximum(self._due - self._release, 1)
-        return int(
-            reach @ (4 + 12 * (table.transfer > 0) + (0 if table.preemptive else 8 + 8 * covered))
-        )
+        each = 4 + 12 * (table.transfer > 0) + (0 if table.preemptive else 8 + 8 * covered)
+        return int(reach @ each)
 
     @cached_property
     def model(self) -> LinearModel:
-        """It has no rows on jobs: the load model's go with it."""
+        """The model, without rows on jobs. Those come from the load model."""
         table = self.table
         self._columns(len(table), whole=True)
         self.transfer = self._amounts(self._release, self._due - table.compute, table.transfer)
         self.compute = self._amounts(self._release + table.transfer, self._due, table.compute)
         self._add_hand_overs()
-        resources = resources_of(table)
-        resources += [view for resource in resources for view in views(resource)]
+        resources = resources_with_copies(table)
         for resource in resources:
             own = self.compute if resource.kind == "processor" else self.transfer
-            self._limit(
-                resource, own.option, own.period, own.column, own.most / self._spans[own.period]
-            )
+            share = own.most / self._spans[own.period]
+            self._limit(resource, own.option, own.period, own.column, share)
         if not table.preemptive:
             self._add_stretches([own for own in resources if own.kind == "processor"])
         elif table.is_divided:
             self._add_cliques()
         is_whole = np.concatenate(self._is_whole)
         # Rows hold the amounts to 1, so that a margin on the rows loosens them too.
-        return replace(
-            self._rows.binary_model(len(is_whole)),
-            upper=np.where(is_whole, 1.0, 2.0),
-            integer=is_whole,
-        )
+        upper = np.where(is_whole, 1.0, 2.0)
+        return replace(self._rows.binary_model(len(is_whole)), upper=upper, integer=is_whole)
 
     @property
     def costs(self) -> Floats:
-        """By column."""
+        """The cost of each column."""
         costs, own, tariff = np.zeros(len(self.model.upper)), self.compute, self._tariff
         rates = tariff.curves.on(self.points).rates[tariff.curve[own.option], own.period]
         costs[: len(self.table)] = tariff.base
@@ -103,13 +97,8 @@ class Periods:
         return np.arange(first, first + count)
 
     def _amounts(self, start: Ints, end: Ints, length: Ints) -> Amounts:
-        points, rows, users = self.points, self._rows, np.flatnonzero(length)
-        first = points.searchsorted(start, "right") - 1
-        option, step = spread((points.searchsorted(end) - first) * (length > 0))
-        period = first[option] + step
-        room = np.minimum(end[option], points[period + 1]) - np.maximum(
-            start[option], points[period]
-        )
+        rows, users = self._rows, np.flatnonzero(length)
+        option, period, room = overlaps(self.points, start, np.where(length, end, start))
         most = np.minimum(room, length[option]).astype(np.float64)
         column, totals = self._columns(len(option), False), rows.new(len(users), lower=0, upper=0)
         rows.put(totals, users, -1)
@@ -117,7 +106,7 @@ class Periods:
         return Amounts(option, period, most, column)
 
     def _add_hand_overs(self) -> None:
-        """h has a column for each period in which an option could do both."""
+        """Adds h and its rows, for each period in which an option could do both phases."""
         rows, sent, done, periods = self._rows, self.transfer, self.compute, len(self._spans)
         sends, computes = (own.option * periods + own.period for own in (sent, done))
         _, in_sent, in_done = np.intersect1d(
@@ -137,10 +126,7 @@ class Periods:
             rows.put(both, own.column[at], own.most[at] / span)
 
     def _add_cliques(self) -> None:
-        """Rows by which a job takes turns with the jobs of over half the cores that exclude it.
-
-        Core-time misses that, since it lets the job run beside itself.
-        """
+        """Adds clique rows: a job and those of over half the cores that exclude it take turns."""
         table, done = self.table, self.compute
         cores, room = table.cores[done.option], table.capacity[table.site[done.option]]
         place = table.site[done.option] * len(self._spans) + done.period
@@ -158,12 +144,10 @@ class Periods:
             self._rows.put(at, done.column[amounts], share[amounts])
 
     def _add_stretches(self, processors: list[Resource]) -> None:
-        """A stretch has a column, and one for each of its ends, which share it."""
+        """Adds a binary for each stretch, which is split among its first and its last start."""
         rows, points, done, length = self._rows, self.points, self.compute, self.table.compute
-        first, last = (
-            (self._release + self.table.transfer)[done.option],
-            (self._due - length)[done.option],
-        )
+        first = (self._release + self.table.transfer)[done.option]
+        last = (self._due - length)[done.option]
         meeting = [points[done.period], points[done.period + 1] - length[done.option]]
         starts = np.concatenate([np.clip(at, first, last) for at in meeting])
         option, start = np.unique(np.stack([np.tile(done.option, 2), starts]), axis=1)
@@ -177,13 +161,7 @@ class Periods:
         own_first = np.cumsum(counts := np.bincount(done.option))[option] - counts[option]
         for begin in ends:
             rows.put(shared, column := self._columns(len(option), False), 1)
-            end = begin + length[option]
-            period = np.searchsorted(points, begin, "right") - 1
-            stretch, step = spread(points.searchsorted(end) - period)
-            period = period[stretch] + step
-            inside = np.minimum(end[stretch], points[period + 1]) - np.maximum(
-                begin[stretch], points[period]
-            )
+            stretch, period, inside = overlaps(points, begin, begin + length[option])
             cell = own_first[stretch] + period - done.period[own_first[stretch]]
             rows.put(amounts[cell], column[stretch], inside / done.most[cell])
         users = np.unique(option)
@@ -192,19 +170,14 @@ class Periods:
         # A start counts to the stretch that it opens. The piece then runs just before these points.
         point = points.searchsorted(ends[0], "right")
         stretch, step = spread(points.searchsorted(ends[1] + length[option]) - point)
+        crossing = option[stretch], point[stretch] + step, chosen[stretch], np.ones(len(step))
         for processor in processors:
-            self._limit(
-                processor,
-                option[stretch],
-                point[stretch] + step,
-                chosen[stretch],
-                np.ones(len(step)),
-            )
+            self._limit(processor, *crossing)
 
     def _limit(
         self, resource: Resource, option: Ints, place: Ints, column: Ints, share: Floats
     ) -> None:
-        """A row for each place. Each column takes that share of its option's cores there."""
+        """Adds a capacity row for each place, in which a column holds a `share` of its cores."""
         cores = np.zeros(len(self.table))
         cores[resource.option] = resource.cores / resource.capacity
         used = np.flatnonzero(cores[option])

@@ -9,7 +9,7 @@ from asco.solvers.linear import LinearModel
 
 
 class Rows:
-    """Rows are numbered as they are made; entries may be put into them in any order."""
+    """Rows under construction, numbered as they are made. Entries may come in any order."""
 
     def __init__(self) -> None:
         self._count = 0

@@ -106,7 +106,7 @@ class TimeIndexed:
 
     @cached_property
     def costs(self) -> Floats:
-        """By column. The chosen columns' costs add up to the schedule's."""
+        """The cost of each column."""
         table, costs = self.table, np.zeros(self.column_count)
         costs[: len(table)] = table.cost if table.tariff is None else table.tariff.base
         if table.tariff is not None:

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from asco.core.lanes import empty_lane
 from asco.core.options import OptionTable
 from asco.core.plan import Plan, Run
+from asco.core.profiles import book_earliest, empty_profile
 from asco.core.search import Search
-from asco.core.timeline import pieces_of
 
 
 def run(search: Search) -> None:
@@ -31,14 +30,13 @@ def first_come_first_served(table: OptionTable) -> Plan:
     at_home = table.select(table.site == table.home[table.job])
     columns = at_home.job, at_home.site, at_home.compute, at_home.cores
     queue = sorted(np.column_stack(columns).tolist(), key=lambda q: (release[q[0]], due[q[0]], q))
-    lanes = [empty_lane(capacity) for capacity in table.capacity.tolist()]
+    profiles = [empty_profile(capacity) for capacity in table.capacity.tolist()]
     latest_start: dict[int, int] = {}
     plan: Plan = {}
     for job, site, length, cores in queue:
         start = max(release[job], latest_start.get(site, release[job]))
         if not length:
             plan[job] = Run(site, (), ())
-        elif edges := lanes[site].earliest(start, due[job], length, cores, in_pieces=False):
-            plan[job], latest_start[site] = Run(site, (), pieces_of(edges)), edges[0]
-            lanes[site].add(edges, cores)
+        elif pieces := book_earliest([profiles[site]], start, due[job], length, cores, False):
+            plan[job], latest_start[site] = Run(site, (), pieces), pieces[0][0]
     return plan

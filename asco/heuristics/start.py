@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from asco.core.lanes import empty_lane
 from asco.core.options import OptionTable
 from asco.core.plan import Piece, Plan, Run, merged, options_in
+from asco.core.profiles import book_earliest, empty_profile
 from asco.core.search import Search
 from asco.errors import InputError
-from asco.heuristics.board import Board
+from asco.heuristics.solution import WorkingSolution
 from asco.problem.instance import Instance
 from asco.problem.result import Placement, Result
 from asco.problem.verifier import is_coarser, placement_costs, verify
@@ -63,11 +63,11 @@ def starting_plan(
     plan = max(_laid(table, wanted, early=False), _laid(table, wanted, early=True), key=len)
     if len(plan) == len(wanted):
         return plan
-    board = Board(table.untimed)
-    board.adopt(plan)
+    solution = WorkingSolution(table.untimed)
+    solution.adopt(plan)
     for job in sorted(wanted.keys() - plan.keys()):
-        board.insert(options[job], _TRIES)
-    return board.plan()
+        solution.insert(options[job], _TRIES)
+    return solution.plan()
 
 
 def _in_ticks(
@@ -96,7 +96,7 @@ def _laid(table: OptionTable, wanted: Plan, early: bool) -> Plan:
         queue += [(max(start, last_transfer), 1, job, end - start) for start, end in run.compute]
     ready, due = table.release.tolist(), table.due.tolist()
     cores = dict(zip(wanted, table.cores[options_in(table, wanted)].tolist(), strict=True))
-    processors = [empty_lane(capacity) for capacity in table.capacity.tolist()]
+    processors = [empty_profile(capacity) for capacity in table.capacity.tolist()]
     free: dict[tuple[str, int], int] = {}
     pieces: dict[tuple[int, int], list[Piece]] = defaultdict(list)
     for place, phase, job, length in sorted(queue):
@@ -106,9 +106,8 @@ def _laid(table: OptionTable, wanted: Plan, early: bool) -> Plan:
         if not early:
             start = max(start, min(place, due[job] - length))
         if phase:
-            edges = processors[site].earliest(start, due[job], length, cores[job], in_pieces=False)
-            processors[site].add(edges or (), cores[job])
-            start = edges[0] if edges else due[job]
+            found = book_earliest([processors[site]], start, due[job], length, cores[job], False)
+            start = found[0][0] if found else due[job]
         ready[job] = start + length
         if ready[job] <= due[job]:
             free.update(dict.fromkeys(needs, ready[job]))

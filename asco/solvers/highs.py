@@ -25,9 +25,10 @@ _LEAN = {"mip_heuristic_run_feasibility_jump": False, "mip_find_analytic_centre"
 Solution = TypeVar("Solution")
 Vector = tuple[Ints, Floats]
 """A row or a column: its positions and its values."""
+NO_ENTRIES: Vector = np.empty(0, np.int64), np.empty(0)
 
 
-class Outcome(NamedTuple):
+class MipOutcome(NamedTuple):
     """The best solution found, if any, and a lower bound: infinite when there is no solution."""
 
     values: Floats | None
@@ -35,7 +36,7 @@ class Outcome(NamedTuple):
     finished: bool
 
 
-_NOTHING = Outcome(None, -math.inf, False)
+_NOTHING = MipOutcome(None, -math.inf, False)
 
 
 class LinearProgram:
@@ -113,7 +114,7 @@ def solve_integer(
     start: Floats | None = None,
     watcher: Watcher[Floats] | None = None,
     options: Mapping[str, float | bool] | None = None,
-) -> Outcome:
+) -> MipOutcome:
     """Minimise to within the absolute `gap`. `options` are HiGHS's own.
 
     Bounds are true, but a solution may break a large row by a little: see `trust`.
@@ -183,16 +184,16 @@ class _IntegerRun:
             event.data_in.setSolution(self._given.pop())
 
 
-def _outcome(highs: highspy.Highs) -> Outcome:
+def _outcome(highs: highspy.Highs) -> MipOutcome:
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _Status.kInfeasible:
-        return Outcome(None, math.inf, True)
+        return MipOutcome(None, math.inf, True)
     if status != _Status.kOptimal and status not in _STOPPED:
         return _NOTHING
     solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
     values = np.array(highs.getSolution().col_value) if solved else None
     bound = info.mip_dual_bound if info.mip_dual_bound < math.inf else -math.inf
-    return Outcome(values, bound, status == _Status.kOptimal)
+    return MipOutcome(values, bound, status == _Status.kOptimal)
 
 
 class _Stop:

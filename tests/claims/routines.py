@@ -14,32 +14,35 @@ import numpy as np
 
 from asco.analysis.fit.flow import overloaded_sites
 from asco.analysis.fit.overloads import overloaded_interval
+from asco.bounds.configurations import Conflict
+from asco.bounds.knapsacks.relaxation import KnapsackRelaxation
+from asco.bounds.lagrangian.relaxation import LagrangianRelaxation
+from asco.bounds.linear import LinearRelaxation
 from asco.core.figures import cores_held, site_cores
 from asco.core.plan import cost_of, options_in
 from asco.core.resources import resources_of
-from asco.core.slots import FEW_SLOTS, option_slots
 from asco.exact import cpsat
 from asco.exact.auto import branch_and_bound as branching
-from asco.exact.auto.bounds import largest
-from asco.exact.auto.bounds.homes import Homes
-from asco.exact.auto.bounds.patterns import refute_by_patterns
-from asco.exact.auto.cuts.conflict import forbid_conflict, smallest_conflict
-from asco.exact.auto.cuts.handover import HandoverCut
-from asco.exact.auto.cuts.packing import PackingCut, alone, no_easier
-from asco.exact.auto.cuts.time_prices import TimePriceCut
-from asco.exact.auto.goal import LeastCost, MostJobs, Placement
-from asco.exact.auto.master import Core, Master, core_by_regret
-from asco.exact.auto.search.full_model import FullModel
+from asco.exact.auto import largest_jobs as largest
+from asco.exact.auto.benders import Benders
+from asco.exact.auto.benders.cuts.handover import HandoverCut
+from asco.exact.auto.benders.cuts.packing import PackingCut
+from asco.exact.auto.benders.cuts.periods import PeriodCut
+from asco.exact.auto.benders.master import Master, Restriction, restricted_by_reduced_cost
+from asco.exact.auto.benders.timing import cumulative, find_timing
+from asco.exact.auto.benders.timing.branching import branch_on_handovers
+from asco.exact.auto.benders.timing.handovers import Handovers
+from asco.exact.auto.benders.timing.transfers import time_transfers
+from asco.exact.auto.bin_packing import BinPackingBound
+from asco.exact.auto.full_model import FullModel
+from asco.exact.auto.goals import LeastCost, LeastPlacementCost, MostJobs
+from asco.exact.auto.home_decomposition import HomeDecomposition
+from asco.exact.auto.local_search import LocalSearch
+from asco.exact.auto.params import BRANCHING, STEPS
 from asco.exact.auto.steps import solver_for
-from asco.exact.auto.timing import find_timing, sharing, slots
-from asco.exact.auto.timing.branching import branch_on_handovers
-from asco.exact.auto.timing.ranges import Handovers
-from asco.exact.auto.timing.teams import in_teams
-from asco.exact.auto.timing.transfers import time_transfers
-from asco.formulations.knapsacks.relaxation import KnapsackRelaxation
+from asco.exact.auto.time_sharing import Turn
 from asco.formulations.load import LoadModel
-from asco.formulations.relaxation import Relaxation
-from asco.formulations.tolls.ascent import Tolls
+from asco.heuristics.lagrangian import admitted_jobs
 from asco.heuristics.tidying import tidied
 from tests.claims.cases import some
 
@@ -81,14 +84,14 @@ def _timings(case, table):
     for resource in (own for own in resources_of(table) if own.capacity > 1):
         points = np.union1d(resource.release, resource.due)
         free = np.full(len(points) - 1, resource.capacity)
-        if isinstance(sharing._flow(resource, points, free), sharing.Crowd):
+        if isinstance(cumulative._flow(resource, points, free), Conflict):
             yield "flow on cores", "impossible"
-        if isinstance(in_teams(search, resource, points, free, until), set):
-            yield "sets of jobs on cores", "impossible"
+        if isinstance(
+            cumulative._by_configurations(search, resource, points, free, until), Conflict
+        ):
+            yield "configurations on cores", "impossible"
     if ranges is not None:
         yield "branching", branch_on_handovers(search, handovers, ranges, until)
-        if handovers.has_few_slots:
-            yield "timing slot by slot", slots.time_slot_by_slot(search, handovers, ranges, until)
 
 
 def rows(case, draw):
@@ -99,33 +102,22 @@ def rows(case, draw):
         yield from ["interval row"] * (not own.admits(choice, choice))
         yield from ["hand-over cut"] * HandoverCut(search, model).tighten(share, SECONDS)
         if table.preemptive:
-            yield from ["time-price cut"] * TimePriceCut(search, model).tighten(share, SECONDS)
+            yield from ["period cut"] * PeriodCut(search, model).tighten(share, SECONDS)
         else:
-            yield from _packing(case, model, choice)
+            for resource in resources_of(table):
+                yield from ["packing cut"] * PackingCut(search, model).cut_off(resource, share)
         if find_timing(search, table.select(choice), {}, SECONDS) == "impossible":
-            few = smallest_conflict(search, table, choice.tolist(), time.monotonic() + SECONDS)
-            forbid_conflict(search, model, few, time.monotonic() + SECONDS)
-            assert set(few) <= set(choice) & set(model.rows[-1].option)
-            yield "conflict" if len(model.rows[-1].option) == len(few) else "lifted conflict"
+            few = Benders(search).subproblem.no_good(choice.tolist(), SECONDS)
+            assert set(few) <= set(choice)
+            model.forbid(few, len(few) - 1)
+            yield "no-good"
         model.rows += own.rows
     for _ in range(3):
         model.separate(draw.random(len(table)), above=0.3)
     assert all(model.admits(choice, choice) for choice in some(draw, case.possible, 5))
     case.assert_valid(*model.rows)
-    views = model.resources[len(resources_of(table)) :]
-    yield from ["row of a view"] * any(resource in views for resource, _ in model._known)
-
-
-def _packing(case, model, choice):
-    search, table = case.search(), case.table
-    for resource in resources_of(table):
-        yield from ["packing cut"] * PackingCut(search, model).cut_off(resource, case.share(choice))
-        demands = resource.select(np.flatnonzero(np.isin(resource.option, choice)))
-        if len(demands.option) > 1 and (
-            find_timing(search, alone(table, demands), {}, SECONDS) == "impossible"
-        ):
-            model.forbid(no_easier(table, resource, demands), len(demands.option) - 1)
-            yield "conflict on one resource"
+    copies = model.resources[len(resources_of(table)) :]
+    yield from ["dual feasible row"] * any(resource in copies for resource, _ in model._known)
 
 
 def bounding(prove):
@@ -136,7 +128,7 @@ def bounding(prove):
         choice = sorted(some(draw, case.possible, 8), key=case.weight)[-1]
         plan = len(choice) and find_timing(case.search(), case.table.select(choice), {}, SECONDS)
         has_plan = isinstance(plan, dict)
-        for kind in (MostJobs, LeastCost, Placement)[: 1 + 2 * has_plan]:
+        for kind in (MostJobs, LeastCost, LeastPlacementCost)[: 1 + 2 * has_plan]:
             search = case.search(seconds=SECONDS)
             search.offer(plan if has_plan else {})
             before = (goal := kind(search)).bound()
@@ -151,60 +143,50 @@ def bounding(prove):
 
 @bounding
 def relaxation_and_homes(case, goal, draw):
-    if isinstance(goal, Placement):
+    if isinstance(goal, LeastPlacementCost):
         return
-    search, table, model = goal.search, case.table, LoadModel(case.table)
-    homes = Homes(search, model, relaxation := Relaxation(search, model))
-    model.separate(np.ones(len(table)))
-    goal.learn(relaxation.solve(goal.value, goal.least, table.first[table.placeable], math.inf))
+    table, benders = case.table, Benders(goal.search)
+    benders.model.separate(np.ones(len(table)))
+    first = table.first[table.placeable]
+    goal.learn(benders.relaxation.solve(goal.value, goal.least, first, math.inf))
     yield "relaxation"
-    if not goal.least:
-        search.prove_admitted(homes.limit_counts(table.job[:0], math.inf))
+    if benders.relaxation.is_solved:
+        HomeDecomposition(goal, benders).run(Turn(goal, SECONDS))
         yield "homes"
-    elif relaxation.is_solved:
-        goal.learn(homes.prices(goal.value, goal.least, goal.gap, math.inf))
-        yield "homes"
-    case.assert_valid(*model.rows)
-
-
-@bounding
-def homes_alone(case, goal, draw):
-    if isinstance(goal, MostJobs):
-        search, model = goal.search, LoadModel(case.table)
-        homes = Homes(search, model, Relaxation(search, model))
-        search.prove_admitted(homes.solve_alone(search, solver_for, search.deadline))
-        case.assert_valid(*model.rows)
-        yield "homes alone"
+    case.assert_valid(*benders.model.rows)
 
 
 @bounding
 def master(case, goal, draw):
-    if isinstance(goal, Placement):
+    if isinstance(goal, LeastPlacementCost):
         return
     search, table, model = goal.search, case.table, LoadModel(case.table)
     model.separate(np.ones(len(table)))
-    prices = Relaxation(search, model).solve(goal.value, goal.least, table.job[:0], math.inf)
+    prices = LinearRelaxation(search, model).solve(goal.value, goal.least, table.job[:0], math.inf)
     size = int(draw.choice([0, 99]))
-    core = core_by_regret(table, prices, goal.least, goal.ceiling(), size, table.job[:0])
-    program = Master(table, model.rows, core, goal.jobs_to_improve())
-    bound = program.solve(search, goal.value, goal.gap, SECONDS).bound
-    goal.prove(min(bound, goal.ceiling(), core.outside))
+    kept = restricted_by_reduced_cost(
+        table, prices, goal.least, goal.ceiling(), size, table.job[:0]
+    )
+    program = Master(table, model.rows, kept, goal.weight_to_improve())
+    bound = program.solve(search, goal.value, goal.tolerance, SECONDS).bound
+    goal.prove(min(bound, goal.ceiling(), kept.outside))
     yield "master"
 
 
 @bounding
-def tolls(case, goal, draw):
-    ascent = Tolls(goal.table, goal.value, goal.least, goal.scale)
+def lagrangian(case, goal, draw):
+    ascent = LagrangianRelaxation(goal.table, goal.value, goal.least, goal.scale)
+    fixed = admitted_jobs(goal.search) if isinstance(goal, LeastPlacementCost) else None
     for _ in range(2):
-        goal.learn(ascent.improve(goal.cutoff(), goal.fixed_jobs(), lambda: False))
-        yield "tolls under a series" if goal.is_timed else "tolls"
+        goal.learn(ascent.improve(goal.cutoff(), fixed, lambda: False))
+        yield "Lagrangian under a series" if goal.is_timed else "Lagrangian"
 
 
 @bounding
 def largest_jobs(case, goal, draw):
     if not goal.is_timed:
-        with patch.multiple(largest, _FIRST_COUNT=2, _CLOSE_ENOUGH=0.0):
-            largest.Largest(goal, solver_for, lambda draft: None).improve(SECONDS)
+        with patch.object(largest, "STEPS", replace(STEPS, largest_jobs=(2, 9), largest_gap=0.0)):
+            largest.LargestJobs(goal, solver_for, LocalSearch(goal, 0)).run(Turn(goal, SECONDS))
         yield "largest jobs"
 
 
@@ -212,13 +194,14 @@ def largest_jobs(case, goal, draw):
 def full_models(case, goal, draw):
     table = case.table
     is_periods = table.clock.continuous and goal.is_timed
-    if isinstance(goal, Placement) or (
+    if isinstance(goal, LeastPlacementCost) or (
         table.clock.continuous and table.preemptive and not is_periods
     ):
         return
-    core = Core(np.arange(len(table)), np.zeros(table.job_count, dtype=bool), math.inf)
-    model = FullModel(LoadModel(table), core, goal, int(draw.integers(2)), lambda: None)
-    model.solve(SECONDS, math.inf)
+    kept = Restriction(np.arange(len(table)), np.zeros(table.job_count, dtype=bool), math.inf)
+    FullModel(goal, LoadModel(table), kept, lambda: None).solve(
+        Turn(goal, SECONDS), draw.integers(2)
+    )
     has_slots = table.preemptive or goal.is_timed
     yield "periods" if is_periods else "time-indexed" if has_slots else "intervals"
 
@@ -226,23 +209,23 @@ def full_models(case, goal, draw):
 @bounding
 def branch_and_bound(case, goal, draw):
     """Rough multipliers leave the work to branching and to the leaves."""
-    if isinstance(goal, Placement) or option_slots(case.table) > FEW_SLOTS:
+    if isinstance(goal, LeastPlacementCost) or not case.table.has_few_slots:
         return
-    steps = int(draw.choice([1, 30]))
-    rough = dict.fromkeys(("_NODE_STEPS", "_LEAF_STEPS"), np.ones(steps))
-    rough |= {"_ROOT_STEPS": [np.full(steps, 0.2)], "_FEW_CHOICES": int(draw.choice([0, 99]))}
-    with patch.multiple(branching, **rough):
-        tree = branching.BranchAndBound(goal, LoadModel(case.table), math.inf, lambda: None)
-        tree.explore(0)
+    steps, few = int(draw.choice([1, 30])), int(draw.choice([0, 99]))
+    rough = dict.fromkeys(("node_steps", "leaf_steps"), (1, 1, steps))
+    rough = replace(BRANCHING, **rough, root_steps=(0.2, 0.2, steps), few_choices=few)
+    with patch.object(branching, "BRANCHING", rough):
+        tree = branching.BranchAndBound(goal, LoadModel(case.table), lambda: None)
+        tree.run(Turn(goal, 0))
         yield "knapsack relaxation"
-        tree.explore(SECONDS)
+        tree.run(Turn(goal, SECONDS))
         yield "branch and bound"
 
 
 def reduced_costs(case, draw):
     """At any multipliers, a schedule keeps its options and slots under a cutoff just above it."""
     table = case.table
-    if option_slots(table) > FEW_SLOTS:
+    if not table.has_few_slots:
         return
     relaxation = KnapsackRelaxation(table, table.cost, 1.0)
     domain = np.ones(len(relaxation.owner), dtype=bool)
@@ -268,10 +251,10 @@ def reduced_costs(case, draw):
 
 
 @bounding
-def patterns(case, goal, draw):
-    if isinstance(goal, MostJobs):
-        refute_by_patterns(goal.search)
-        yield "patterns"
+def bin_packing(case, goal, draw):
+    if (bound := BinPackingBound(goal)).is_untried():
+        bound.run(Turn(goal, SECONDS))
+        yield "bin packing"
 
 
 def whole_costs(case, draw):
@@ -311,29 +294,25 @@ CHECKS = {
         "narrowing",
         "timing transfers",
         "flow on cores",
-        "sets of jobs on cores",
+        "configurations on cores",
         "branching",
-        "timing slot by slot",
     },
     rows: {
         "interval row",
-        "row of a view",
+        "dual feasible row",
         "hand-over cut",
-        "time-price cut",
+        "period cut",
         "packing cut",
-        "conflict on one resource",
-        "conflict",
-        "lifted conflict",
+        "no-good",
     },
-    relaxation_and_homes: _on_both("relaxation", "homes"),
-    homes_alone: {"homes alone: count"},
+    relaxation_and_homes: {*_on_both("relaxation"), "homes: cost"},
     master: _on_both("master"),
-    tolls: {*_on_both("tolls"), "tolls under a series: cost"},
+    lagrangian: {*_on_both("Lagrangian"), "Lagrangian under a series: cost"},
     largest_jobs: _on_both("largest jobs"),
     full_models: {*_on_both("time-indexed", "intervals"), "periods: cost"},
     branch_and_bound: _on_both("knapsack relaxation", "branch and bound"),
     reduced_costs: {"fixed option", "fixed slot"},
-    patterns: {"patterns: count"},
+    bin_packing: {"bin packing: count"},
     whole_costs: {"whole costs"},
     obstacles: {"overloaded interval", "overloaded sites"},
 }

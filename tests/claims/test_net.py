@@ -64,17 +64,22 @@ def test_no_command_fails_or_is_contradicted(command, tmp_path):
 FAULTS = {
     "ticks of compute against ticks of the processor": (
         routines.timing,
-        "asco.exact.auto.timing.slots:_add_processor",
+        "asco.exact.auto.benders.timing.handovers:Handovers.computes",
         ("table.load", "table.compute"),
+    ),
+    "configurations that forget how long a period is": (
+        routines.timing,
+        "asco.bounds.configurations:ConfigurationProgram.solve",
+        ("sum(s * weights[j]", "sum(weights[j]"),
     ),
     "a flow that forgets the cores": (
         routines.timing,
-        "asco.exact.auto.timing.sharing:_flow",
+        "asco.exact.auto.benders.timing.cumulative:_flow",
         ("spans[period] * demands.cores[user] *", "spans[period] *"),
     ),
     "a cut that takes a divided site for one core": (
         routines.rows,
-        "asco.exact.auto.cuts.handover:_room",
+        "asco.exact.auto.benders.cuts.handover:_room",
         ('== "processor"', '== "uplink" and False'),
     ),
     "differences of running totals": (
@@ -89,13 +94,13 @@ FAULTS = {
     ),
     "knapsacks that see each job as wide as the site": (
         routines.reduced_costs,
-        "asco.formulations.knapsacks.relaxation:KnapsackRelaxation._subproblem",
+        "asco.bounds.knapsacks.relaxation:KnapsackRelaxation._problem",
         ("table.cores[self._option[items]]", "np.repeat(capacity, sizes)"),
     ),
-    "tolls on one core that are earned on none": (
-        routines.tolls,
-        "asco.formulations.tolls.ascent:Tolls._prices",
-        ("(market.tolls @", "(market.tolls[1:] @"),
+    "prices on one core that are earned on none": (
+        routines.lagrangian,
+        "asco.bounds.lagrangian.relaxation:LagrangianRelaxation._duals",
+        ("(problem.prices @", "(problem.prices[1:] @"),
     ),
 }
 

@@ -4,9 +4,9 @@ import numpy as np
 
 import asco
 from asco import Instance, Job, Site
-from asco.core.lanes import Timeline
 from asco.core.options import build_options
 from asco.core.plan import Run, to_schedule
+from asco.core.profiles import UnaryProfile
 from asco.core.search import Search, Settings
 from asco.formulations.intervals import Intervals, fits
 from asco.heuristics import greedy
@@ -42,7 +42,9 @@ def test_phases_keep_out_of_busy_time():
     search = search_of(Instance(SITES, [Job("j", 0, 9, 2, 2, "a", allowed_sites=("b",))], 1))
     processor_b, uplink_a, downlink_b = 1, 2, 5
     busy = {uplink_a: [0, 1], downlink_b: [2, 3], processor_b: [0, 2, 6, 7]}
-    formulation = Intervals(search.table, [0], busy={at: Timeline(own) for at, own in busy.items()})
+    formulation = Intervals(
+        search.table, [0], busy={at: UnaryProfile(own) for at, own in busy.items()}
+    )
     values = cpsat.solve(search, formulation.model).values
     assert formulation.plan(values) == {0: Run(1, [(3, 5)], [(7, 9)])}
 

@@ -8,18 +8,20 @@ from itertools import product
 
 import numpy as np
 
+from asco.analysis.fit.diving import dive
 from asco.analysis.fit.flow import overloaded_sites
 from asco.analysis.fit.obstacle import Obstacle
 from asco.analysis.fit.overloads import overloaded_interval
+from asco.bounds.bin_packing import BinPacking, is_bin_packing
+from asco.bounds.configurations import Conflict
 from asco.core.budget import share_of
 from asco.core.figures import cores_held, site_cores
 from asco.core.options import OptionTable, build_options
 from asco.core.plan import Plan, verified_schedule
 from asco.core.search import Search, Settings
-from asco.exact.auto.bounds.patterns import Overweight, Packer, is_packing
 from asco.heuristics import greedy
-from asco.heuristics.board import Board
-from asco.heuristics.greedy.local_search import LocalSearch
+from asco.heuristics.descent import Descent
+from asco.heuristics.solution import WorkingSolution
 from asco.problem.instance import Instance
 
 _SHORT_CUT_PARTS = 4
@@ -56,7 +58,7 @@ class Fitter:
         self._witness: Plan = {}
         self._fitting = deque[frozenset[int]](maxlen=_REMEMBERED)
         self._conflicts = deque[frozenset[int]](maxlen=_REMEMBERED)
-        self._packer: tuple[Packer, Search] | None = None
+        self._packer: tuple[BinPacking, Search] | None = None
 
     def fit(self, jobs: Sequence[int], deadline: float) -> Verdict:
         jobs = sorted(jobs)
@@ -110,13 +112,13 @@ class Fitter:
         kept = {job: self._witness[job] for job in jobs if job in self._witness}
         if len(jobs) == len(self.jobs) or not all(map(self.table.options_of, jobs)):
             return None
-        board = Board(self.table.untimed, self.settings.seed)
-        board.adopt(kept)
-        moves = LocalSearch(board, stop=lambda: time.monotonic() >= deadline)
+        solution = WorkingSolution(self.table.untimed, self.settings.seed)
+        solution.adopt(kept)
+        moves = Descent(solution, stop=lambda: time.monotonic() >= deadline)
         for job in jobs:
             if job not in kept and not moves.admit([job], depth=1):
                 return None
-        return board.plan()
+        return solution.plan()
 
     def _search(self, jobs: list[int], deadline: float) -> Verdict:
         plan = self._run(_heuristic, jobs, deadline)[0]
@@ -170,22 +172,24 @@ class Fitter:
         }, search.status == "infeasible"
 
     def _pack(self, jobs: list[int], deadline: float) -> Verdict:
-        if not is_packing(self.table, jobs):
+        if not is_bin_packing(self.table, jobs):
             return None
-        if self._packer is None or not self._packer[0].covers(jobs):
+        if self._packer is None or not self._packer[0].demands.keys() >= set(jobs):
             search = Search(self.instance, self.table, None, self.settings)
-            self._packer = Packer(search, jobs), search
+            self._packer = BinPacking(search, jobs), search
         packer, search = self._packer
-        sites = packer.pack(jobs, share_of(deadline, _SHORT_CUT_PARTS))
+        sites = dive(packer, jobs, share_of(deadline, _SHORT_CUT_PARTS))
         if search.interrupted:
             raise KeyboardInterrupt
-        if isinstance(sites, Overweight):
-            return Obstacle(sites.jobs, "packing")
+        if isinstance(sites, Conflict):
+            return Obstacle(tuple(sites.items), "packing")
         if sites is None:
             return None
-        board = Board(self.table.untimed, self.settings.seed)
+        solution = WorkingSolution(self.table.untimed, self.settings.seed)
         options = self.table.rows_of(list(sites), list(sites.values())).tolist()
-        return board.plan() if all(board.insert(option, tries=5) for option in options) else None
+        return (
+            solution.plan() if all(solution.insert(option, tries=5) for option in options) else None
+        )
 
     def _periods(self, jobs: list[int]) -> Iterator[list[int]]:
         """The jobs in groups whose windows never meet those of another group."""

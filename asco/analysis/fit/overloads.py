@@ -11,8 +11,8 @@ from asco.analysis.fit.obstacle import Obstacle, Shortage
 from asco.core.options import OptionTable
 from asco.core.overload import Demand, worst_overload
 from asco.core.resources import Resource, resources_of
-from asco.formulations.crowding import Interval, crowded_intervals, forced_work
-from asco.formulations.widths import views
+from asco.formulations.dual_feasible import dual_feasible_copies
+from asco.formulations.energetic import Interval, forced_work, overloaded_intervals
 
 
 def overloaded_interval(
@@ -66,10 +66,10 @@ def _queues(resource: Resource) -> Iterator[tuple[Resource, Interval]]:
 def _crowds(
     resource: Resource, preemptive: bool, deadline: float
 ) -> list[tuple[Resource, Interval]]:
-    """By core-time, or else by a view that sees which jobs are too wide to run side by side."""
-    for view in chain([resource], views(resource)):
-        intervals = crowded_intervals(view, np.ones(len(view.option)), preemptive)
-        found = [(crowd, own) for own in intervals for crowd in _fewest(view, own, preemptive)]
+    """By core-time, or else by a copy that sees which jobs are too wide to run side by side."""
+    for copy in chain([resource], dual_feasible_copies(resource)):
+        intervals = overloaded_intervals(copy, np.ones(len(copy.option)), preemptive)
+        found = [(crowd, own) for own in intervals for crowd in _fewest(copy, own, preemptive)]
         if found or time.monotonic() >= deadline:
             return found
     return []

@@ -1,22 +1,24 @@
-"""The method `auto`: the heuristic first, then bound, improve, choose and time, goal by goal."""
+"""The method `auto`: logic-based Benders decomposition, with Lagrangian bounds and local search.
+
+`goals` says what is minimised, `steps` which steps work on that, and `time_sharing` for how long.
+"""
 
 from asco.core.search import Search
-from asco.exact.auto.bounds.patterns import refute_by_patterns
-from asco.exact.auto.decomposition import Decomposition
-from asco.exact.auto.pace import goals
-from asco.exact.auto.steps import is_long, work_on
+from asco.exact.auto.benders import Benders
+from asco.exact.auto.local_search import LocalSearch
+from asco.exact.auto.params import STEPS
+from asco.exact.auto.steps import is_long, steps_for
+from asco.exact.auto.time_sharing import goals_in_turn, take_turns
 from asco.heuristics import greedy
-
-_EFFORT = 0.2
 
 
 def run(search: Search) -> None:
     search.uses("highs", "highspy")
     if not search.is_settled:
         # At flat prices, the later steps improve a schedule faster than the heuristic does.
-        effort = 0.0 if is_long(search.table) else _EFFORT
+        effort = 0.0 if is_long(search.table) else STEPS.greedy_effort
         greedy.build(search, effort=effort if search.table.tariff is None else 1.0, is_prelude=True)
-        refute_by_patterns(search)
-    rows = Decomposition(search)
-    for goal, deadline in goals(search):
-        work_on(goal, rows, deadline)
+    benders = Benders(search)
+    for goal, deadline in goals_in_turn(search):
+        with LocalSearch(goal, deadline) as local_search:
+            take_turns(goal, steps_for(goal, benders, local_search), deadline)

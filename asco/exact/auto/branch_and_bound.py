@@ -3,7 +3,7 @@
 Each node is bounded by the Lagrangian relaxation with knapsacks, from its parent's multipliers, and
 loses the choices whose reduced cost rules them out. The node with the least bound is split first,
 on a choice that the relaxation makes only in part. Where it makes each wholly or not at all, and
-few are left, their exact model finishes the node.
+few are left, their full model finishes the node.
 """
 
 import heapq
@@ -12,85 +12,85 @@ import math
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from itertools import count
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from asco.bounds.duals import marginal_price
 from asco.core.arrays import Floats, Mask
-from asco.exact.auto.goal import Goal
-from asco.exact.auto.master import Core
-from asco.exact.auto.search.full_model import FullModel
-from asco.formulations.knapsacks.relaxation import KnapsackRelaxation, Solution
+from asco.exact.auto.benders.master import Restriction
+from asco.exact.auto.full_model import FullModel
+from asco.exact.auto.goals import Goal
+from asco.exact.auto.params import BRANCHING, TIME
+from asco.exact.auto.time_sharing import Turn
 from asco.formulations.load import LoadModel
-from asco.formulations.prices import marginal_price
+
+if TYPE_CHECKING:
+    from asco.bounds.knapsacks.relaxation import RelaxedSolution
 
 _log = logging.getLogger(__name__)
 
-# The lengths of the subgradient steps, in slot values. Those of a node are scaled to its gap.
-_ROOT_STEPS = np.split(np.geomspace(0.2, 0.0005, 3000), 10)
-_NODE_STEPS, _LEAF_STEPS = np.geomspace(1, 0.025, 120), np.geomspace(0.3, 0.003, 400)
-_STEP_PER_GAP, _SHORTEST_STEP, _LONGEST_STEP = 0.08, 0.005, 0.12
-_NEARLY_WHOLE, _FEW_CHOICES = 0.02, 10
-_PRIOR = 0.5  # How many splits the mean pseudo-cost counts for.
-_LEAF_SECONDS, _MOST_ATTEMPTS = 0.3, 12
-_NODES_PER_THREAD = 3  # With one, the threads would often wait for each other.
-_CLOSING = 0.02  # Of the gap, in one turn.
 _MOST_MULTIPLIERS_KEPT = 40_000_000
 
 
 class Node(NamedTuple):
-    """`attempts` is how often the exact model has run out of time on it."""
+    """An open node. `attempts` is how often the full model has run out of time on it."""
 
     bound: float
     number: int
-    solution: Solution
+    solution: "RelaxedSolution"
     attempts: int
 
 
 class BranchAndBound:
-    """Its tree lasts from one turn to the next. `meanwhile` runs between nodes."""
+    """The tree, which lasts from one turn to the next. `meanwhile` is called between nodes."""
 
-    def __init__(
-        self, goal: Goal, model: LoadModel, deadline: float, meanwhile: Callable[[], object]
-    ) -> None:
-        self._goal, self._model, self._deadline, self._meanwhile = goal, model, deadline, meanwhile
-        self._table = table = goal.table
-        self._relaxation = KnapsackRelaxation(table, goal.value, goal.scale)
-        self._owner, self._weight = self._relaxation.owner, table.weight[table.placeable]
+    def __init__(self, goal: Goal, model: LoadModel, meanwhile: Callable[[], object]) -> None:
+        self._goal, self._table, self._model, self._meanwhile = goal, goal.table, model, meanwhile
         self._open: list[Node] = []
-        self._numbers, self._root_steps = count(), list(_ROOT_STEPS)
+        self._root_steps = np.array_split(np.geomspace(*BRANCHING.root_steps), 10)
         self._least_cutoff = self._least_left = math.inf
-        reward = marginal_price(table.least_per_job(goal.value), table.weight, goal.least)
-        self._root_multipliers = self._relaxation.first_multipliers(reward)
-        work = (table.compute * table.cores + table.transfer).astype(np.float64)
-        self._size = np.append(work, table.least_per_job(work)[table.placeable]) + 1
-        self._gains, self._moves = np.zeros((2, 2, len(self._owner)))
-        """For pseudo-costs, by branch and choice: how far bounds rose, and how far shares moved."""
-        self.is_closing = False
-        """Whether the latest turn narrowed the gap enough to deserve the next."""
+        self._nodes, self._is_closing = 0, False
 
-    def explore(self, seconds: float) -> bool:
-        """Proves the bound that it reaches, and says whether nodes are left."""
-        goal, until = self._goal, time.monotonic() + seconds
-        before = -math.inf if self._root_steps else self._bound()
+    def is_slow(self) -> bool:
+        """Whether the latest turn narrowed the gap so little that other steps deserve one."""
+        return not self._is_closing
+
+    def run(self, turn: Turn) -> bool:
+        """Prove the bound that this turn reaches, and say whether nodes are left."""
+        goal, before = self._goal, -math.inf if self._root_steps else self._bound()
+        if not hasattr(self, "_relaxation"):
+            self._set_up()
         with ThreadPoolExecutor(goal.search.threads) as pool:
             while self._has_work() and goal.is_open():
                 if self._root_steps:
                     self._refine_root()
                 else:
-                    self._split_best(pool)
+                    self._split_best(pool, turn.deadline)
                 self._meanwhile()
                 goal.prove(self._bound())
-                if time.monotonic() > (self._deadline if self._root_steps else until):
+                if time.monotonic() > (turn.deadline if self._root_steps else turn.until):
                     break
         rise, gap = self._bound() - before, self._cutoff() - self._bound()
-        self.is_closing = self._has_work() and rise > _CLOSING * gap
-        _log.debug("%d nodes so far, of which %d are open", next(self._numbers), len(self._open))
+        self._is_closing = self._has_work() and rise > TIME.least_gain * gap
+        _log.debug("%d nodes so far, of which %d are open", self._nodes, len(self._open))
         return self._has_work()
 
+    def _set_up(self) -> None:
+        from asco.bounds.knapsacks.relaxation import KnapsackRelaxation
+
+        goal, table = self._goal, self._table
+        self._relaxation = KnapsackRelaxation(table, goal.value, goal.scale)
+        self._owner, self._weight = self._relaxation.owner, table.weight[table.placeable]
+        reward = marginal_price(table.least_per_job(goal.value), table.weight, goal.least)
+        self._root_multipliers = self._relaxation.first_multipliers(reward)
+        work = (table.compute * table.cores + table.transfer).astype(np.float64)
+        self._size = np.append(work, table.least_per_job(work)[table.placeable]) + 1
+        # For pseudo-costs, by branch and choice: how far bounds rose, and how far shares moved.
+        self._gains, self._moves = np.zeros((2, 2, len(self._owner)))
+
     def _cutoff(self) -> float:
-        """The goal's own rises if a fuller schedule is found, but what was pruned stays pruned."""
+        """The least cutoff so far. A fuller schedule raises the goal's, but not what was pruned."""
         self._least_cutoff = min(self._least_cutoff, self._goal.cutoff())
         return self._least_cutoff
 
@@ -98,7 +98,7 @@ class BranchAndBound:
         return bool(self._root_steps or (self._open and self._open[0].bound < self._cutoff()))
 
     def _bound(self) -> float:
-        """Of all nodes that are open, pruned or left."""
+        """The least bound of all nodes, whether open, pruned or finished."""
         return min(self._cutoff(), self._least_left, *(node.bound for node in self._open[:1]))
 
     def _refine_root(self) -> None:
@@ -112,81 +112,84 @@ class BranchAndBound:
         else:
             self._root_multipliers = root.multipliers
 
-    def _solved(self, domain: Mask, multipliers: Floats, steps: Floats) -> Solution | None:
-        """None if the domain's jobs weigh too little, or one of them has no choice left."""
+    def _solved(self, domain: Mask, multipliers: Floats, steps: Floats) -> "RelaxedSolution | None":
+        """The relaxation's solution; None if the jobs weigh too little, or one has no choice."""
         goal, options = self._goal, len(self._table)
         has_option = np.bincount(self._owner[:options], domain[:options]) > 0
-        spare = self._weight[has_option].sum() - goal.jobs_to_improve()
-        domain = np.append(
-            domain[:options], domain[options:] & (~has_option | (self._weight <= spare))
-        )
-        if spare < 0 or not (has_option | domain[options:]).all():
+        spare = self._weight[has_option].sum() - goal.weight_to_improve()
+        may_reject = domain[options:] & (~has_option | (self._weight <= spare))
+        if spare < 0 or not (has_option | may_reject).all():
             return None
+        domain = np.append(domain[:options], may_reject)
         return self._relaxation.solve(domain, goal.least, multipliers, steps, self._cutoff())
 
-    def _add(self, solution: Solution | None, at_least: float, attempts: int = 0) -> None:
+    def _add(self, solution: "RelaxedSolution | None", at_least: float, attempts: int = 0) -> None:
         if solution is not None and (bound := max(solution.bound, at_least)) < self._cutoff():
             if len(self._open) * len(solution.multipliers) > _MOST_MULTIPLIERS_KEPT:
                 solution = solution._replace(multipliers=self._root_multipliers)
-            heapq.heappush(self._open, Node(bound, next(self._numbers), solution, attempts))
+            self._nodes += 1
+            heapq.heappush(self._open, Node(bound, self._nodes, solution, attempts))
 
-    def _split_best(self, pool: ThreadPoolExecutor) -> None:
+    def _split_best(self, pool: ThreadPoolExecutor, deadline: float) -> None:
         """Splits a few of the best nodes, or else finishes the very best."""
-        branches: list[tuple[Node, int, int, Future[Solution | None]]] = []
-        for _ in range(_NODES_PER_THREAD * self._goal.search.threads):
+        branches: list[tuple[Node, int, int, Future[RelaxedSolution | None]]] = []
+        for _ in range(BRANCHING.nodes_per_thread * self._goal.search.threads):
             if not self._has_work():
                 break
             node = self._open[0]
             domain = node.solution.below(self._cutoff())
             if (choice := self._choice_to_split(node, domain)) is None:
                 if not branches:
-                    self._finish(heapq.heappop(self._open))
+                    self._finish(heapq.heappop(self._open), deadline)
                 break
             heapq.heappop(self._open)
             without, only = domain.copy(), domain & (self._owner != self._owner[choice])
             without[choice], only[choice] = False, True
-            start = node.solution.multipliers, _NODE_STEPS * self._step(node)
+            start = node.solution.multipliers, self._steps(node, BRANCHING.node_steps)
             for side, own in enumerate((without, only)):
                 branches.append((node, choice, side, pool.submit(self._solved, own, *start)))
         for node, choice, side, future in branches:
             child, share = future.result(), node.solution.share[choice]
             reached = min(math.inf if child is None else child.bound, self._cutoff())
-            self._gains[side, choice] += (
-                max(reached - node.solution.bound, 0) + self._goal.gap / 100
-            )
+            gain = max(reached - node.solution.bound, 0)
+            self._gains[side, choice] += gain + self._goal.tolerance / 100
             self._moves[side, choice] += 1 - share if side else share
             self._add(child, node.bound)
 
-    def _step(self, node: Node) -> float:
+    def _steps(self, node: Node, schedule: tuple[float, float, int]) -> Floats:
         gap = max(self._cutoff() - node.bound, 0) / self._relaxation.unit
-        return min(max(_STEP_PER_GAP * math.sqrt(gap), _SHORTEST_STEP), _LONGEST_STEP)
+        length = min(max(BRANCHING.step_per_gap * gap**0.5, BRANCHING.step[0]), BRANCHING.step[1])
+        return length * np.geomspace(*schedule)
 
     def _choice_to_split(self, node: Node, domain: Mask) -> int | None:
-        """The one whose pseudo-costs promise most for both branches. Untried, they go by size."""
+        """The choice with the best product of pseudo-costs. Untried ones are estimated by size."""
         is_open = domain & (np.bincount(self._owner, domain)[self._owner] > 1)
         moves = np.stack([node.solution.share, 1 - node.solution.share]).clip(0)
-        if node.attempts or domain.sum() - len(self._weight) > _FEW_CHOICES:
-            moves += _NEARLY_WHOLE  # So that whole choices are split too, after all others.
+        if node.attempts or domain.sum() - len(self._weight) > BRANCHING.few_choices:
+            moves += (
+                BRANCHING.nearly_whole
+            )  # So that whole choices are split too, after all others.
         usual = (self._gains.sum(axis=1) + 1e-9) / (self._moves @ self._size + 1e-9)
-        rates = (self._gains + _PRIOR * usual[:, None] * self._size) / (self._moves + _PRIOR)
-        score = (moves * rates).prod(axis=0) * (is_open & (moves.min(axis=0) >= _NEARLY_WHOLE))
+        gains = self._gains + BRANCHING.prior * usual[:, None] * self._size
+        score = (moves * gains / (self._moves + BRANCHING.prior)).prod(axis=0)
+        score *= is_open & (moves.min(axis=0) >= BRANCHING.nearly_whole)
         return int(score.argmax()) if score.any() else None
 
-    def _finish(self, node: Node) -> None:
-        """Solves the exact model of the options and slots that reduced costs leave."""
+    def _finish(self, node: Node, deadline: float) -> None:
+        """Solves the full model of the options and slots that reduced costs leave."""
         table, start = self._table, node.solution
-        steps = _LEAF_STEPS * self._step(node)
+        steps = self._steps(node, BRANCHING.leaf_steps)
         solution = self._solved(start.below(self._cutoff()), start.multipliers, steps)
         if solution is None or solution.bound >= self._cutoff():
             return
         domain, must = solution.below(self._cutoff()), np.zeros(table.job_count, dtype=bool)
         must[table.placeable] = ~domain[len(table) :]
-        core = Core(np.flatnonzero(domain[: len(table)]), must, self._bound())
-        model = FullModel(self._model, core, self._goal, 0, self._meanwhile)
         usable = self._relaxation.usable_slots(solution, self._cutoff())
-        is_finished = model.refute(usable, _LEAF_SECONDS * 2**node.attempts, self._deadline)
+        kept = Restriction(np.flatnonzero(domain[: len(table)]), must, self._bound(), usable)
+        model = FullModel(self._goal, self._model, kept, self._meanwhile)
+        is_finished = model.solve(Turn(self._goal, TIME.leaf * 2**node.attempts, deadline))
         bound = max(node.bound, solution.bound, model.bound)
-        if is_finished or node.attempts == _MOST_ATTEMPTS:
+        if is_finished or node.attempts == BRANCHING.most_attempts:
             self._least_left = min(self._least_left, bound)
         else:
             self._add(solution, bound, node.attempts + 1)

@@ -1,164 +1,168 @@
-"""The steps of `auto`, in the order in which they take turns. `pace` says for how long."""
+"""The steps of `auto`: which a goal gets, in what order, and when each is wanted."""
 
-import math
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
+from asco.bounds.knapsacks import KNAPSACKS
+from asco.bounds.lagrangian import LAGRANGIAN
 from asco.core.options import OptionTable
 from asco.core.search import Search
-from asco.core.slots import FEW_SLOTS, option_slots
-from asco.exact.auto.bounds.largest import Largest
-from asco.exact.auto.decomposition import Decomposition
-from asco.exact.auto.goal import Goal, LeastCost, MostJobs, Placement
-from asco.exact.auto.long_runs import LongRuns
-from asco.exact.auto.pace import WIDE_GAP, Step, pursue
-from asco.exact.auto.search.full_model import is_affordable
-from asco.heuristics.penalties import suits_penalties
-
-_MANY_JOBS, _MANY_IF_UNEVEN = 10_000, 1_000
-_MANY_OPTIONS = 50_000
-_JOBS_PER_SECOND_OF_WAITING = 50
-_PATIENCE, _PATIENCE_IF_UNEVEN = 4.0, 2.0
-_SOON = 1.0
-_NARROW_GAP = 0.004
-_FEW_JOBS = 25
+from asco.exact.auto.benders import Benders
+from asco.exact.auto.benders.iteration import BendersIteration
+from asco.exact.auto.bin_packing import BinPackingBound
+from asco.exact.auto.branch_and_bound import BranchAndBound
+from asco.exact.auto.full_model import FullModelStep, is_affordable
+from asco.exact.auto.goals import Goal, LeastCost, LeastPlacementCost, MostJobs
+from asco.exact.auto.home_decomposition import HomeDecomposition
+from asco.exact.auto.lagrangian import LagrangianSteps
+from asco.exact.auto.largest_jobs import LargestJobs
+from asco.exact.auto.local_search import LocalSearch
+from asco.exact.auto.params import STEPS, TIME, Slices
+from asco.exact.auto.time_sharing import Step, Turn, first_slices, take_turns
 
 
 def is_long(table: OptionTable) -> bool:
-    """Whether rows would mostly be too dense, and the board too slow, to be of use."""
-    return len(table.placeable) > (_MANY_IF_UNEVEN if table.is_heavy_tailed else _MANY_JOBS)
+    """Whether there are so many jobs that the master's rows would mostly be too dense."""
+    return len(table.placeable) > (
+        STEPS.long_if_heavy_tailed if table.is_heavy_tailed else STEPS.long
+    )
 
 
 def suits_branching(goal: Goal) -> bool:
     """Whether jobs pack into few slots of divided sites, and prices or ports tie those together.
 
-    Without such ties, each site can be timed by itself, and rows do better.
+    Without such ties, each site can be timed by itself, and Benders decomposition does better.
     """
     table = goal.table
-    is_tied = goal.is_timed or bool(table.transfer.any())
-    is_small = option_slots(table) <= FEW_SLOTS
-    return table.is_divided and is_tied and is_small and not isinstance(goal, Placement)
+    is_packed = table.is_divided and table.has_few_slots
+    is_tied = is_packed and (goal.is_timed or bool(table.transfer.any()))
+    return is_tied and not isinstance(goal, LeastPlacementCost)
 
 
-def work_on(goal: Goal, rows: Decomposition, deadline: float) -> None:
-    needs = _Needs(goal, rows)
-    with LongRuns(goal, deadline, needs.search) as long_runs:
-        rows.turn_to(goal, deadline, long_runs)
-        if suits_branching(goal):
-            pursue(goal, _with_branching(goal, rows, long_runs), deadline)
-            return
-        largest = Largest(goal, solver_for, long_runs.finish)
-        steps = [
-            Step("load", long_runs.wait_for_code, math.inf, needs.compiled_code, can_prove=False),
-            Step("tolls", long_runs.raise_tolls, 2, needs.tolls, can_prove=False),
-            Step("build", long_runs.build_at_tolls, 0.25, needs.building, can_prove=False),
-            Step("search", long_runs.search, 1, needs.search, can_prove=False),
-            Step("largest", largest.improve, 4, needs.largest, can_prove=False),
-        ]
-        if not isinstance(goal, Placement):
-            steps += (_with_slots if goal.is_timed else _with_rows)(rows, needs.rows)
-        pursue(goal, steps, deadline)
-
-
-class _Needs:
-    """Which steps the goal needs just now. Rows prove most; the others are for where they fail."""
-
-    def __init__(self, goal: Goal, rows: Decomposition) -> None:
-        self._goal, self._rows, self._table = goal, rows, goal.search.table
-        self._began = time.monotonic()
-        self._has_few_periods = goal.is_timed and is_affordable(self._table, goal)
-
-    def rows(self) -> bool:
-        """On a long instance: if it is lightly loaded, or else after a long wait."""
-        jobs = len(self._table.placeable)
-        if self._goal.is_timed:
-            is_slotted = not self._table.clock.continuous
-            return self._has_few_periods or (is_slotted and self._has_waited(jobs))
-        is_light = self._goal.least == self._table.placeable_weight and jobs <= _MANY_JOBS
-        return not is_long(self._table) or is_light or self._has_waited(jobs)
-
-    def other_means(self) -> bool:
-        if self._goal.is_timed and (self._table.clock.continuous or not self._has_few_periods):
-            return True
-        return isinstance(self._goal, Placement) or self._rows.is_slow or not self.rows()
-
-    def compiled_code(self) -> bool:
-        """Whether there is nothing to do but wait for it."""
-        return self.other_means() and not self._has_few_periods
-
-    def tolls(self) -> bool:
-        is_uneven = self._table.is_heavy_tailed or self._goal.is_timed
-        return self.other_means() or (is_uneven and self._is_stuck_above(WIDE_GAP))
-
-    def building(self) -> bool:
-        return self._goal.is_timed and not suits_penalties(self._table)
-
-    def largest(self) -> bool:
-        return self._table.is_heavy_tailed and not self._goal.is_timed and self.tolls()
-
-    def search(self) -> bool:
-        is_stuck = self._is_stuck_above(
-            _NARROW_GAP if self._goal.least else 0.0,
-            _SOON if suits_penalties(self._table) else None,
-        )
-        is_large = len(self._table) > _MANY_OPTIONS or (
-            self._table.is_divided and is_long(self._table)
-        )
-        is_timed = self._goal.is_timed and len(self._table.placeable) > _FEW_JOBS
-        return is_timed or is_stuck or is_large or self.tolls()
-
-    def _has_waited(self, jobs: int) -> bool:
-        return time.monotonic() - self._began > jobs / _JOBS_PER_SECOND_OF_WAITING
-
-    def _is_stuck_above(self, gap: float, patience: float | None = None) -> bool:
-        patience = patience or (_PATIENCE_IF_UNEVEN if self._table.is_heavy_tailed else _PATIENCE)
-        return time.monotonic() - self._began > patience and self._goal.shortfall() > gap
-
-
-def _with_branching(goal: Goal, rows: Decomposition, long_runs: LongRuns) -> list[Step]:
-    """The other provers have a short turn first, which spares easy instances the compiled code."""
-
-    def is_wanted() -> bool:
-        return not rows.is_branching_well
-
-    first = [Step("relax", rows.relax, 0.5, is_wanted)]
-    if not goal.is_timed:
-        first += [
-            Step("choose", rows.choose, 0.15, is_wanted),
-            Step("time", rows.time, 0.1, is_wanted),
-        ]
-    in_full = [Step("in full", partial(rows.fall_back, at_once=True), 1, is_wanted)]
-    own = [Step("search", long_runs.search, 1, can_prove=False), Step("branch", rows.branch, 1)]
-    return first + (in_full + own if len(goal.jobs()) <= _FEW_JOBS else own + in_full)
-
-
-def _with_rows(rows: Decomposition, is_wanted: Callable[[], bool]) -> list[Step]:
-    # Whole pieces on divided sites are a packing puzzle, which CP-SAT does best by itself.
-    is_puzzle = rows.table.is_divided and not rows.table.preemptive
-    due = time.monotonic() + _PATIENCE / 2 * (not is_puzzle)
-    return [
-        Step("relax", rows.relax, 1 + len(rows.table) / 5e4, is_wanted),
-        Step("homes", rows.bound_by_homes, 4, is_wanted),
-        Step("choose", rows.choose, 8, is_wanted),
-        Step("time", rows.time, 0.3 if is_puzzle else 2, is_wanted),
-        Step("alone", partial(rows.solve_homes, solver_for), 2, is_wanted, can_prove=False),
-        Step("improve", rows.improve, 4, is_wanted, can_prove=False),
-        Step("fall back", rows.fall_back, 6 if is_puzzle else 2, is_wanted, due=due),
+def steps_for(goal: Goal, benders: Benders, local_search: LocalSearch) -> list[Step]:
+    step = partial(_step, slices := first_slices(goal, is_branching := suits_branching(goal)))
+    helper = partial(step, can_prove=False)
+    steps = [helper("bin packing", (packing := BinPackingBound(goal)).run, packing.is_untried)]
+    search = helper("local search", local_search.run, lambda: True, code=local_search.code)
+    if is_branching:
+        tree = BranchAndBound(goal, benders.model, local_search.collect)
+        *first, full_model = _benders_steps(goal, benders, local_search, slices, tree.is_slow, True)
+        own = [search, step("branch and bound", tree.run, lambda: True, code=KNAPSACKS)]
+        is_tiny = len(goal.jobs()) <= STEPS.few_jobs
+        return steps + first + ([full_model, *own] if is_tiny else [*own, full_model])
+    wants, lagrangian = (
+        _Conditions(goal, benders, local_search),
+        LagrangianSteps(goal, local_search),
+    )
+    search.is_wanted = local_search.is_wanted = wants.local_search
+    steps += [
+        helper("Lagrangian bound", lagrangian.raise_bound, wants.lagrangian_bound, code=LAGRANGIAN),
+        helper("Lagrangian heuristic", lagrangian.build, wants.lagrangian_heuristic),
+        search,
+        helper("largest jobs", LargestJobs(goal, solver_for, local_search).run, wants.largest_jobs),
     ]
+    if isinstance(goal, LeastPlacementCost):
+        return steps
+    return steps + _benders_steps(goal, benders, local_search, slices, wants.decomposition)
 
 
-def _with_slots(rows: Decomposition, is_wanted: Callable[[], bool]) -> list[Step]:
-    """Under a tariff, the best choice of sites depends on the times."""
-    return [Step("relax", rows.relax, 1, is_wanted), Step("in full", rows.fall_back, 4, is_wanted)]
-
-
-def solver_for(part: Search) -> Callable[[], None]:
-    rows = Decomposition(part)
+def solver_for(search: Search) -> Callable[[], None]:
+    """A function that works on the search by decomposition alone, going on from its last call."""
+    benders = Benders(search)
 
     def solve() -> None:
-        goal = (MostJobs if part.required is None else LeastCost)(part)
-        rows.turn_to(goal, part.deadline, LongRuns(goal, part.deadline))
-        pursue(goal, _with_rows(rows, lambda: True), part.deadline)
+        goal, deadline = (
+            (MostJobs if search.required is None else LeastCost)(search),
+            search.deadline,
+        )
+        idle, slices = LocalSearch(goal, deadline), first_slices(goal, False)
+        take_turns(goal, _benders_steps(goal, benders, idle, slices, lambda: True), deadline)
 
     return solve
+
+
+def _benders_steps(
+    goal: Goal,
+    benders: Benders,
+    local_search: LocalSearch,
+    slices: Slices,
+    is_wanted: Callable[[], bool],
+    is_branching: bool = False,
+) -> list[Step]:
+    """The steps that use the load model. Where cost depends on time, sites alone say too little."""
+    step = partial(_step, slices, is_wanted=is_wanted)
+    iteration = BendersIteration(goal, benders, local_search)
+    steps = [step("linear relaxation", iteration.relax)]
+    if not (goal.is_timed or is_branching or isinstance(goal, MostJobs)):
+        steps.append(step("home decomposition", HomeDecomposition(goal, benders).run))
+    if not goal.is_timed:
+        steps += [step("master", iteration.choose), step("subproblem", iteration.schedule)]
+    at_once = goal.is_timed or is_branching
+    last = step("full model", FullModelStep(goal, benders, iteration, local_search, at_once).run)
+    if not (at_once or (goal.table.is_divided and not goal.table.preemptive)):
+        last.due = time.monotonic() + TIME.full_model_delay
+    return [*steps, last]
+
+
+def _step(
+    slices: Slices,
+    name: str,
+    run: Callable[[Turn], object],
+    is_wanted: Callable[[], bool],
+    **more: Any,
+) -> Step:
+    return Step(name, run, getattr(slices, name.lower().replace(" ", "_")), is_wanted, **more)
+
+
+class _Conditions:
+    """Whether each step is wanted now. The decomposition proves most, and the rest help it."""
+
+    def __init__(self, goal: Goal, benders: Benders, local_search: LocalSearch) -> None:
+        self._goal, self._benders, self._table = goal, benders, goal.search.table
+        self._began, self._has_slots = time.monotonic(), local_search.has_soft_capacities
+        self._has_full_model = goal.is_timed and is_affordable(self._table, goal)
+
+    def decomposition(self) -> bool:
+        """At once, except on a long instance. There it waits, unless all jobs fit."""
+        goal, table, jobs = self._goal, self._table, len(self._table.placeable)
+        has_waited = time.monotonic() - self._began > jobs / TIME.jobs_per_second
+        if goal.is_timed:
+            return self._has_full_model or (has_waited and not table.clock.continuous)
+        all_fit = goal.least == table.placeable_weight and jobs <= STEPS.long
+        return not is_long(table) or all_fit or has_waited
+
+    def lagrangian_bound(self) -> bool:
+        """Where the decomposition cannot give the bound, or leaves a wide gap that it may miss."""
+        goal, table = self._goal, self._table
+        if goal.is_timed and (table.clock.continuous or not self._has_full_model):
+            return True
+        if (
+            isinstance(goal, LeastPlacementCost)
+            or self._benders.is_slow
+            or not self.decomposition()
+        ):
+            return True
+        return (table.is_heavy_tailed or goal.is_timed) and self._is_stuck_above(TIME.wide_gap)
+
+    def lagrangian_heuristic(self) -> bool:
+        """Where cost depends on time, and soft capacities do not apply."""
+        return self._goal.is_timed and not self._has_slots
+
+    def largest_jobs(self) -> bool:
+        """Beside the Lagrangian bound, on a heavy-tailed load at flat prices."""
+        return self._table.is_heavy_tailed and not self._goal.is_timed and self.lagrangian_bound()
+
+    def local_search(self) -> bool:
+        """On a large instance, where cost depends on time, or once the gap has stayed open."""
+        goal, table = self._goal, self._table
+        is_large = len(table) > STEPS.many_options or (table.is_divided and is_long(table))
+        is_timed = goal.is_timed and len(table.placeable) > STEPS.few_jobs
+        patience = TIME.patience_with_slots if self._has_slots else None
+        is_stuck = self._is_stuck_above(TIME.narrow_gap if goal.least else 0.0, patience)
+        return is_large or is_timed or is_stuck or self.lagrangian_bound()
+
+    def _is_stuck_above(self, gap: float, patience: float | None = None) -> bool:
+        usual = TIME.patience_if_heavy_tailed if self._table.is_heavy_tailed else TIME.patience
+        return time.monotonic() - self._began > (patience or usual) and self._goal.gap() > gap

@@ -9,44 +9,60 @@ import numpy as np
 from asco.core.overload import Demand, worst_overload
 from asco.core.plan import Plan
 from asco.core.search import Search
-from asco.heuristics.board import NOT_ADMITTED, Board
+from asco.heuristics.descent import Descent
 from asco.heuristics.fcfs import first_come_first_served
-from asco.heuristics.greedy.local_search import LocalSearch
+from asco.heuristics.params import GREEDY
+from asco.heuristics.solution import NOT_ADMITTED, WorkingSolution
 
-MANY_JOBS = 5_000
-_SHORTEST_BATCH, _LONGEST_BATCH = 50, 500
-_QUICK_OPTIONS, _LAST_OPTIONS = 48, 2
-_ROUNDS, _TRIES = 20, 15
 _TIE_BREAK = 1e-3
 
 
-def by_relaxation(search: Search, known: Board) -> Board:
-    """Takes what the linear relaxation takes. Under overload, that knows best who should move."""
-    from asco.formulations.load import LoadModel
-    from asco.formulations.relaxation import Relaxation
+def first_solution(search: Search) -> WorkingSolution:
+    """The smallest jobs first on a heavy-tailed load, and else each job at home first."""
+    table, first = search.table, list[int]()
+    if not table.is_heavy_tailed:
+        return homes_first(search)
+    solution = smallest_first(search, {})
+    # A large job shuts out no others where it leaves them cores, so the rejected may go first.
+    for _ in range(GREEDY.restarts * table.is_divided):
+        rejected = [job for job in table.placeable.tolist() if solution.option[job] == NOT_ADMITTED]
+        if not rejected or search.remaining() <= 0:
+            break
+        first += rejected
+        if (again := smallest_first(search, {}, first)).admitted <= solution.admitted:
+            break
+        solution = again
+    return solution
 
-    table, board = search.table, Board(search.table.untimed, search.seed)
-    relaxation = Relaxation(search, LoadModel(table))
+
+def by_relaxation(search: Search, known: WorkingSolution) -> WorkingSolution:
+    """Rounds the linear relaxation: inserts the options of which it takes more than half."""
+    from asco.bounds.linear import LinearRelaxation
+    from asco.formulations.load import LoadModel
+
+    table, solution = search.table, WorkingSolution(search.table.untimed, search.seed)
+    relaxation = LinearRelaxation(search, LoadModel(table))
     value = _TIE_BREAK * table.cost / (np.abs(table.cost).max() or 1.0) - table.weight[table.job]
-    seed = np.array([option for option in known.option if option != NOT_ADMITTED], dtype=np.int64)
-    relaxation.solve(value.astype(np.float64), 0, seed, math.inf, _ROUNDS)
+    relaxation.solve(
+        value.astype(np.float64), 0, known.options(), math.inf, GREEDY.relaxation_rounds
+    )
     taken = np.flatnonzero(relaxation.share > 0.501)
     window = (table.due - table.release)[table.job[taken]]
     for option in taken[np.lexsort((window, table.transfer[taken] == 0))].tolist():
-        if search.remaining() > 0 and not board.insert(option) and not board.overload(option):
-            board.insert(option, _TRIES)
-    return board
+        if search.remaining() > 0 and not solution.insert(option) and not solution.overload(option):
+            solution.insert(option, GREEDY.relaxation_tries)
+    return solution
 
 
-def smallest_first(search: Search, plan: Plan, before: Sequence[int] = ()) -> Board:
+def smallest_first(search: Search, plan: Plan, before: Sequence[int] = ()) -> WorkingSolution:
     """Adds jobs to the plan in free time, since one large job can shut out thousands of small.
 
     The jobs `before` come first all the same.
     """
-    board = Board(search.table.untimed, search.seed)
-    board.adopt(plan)
-    _add_smallest_first(board, _QUICK_OPTIONS, lambda: search.remaining() <= 0, before)
-    return board
+    solution = WorkingSolution(search.table.untimed, search.seed)
+    solution.adopt(plan)
+    _add_smallest_first(solution, GREEDY.first_options, lambda: search.remaining() <= 0, before)
+    return solution
 
 
 def offer_simplest(search: Search) -> None:
@@ -54,45 +70,48 @@ def offer_simplest(search: Search) -> None:
 
     That is `fcfs`, or the fullest plan so far, with other jobs added where they are quickest.
     """
-    table, board = search.table, Board(search.table.untimed)
-    board.adopt(max(search.fullest, first_come_first_served(table), key=table.weight_of))
-    _add_smallest_first(board, _LAST_OPTIONS, lambda: search.interrupted)
-    search.offer(board.plan())
+    table, solution = search.table, WorkingSolution(search.table.untimed)
+    solution.adopt(max(search.fullest, first_come_first_served(table), key=table.weight_of))
+    _add_smallest_first(solution, GREEDY.last_options, lambda: search.interrupted)
+    search.offer(solution.plan())
 
 
 def _add_smallest_first(
-    board: Board, options_per_job: int, stop: Callable[[], bool], before: Sequence[int] = ()
+    solution: WorkingSolution,
+    options_per_job: int,
+    stop: Callable[[], bool],
+    before: Sequence[int] = (),
 ) -> None:
-    table = board.table
+    table = solution.table
     order = np.lexsort((table.transfer + table.compute, table.job))
     order = order[np.arange(len(order)) - table.first[table.job] < options_per_job]
     rank = table.size / table.weight
     rank[list(before)] *= -1
     order = order[np.argsort(rank[table.job[order]], kind="stable")]
     for option, job in zip(order.tolist(), table.job[order].tolist(), strict=True):
-        if board.option[job] == NOT_ADMITTED:
+        if solution.option[job] == NOT_ADMITTED:
             if stop():
                 break
-            board.insert(option)
-            board.commit()
+            solution.insert(option)
+            solution.commit()
 
 
-def homes_first(search: Search) -> Board:
+def homes_first(search: Search) -> WorkingSolution:
     """Fills each processor with its own jobs, and then finds other sites for the rest."""
-    board = Board(search.table.untimed, search.seed)
-    _fill_processors(board, search)
-    moves = LocalSearch(board, stop=lambda: search.remaining() <= 0)
-    if search.table.job_count > MANY_JOBS:
+    solution = WorkingSolution(search.table.untimed, search.seed)
+    _fill_processors(solution, search)
+    moves = Descent(solution, stop=lambda: search.remaining() <= 0)
+    if search.table.job_count > GREEDY.many_jobs:
         # Shifting jobs for each one left out would use up the time before the last is tried.
         moves.admit_in_free_time(moves.rejected())
     else:
         moves.admit(moves.rejected(), depth=0)
-    return board
+    return solution
 
 
-def _fill_processors(board: Board, search: Search) -> None:
+def _fill_processors(solution: WorkingSolution, search: Search) -> None:
     """Give jobs their cheapest site that needs no transfer, as far as its processor allows."""
-    table = board.table
+    table = solution.table
     stays = np.flatnonzero(table.transfer == 0)
     stays = stays[np.lexsort((table.cost[stays], table.job[stays]))]
     stays = stays[np.unique(table.job[stays], return_index=True)[1]]
@@ -100,24 +119,22 @@ def _fill_processors(board: Board, search: Search) -> None:
     way_out = table.least_per_job(np.where(table.transfer > 0, table.transfer, np.inf))
     jobs, compute = table.job[stays], table.load[stays]
     weight = table.weight[jobs]
-    ranks = zip(
-        (compute / way_out[jobs] / weight).tolist(), (compute / weight).tolist(), strict=True
-    )
+    ranks = map(tuple, np.stack([compute / way_out[jobs] / weight, compute / weight], 1).tolist())
     readiness = dict(zip(jobs.tolist(), ranks, strict=True))
     option_of = dict(zip(jobs.tolist(), stays.tolist(), strict=True))
     queues: dict[int, list[Demand]] = defaultdict(list)
     for option in option_of.values():
-        if needs := board.needs(option):
+        if needs := solution.needs(option):
             queues[needs[0][0]].append(needs[0][1])
         else:
-            board.insert(option)
+            solution.insert(option)
     for queue in queues.values():
         for demands in reversed(list(_batches(sorted(queue)))):
             if search.remaining() <= 0:
                 return
             for demand in reversed(_thinned(demands, readiness)):
-                board.insert(option_of[demand[3]])
-            board.commit()
+                solution.insert(option_of[demand[3]])
+            solution.commit()
 
 
 def _batches(demands: list[Demand]) -> Iterator[list[Demand]]:
@@ -125,7 +142,7 @@ def _batches(demands: list[Demand]) -> Iterator[list[Demand]]:
     batch: list[Demand] = []
     busy_until = 0
     for demand in demands:
-        if len(batch) >= (_LONGEST_BATCH if demand[0] < busy_until else _SHORTEST_BATCH):
+        if len(batch) >= (GREEDY.batch[1] if demand[0] < busy_until else GREEDY.batch[0]):
             yield batch
             batch, busy_until = [], 0
         batch.append(demand)
@@ -134,7 +151,7 @@ def _batches(demands: list[Demand]) -> Iterator[list[Demand]]:
 
 
 def _thinned(demands: list[Demand], readiness: Mapping[int, tuple[float, float]]) -> list[Demand]:
-    """Those that stay, once the readiest have left each overloaded interval."""
+    """The demands that stay once those of the highest `readiness` have left each overload."""
     while overload := worst_overload(demands):
         leaving, excess = set(), overload.excess
         for demand in sorted(overload.demands, key=lambda d: readiness[d[3]], reverse=True):

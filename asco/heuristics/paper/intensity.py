@@ -15,7 +15,7 @@ from itertools import accumulate, count
 from typing import NamedTuple
 
 from asco.core.overload import Demand, worst_overload
-from asco.core.timeline import Edges, pieces_of
+from asco.core.profiles import Edges, pieces_of
 from asco.heuristics.paper.flows import Flow, Port
 
 Intensity = Fraction | float

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from asco.core.plan import Piece
-from asco.core.timeline import earliest, pieces_of, toggle
+from asco.core.profiles import earliest, pieces_of, toggle
 from asco.heuristics.paper.flows import Flow
 from asco.heuristics.paper.intensity import Network
 

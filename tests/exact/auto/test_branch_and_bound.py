@@ -9,7 +9,8 @@ from asco.core.options import build_options
 from asco.core.plan import Run
 from asco.core.search import Search, Settings
 from asco.exact.auto.branch_and_bound import BranchAndBound
-from asco.exact.auto.goal import LeastCost, MostJobs
+from asco.exact.auto.goals import LeastCost, MostJobs
+from asco.exact.auto.time_sharing import Turn
 from asco.formulations.load import LoadModel
 from asco.formulations.time_indexed import TimeIndexed
 from asco.heuristics import fcfs
@@ -26,8 +27,8 @@ def started(instance, threads=1):
     return search
 
 
-def tree_for(goal, meanwhile=lambda: None):
-    return BranchAndBound(goal, LoadModel(goal.search.table), math.inf, meanwhile)
+def branch(goal, seconds, meanwhile=lambda: None):
+    BranchAndBound(goal, LoadModel(goal.search.table), meanwhile).run(Turn(goal, seconds))
 
 
 def linear_bound(search):
@@ -55,7 +56,7 @@ def test_by_itself_it_proves_what_cpsat_proves(preemptive, series):
         )
         for kind in (MostJobs, LeastCost):
             if (goal := kind(search)).is_open():
-                tree_for(goal).explore(math.inf)
+                branch(goal, math.inf)
         with noting(seed):
             assert (search.status, search.admitted) == ("optimal", best.admitted)
             assert search.cost == pytest.approx(best.cost)
@@ -67,7 +68,7 @@ def test_the_root_alone_beats_the_linear_relaxation(preemptive):
         instance = crowded_fleet(seed, 40, preemptive=preemptive)
         search = started(instance)
         search.offer(starting_plan(instance, search.table, asco.solve(instance, "greedy")))
-        tree_for(LeastCost(search)).explore(0)
+        branch(LeastCost(search), 0)
         with noting(seed):
             assert search.cost_bound > linear_bound(search)
 
@@ -79,7 +80,7 @@ def test_a_fuller_and_dearer_schedule_does_not_raise_what_was_pruned():
     (search := Search(instance, build_options(instance), None, Settings())).proves = True
     search.offer({1: Run(0, (), [(0, 1)]), 2: Run(0, (), [(0, 1)])})
     fuller = search.plan | {0: Run(0, (), [(1, 2)])}
-    tree_for(LeastCost(search), lambda: search.offer(fuller)).explore(math.inf)
+    branch(LeastCost(search), math.inf, lambda: search.offer(fuller))
     assert not search.proofs.are_withdrawn
     assert search.proofs.cost_bound(2) == pytest.approx(3)
 

@@ -7,16 +7,17 @@ import numpy as np
 import pytest
 
 import asco
+from asco.bounds.lagrangian.relaxation import LagrangianRelaxation
 from asco.core.options import build_options
 from asco.core.plan import cost_of, to_schedule
 from asco.core.search import Search, Settings
-from asco.exact.auto.goal import LeastCost
-from asco.exact.auto.master import Core
-from asco.exact.auto.search.full_model import FullModel
+from asco.exact.auto.benders.master import Restriction
+from asco.exact.auto.full_model import FullModel
+from asco.exact.auto.goals import LeastCost
+from asco.exact.auto.time_sharing import Turn
 from asco.formulations.load import LoadModel
-from asco.formulations.tolls.ascent import Tolls
 from asco.heuristics import greedy
-from asco.heuristics.greedy.under_tariff import at_tolls
+from asco.heuristics.lagrangian import build_from_duals
 from asco.heuristics.tidying import tidied
 from tests import oracle
 from tests.claims.cases import every_rule
@@ -49,9 +50,9 @@ def test_periods_give_true_bounds_that_mostly_meet_the_optimum(preemptive):
     are_near = []
     for seed, search, least in priced(preemptive, True, 24):
         table, goal = search.table, LeastCost(search)
-        core = Core(np.arange(len(table)), np.zeros(table.job_count, dtype=bool), math.inf)
+        kept = Restriction(np.arange(len(table)), np.zeros(table.job_count, dtype=bool), math.inf)
         for halvings in (0, 1):
-            FullModel(LoadModel(table), core, goal, halvings, lambda: None).solve(60, math.inf)
+            FullModel(goal, LoadModel(table), kept, lambda: None).solve(Turn(goal, 60), halvings)
             with noting(seed, halvings):
                 assert search.cost_bound <= least + 1e-9
         are_near.append(search.cost_bound >= least - 1e-3 * max(1, abs(least)))
@@ -72,8 +73,11 @@ def test_like_jobs_spread_over_the_cheap_hours(preemptive):
     instance = cheap_hours(0, 220, preemptive)
     search = Search(instance, table := build_options(instance), None, Settings())
     greedy.build(search, effort=0)
-    prices = Tolls(table, table.cost, 220, scale=1.0).improve(search.cost, None, lambda: False)
-    plan = at_tolls(search, prices, 1.0)
+    prices = LagrangianRelaxation(table, table.cost, 220, scale=1.0).improve(
+        search.cost, None, lambda: False
+    )
+    build_from_duals(search, prices, 1.0)
+    plan = search.plan
     assert asco.verify(instance, to_schedule(instance, table, plan)) == []
     assert len(plan) == 220
     assert prices.bound(220) <= cost_of(table, plan) < 1.05 * prices.bound(220)

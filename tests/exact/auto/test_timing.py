@@ -1,4 +1,4 @@
-"""The ways to time a preemptive choice, held against each other where the answer is close."""
+"""Exact timing, held against the time-indexed model where the answer is close."""
 
 import math
 import random
@@ -12,11 +12,9 @@ from asco.core.options import build_options
 from asco.core.plan import to_schedule
 from asco.core.search import Search, Settings
 from asco.exact import cpsat
-from asco.exact.auto.timing import find_timing
-from asco.exact.auto.timing.branching import branch_on_handovers
-from asco.exact.auto.timing.ranges import Handovers
-from asco.exact.auto.timing.slots import time_slot_by_slot
-from asco.heuristics.board import Board
+from asco.exact.auto.benders.timing import find_timing
+from asco.exact.auto.benders.timing.handovers import Handovers
+from asco.heuristics.solution import WorkingSolution
 from tests import planted
 from tests.strategies import noting, seeds
 
@@ -42,21 +40,19 @@ def crowded(seed):
     return search
 
 
-def test_both_ways_agree_with_the_time_indexed_model():
+def test_branching_agrees_with_the_time_indexed_model():
     verdicts = Counter()
     for seed in seeds(40):
         cpsat.run(search := crowded(seed))
         verdicts[search.status] += 1
-        handovers = Handovers(search.table, {})
-        for way in (branch_on_handovers, time_slot_by_slot):
-            fresh = Search(search.instance, search.table, None, Settings())
-            timing = way(fresh, handovers, handovers.narrowed(handovers.widest), math.inf)
-            with noting(seed, way):
-                assert (timing == "impossible") == (search.status == "infeasible")
-                if timing != "impossible":
-                    schedule = to_schedule(search.instance, search.table, timing)
-                    assert len(schedule) == len(search.table)
-                    assert asco.verify(search.instance, schedule) == []
+        fresh = Search(search.instance, search.table, None, Settings())
+        timing = find_timing(fresh, search.table, {}, math.inf)
+        with noting(seed):
+            assert (timing == "impossible") == (search.status == "infeasible")
+            if timing != "impossible":
+                schedule = to_schedule(search.instance, search.table, timing)
+                assert len(schedule) == len(search.table)
+                assert asco.verify(search.instance, schedule) == []
     assert min(verdicts["optimal"], verdicts["infeasible"]) > 3
 
 
@@ -66,9 +62,9 @@ def test_timing_keeps_clear_of_busy_time(fleet):
         search, table = posed(planted.planted(seed, fleet=fleet))
         if not isinstance(plan := find_timing(search, table, {}, 1 if fleet else 20), dict):
             continue
-        board, free = Board(table), np.arange(0, len(table), 2)
-        board.adopt(plan)
-        busy = board.busy_around(set(free.tolist()), free.tolist())
+        solution, free = WorkingSolution(table), np.arange(0, len(table), 2)
+        solution.adopt(plan)
+        busy = solution.busy_around(set(free.tolist()), free.tolist())
         again = find_timing(search, table.select(free), busy, 1 if fleet else 20)
         if fleet and again == "unknown":
             continue

@@ -1,0 +1,1 @@
+"""What the compiled inner loops share. These modules import Numba."""

@@ -1,0 +1,102 @@
+"""The packing cut, for one resource whose demands must each run in one piece.
+
+Whole pieces leave gaps that nothing fits, which the load rows do not see. The linear program mixes
+start times, and each option pays the price of its cheapest start.
+"""
+
+import math
+import time
+from collections import defaultdict
+
+import numpy as np
+
+from asco.core.arrays import Floats, Ints, overlaps, spread
+from asco.core.budget import Budget
+from asco.core.curves import Curves
+from asco.core.resources import Resource
+from asco.exact.auto.benders.conflicts import linked, rivals
+from asco.exact.auto.benders.cuts.cut import TOLERANCE, Cut, Failure, grid
+from asco.exact.auto.params import BENDERS
+from asco.formulations.load import LoadModel, Row, priced_row, whole_prices
+from asco.solvers.highs import LinearProgram
+
+
+class PackingCut(Cut):
+    def __init__(self, budget: Budget, model: LoadModel) -> None:
+        super().__init__(budget, model)
+        self._by_number = {r.number(model.table.site_count): r for r in model.resources[::-1]}
+        self._have_cuts: dict[Resource, None] = {}
+
+    def explain(self, failure: Failure, seconds: float) -> bool:
+        solution, waiting, most = failure.solution, defaultdict(set), BENDERS.most_in_cut
+        for option in () if solution.table.preemptive else failure.stuck:
+            for number, _ in solution.needs(option):
+                waiting[number].add(option)
+        found = False
+        for number, options in waiting.items():
+            if len(near := linked(solution, options, {number}, most)) > most:
+                near = rivals(solution, options, {number})
+            found |= self.cut_off(self._by_number[number], self.model.whole(list(near)))
+        return found
+
+    def tighten(self, share: Floats, seconds: float) -> bool:
+        deadline = time.monotonic() + seconds
+        found = [self.cut_off(own, share) for own in self._have_cuts if time.monotonic() < deadline]
+        return any(found)
+
+    def cut_off(self, resource: Resource, share: Floats) -> bool:
+        """Add a row that this choice breaks on the resource, if one is found."""
+        table, used = self.model.table, np.flatnonzero(share[resource.option] > TOLERANCE)
+        if not 2 <= len(used) <= BENDERS.most_in_cut or self.budget.done:
+            return False
+        demands = resource.select(used)
+        ends, starts = demands.release + demands.length, demands.due - demands.length
+        points = grid(table, demands.release, demands.due, ends, starts)
+        if (prices := _prices(self.budget, demands, share[demands.option], points)) is None:
+            return False
+        row = packing_row(resource, points, prices, table.clock.continuous)
+        if is_added := self.model.add_if_broken(row, share):
+            self._have_cuts[resource] = None
+        return is_added
+
+
+def packing_row(resource: Resource, points: Ints, prices: Floats, continuous: bool) -> Row:
+    """The row that these prices make, each for one tick from a point to the next."""
+    prices = prices if continuous else whole_prices(prices)
+    own = resource.select(
+        np.flatnonzero((resource.release < points[-1]) & (resource.due > points[0]))
+    )
+    ends = own.release.min(initial=points[0]) - 1, own.due.max(initial=points[-1]) + 1
+    curves = Curves(np.concatenate([ends[:1], points, ends[1:]]), np.pad(prices, 1)[None])
+    paid = curves.least_sums(0 * own.option, own.release, own.due, own.length, in_pieces=False)
+    worth = math.fsum((prices * np.diff(points)).tolist()) * own.capacity
+    return priced_row(own.option, paid * own.cores, worth, continuous)
+
+
+def _starts(demands: Resource, points: Ints) -> Ints:
+    """Rows of demands and starts: those at which an end meets a point or an end of the window."""
+    latest, own = demands.due - demands.length, np.arange(len(demands.option))
+    demand, start = [own, own], [demands.release, latest]
+    for shift in (0 * demands.length, demands.length):
+        first = np.searchsorted(points, demands.release + shift)
+        owner, step = spread(np.searchsorted(points, latest + shift) - first)
+        demand.append(owner)
+        start.append(points[first[owner] + step] - shift[owner])
+    return np.unique(np.stack([np.concatenate(demand), np.concatenate(start)]), axis=1)
+
+
+def _prices(budget: Budget, demands: Resource, share: Floats, points: Ints) -> Floats | None:
+    """The duals of the least overload, as prices per tick; None if nothing is overloaded."""
+    (demand, start), spans = _starts(demands, points), np.diff(points)
+    column, period, inside = overlaps(points, start, start + demands.length[demand])
+    fill = inside / spans[period] * demands.cores[demand[column]] / demands.capacity
+    overload, ones, program = len(start), np.ones(len(spans)), LinearProgram(budget)
+    program.add_empty_columns(np.append(0.0 * start, 1.0), np.full(overload + 1, math.inf))
+    program.add_entries(demand, np.arange(overload), np.ones(overload), share, share)
+    entries = np.append(period, np.arange(len(spans))), np.append(column, [overload] * len(spans))
+    program.add_entries(*entries, np.append(fill, -ones), -math.inf * ones, ones)
+    solved = program.solve(budget.remaining())
+    if solved is None or solved[0][overload] < TOLERANCE:
+        return None
+    prices: Floats = np.maximum(-solved[1][len(share) :], 0) / spans
+    return prices

@@ -1,0 +1,124 @@
+"""The steps of one Benders iteration: the linear relaxation, the master, and the subproblem."""
+
+import logging
+import math
+import time
+
+from asco.core.arrays import Ints
+from asco.exact.auto.benders import Benders
+from asco.exact.auto.benders.master import Master, Restriction, restricted_by_reduced_cost
+from asco.exact.auto.benders.subproblem import Verdict
+from asco.exact.auto.goals import Goal
+from asco.exact.auto.local_search import LocalSearch
+from asco.exact.auto.params import BENDERS, TIME
+from asco.exact.auto.time_sharing import Turn
+from asco.solvers.highs import Watcher
+
+_log = logging.getLogger(__name__)
+
+
+class BendersIteration:
+    """The steps for one goal. Each says whether it has learned something for the next turn."""
+
+    def __init__(self, goal: Goal, benders: Benders, local_search: LocalSearch) -> None:
+        self._goal, self._benders, self._local_search = goal, benders, local_search
+        self._kept_size = BENDERS.least_kept + len(goal.table.placeable) // 2
+        self._choice: Ints | None = None
+        self._expected = math.inf
+        # How many rows there were when the relaxation was solved, and when the choice was made.
+        self._rows_relaxed = self._rows_chosen = -1
+
+    def relax(self, turn: Turn) -> None:
+        """Solve the linear relaxation, with cuts for as long as they raise its bound."""
+        goal, benders, before = self._goal, self._benders, -math.inf
+        while goal.is_open() and self._rows_relaxed < len(benders.model.rows):
+            relaxation = benders.relaxation
+            goal.learn(relaxation.solve(goal.value, goal.least, self._incumbent(), turn.until))
+            # Where HiGHS has failed, the master can do without duals, and waiting would not help.
+            benders.is_slow = not relaxation.is_solved and time.monotonic() >= turn.until
+            if not relaxation.is_solved:
+                return
+            bound = relaxation.duals.bound(goal.least)
+            is_rising = bound - before > BENDERS.worth_tightening * (goal.cutoff() - bound)
+            if not (is_rising and benders.cuts.tighten(relaxation.share, turn.until)):
+                benders.model.separate(relaxation.share, BENDERS.nearly_full)
+                self._rows_relaxed = len(benders.model.rows)
+            before = bound
+
+    def choose(self, turn: Turn) -> bool:
+        """Solve the master. With a second thread, its solutions are scheduled as they come."""
+        goal, search, rows = self._goal, self._goal.search, self._benders.model.rows
+        if self._benders.is_slow or self._rows_chosen == len(rows):
+            return False
+        kept, known_rows = self.restriction(self._expected), len(rows)
+        ceiling = min(goal.ceiling(), kept.outside)
+
+        def try_early(choice: Ints) -> None:
+            if search.threads > 1 and turn.elapsed > TIME.slow_master:
+                self._try(choice, 0.0)
+
+        def new_incumbent() -> Ints | None:
+            before = search.plan
+            self._local_search.start_if_wanted()
+            self._local_search.collect()
+            return None if search.plan is before else self._incumbent()
+
+        watcher: Watcher[Ints] = Watcher(
+            solution=try_early,
+            bound=lambda bound: goal.prove(min(bound, ceiling)),
+            stop=lambda: turn.is_over(may_overrun=len(rows) == known_rows),
+            meanwhile=new_incumbent,
+        )
+        master = Master(search.table, rows, kept, goal.weight_to_improve())
+        is_near, start = goal.least > 0 and goal.gap() < BENDERS.good_start, self._incumbent()
+        self._choice, bound, is_finished = master.solve(
+            search, goal.value, goal.tolerance, turn.longest, start, watcher, is_near
+        )
+        watcher.bound(bound)
+        _log.debug("master of %d options and %d rows", len(kept.options), known_rows)
+        value = math.inf if self._choice is None else float(goal.value[self._choice].sum())
+        self._expected = value + 4 * goal.tolerance if goal.least else math.inf
+        self._benders.setbacks += not is_finished
+        self._rows_chosen = -1
+        if is_finished and bound + goal.tolerance >= kept.outside and self.widen(kept):
+            return True
+        if is_promising := is_finished and value < goal.cutoff():
+            self._rows_chosen = known_rows
+        return is_promising
+
+    def schedule(self, turn: Turn) -> bool:
+        """Schedule the master's choice or cut it off. The master waits while it is undecided."""
+        choice, rows = self._choice, len(self._benders.model.rows)
+        verdict = None if choice is None else self._try(choice, turn.seconds)
+        self._benders.setbacks += verdict in ("unknown", "no-good")
+        self._choice, self._rows_chosen = (choice, rows) if verdict == "unknown" else (None, -1)
+        return verdict not in (None, "unknown")
+
+    def restriction(self, expected: float = math.inf) -> Restriction:
+        """The options to keep. None would lead far above the `expected` optimum."""
+        goal, start = self._goal, self._incumbent()
+        duals = goal.duals or self._benders.relaxation.duals
+        limits = goal.least, goal.ceiling(), self._kept_size
+        return restricted_by_reduced_cost(goal.search.table, duals, *limits, start, expected)
+
+    def widen(self, exhausted: Restriction) -> bool:
+        """Keep more options from now on, if others could beat the incumbent. Says whether so."""
+        if could_help := exhausted.outside < self._goal.cutoff():
+            self._kept_size *= BENDERS.kept_growth
+        return could_help
+
+    def _incumbent(self) -> Ints:
+        self._local_search.collect()
+        return self._benders.subproblem.incumbent()
+
+    def _try(self, choice: Ints, seconds: float) -> Verdict | None:
+        """Solves the subproblem for a choice, if that would beat the incumbent."""
+        goal, model, value = self._goal, self._benders.model, self._goal.value[choice].sum()
+        if not goal.is_open() or value >= goal.cutoff():
+            return None
+        on_draft = self._local_search.go_on_from if goal.least else None
+        verdict = self._benders.subproblem.try_choice(choice, seconds, on_draft)
+        _log.debug("choice of value %.9g: %s", value, verdict)
+        if verdict != "scheduled" and goal.is_open():
+            model.separate(model.whole(choice), BENDERS.nearly_full)
+        return verdict

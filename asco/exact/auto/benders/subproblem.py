@@ -1,0 +1,184 @@
+"""The subproblem: schedules a choice of options, or adds a cut that rules it out.
+
+A choice is tried as a change to the incumbent. Insertion finds most schedules sooner than exact
+search does, so that is used only around the jobs that stay *stuck*: without room.
+"""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from typing import Literal
+
+import numpy as np
+
+from asco.core.arrays import Ints
+from asco.core.budget import share_of
+from asco.core.deletion import Finding, shrunk
+from asco.core.plan import Plan
+from asco.core.search import Search
+from asco.exact.auto.benders.conflicts import most_moved, neighbourhoods, widest_neighbourhood
+from asco.exact.auto.benders.cuts import Cuts
+from asco.exact.auto.benders.cuts.cut import Failure
+from asco.exact.auto.benders.timing import Busy, Timing, find_timing
+from asco.exact.auto.params import BENDERS, TIME
+from asco.heuristics.descent import Descent
+from asco.heuristics.solution import NOT_ADMITTED, WorkingSolution
+
+Verdict = Literal["scheduled", "cut off", "no-good", "unknown"]
+"""A no-good cuts the choice off too, but little else."""
+_Found = Literal["scheduled"] | list[int] | None
+"""Time for an option, or options that are proved to conflict, or neither."""
+
+
+class Subproblem:
+    def __init__(self, search: Search, cuts: Cuts) -> None:
+        self._search, self._table, self._cuts = search, search.table.untimed, cuts
+        self._solution = WorkingSolution(table := self._table, search.seed)
+        self._followed: Plan | None = None
+        has_few_ticks = (table.due - table.release).max(initial=0) <= BENDERS.most_for_ejection
+        self._ejects_well = not table.is_divided and (has_few_ticks or not table.preemptive)
+        self.timing_matters = False
+        """Whether a choice has fitted the load rows and yet found no schedule."""
+
+    def incumbent(self) -> Ints:
+        """Bring the working solution to the search's best schedule, and return its options."""
+        solution, search = self._solution, self._search
+        if (best := search.fullest if search.plan is None else search.plan) is not self._followed:
+            self._followed = best
+            for job, option in enumerate(solution.option):
+                if option != NOT_ADMITTED and solution.run(job) != best.get(job):
+                    solution.remove(job)
+            solution.adopt({job: best[job] for job in best if solution.option[job] == NOT_ADMITTED})
+            solution.commit()
+        return solution.options()
+
+    def try_choice(
+        self,
+        choice: Ints,
+        seconds: float,
+        on_draft: Callable[[Callable[[], Plan]], None] | None = None,
+    ) -> Verdict:
+        """Offer the choice's schedule, or one near it. The `seconds` are for exact search.
+
+        `on_draft` is given a function that returns the schedule so far, whole or not.
+        """
+        search, solution, table, before = (
+            self._search,
+            self._solution,
+            self._table,
+            self.incumbent(),
+        )
+        new = np.setdiff1d(choice, before)
+        fits_load = self._cuts.model.admits(choice, new)
+        for job in table.job[np.setdiff1d(before, choice)].tolist():
+            solution.remove(job)
+        hardest_first = new[np.lexsort((-table.load[new], -table.transfer[new]))].tolist()
+        stuck = [o for o in hardest_first if search.done or not self._insert(o, BENDERS.tries[0])]
+        verdict: Verdict = "cut off" if stuck else "scheduled"
+        if stuck and fits_load and not search.done:
+            deadline = time.monotonic() + seconds
+            while stuck and (verdict := self._settle(stuck, seconds, deadline)) == "scheduled":
+                stuck.pop(0)
+            self.timing_matters |= bool(stuck)
+        if len(stuck) <= BENDERS.most_moved_away:
+            self._admit_anywhere(stuck)
+        if on_draft is not None:
+            on_draft(solution.plan)
+        cost = math.fsum(table.cost[solution.options()].tolist())
+        is_cheaper = solution.admitted >= search.target and cost < search.cost
+        if is_cheaper or solution.admitted > search.most_found:
+            search.offer(solution.plan())
+            self._followed = None
+        else:
+            solution.undo(0)
+        return verdict
+
+    def no_good(self, conflict: Sequence[int], seconds: float) -> list[int]:
+        """A small part of a conflict that still is one. The last members are likeliest to stay."""
+
+        def test(members: list[int], until: float) -> Finding:
+            timing = self._timing(members, {}, until - time.monotonic())
+            return (
+                members if timing == "impossible" else "unknown" if timing == "unknown" else "fits"
+            )
+
+        return shrunk(conflict, test, time.monotonic() + min(seconds, self._search.remaining()))
+
+    def _insert(self, option: int, tries: int) -> bool:
+        own, tries = self._solution, min(tries, 2 + self._solution.admitted)
+        return own.insert(option) or (not own.overload(option) and own.insert(option, tries))
+
+    def _admit_anywhere(self, options: list[int]) -> None:
+        solution, search = self._solution, self._search
+        moves = Descent(solution, lambda: solution.work > last_step or search.remaining() <= 0)
+        for job in self._table.job[options].tolist():
+            last_step = solution.work + BENDERS.moving_steps
+            if not moves.admit_cheaply(job):
+                return
+
+    def _settle(self, stuck: list[int], seconds: float, deadline: float) -> Verdict:
+        """Finds time for the first stuck option, or a cut. The cheapest means come first."""
+        solution, option, (_, tries, more_tries) = self._solution, stuck[0], BENDERS.tries
+        solution.move_counts.clear()
+        soon = time.monotonic() + TIME.quick_timing * self._table.preemptive
+        found = self._time_exactly(option, soon, BENDERS.quick_transfers[not self._ejects_well])
+        if found == "scheduled" or (found is None and self._insert(option, tries)):
+            return "scheduled"
+        if found is None and self._ejects_well and self._insert(option, more_tries):
+            return "scheduled"
+        if self._search.done:
+            return "unknown"
+        near = (widest_neighbourhood(solution, other) for other in stuck[: BENDERS.most_stuck])
+        likeliest = found or (most_moved(solution, option) if seconds else [])
+        if self._cuts.explain(
+            Failure(solution, stuck, sorted(set().union(*near)), likeliest), seconds
+        ):
+            return "cut off"
+        found = found or self._insist(option, deadline)
+        if not isinstance(found, list):
+            return found or "unknown"
+        few = self.no_good(found, max(seconds / 4, TIME.shrinking))
+        # Cuts that gave up on a wide neighbourhood often succeed on the few that are to blame.
+        if len(few) < len(found) and self._cuts.explain(Failure(solution, [option], few), 0.0):
+            return "cut off"
+        self._cuts.model.forbid(few, len(few) - 1)
+        return "no-good"
+
+    def _insist(self, option: int, deadline: float) -> _Found:
+        """Spends the time that is left: a quarter on insertion, and the rest on exact search."""
+        if not self._ejects_well and self._insert(option, 2 * BENDERS.tries[1]):
+            return "scheduled"
+        until = share_of(deadline, 4)
+        while self._ejects_well and time.monotonic() < until and not self._search.done:
+            if self._insert(option, BENDERS.tries[2]):
+                return "scheduled"
+            if self._solution.overload(option):
+                break
+        return self._time_exactly(option, deadline)
+
+    def _time_exactly(self, option: int, deadline: float, transfers: float = math.inf) -> _Found:
+        """Times ever more jobs around the option. A conflict has the nearest of them last."""
+        solution, table, nearest = self._solution, self._table, dict[int, None]()
+        for options in neighbourhoods(solution, option):
+            left = deadline - time.monotonic()
+            if (
+                self._search.done
+                or left <= 0
+                or np.count_nonzero(table.transfer[options]) > transfers
+            ):
+                break
+            nearest |= dict.fromkeys(options)
+            busy = solution.busy_around(set(table.job[options].tolist()), options)
+            is_alone = not any(busy.values())
+            timing = self._timing(options, busy, left if is_alone else left / 2)
+            if isinstance(timing, dict):
+                solution.adopt(timing)
+                return "scheduled"
+            if timing == "impossible" and (
+                is_alone or self._timing(options, {}, left / 4) == timing
+            ):
+                return list(reversed(nearest))
+        return None
+
+    def _timing(self, options: Sequence[int], busy: Busy, seconds: float) -> Timing:
+        return find_timing(self._search, self._table.select(np.sort(options)), busy, seconds)

@@ -1,0 +1,159 @@
+"""Lays out preemptive jobs on a divided processor, given when each may start.
+
+Time is cut at every end of a window. Each job sends its cores times its length to the periods of
+its window, and to each at most its cores times the period. If not all of that flows, the jobs do
+not fit. If it does, jobs of one core can always be laid out. Wider ones often can, and the
+configuration program decides the rest, with the periods as its bins.
+"""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from asco.bounds.configurations import Bin, ConfigurationProgram, Conflict
+from asco.core.arrays import Ints, overlaps
+from asco.core.budget import Budget
+from asco.core.plan import Piece, merged
+from asco.core.profiles import Profile, book_earliest, edges_of, pieces_of
+from asco.core.resources import Resource
+
+_MOST_ARCS = 500_000
+_MOST_CELLS = 2_000_000  # Jobs times periods times cores: the work of one round of knapsacks.
+_LARGEST_FLOW = 2**62
+_NOISE = 1e-13
+
+
+PiecesByOption = dict[int, list[Piece]]
+
+
+def schedule_cumulative(
+    budget: Budget, demands: Resource, busy: Profile, continuous: bool, deadline: float
+) -> PiecesByOption | Conflict | Literal["unknown"]:
+    slack = demands.due - demands.release - demands.length
+    for keys in ((slack, demands.due), (demands.due, slack), (demands.due, -demands.cores)):
+        if (layout := _one_by_one(demands, busy, np.lexsort(keys))) is not None:
+            return layout
+    held = np.array(list(busy.held()), dtype=np.int64).reshape(-1, 3).T
+    points = np.unique(np.concatenate([demands.release, demands.due, held[0], held[1]]))
+    level = np.zeros(len(points), np.int64)
+    np.add.at(level, points.searchsorted(held[:2]), [held[2], -held[2]])
+    free = demands.capacity - level.cumsum()[:-1]
+    if not isinstance(flow := _flow(demands, points, free), _Flow):
+        return flow
+    if layout := _completed(demands, busy, _by_period(demands, points, free, flow), continuous):
+        return layout
+    if not isinstance(pieces := _by_configurations(budget, demands, points, free, deadline), list):
+        return pieces or "unknown"
+    return _completed(demands, busy, pieces, continuous) or "unknown"
+
+
+def _by_configurations(
+    budget: Budget, demands: Resource, points: Ints, free: Ints, deadline: float
+) -> list[list[Piece]] | Conflict | None:
+    """Each demand's pieces, less what rounding takes, or a conflict, or neither."""
+    if len(demands.option) * len(free) * demands.capacity > _MOST_CELLS:
+        return None
+    moments, left, bins = points.tolist(), demands.length.tolist(), []
+    for start, end, room in zip(moments, moments[1:], free.tolist(), strict=False):
+        users = (demands.release <= start) & (demands.due >= end) & (demands.cores <= room)
+        widths = {user: demands.cores.item(user) for user in np.flatnonzero(users).tolist()}
+        bins.append(Bin(widths, room, end - start))
+    solved = ConfigurationProgram(budget, dict(enumerate(left)), bins).solve(deadline)
+    if not isinstance(solved, dict):
+        return solved and Conflict(demands.option[solved.items].tolist())
+    pieces, now = [list[Piece]() for _ in left], moments.copy()
+    for (period, members), ticks in solved.items():
+        start = now[period]
+        now[period] = min(start + round(max(ticks, 0)), moments[period + 1])
+        for user in members:
+            if taken := min(now[period] - start, left[user]):
+                pieces[user].append((start, start + taken))
+                left[user] -= taken
+    return pieces
+
+
+def _one_by_one(demands: Resource, busy: Profile, order: Ints) -> PiecesByOption | None:
+    profile, layout = busy.copy(), {}
+    columns = demands.option, demands.release, demands.due, demands.length, demands.cores
+    for option, release, due, length, cores in np.column_stack(columns)[order].tolist():
+        layout[option] = book_earliest([profile], release, due, length, cores, in_pieces=True)
+        if not layout[option]:
+            return None
+    return layout
+
+
+class _Flow(NamedTuple):
+    """Demand `user[k]` computes for `ticks[k]` of period `period[k]`, rounded down."""
+
+    user: Ints
+    period: Ints
+    ticks: Ints
+
+
+def _flow(demands: Resource, points: Ints, free: Ints) -> _Flow | Conflict | Literal["unknown"]:
+    from ortools.graph.python.max_flow import SimpleMaxFlow
+
+    spans, count = np.diff(points), len(demands.option)
+    reach = points.searchsorted(demands.due) - points.searchsorted(demands.release)
+    if reach.sum() > _MOST_ARCS or int(spans.sum()) * demands.capacity > _LARGEST_FLOW:
+        return "unknown"
+    if demands.length.astype(np.float64) @ demands.cores > _LARGEST_FLOW * 1.01:
+        return Conflict(demands.option.tolist())
+    user, period, _ = overlaps(points, demands.release, demands.due)
+    needs = demands.length * demands.cores
+    users, periods = 2 + np.arange(count), 2 + count + np.arange(len(spans))
+    limits = spans[period] * demands.cores[user] * (demands.cores[user] <= free[period])
+    network = SimpleMaxFlow()
+    arcs = network.add_arcs_with_capacity(users[user], periods[period], limits)
+    network.add_arcs_with_capacity(0 * users, users, needs)
+    network.add_arcs_with_capacity(periods, 0 * periods + 1, spans * free)
+    if network.solve(0, 1) != network.OPTIMAL:
+        return "unknown"
+    if network.optimal_flow() < needs.sum():
+        return Conflict(demands.option[np.isin(users, network.get_source_side_min_cut())].tolist())
+    return _Flow(user, period, network.flows(arcs) // demands.cores[user])
+
+
+def _by_period(demands: Resource, points: Ints, free: Ints, flow: _Flow) -> list[list[Piece]]:
+    """The flow as each demand's pieces: the widest first, each where most cores are free."""
+    pieces = [list[Piece]() for _ in demands.option]
+    rooms = [[room] for room in np.column_stack([-free, points[:-1], points[1:]]).tolist()]
+    order = np.lexsort((-flow.ticks, -demands.cores[flow.user]))
+    for user, period, ticks in np.column_stack(flow)[order[flow.ticks[order] > 0]].tolist():
+        pieces[user] += _take(rooms[period], ticks, demands.cores.item(user))
+    return pieces
+
+
+def _completed(
+    demands: Resource, busy: Profile, pieces: list[list[Piece]], continuous: bool
+) -> PiecesByOption | None:
+    """The pieces, with free time added for what each demand lacks; None if there is too little."""
+    profile, pieces = busy.copy(), [merged(own) for own in pieces]
+    for own, cores in zip(pieces, demands.cores.tolist(), strict=True):
+        profile.add(edges_of(own), cores)
+    columns = demands.release, demands.due, demands.length, demands.cores
+    for user, (release, due, length, cores) in enumerate(np.column_stack(columns).tolist()):
+        if left := length - sum(end - start for start, end in pieces[user]):
+            beside = profile.copy()
+            beside.add(edges_of(pieces[user]), profile.capacity)
+            edges = beside.earliest(release, due, left, cores, in_pieces=True)
+            # In continuous time, what rounding took is too little to matter.
+            if edges is None and not (continuous and left <= len(pieces[user]) + _NOISE * length):
+                return None
+            profile.add(edges or (), cores)
+            pieces[user] = merged([*pieces[user], *pieces_of(edges or ())])
+    return dict(zip(demands.option.tolist(), pieces, strict=True))
+
+
+def _take(rooms: list[list[int]], ticks: int, cores: int) -> Iterator[Piece]:
+    """Books ticks in the emptiest rooms. Each is minus its free cores, its start and its end."""
+    rooms.sort()
+    for room in rooms.copy():
+        if not ticks or -room[0] < cores:
+            return
+        if (cut := room[1] + ticks) < room[2]:
+            rooms.append([room[0], cut, room[2]])
+            room[2] = cut
+        room[0], ticks = room[0] + cores, ticks - (room[2] - room[1])
+        yield room[1], room[2]

@@ -1,1 +1,0 @@
-"""Bounds that asco computes itself, from the prices of linear programs."""

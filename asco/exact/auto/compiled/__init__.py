@@ -1,1 +1,0 @@
-"""Annealing's inner loops, which Numba compiles."""

@@ -1,0 +1,124 @@
+"""A Lagrangian bound on the cost, with one small integer program for each home.
+
+Most of what the linear relaxation misses is that a crowded home cannot split its jobs. Each row is
+given to the home that uses it most, and that home keeps it as a constraint. The other homes pay a
+price for it: the least that still keeps them out. The homes' optima then add up to a true bound.
+"""
+
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from asco.bounds.duals import Duals, lagrangian
+from asco.core.arrays import Floats, Ints
+from asco.core.options import OptionTable
+from asco.exact.auto.benders import Benders
+from asco.exact.auto.benders.master import Master, Restriction
+from asco.exact.auto.goals import Goal
+from asco.exact.auto.params import STEPS, TIME
+from asco.exact.auto.time_sharing import Turn
+from asco.formulations.load import Row, restricted
+
+
+class HomeDecomposition:
+    def __init__(self, goal: Goal, benders: Benders) -> None:
+        self._goal, self._benders, self._table = goal, benders, goal.search.table
+        self._home, self._rows_seen = self._table.home[self._table.job], -1
+
+    def run(self, turn: Turn) -> None:
+        """Prove the bound, if the linear relaxation is solved and has new rows."""
+        benders = self._benders
+        if self._goal.least and not benders.is_slow and self._rows_seen < len(benders.model.rows):
+            self._goal.learn(self.duals(turn.until))
+            self._rows_seen = len(benders.model.rows)
+
+    def duals(self, deadline: float) -> Duals:
+        """The relaxation's latest duals, with each home's integrality gap added to their bound."""
+        goal, table, model, home_of = self._goal, self._table, self._benders.model, self._home
+        owned, shared, private = self._split_duals()
+        payment, worth = model.prices(shared)
+        own_payment, own_worth = np.zeros(len(table)), np.zeros(table.site_count)
+        for home, rows in owned.items():
+            for at in rows:
+                option, weight, limit = model.rows[at]
+                own_payment[option] += private[at] * weight * (home_of[option] == home)
+                own_worth[home] += private[at] * limit
+        per_weight, spare = (
+            self._benders.relaxation.duals.per_weight,
+            table.placeable_weight - goal.least,
+        )
+        linear = lagrangian(
+            table, goal.value, payment + own_payment, worth + own_worth.sum(), per_weight
+        )
+        # Where no job can be spared, a vast reward would only cost digits.
+        reward, gaps = per_weight if spare else 0.0, np.zeros(table.site_count)
+        net = goal.value + payment - reward * table.weight[table.job]
+        relaxed = -np.bincount(table.home, linear.rejection_cost, len(gaps)) - own_worth
+        for home, rows in owned.items():
+            seconds = min(TIME.home, deadline - time.monotonic())
+            if seconds > 0 and private[rows].any():
+                options, own = np.flatnonzero(home_of == home), [model.rows[at] for at in rows]
+                least = max(0, table.weight_of(np.unique(table.job[options])) - spare)
+                kept = Restriction(
+                    _undominated(table, own, options, net), np.zeros(table.job_count, bool)
+                )
+                program = Master(table, own, kept, least)
+                bound = program.solve(
+                    goal.search, net, goal.tolerance, seconds, is_plain=True
+                ).bound
+                gaps[home] = max(0.0, bound - (per_weight - reward) * least - relaxed[home])
+        return replace(
+            linear,
+            base=linear.bound(goal.least) + gaps.sum() - 1e-13 * np.abs(relaxed).sum(),
+            per_weight=0.0,
+            reduced_cost=np.maximum(linear.reduced_cost - gaps[home_of], 0),
+            rejection_cost=np.maximum(linear.rejection_cost - gaps[table.home], 0),
+        )
+
+    def _split_duals(self) -> tuple[dict[int, list[int]], Floats, Floats]:
+        """Each home's rows, the part of each dual that all pay, and the part for its owner."""
+        table, model, relaxation = self._table, self._benders.model, self._benders.relaxation
+        duals, owned, groups = relaxation.row_duals, defaultdict(list), defaultdict(list)
+        jobs = np.bincount(table.home[table.placeable], minlength=table.site_count)
+        for at, row in enumerate(model.rows[: len(duals)]):
+            use = row.weight * (relaxation.share[row.option] + 1e-9)
+            home = int(np.bincount(self._home[row.option], use, 1).argmax())
+            if len(use) and jobs[home] <= STEPS.most_home_jobs:
+                owned[home].append(at)
+                if duals[at]:
+                    groups[home, np.bincount(table.site[row.option]).argmax()].append(at)
+        shared = duals.copy()
+        for (home, _), rows in groups.items():
+            paid = model.prices(duals * np.isin(np.arange(len(duals)), rows))[0]
+            guests = np.flatnonzero((paid > 0) & (self._home != home))
+            shared[rows] *= (1 - relaxation.duals.reduced_cost[guests] / paid[guests]).max(
+                initial=0
+            )
+        return owned, shared, duals - shared
+
+
+def _undominated(table: OptionTable, rows: Sequence[Row], options: Ints, value: Floats) -> Ints:
+    """The options, less each whose job has another that is no worse in value or in any row."""
+    position = np.full(len(table), -1)
+    position[options] = np.arange(len(options))
+    parts = [Row(options[:0], options[:0], 0), *restricted(rows, position)]
+    column, weight = (np.concatenate([part[k] for part in parts]) for k in (0, 1))
+    row = np.repeat(np.arange(len(parts)), [len(part.option) for part in parts])
+    by_column = np.argsort(column, kind="stable")
+    first = np.append(np.unique(table.job[options], return_index=True)[1], len(options))
+    entries, kept = np.searchsorted(column[by_column], first), []
+    for at, (start, end) in enumerate(pairwise(first.tolist())):
+        own = by_column[entries[at] : entries[at + 1]]
+        used, place = np.unique(row[own], return_inverse=True)
+        weights = np.zeros((end - start, len(used)), np.int64)
+        weights[column[own] - start, place] = weight[own]
+        members = options[start:end]
+        order = np.lexsort((table.cost[members], weights.sum(axis=1), value[members]))
+        while len(order):
+            kept.append(members[order[0]])
+            order = order[(weights[order] < weights[order[0]]).any(axis=1)]
+    return np.sort(np.array(kept, dtype=np.int64))

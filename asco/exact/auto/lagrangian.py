@@ -1,0 +1,55 @@
+"""The steps that raise the Lagrangian bound, and build schedules from its multipliers."""
+
+import time
+from itertools import count
+from typing import TYPE_CHECKING
+
+from asco.bounds.duals import Duals
+from asco.exact.auto.goals import Goal, LeastPlacementCost
+from asco.exact.auto.local_search import LocalSearch
+from asco.exact.auto.time_sharing import Turn
+from asco.heuristics.lagrangian import admitted_jobs, build_from_duals, first_duals
+
+if TYPE_CHECKING:
+    from asco.bounds.lagrangian.relaxation import LagrangianRelaxation
+
+
+class LagrangianSteps:
+    """Under a tariff, the first turns of both steps give the same schedule as `greedy`."""
+
+    def __init__(self, goal: Goal, local_search: LocalSearch) -> None:
+        self._goal, self._local_search, self._builds = goal, local_search, count()
+        self._relaxation: LagrangianRelaxation | None = None
+        self._latest: Duals | None = None
+
+    def raise_bound(self, turn: Turn) -> None:
+        """Run stages of the subgradient method. The first turn has one, as others wait for it."""
+        from asco.bounds.lagrangian.relaxation import LagrangianRelaxation
+
+        goal, is_first = self._goal, self._relaxation is None
+        own = self._relaxation or LagrangianRelaxation(
+            goal.table, goal.value, goal.least, goal.scale
+        )
+        self._relaxation = own
+
+        def stop() -> bool:
+            self._local_search.collect()
+            return time.monotonic() > turn.deadline or not goal.is_open()
+
+        while True:
+            if is_first and goal.is_timed:
+                self._latest = first_duals(goal.search, own, goal.scale, stop)
+            else:
+                fixed = admitted_jobs(goal.search) if isinstance(goal, LeastPlacementCost) else None
+                self._latest = own.improve(goal.cutoff(), fixed, stop)
+            goal.learn(self._latest)
+            if is_first or turn.is_over():
+                return
+
+    def build(self, turn: Turn) -> bool:
+        """Build schedules from the latest multipliers, and say whether one is the best."""
+        search, before = self._goal.search, self._goal.search.cost
+        while self._latest is not None and not turn.is_over():
+            build_from_duals(search, self._latest, self._goal.scale, next(self._builds))
+            self._local_search.collect()
+        return search.cost < before

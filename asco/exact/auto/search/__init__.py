@@ -1,1 +1,0 @@
-"""Chooses sites, and improves the best schedule."""
