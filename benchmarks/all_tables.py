@@ -24,6 +24,7 @@ def main() -> int:
     commands = [["compare.py", "proofs", "peers", "fleets", "crowded"]]
     commands += [[f"{name}.py"] for name in ("heuristics", "export", "reading", "claims")]
     commands.append(["paper_experiment.py"])
+    commands.append(["ablation.py", *(["--data", str(options.data)] if options.data else [])])
     if options.data:
         commands.append(["compare.py", "traces", "grid", "--data", str(options.data)])
     if options.instances:

@@ -86,11 +86,8 @@ def _loads(
 ) -> tuple[Ints, Ints, Floats]:
     """Candidate starts and ends, and the matrix of the work forced between each pair."""
     starts, ends = np.unique(release), np.unique(due)
-    if (
-        is_divided
-        and not preemptive
-        and 4 * len(starts) * len(ends) * len(due) < _MOST_PARTIAL_CELLS
-    ):
+    is_small = 4 * len(starts) * len(ends) * len(due) < _MOST_PARTIAL_CELLS
+    if is_divided and not preemptive and is_small:
         starts, ends = np.union1d(starts, due - length), np.union1d(ends, release + length)
     partial = np.flatnonzero(sticks_out)
     partial = partial[np.argsort(-length[partial])]

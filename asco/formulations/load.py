@@ -59,9 +59,8 @@ class LoadModel:
 
     def _separate_on(self, resource: Resource, share: Floats, above: float) -> None:
         if np.count_nonzero(share) > 1:
-            for interval in overloaded_intervals(
-                resource, share, self.table.preemptive, above, self._stop
-            ):
+            in_pieces = self.table.preemptive
+            for interval in overloaded_intervals(resource, share, in_pieces, above, self._stop):
                 self._add_interval(resource, interval)
 
     def admits(self, choice: Ints, changed: Ints) -> bool:

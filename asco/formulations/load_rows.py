@@ -100,9 +100,8 @@ def _rows_by_start(table: OptionTable) -> Iterator[_RowsFromStart]:
             ends = np.flatnonzero(is_last_with_its_due & cannot_shrink & can_overload)
             if len(ends):
                 levels = _levels(position, len(ends))
-                yield _RowsFromStart(
-                    option[inside], area[inside], capacity, ends + 1, span[ends], levels
-                )
+                members = option[inside], area[inside]
+                yield _RowsFromStart(*members, capacity, ends + 1, span[ends], levels)
 
 
 def _once_a_job(job: Ints, area: Floats) -> Floats:

@@ -182,6 +182,5 @@ class Periods:
         cores[resource.option] = resource.cores / resource.capacity
         used = np.flatnonzero(cores[option])
         places, row = np.unique(place[used], return_inverse=True)
-        self._rows.put(
-            self._rows.new(len(places), upper=1)[row], column[used], (cores[option] * share)[used]
-        )
+        rows = self._rows.new(len(places), upper=1)
+        self._rows.put(rows[row], column[used], (cores[option] * share)[used])

@@ -50,10 +50,7 @@ class Descent:
     def admit_in_free_time(self, jobs: Iterable[int]) -> None:
         """Try each job's quickest options, moving nothing."""
         for job in takewhile(lambda _: not self.stop(), jobs):
-            any(
-                self.solution.insert(option)
-                for option in self._ranked(job)[1][: INSERTION.quick_options]
-            )
+            any(map(self.solution.insert, self._ranked(job)[1][: INSERTION.quick_options]))
             self.solution.commit()
 
     def admit_cheaply(self, job: int) -> bool:
@@ -122,9 +119,8 @@ class Descent:
             if self.stop():
                 break
             for option in self._ranked(job)[1][: INSERTION.ejecting_options]:
-                peers = (
-                    j for j in self._victims(option) if solution.weight[j] == solution.weight[job]
-                )
+                weight = solution.weight
+                peers = (other for other in self._victims(option) if weight[other] == weight[job])
                 victims = sorted(peers, key=lambda j: -measure(solution.option[j]))
                 if victims and measure(solution.option[victims[0]]) > measure(option):
                     mark = solution.mark()
@@ -186,9 +182,7 @@ class Descent:
 
     def _overpaying(self) -> list[int]:
         """The admitted jobs that would be cheaper alone, those by the most first."""
-        admitted = (
-            job for job, option in enumerate(self.solution.option) if option != NOT_ADMITTED
-        )
+        admitted = self.table.job[self.solution.options()].tolist()
         jobs = [job for job in admitted if self._excess_cost(job) > self._noise]
         return sorted(jobs, key=self._excess_cost, reverse=True)
 

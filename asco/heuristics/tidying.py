@@ -46,11 +46,8 @@ def _one_by_one(table: OptionTable, plan: Plan, deadline: float) -> Plan:
         option, cost, pieces = solution.option[job], solution.paid[job], len(plan[job].compute)
         solution.remove(job)
         fit, noise = solution.find(option, early=True), ROUNDING * abs(cost)
-        if (
-            fit
-            and fit.cost <= cost + noise
-            and (fit.cost < cost - noise or len(fit.compute) <= 2 * pieces)
-        ):
+        is_tidy = fit is not None and len(fit.compute) <= 2 * pieces
+        if fit and fit.cost <= cost + noise and (is_tidy or fit.cost < cost - noise):
             solution.take(fit)
         else:
             solution.undo(0)

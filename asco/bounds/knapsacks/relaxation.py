@@ -88,15 +88,10 @@ class KnapsackRelaxation:
         used = np.append(np.arange(shared), shared + np.flatnonzero(domain[self._option]))
         problem = self._problem(domain, least, used)
         own = multipliers[used]
-        averages = (
-            np.zeros(len(own)),
-            np.zeros(len(own)),
-            np.full(len(own), SUBGRADIENT.first_square),
-        )
+        averages = *np.zeros((2, len(own))), np.full(len(own), SUBGRADIENT.first_square)
         ascent = Ascent(own, own.copy(), self._scale[used], *averages)
-        bound = ascend(
-            self._arrays, problem, ascent, steps, cutoff + 2 * self._allowance(domain, own)
-        )
+        goal = cutoff + 2 * self._allowance(domain, own)
+        bound = ascend(self._arrays, problem, ascent, steps, goal)
         rows, weight = problem.options["row"], self._arrays.jobs["weight"]
         price, share = np.append(np.zeros(len(table)), own[REWARD] * weight), np.zeros(len(domain))
         price[rows], share[rows] = problem.options["price"], problem.options["share"]

@@ -12,9 +12,8 @@ class BinPackingBound:
         self._is_untried = isinstance(goal, MostJobs) and is_bin_packing(goal.table, self._jobs)
 
     def is_untried(self) -> bool:
-        return (
-            self._is_untried and self._search.admitted_bound == self._search.table.placeable_weight
-        )
+        search = self._search
+        return self._is_untried and search.admitted_bound == search.table.placeable_weight
 
     def run(self, turn: Turn) -> None:
         search, table = self._search, self._search.table

@@ -166,9 +166,7 @@ class BranchAndBound:
         is_open = domain & (np.bincount(self._owner, domain)[self._owner] > 1)
         moves = np.stack([node.solution.share, 1 - node.solution.share]).clip(0)
         if node.attempts or domain.sum() - len(self._weight) > BRANCHING.few_choices:
-            moves += (
-                BRANCHING.nearly_whole
-            )  # So that whole choices are split too, after all others.
+            moves += BRANCHING.nearly_whole  # Then whole choices are split too, after all others.
         usual = (self._gains.sum(axis=1) + 1e-9) / (self._moves @ self._size + 1e-9)
         gains = self._gains + BRANCHING.prior * usual[:, None] * self._size
         score = (moves * gains / (self._moves + BRANCHING.prior)).prod(axis=0)

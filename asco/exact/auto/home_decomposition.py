@@ -39,7 +39,7 @@ class HomeDecomposition:
     def duals(self, deadline: float) -> Duals:
         """The relaxation's latest duals, with each home's integrality gap added to their bound."""
         goal, table, model, home_of = self._goal, self._table, self._benders.model, self._home
-        owned, shared, private = self._split_duals()
+        search, (owned, shared, private) = goal.search, self._split_duals()
         payment, worth = model.prices(shared)
         own_payment, own_worth = np.zeros(len(table)), np.zeros(table.site_count)
         for home, rows in owned.items():
@@ -47,13 +47,10 @@ class HomeDecomposition:
                 option, weight, limit = model.rows[at]
                 own_payment[option] += private[at] * weight * (home_of[option] == home)
                 own_worth[home] += private[at] * limit
-        per_weight, spare = (
-            self._benders.relaxation.duals.per_weight,
-            table.placeable_weight - goal.least,
-        )
-        linear = lagrangian(
-            table, goal.value, payment + own_payment, worth + own_worth.sum(), per_weight
-        )
+        per_weight = self._benders.relaxation.duals.per_weight
+        spare = table.placeable_weight - goal.least
+        worth += own_worth.sum()
+        linear = lagrangian(table, goal.value, payment + own_payment, worth, per_weight)
         # Where no job can be spared, a vast reward would only cost digits.
         reward, gaps = per_weight if spare else 0.0, np.zeros(table.site_count)
         net = goal.value + payment - reward * table.weight[table.job]
@@ -63,13 +60,10 @@ class HomeDecomposition:
             if seconds > 0 and private[rows].any():
                 options, own = np.flatnonzero(home_of == home), [model.rows[at] for at in rows]
                 least = max(0, table.weight_of(np.unique(table.job[options])) - spare)
-                kept = Restriction(
-                    _undominated(table, own, options, net), np.zeros(table.job_count, bool)
-                )
+                options = _undominated(table, own, options, net)
+                kept = Restriction(options, np.zeros(table.job_count, dtype=bool))
                 program = Master(table, own, kept, least)
-                bound = program.solve(
-                    goal.search, net, goal.tolerance, seconds, is_plain=True
-                ).bound
+                _, bound, _ = program.solve(search, net, goal.tolerance, seconds, is_plain=True)
                 gaps[home] = max(0.0, bound - (per_weight - reward) * least - relaxed[home])
         return replace(
             linear,
@@ -95,9 +89,8 @@ class HomeDecomposition:
         for (home, _), rows in groups.items():
             paid = model.prices(duals * np.isin(np.arange(len(duals)), rows))[0]
             guests = np.flatnonzero((paid > 0) & (self._home != home))
-            shared[rows] *= (1 - relaxation.duals.reduced_cost[guests] / paid[guests]).max(
-                initial=0
-            )
+            needed = 1 - relaxation.duals.reduced_cost[guests] / paid[guests]
+            shared[rows] *= needed.max(initial=0)
         return owned, shared, duals - shared
 
 

@@ -27,10 +27,8 @@ class LagrangianSteps:
         from asco.bounds.lagrangian.relaxation import LagrangianRelaxation
 
         goal, is_first = self._goal, self._relaxation is None
-        own = self._relaxation or LagrangianRelaxation(
-            goal.table, goal.value, goal.least, goal.scale
-        )
-        self._relaxation = own
+        problem = goal.table, goal.value, goal.least, goal.scale
+        own = self._relaxation = self._relaxation or LagrangianRelaxation(*problem)
 
         def stop() -> bool:
             self._local_search.collect()

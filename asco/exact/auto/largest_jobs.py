@@ -64,10 +64,8 @@ class LargestJobs:
             if self._best_attainable_bound(jobs[: 2 * self._count]) <= goal.bound():
                 return
             if self._at_work is None:
-                self._at_work = (
-                    (new := _PartSearch(goal, jobs[: self._count])),
-                    self._solver_for(new),
-                )
+                new = _PartSearch(goal, jobs[: self._count])
+                self._at_work = new, self._solver_for(new)
             (part, solve), best = self._at_work, search.plan or search.fullest
             known = {job: best[job] for job in part.table.placeable.tolist() if job in best}
             part.deadline = turn.until

@@ -139,9 +139,8 @@ class LocalSearch:
         return plan_of(state)
 
     def _best(self) -> Plan:
-        return max(
-            [self._search.plan or self._search.fullest, *self._found.copy()], key=self._merit
-        )
+        known = self._search.plan or self._search.fullest
+        return max([known, *self._found.copy()], key=self._merit)
 
     def _merit(self, plan: Plan) -> tuple[int, float]:
         weight = self._search.table.weight_of(plan)

@@ -2,22 +2,23 @@
 
 from dataclasses import dataclass
 
-
-@dataclass(frozen=True)
-class Slices:
-    """The seconds of each step's first turn."""
-
-    bin_packing: float = 2
-    lagrangian_bound: float = 2
-    lagrangian_heuristic: float = 0.25
-    local_search: float = 1
-    largest_jobs: float = 4
-    linear_relaxation: float = 1
-    home_decomposition: float = 4
-    master: float = 8
-    subproblem: float = 2
-    full_model: float = 2
-    branch_and_bound: float = 1
+FIRST_SLICES = {
+    "bin packing": 2,
+    "Lagrangian bound": 2,
+    "Lagrangian heuristic": 0.25,
+    "local search": 1,
+    "largest jobs": 4,
+    "linear relaxation": 1,
+    "home decomposition": 4,
+    "master": 8,
+    "subproblem": 2,
+    "full model": 2,
+    "branch and bound": 1,
+}
+"""The seconds of each step's first turn. The other tables give what differs."""
+BESIDE_BRANCHING = {"linear relaxation": 0.5, "master": 0.15, "subproblem": 0.1, "full model": 1}
+UNDER_A_SERIES = {"full model": 4}
+IN_ONE_PIECE_ON_CORES = {"subproblem": 0.3, "full model": 6}
 
 
 @dataclass(frozen=True)

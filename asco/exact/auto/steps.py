@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from asco.bounds.knapsacks import KNAPSACKS
 from asco.bounds.lagrangian import LAGRANGIAN
@@ -19,15 +18,14 @@ from asco.exact.auto.home_decomposition import HomeDecomposition
 from asco.exact.auto.lagrangian import LagrangianSteps
 from asco.exact.auto.largest_jobs import LargestJobs
 from asco.exact.auto.local_search import LocalSearch
-from asco.exact.auto.params import STEPS, TIME, Slices
-from asco.exact.auto.time_sharing import Step, Turn, first_slices, take_turns
+from asco.exact.auto.params import STEPS, TIME
+from asco.exact.auto.time_sharing import Step, Turn, take_turns, with_first_slices
 
 
 def is_long(table: OptionTable) -> bool:
     """Whether there are so many jobs that the master's rows would mostly be too dense."""
-    return len(table.placeable) > (
-        STEPS.long_if_heavy_tailed if table.is_heavy_tailed else STEPS.long
-    )
+    most = STEPS.long_if_heavy_tailed if table.is_heavy_tailed else STEPS.long
+    return len(table.placeable) > most
 
 
 def suits_branching(goal: Goal) -> bool:
@@ -41,31 +39,53 @@ def suits_branching(goal: Goal) -> bool:
     return is_tied and not isinstance(goal, LeastPlacementCost)
 
 
-def steps_for(goal: Goal, benders: Benders, local_search: LocalSearch) -> list[Step]:
-    step = partial(_step, slices := first_slices(goal, is_branching := suits_branching(goal)))
-    helper = partial(step, can_prove=False)
-    steps = [helper("bin packing", (packing := BinPackingBound(goal)).run, packing.is_untried)]
-    search = helper("local search", local_search.run, lambda: True, code=local_search.code)
-    if is_branching:
-        tree = BranchAndBound(goal, benders.model, local_search.collect)
-        *first, full_model = _benders_steps(goal, benders, local_search, slices, tree.is_slow, True)
-        own = [search, step("branch and bound", tree.run, lambda: True, code=KNAPSACKS)]
-        is_tiny = len(goal.jobs()) <= STEPS.few_jobs
-        return steps + first + ([full_model, *own] if is_tiny else [*own, full_model])
-    wants, lagrangian = (
-        _Conditions(goal, benders, local_search),
-        LagrangianSteps(goal, local_search),
-    )
-    search.is_wanted = local_search.is_wanted = wants.local_search
-    steps += [
+def steps_for(goal: Goal, benders: Benders, local: LocalSearch) -> list[Step]:
+    packing = BinPackingBound(goal)
+    others = _with_branching if suits_branching(goal) else _without_branching
+    first = Step("bin packing", packing.run, packing.is_untried, can_prove=False)
+    return with_first_slices(goal, [first, *others(goal, benders, local)])
+
+
+def _without_branching(goal: Goal, benders: Benders, local: LocalSearch) -> list[Step]:
+    wants, lagrangian = _Conditions(goal, benders, local), LagrangianSteps(goal, local)
+    local.is_wanted, largest = wants.local_search, LargestJobs(goal, solver_for, local)
+    helper = partial(Step, can_prove=False)
+    steps = [
         helper("Lagrangian bound", lagrangian.raise_bound, wants.lagrangian_bound, code=LAGRANGIAN),
         helper("Lagrangian heuristic", lagrangian.build, wants.lagrangian_heuristic),
-        search,
-        helper("largest jobs", LargestJobs(goal, solver_for, local_search).run, wants.largest_jobs),
+        helper("local search", local.run, wants.local_search, code=local.code),
+        helper("largest jobs", largest.run, wants.largest_jobs),
     ]
     if isinstance(goal, LeastPlacementCost):
         return steps
-    return steps + _benders_steps(goal, benders, local_search, slices, wants.decomposition)
+    return steps + _decomposition(goal, benders, local, wants.decomposition)
+
+
+def _with_branching(goal: Goal, benders: Benders, local: LocalSearch) -> list[Step]:
+    """The decomposition has turns too, at first and whenever branching is slow."""
+    tree = BranchAndBound(goal, benders.model, local.collect)
+    *first, full_model = _decomposition(goal, benders, local, tree.is_slow)
+    compiled = [
+        Step("local search", local.run, can_prove=False, code=local.code),
+        Step("branch and bound", tree.run, code=KNAPSACKS),
+    ]
+    is_tiny = len(goal.jobs()) <= STEPS.few_jobs
+    return [*first, full_model, *compiled] if is_tiny else [*first, *compiled, full_model]
+
+
+def _decomposition(
+    goal: Goal, benders: Benders, local: LocalSearch, is_wanted: Callable[[], bool]
+) -> list[Step]:
+    """The steps that use the load model. Where cost depends on time, sites alone say too little."""
+    iteration = BendersIteration(goal, benders, local)
+    at_once = goal.is_timed or suits_branching(goal)
+    runs: dict[str, Callable[[Turn], object]] = {"linear relaxation": iteration.relax}
+    if not (at_once or isinstance(goal, MostJobs)):
+        runs["home decomposition"] = HomeDecomposition(goal, benders).run
+    if not goal.is_timed:
+        runs |= {"master": iteration.choose, "subproblem": iteration.schedule}
+    runs["full model"] = FullModelStep(goal, benders, iteration, local, at_once).run
+    return [Step(name, run, is_wanted) for name, run in runs.items()]
 
 
 def solver_for(search: Search) -> Callable[[], None]:
@@ -73,47 +93,11 @@ def solver_for(search: Search) -> Callable[[], None]:
     benders = Benders(search)
 
     def solve() -> None:
-        goal, deadline = (
-            (MostJobs if search.required is None else LeastCost)(search),
-            search.deadline,
-        )
-        idle, slices = LocalSearch(goal, deadline), first_slices(goal, False)
-        take_turns(goal, _benders_steps(goal, benders, idle, slices, lambda: True), deadline)
+        goal = MostJobs(search) if search.required is None else LeastCost(search)
+        steps = _decomposition(goal, benders, LocalSearch(goal, search.deadline), lambda: True)
+        take_turns(goal, with_first_slices(goal, steps), search.deadline)
 
     return solve
-
-
-def _benders_steps(
-    goal: Goal,
-    benders: Benders,
-    local_search: LocalSearch,
-    slices: Slices,
-    is_wanted: Callable[[], bool],
-    is_branching: bool = False,
-) -> list[Step]:
-    """The steps that use the load model. Where cost depends on time, sites alone say too little."""
-    step = partial(_step, slices, is_wanted=is_wanted)
-    iteration = BendersIteration(goal, benders, local_search)
-    steps = [step("linear relaxation", iteration.relax)]
-    if not (goal.is_timed or is_branching or isinstance(goal, MostJobs)):
-        steps.append(step("home decomposition", HomeDecomposition(goal, benders).run))
-    if not goal.is_timed:
-        steps += [step("master", iteration.choose), step("subproblem", iteration.schedule)]
-    at_once = goal.is_timed or is_branching
-    last = step("full model", FullModelStep(goal, benders, iteration, local_search, at_once).run)
-    if not (at_once or (goal.table.is_divided and not goal.table.preemptive)):
-        last.due = time.monotonic() + TIME.full_model_delay
-    return [*steps, last]
-
-
-def _step(
-    slices: Slices,
-    name: str,
-    run: Callable[[Turn], object],
-    is_wanted: Callable[[], bool],
-    **more: Any,
-) -> Step:
-    return Step(name, run, getattr(slices, name.lower().replace(" ", "_")), is_wanted, **more)
 
 
 class _Conditions:
@@ -138,13 +122,9 @@ class _Conditions:
         goal, table = self._goal, self._table
         if goal.is_timed and (table.clock.continuous or not self._has_full_model):
             return True
-        if (
-            isinstance(goal, LeastPlacementCost)
-            or self._benders.is_slow
-            or not self.decomposition()
-        ):
-            return True
-        return (table.is_heavy_tailed or goal.is_timed) and self._is_stuck_above(TIME.wide_gap)
+        has_rows = self.decomposition() and not self._benders.is_slow
+        is_stuck = (table.is_heavy_tailed or goal.is_timed) and self._is_stuck_above(TIME.wide_gap)
+        return isinstance(goal, LeastPlacementCost) or not has_rows or is_stuck
 
     def lagrangian_heuristic(self) -> bool:
         """Where cost depends on time, and soft capacities do not apply."""

@@ -8,12 +8,13 @@ import logging
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from asco.core.faults import surviving_faults
 from asco.core.search import Search
+from asco.exact.auto import params
 from asco.exact.auto.goals import Goal, LeastCost, LeastPlacementCost, MostJobs
-from asco.exact.auto.params import TIME, Slices
+from asco.exact.auto.params import TIME
 from asco.solvers.compiled_code import SECONDS_TO_LOAD, is_loaded
 
 _log = logging.getLogger(__name__)
@@ -38,9 +39,8 @@ class Turn:
     def is_over(self, may_overrun: bool = False) -> bool:
         """Whether to stop. A proof near its end may overrun, as a new start would lose time."""
         is_near = may_overrun and self._goal.gap() < TIME.narrow_gap
-        return (
-            self.elapsed > (self.longest if is_near else self.seconds) or not self._goal.is_open()
-        )
+        allowed = self.longest if is_near else self.seconds
+        return self.elapsed > allowed or not self._goal.is_open()
 
 
 @dataclass(eq=False)
@@ -49,12 +49,12 @@ class Step:
 
     name: str
     run: Callable[[Turn], object]
-    seconds: float
     is_wanted: Callable[[], bool] = lambda: True
     can_prove: bool = True
     """A goal is given up once the steps that can prove it have nothing left to try."""
     code: str | None = None
     """The compiled module that it needs."""
+    seconds: float = 1.0
     due: float = 0.0
     misses: int = 0
     has_waited_for_code: bool = False
@@ -85,15 +85,22 @@ def goals_in_turn(search: Search) -> Iterator[tuple[Goal, float]]:
         yield from costs(search.deadline)
 
 
-def first_slices(goal: Goal, is_branching: bool) -> Slices:
-    """The first slices for this kind of problem."""
-    if is_branching:  # The others only get a brief chance to settle an easy instance.
-        return Slices(linear_relaxation=0.5, master=0.15, subproblem=0.1, full_model=1)
-    if goal.is_timed:
-        return Slices(full_model=4)
-    slices = Slices(linear_relaxation=1 + len(goal.table) / TIME.options_per_second)
-    is_cumulative = goal.table.is_divided and not goal.table.preemptive  # CP-SAT is best at that.
-    return replace(slices, subproblem=0.3, full_model=6) if is_cumulative else slices
+def with_first_slices(goal: Goal, steps: list[Step]) -> list[Step]:
+    """The steps, each with the first slice that suits this kind of problem."""
+    table, slices, delay = goal.table, dict(params.FIRST_SLICES), 0.0
+    slices["linear relaxation"] += len(table) / TIME.options_per_second * (not goal.is_timed)
+    if any(step.name == "branch and bound" for step in steps):
+        slices |= params.BESIDE_BRANCHING
+    elif goal.is_timed:
+        slices |= params.UNDER_A_SERIES
+    elif table.is_divided and not table.preemptive:
+        slices |= params.IN_ONE_PIECE_ON_CORES
+    else:
+        delay = TIME.full_model_delay
+    for step in steps:
+        step.seconds = slices[step.name]
+        step.due = time.monotonic() + delay * (step.name == "full model")
+    return steps
 
 
 def cycle_seconds(first: float, doublings: int, left: float) -> float:

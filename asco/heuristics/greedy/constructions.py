@@ -42,10 +42,9 @@ def by_relaxation(search: Search, known: WorkingSolution) -> WorkingSolution:
 
     table, solution = search.table, WorkingSolution(search.table.untimed, search.seed)
     relaxation = LinearRelaxation(search, LoadModel(table))
-    value = _TIE_BREAK * table.cost / (np.abs(table.cost).max() or 1.0) - table.weight[table.job]
-    relaxation.solve(
-        value.astype(np.float64), 0, known.options(), math.inf, GREEDY.relaxation_rounds
-    )
+    value = table.cost * (_TIE_BREAK / float(np.abs(table.cost).max() or 1))
+    value -= table.weight[table.job]
+    relaxation.solve(value, 0, known.options(), math.inf, GREEDY.relaxation_rounds)
     taken = np.flatnonzero(relaxation.share > 0.501)
     window = (table.due - table.release)[table.job[taken]]
     for option in taken[np.lexsort((window, table.transfer[taken] == 0))].tolist():

@@ -43,9 +43,8 @@ class Tasks:
         """The task's earliest time that is free on these profiles, which are given by resource."""
         uses, opens, length = self.uses[task], self.opens[task], self.length[task]
         if task & 1:
-            return profiles[uses[0]].earliest(
-                opens, limit, length, self.cores[task], self.in_pieces
-            )
+            cores = self.cores[task]
+            return profiles[uses[0]].earliest(opens, limit, length, cores, self.in_pieces)
         up, down = profiles[uses[0]].full, profiles[uses[1]].full
         return earliest(up, down, opens, limit, length, self.in_pieces)
 

@@ -60,7 +60,7 @@ def step(clock):
             clock.sleep(min(takes, turn.seconds))
             return learns
 
-        return Step(name, run, first, **more)
+        return Step(name, run, seconds=first, **more)
 
     make.turns = []
     return make
@@ -93,7 +93,7 @@ def test_a_goal_is_given_up_only_when_every_prover_is_spent(step, clock):
 
 def test_no_step_runs_once_the_goal_is_settled(step):
     goal = Goal()
-    take_turns(goal, [Step("proof", lambda _: setattr(goal, "proved", 100), 1), step("b", 1)], 9)
+    take_turns(goal, [Step("proof", lambda _: setattr(goal, "proved", 100)), step("b", 1)], 9)
     assert step.turns == []
 
 

@@ -38,9 +38,7 @@ def linked(
     solution: WorkingSolution, options: set[int], resources: set[int], enough: int
 ) -> set[int]:
     """The options, their rivals, the rivals of those and so on, until there are over `enough`."""
-    while len(options) <= enough and len(wider := rivals(solution, options, resources)) > len(
-        options
-    ):
+    while len(options) <= enough and (wider := rivals(solution, options, resources)) > options:
         options = wider
     return options
 
@@ -58,9 +56,6 @@ def widest_neighbourhood(solution: WorkingSolution, option: int) -> list[int]:
 def most_moved(solution: WorkingSolution, option: int) -> list[int]:
     """The option, and then those that moved most often in the vain attempts to make room for it."""
     own = solution.table.job.item(option)
-    others = (
-        solution.option[job]
-        for job, _ in solution.move_counts.most_common(BENDERS.widest_neighbourhood)
-        if job != own
-    )
+    jobs = (job for job, _ in solution.move_counts.most_common(BENDERS.widest_neighbourhood))
+    others = (solution.option[job] for job in jobs if job != own)
     return [option, *others]

@@ -62,12 +62,8 @@ class Subproblem:
 
         `on_draft` is given a function that returns the schedule so far, whole or not.
         """
-        search, solution, table, before = (
-            self._search,
-            self._solution,
-            self._table,
-            self.incumbent(),
-        )
+        search, solution, table = self._search, self._solution, self._table
+        before = self.incumbent()
         new = np.setdiff1d(choice, before)
         fits_load = self._cuts.model.admits(choice, new)
         for job in table.job[np.setdiff1d(before, choice)].tolist():
@@ -98,9 +94,9 @@ class Subproblem:
 
         def test(members: list[int], until: float) -> Finding:
             timing = self._timing(members, {}, until - time.monotonic())
-            return (
-                members if timing == "impossible" else "unknown" if timing == "unknown" else "fits"
-            )
+            if isinstance(timing, dict):
+                return "fits"
+            return members if timing == "impossible" else timing
 
         return shrunk(conflict, test, time.monotonic() + min(seconds, self._search.remaining()))
 
@@ -130,9 +126,8 @@ class Subproblem:
             return "unknown"
         near = (widest_neighbourhood(solution, other) for other in stuck[: BENDERS.most_stuck])
         likeliest = found or (most_moved(solution, option) if seconds else [])
-        if self._cuts.explain(
-            Failure(solution, stuck, sorted(set().union(*near)), likeliest), seconds
-        ):
+        suspects = sorted(set().union(*near))
+        if self._cuts.explain(Failure(solution, stuck, suspects, likeliest), seconds):
             return "cut off"
         found = found or self._insist(option, deadline)
         if not isinstance(found, list):
@@ -161,11 +156,8 @@ class Subproblem:
         solution, table, nearest = self._solution, self._table, dict[int, None]()
         for options in neighbourhoods(solution, option):
             left = deadline - time.monotonic()
-            if (
-                self._search.done
-                or left <= 0
-                or np.count_nonzero(table.transfer[options]) > transfers
-            ):
+            sent = np.count_nonzero(table.transfer[options])
+            if self._search.done or left <= 0 or sent > transfers:
                 break
             nearest |= dict.fromkeys(options)
             busy = solution.busy_around(set(table.job[options].tolist()), options)
@@ -174,9 +166,9 @@ class Subproblem:
             if isinstance(timing, dict):
                 solution.adopt(timing)
                 return "scheduled"
-            if timing == "impossible" and (
-                is_alone or self._timing(options, {}, left / 4) == timing
-            ):
+            if timing == "impossible" and not is_alone:  # Perhaps only beside the busy time.
+                timing = self._timing(options, {}, left / 4)
+            if timing == "impossible":
                 return list(reversed(nearest))
         return None
 

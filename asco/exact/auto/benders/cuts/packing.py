@@ -63,9 +63,8 @@ class PackingCut(Cut):
 def packing_row(resource: Resource, points: Ints, prices: Floats, continuous: bool) -> Row:
     """The row that these prices make, each for one tick from a point to the next."""
     prices = prices if continuous else whole_prices(prices)
-    own = resource.select(
-        np.flatnonzero((resource.release < points[-1]) & (resource.due > points[0]))
-    )
+    meets = (resource.release < points[-1]) & (resource.due > points[0])
+    own = resource.select(np.flatnonzero(meets))
     ends = own.release.min(initial=points[0]) - 1, own.due.max(initial=points[-1]) + 1
     curves = Curves(np.concatenate([ends[:1], points, ends[1:]]), np.pad(prices, 1)[None])
     paid = curves.least_sums(0 * own.option, own.release, own.due, own.length, in_pieces=False)

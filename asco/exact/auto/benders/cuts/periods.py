@@ -30,9 +30,8 @@ class PeriodCut(Cut):
         return self._cut_off(self.model.whole(few), max(seconds, TIME.cut))
 
     def tighten(self, share: Floats, seconds: float) -> bool:
-        return bool(np.count_nonzero(share) <= BENDERS.most_in_cut) and self._cut_off(
-            share, seconds
-        )
+        is_small = int(np.count_nonzero(share)) <= BENDERS.most_in_cut
+        return is_small and self._cut_off(share, seconds)
 
     def _cut_off(self, share: Floats, seconds: float) -> bool:
         model, used = self.model, np.flatnonzero(share > TOLERANCE)

@@ -111,9 +111,8 @@ class Handovers:
         table, jobs = self.table, np.array(self.on_processor[site])
         demands = handover[jobs], self.due[jobs], table.compute[jobs], table.cores[jobs]
         resource = Resource("processor", site, jobs, *demands, table.capacity.item(site))
-        return schedule_cumulative(
-            budget, resource, self.profile(site), table.clock.continuous, deadline
-        )
+        busy = self.profile(site)
+        return schedule_cumulative(budget, resource, busy, table.clock.continuous, deadline)
 
     def plan(self, transfers: Mapping[int, Sequence[Piece]], shared: PiecesByOption) -> Plan:
         """The schedule with these transfers, and this compute on the divided processors.
@@ -123,11 +122,8 @@ class Handovers:
         table, plan = self.table, {}
         taken = {site: self.profile(site) for site in self.on_processor}
         for job in np.argsort(self.due, kind="stable").tolist():
-            site, pieces, compute = (
-                table.site.item(job),
-                transfers.get(job, ()),
-                shared.get(job, []),
-            )
+            site, pieces = table.site.item(job), transfers.get(job, ())
+            compute = shared.get(job, [])
             if job not in shared and (length := table.compute.item(job)):
                 ready = pieces[-1][1] if pieces else self.release.item(job)
                 compute = book_earliest([taken[site]], ready, self.due.item(job), length, 1, True)
@@ -140,9 +136,7 @@ class Handovers:
     ) -> list[Demand]:
         profile = self.busy.get(resource) or empty_profile(1)
         columns = release[jobs].tolist(), due[jobs].tolist(), length[jobs].tolist(), jobs.tolist()
-        held = (
-            (a, b, (b - a) * cores // profile.capacity, _HELD) for a, b, cores in profile.held()
-        )
+        held = ((a, b, (b - a) * k // profile.capacity, _HELD) for a, b, k in profile.held())
         return [*zip(*columns, strict=True), *held]
 
 
