@@ -8,15 +8,16 @@ one if need be, so that even a short run leaves the cache filled for the next.
 import gc
 import logging
 import os
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from subprocess import Popen
 from typing import Any
 
+from asco.solvers.processes import start_detached
 from asco.solvers.stragglers import left_behind
 
 _log = logging.getLogger(__name__)
@@ -51,7 +52,7 @@ def is_loaded(module: str, seconds: float = 0.0, stop: Callable[[], bool] = lamb
     return loader.has_loaded
 
 
-def compilers() -> list["subprocess.Popen[bytes]"]:
+def compilers() -> list[Popen[bytes]]:
     """The processes that this one has started, and that are still compiling."""
     return [own for loader in _loaders.values() if (own := loader.running_compiler())]
 
@@ -64,7 +65,7 @@ class _Loader:
 
     def __init__(self, module: str) -> None:
         self._module, self.has_loaded = module, False
-        self._compiler: subprocess.Popen[bytes] | None = None
+        self._compiler: Popen[bytes] | None = None
         self._start(may_compile=False)
 
     def is_at_work(self) -> bool:
@@ -75,7 +76,7 @@ class _Loader:
             self._start(may_compile=True)  # Only if the other process has failed to.
         return compiler is not None
 
-    def running_compiler(self) -> "subprocess.Popen[bytes] | None":
+    def running_compiler(self) -> Popen[bytes] | None:
         self._thread.join(_SECONDS_TO_TRY_CACHE)
         return self._compiler if self._compiler and self._compiler.poll() is None else None
 
@@ -93,7 +94,8 @@ class _Loader:
                 _say(_NO_CACHE)
             elif not may_compile and not _loads_from_cache(module):
                 _say(_COMPILING)
-                self._compiler = _compiler(self._module)
+                with suppress(OSError):  # Then this thread compiles.
+                    self._compiler = start_detached(_compile, self._module, _LONGEST_COMPILING)
             if self._compiler is None:
                 module.warm_up()
                 self.has_loaded = True
@@ -137,33 +139,11 @@ def _loads_from_cache(module: Any) -> bool:
     return True
 
 
-def _compiler(module: str) -> "subprocess.Popen[bytes] | None":
-    """It shares no stream and no terminal with this process, so that nobody waits for it."""
-    path = os.pathsep.join(map(os.path.abspath, sys.path))
-    detached: Any = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-    try:
-        return subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, module],
-            env=os.environ | {"PYTHONPATH": path},
-            start_new_session=True,
-            **detached,
-        )
-    except OSError:
-        return None
-
-
 def _compile(name: str) -> None:
     """Of several such processes, one compiles and the others then find its work in the cache."""
     from filelock import FileLock
 
     gc.disable()  # That saves about a sixth of the time.
-    limit = threading.Timer(_LONGEST_COMPILING, os._exit, [1])
-    limit.daemon = True
-    limit.start()
     module = import_module(name)
     with FileLock(Path(module.KERNEL.stats.cache_path, f"{name}.lock")):
         module.warm_up()
-
-
-if __name__ == "__main__":
-    _compile(sys.argv[1])

@@ -22,7 +22,7 @@ from asco import GapRow, InputError
 from asco.analysis.campaign.plugins import load_plugin, plugin_digest
 from asco.analysis.campaign.rows_file import RowsFile, Saved, read_rows
 from asco.analysis.campaign.summary import student_quantile, summarise
-from asco.analysis.campaign.workers import share_cores
+from asco.analysis.campaign.workers import Processes, WorkerLostError, share_cores
 from asco.cli.main import main
 
 SWEEP = "--sweep-sites 2 --sweep-jobs 3-8 --sweep-seeds 1 --time-limit 0"
@@ -356,3 +356,10 @@ def test_the_summary_by_hand():
     figures = admission.mean, admission.low, admission.high, admission.share_proved
     assert figures == pytest.approx((0.5, 0.5 - margin, 0.5 + margin, 2 / 3), abs=1e-4)
     assert (cost.mean, cost.low, cost.high) == (math.inf, None, None)
+
+
+def test_a_worker_that_dies_is_replaced_by_one_with_limited_threads():
+    with closing(Processes(1, threads=3)) as pool:
+        with pytest.raises(WorkerLostError, match="exit code 7"):
+            pool.submit(os._exit, 7).result(60)
+        assert pool.submit(os.getenv, "OPENBLAS_NUM_THREADS").result(60) == "3"

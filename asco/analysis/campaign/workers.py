@@ -1,23 +1,17 @@
 """Where a campaign's work runs: in this process, or in others on this machine.
 
 `ProcessPoolExecutor` will not do: one crash fails all its tasks, it cannot stop a running task,
-and its workers outlive a killed parent. This module imports no NumPy, so that a worker can limit
-its threads first.
+and its workers outlive a killed parent.
 """
 
-import multiprocessing
-import os
 import signal
-import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
-from multiprocessing.connection import Connection
-from multiprocessing.process import BaseProcess
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 from asco.errors import InputError
+from asco.solvers.processes import Child, ChildDiedError, Parent
 
 A = TypeVar("A")
 R = TypeVar("R")
@@ -63,11 +57,11 @@ class Processes:
 
     def __init__(self, count: int, threads: int) -> None:
         self.slots = count
-        self._threads = threads
+        self._env = {f"{name}_NUM_THREADS": str(threads) for name in ("OMP", "OPENBLAS", "MKL")}
         self._feeders = ThreadPoolExecutor(count)
         self._own = threading.local()
         self._lock = threading.Lock()
-        self._processes: list[BaseProcess] = []
+        self._processes: list[Child] = []
         self._is_closed = False
 
     def submit(self, function: Callable[[A], R], argument: A) -> Future[R]:
@@ -77,56 +71,34 @@ class Processes:
         with self._lock:
             self._is_closed = True
             for process in self._processes:
-                process.kill()
+                process.end()
         self._feeders.shutdown(cancel_futures=True)
-        for process in self._processes:
-            process.join()
 
     def _call(self, function: Callable[[A], R], argument: A) -> R:
-        process, pipe = getattr(self._own, "worker", None) or self._start()
+        process = self._own.worker = getattr(self._own, "worker", None) or self._start()
+        process.send((function, argument))
         try:
-            pipe.send((function, argument))
-            answer: R | InputError = pipe.recv()
-        except (EOFError, OSError):
+            answer: R = process.receive()
+        except ChildDiedError as error:
             self._own.worker = None
-            pipe.close()
-            process.join()
-            raise WorkerLostError(f"its process died with exit code {process.exitcode}") from None
-        if isinstance(answer, InputError):
-            raise answer
+            raise WorkerLostError(str(error)) from None
         return answer
 
-    def _start(self) -> tuple[BaseProcess, Connection]:
-        context = multiprocessing.get_context("spawn")
-        ours, theirs = context.Pipe()
-        process = context.Process(target=_serve, args=(theirs, self._threads))
-        with self._lock, theirs:
+    def _start(self) -> Child:
+        with self._lock:
             if self._is_closed:
                 raise WorkerLostError("the campaign has ended")
-            process.start()
-            self._processes.append(process)
-        self._own.worker = process, ours
-        return process, ours
+            # In the terminal's session, Ctrl-Z suspends the workers too.
+            self._processes.append(Child(_serve, own_session=False, env=self._env))
+            return self._processes[-1]
 
 
-def _serve(pipe: Connection, threads: int) -> None:
+def _serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
-    os.dup2(2, 1)  # What a solver prints must not end up among the rows.
-    for library in ("OMP", "OPENBLAS", "MKL"):
-        os.environ[f"{library}_NUM_THREADS"] = str(threads)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
-    with suppress(EOFError, BrokenPipeError):
-        while True:
-            function, argument = pipe.recv()
-            try:
-                answer: Any = function(argument)
-            except InputError as error:
-                answer = error
-            sys.stdout.flush()
-            pipe.send(answer)
-
-
-def _exit_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+    parent = Parent()
+    while True:
+        function, argument = parent.receive()
+        try:
+            parent.send(function(argument))
+        except InputError as error:
+            parent.send(error)

@@ -1,63 +1,32 @@
-"""The program of the solver's process: tasks come in on standard input, reports go out.
+"""The program of the solver's process: tasks come in, and reports go out.
 
-SIGINT asks the solver to stop and report. The process ends when its input closes.
+SIGINT asks the solver to stop and report.
 """
 
-import os
-import pickle
-import shutil
 import signal
-import sys
 import threading
-from contextlib import suppress
 from pathlib import Path
-from queue import SimpleQueue
 
-from asco.solvers.pulp.task import Report, Task
+from asco.solvers.processes import Parent
+from asco.solvers.pulp.task import Report
 
 
-def main(folder: Path) -> None:
-    stopping, sending = threading.Event(), threading.Lock()
+def main(folder: str) -> None:
+    stopping = threading.Event()
 
     def catch_interrupts() -> None:
         signal.signal(signal.SIGINT, lambda *_: stopping.set())
 
     catch_interrupts()
-    # Solvers print, so reports get a channel of their own.
-    channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    tasks = SimpleQueue[Task]()
-    threading.Thread(target=_listen, args=(tasks, stopping, folder), daemon=True).start()
+    parent = Parent(folder, on_message=stopping.clear)
 
     from asco.solvers.pulp.attempt import Attempt
 
-    def report(news: Report) -> None:
-        with sending, suppress(BrokenPipeError):
-            pickle.dump(news, channel)
-            channel.flush()
-
     while True:
-        task, failure = tasks.get(), None
+        task, failure = parent.receive(), None
         try:
-            Attempt(task, report, stopping, folder).run()
+            Attempt(task, parent.send, stopping, Path(folder)).run()
         except Exception as error:
             failure = str(error) or type(error).__name__
         catch_interrupts()  # Some solvers leave the default handler behind.
-        report(Report(is_last=True, failure=failure))
-
-
-def _listen(tasks: SimpleQueue[Task], stopping: threading.Event, folder: Path) -> None:
-    with suppress(EOFError, pickle.UnpicklingError):
-        while True:
-            task = pickle.load(sys.stdin.buffer)
-            stopping.clear()
-            tasks.put(task)
-    # The parent is gone, and a solver must not outlive it.
-    shutil.rmtree(folder, ignore_errors=True)
-    if sys.platform != "win32" and os.getpgrp() == os.getpid():
-        os.killpg(0, signal.SIGKILL)
-    os._exit(0)
-
-
-if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+        parent.send(Report(is_last=True, failure=failure))

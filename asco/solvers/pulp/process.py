@@ -4,21 +4,12 @@ Neither PuLP's model building nor every phase of a solver can be interrupted, bu
 ended. One that is idle is kept for the next task, since starting takes longer than a small solve.
 """
 
-import atexit
-import os
-import pickle
-import shutil
-import signal
-import subprocess
-import sys
-import tempfile
-import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from queue import Empty, SimpleQueue
 
 from asco.core.budget import Budget
+from asco.solvers.processes import Child, ChildDiedError, Pool
+from asco.solvers.pulp.child import main
 from asco.solvers.pulp.task import Report, Task
 
 _POLL_SECONDS = 0.02
@@ -30,6 +21,8 @@ _LAST_WORD_SECONDS = 0.1
 # After a model with more non-zeros, the process is ended to give its memory back.
 _LARGEST_KEPT = 500_000
 
+_pool = Pool(lambda: Child(main, quiet=True, with_folder=True))
+
 
 class SolverError(RuntimeError):
     """The solver broke down. What it had reported until then still holds."""
@@ -39,20 +32,20 @@ def solve(
     budget: Budget, task: Task, on_report: Callable[[Report], None], stop: Callable[[], bool]
 ) -> None:
     """Pass on the solver's reports until it ends, its deadline passes, or `stop` is true."""
-    process, is_idle = _take_process(), False
+    process, is_idle = _pool.take(), False
     try:
         process.send(task)
         is_idle = _supervise(budget, process, task.deadline + _OVERTIME_SECONDS, on_report, stop)
     finally:
         if is_idle and len(task.model.value) <= _LARGEST_KEPT:
-            _idle.append(process)
+            _pool.keep(process)
         else:
             process.end()
 
 
 def _supervise(
     budget: Budget,
-    process: "_Process",
+    process: Child,
     deadline: float,
     on_report: Callable[[Report], None],
     stop: Callable[[], bool],
@@ -66,10 +59,10 @@ def _supervise(
             if give_up_at is None and time.monotonic() > deadline:
                 give_up_at = time.monotonic() + _GRACE_SECONDS
                 process.interrupt()
-            report = process.reports.get(timeout=_POLL_SECONDS)
+            report = _next_report(process)
+            if report is None:
+                continue
             on_report(report)
-        except Empty:
-            continue
         except KeyboardInterrupt:
             budget.interrupted = True
             continue
@@ -80,79 +73,11 @@ def _supervise(
     return False
 
 
-class _Process:
-    def __init__(self) -> None:
-        self.owner = os.getpid()
-        self.reports = SimpleQueue[Report]()
-        self._folder = tempfile.mkdtemp(prefix="asco-")
-        self._talker: threading.Thread | None = None
-        # In its own session it is spared the terminal's Ctrl-C, and can be ended with its solver.
-        self._child = subprocess.Popen(
-            [sys.executable, "-P", "-m", "asco.solvers.pulp.child", self._folder],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-            start_new_session=True,
-        )
-
-    @property
-    def is_alive(self) -> bool:
-        return self._child.poll() is None
-
-    def send(self, task: Task) -> None:
-        self._talker = threading.Thread(target=self._talk, args=(task,), daemon=True)
-        self._talker.start()
-
-    def interrupt(self) -> None:
-        if sys.platform != "win32":
-            self._signal(signal.SIGINT)
-
-    def end(self) -> None:
-        if sys.platform != "win32":
-            self._signal(signal.SIGKILL)
-        self._child.kill()
-        if self._talker is not None:
-            self._talker.join(_GRACE_SECONDS)
-        with suppress(OSError), self._child:
-            pass  # Leaving the block closes the pipes and collects the exit code.
-        shutil.rmtree(self._folder, ignore_errors=True)
-
-    def _signal(self, number: int) -> None:
-        if self._child.returncode is None:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._child.pid, number)
-
-    def _talk(self, task: Task) -> None:
-        tasks, reports = self._child.stdin, self._child.stdout
-        assert tasks is not None
-        assert reports is not None
-        try:
-            pickle.dump(task, tasks)
-            tasks.flush()
-            while not (report := pickle.load(reports)).is_last:
-                self.reports.put(report)
-        except (OSError, ValueError, EOFError, pickle.UnpicklingError):
-            report = Report(is_last=True, failure="its process ended, perhaps for lack of memory")
-        self.reports.put(report)
-
-
-_idle: list[_Process] = []
-
-
-def _take_process() -> _Process:
-    with suppress(IndexError):
-        while True:
-            # After a fork the list holds the parent's processes, which are not ours to use.
-            if (process := _idle.pop()).owner == os.getpid():
-                if process.is_alive:
-                    return process
-                process.end()
-    return _Process()
-
-
-@atexit.register
-def _end_idle_processes() -> None:
-    while _idle:
-        if (process := _idle.pop()).owner == os.getpid():
-            process.end()
+def _next_report(process: Child) -> Report | None:
+    try:
+        report: Report = process.receive(_POLL_SECONDS)
+    except TimeoutError:
+        return None
+    except ChildDiedError:
+        return Report(is_last=True, failure="its process ended, perhaps for lack of memory")
+    return report
