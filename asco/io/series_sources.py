@@ -15,7 +15,7 @@ from asco.io.tables.building import AWAITED
 from asco.io.tables.conversion import Conversion
 from asco.io.tables.fleet_columns import TO_VERSION_2
 from asco.io.tables.frames import plain_rows
-from asco.io.tables.grids import Grid, Sheet, sheet_grid
+from asco.io.tables.grids import Grid, Sheet, named_sheets, sheet_grid
 from asco.io.tables.headers import SITES
 from asco.io.tables.records import Records
 from asco.io.tables.series_layout import field_in_title, series_columns, series_layout
@@ -126,10 +126,9 @@ def _file_tables(
         return [series_records(file.source.grid(layout, reading), named, sites, reading)]
     if not (sheets := [s for s in file.source.sheets if _has_values(s, sites, reading)]):
         raise InputError(f"{file.name}: no sheet has {layout.needs}")
-    asked = {name.casefold() for name in reading.sheets}
     return [
         _sheet_table(file, sheet, field or field_in_title(sheet.name) or named, sites, reading)
-        for sheet in [sheet for sheet in sheets if sheet.name.casefold() in asked] or sheets
+        for sheet in named_sheets(sheets, reading) or sheets
     ]
 
 

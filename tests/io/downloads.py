@@ -1,16 +1,25 @@
 """Reads made-up downloads for the tests of `import-series`."""
 
+from collections import namedtuple
+from datetime import UTC, datetime
 from itertools import pairwise
 
 from asco.io.series_exports.importing import convert_download
 from tests.io.samples import save
 
+DatedSpan = namedtuple("DatedSpan", "start end value")
+
 
 def converted(path, site="oslo", field="energy_price", **options):
     imported, [account] = convert_download(path, [site], field, options)
-    assert all(a.end == b.start for a, b in pairwise(imported.pieces[site]))
+    assert all(a.end == b.start for a, b in pairwise(imported.spans[site]))
     assert account.rows_read == account.rows_used + sum(account.skipped.values())
-    return imported.pieces[site], account
+    return [*map(_dated, imported.spans[site])], account
+
+
+def _dated(span):
+    start, end = (datetime.fromtimestamp(time, UTC) for time in (span.start, span.end))
+    return DatedSpan(start, end, span.value)
 
 
 def read(text, **options):

@@ -18,15 +18,7 @@ from asco.io.series_exports.clock import Entry
 from asco.io.series_exports.download import Download, cell_text, check_size, is_blank
 from asco.io.series_exports.numbered import Numbering
 from asco.io.series_exports.placing import numbered_entries, stamped_entries
-from asco.io.series_exports.steps import (
-    Filling,
-    Piece,
-    as_piece,
-    lengths_in_words,
-    local,
-    spans_of,
-    without_gaps,
-)
+from asco.io.series_exports.steps import Filling, lengths_in_words, local, spans_of, without_gaps
 from asco.io.series_exports.time_columns import TimeColumns, time_columns
 from asco.io.series_exports.times import TimeReader
 from asco.io.tables.series_steps import Span
@@ -35,7 +27,7 @@ from asco.io.tables.tally import Tally
 from asco.io.text.numbers import NumberReader
 from asco.io.text.problems import BadValue, listed, shown
 from asco.io.text.reading import Reading
-from asco.io.text.units import scaled_unit
+from asco.io.text.units import scaled_unit, without_noise
 from asco.io.text.values import Unreadable
 from asco.problem.numbers import LARGEST_NUMBER
 
@@ -56,7 +48,7 @@ class Choices(NamedTuple):
 
 def series_of(
     table: Download, site: str, choices: Choices, reading: Reading
-) -> tuple[list[Piece], Account]:
+) -> tuple[list[Span], Account]:
     tally = Tally(read=len(table.rows) + len(table.headers_again))
     tally.skip("the header again", table.headers_again)
     table = rows_where(table, choices.where, tally)
@@ -90,7 +82,7 @@ def series_of(
         "steps": lengths_in_words(spans),
         "scale": "" if choices.scale == 1 else f"{own_unit or 'values'} x {choices.scale:g}",
     }
-    return [*map(as_piece, spans)], Account(
+    return spans, Account(
         site=site,
         field=choices.field,
         steps=len(spans),
@@ -184,7 +176,7 @@ def _cut(
 
 def _scaled(spans: Sequence[Span], choices: Choices, zone: tzinfo) -> list[Span]:
     least = -LARGEST_NUMBER if choices.field == "energy_price" else 0
-    scaled = [span._replace(value=float(f"{span.value * choices.scale:.15g}")) for span in spans]
+    scaled = [span._replace(value=without_noise(span.value * choices.scale)) for span in spans]
     for span in scaled:
         if not least <= span.value <= LARGEST_NUMBER:
             raise BadValue(

@@ -7,12 +7,10 @@ from datetime import datetime, timedelta
 from itertools import islice
 
 from asco.errors import InputError
-from asco.io.tables.grids import Row
+from asco.io.tables.grids import NumberedRow
 from asco.io.tables.headers import named_column
 from asco.io.tables.series_layout import MAX_SERIES_ROWS
 from asco.io.text.values import Unreadable, is_nothing
-
-NumberedRow = tuple[int, Row]
 
 _SAMPLED_ROWS = 50
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from asco.errors import InputError
 from asco.io.series_exports.choosing import is_site
-from asco.io.series_exports.download import Download, NumberedRow, cell_text, check_size
+from asco.io.series_exports.download import Download, cell_text, check_size
 from asco.io.series_exports.labels import is_clock, rough_moment
 from asco.io.series_exports.layouts import (
     date_parts,
@@ -19,9 +19,12 @@ from asco.io.series_exports.layouts import (
 )
 from asco.io.tables.grids import (
     ROWS_SEARCHED,
+    NumberedRow,
     Sheet,
     first_rows,
+    named_sheets,
     strict_rows,
+    too_many_cells,
     unquoted_lines,
     use_sheet,
 )
@@ -85,8 +88,7 @@ def _sheet_table(
     if isinstance(file, JsonFile):
         sheets = file.sheets(has_series, reading, MAX_SERIES_ROWS * (1 if sites else _MOST_SERIES))
     else:
-        asked = {name.casefold() for name in reading.sheets}
-        named = [sheet for sheet in file.sheets if sheet.name.casefold() in asked]
+        named = named_sheets(file.sheets, reading)
         sheets = named or [*filter(has_series, file.sheets)] or [*filter(_has_lines, file.sheets)]
     if len(sheets) > 1:
         kind = "the lists" if isinstance(file, JsonFile) else "sheets"
@@ -125,10 +127,7 @@ def _table(source: str, rows: Iterable[NumberedRow], head: _Head, delimiter: str
     body, again = [], []
     for number, row in below:
         if delimiter and any(map(cell_text, row[width:])):
-            raise InputError(
-                f"{source}: row {number}: has {len(row)} cells, but the header has {width}; put "
-                f"quotes around a value that holds {delimiter!r}, or give the last column a header"
-            )
+            raise InputError(f"{source}: row {number}: {too_many_cells(row, width, delimiter)}")
         if len(row) != width:
             row = [*row[:width], *[None] * (width - len(row))]
         if row == head.titles:

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from asco.errors import InputError
-from asco.io.series_exports.steps import Piece
 from asco.io.series_tables import SiteSeries, read_series, series_rows, with_units, write_series
 from asco.io.tables.records import Records, grid_records
 from asco.io.tables.series_layout import UNIT_COLUMNS, series_layout
+from asco.io.tables.series_steps import Span
 from asco.io.tables.sources import JsonFile, WorkbookFile, open_source
 from asco.io.tables.stated_units import UnitColumn, unit_columns
 from asco.io.text.files import FilePath
@@ -29,20 +29,20 @@ _MOST_ROWS = 5_000_000
 
 
 class Imported(NamedTuple):
-    """One field of one or more sites, in one unit."""
+    """One field of one or more sites, in one unit. The spans are in Unix time."""
 
     field: str
     unit: str | None
-    pieces: dict[str, list[Piece]]
+    spans: dict[str, list[Span]]
 
     @property
     def series(self) -> SiteSeries:
         return {
             (site, self.field): Series(
-                tuple(map(_CALENDAR.time, [*(piece.start for piece in own), own[-1].end])),
-                tuple(piece.value for piece in own),
+                tuple(map(_calendar_time, [*(span.start for span in own), own[-1].end])),
+                tuple(span.value for span in own),
             )
-            for site, own in self.pieces.items()
+            for site, own in self.spans.items()
         }
 
 
@@ -58,7 +58,7 @@ def add_to_table(path: FilePath, imported: Imported, *, replace: bool) -> list[s
         raise InputError(f"{path}: is no format for series; end the name with .csv, .tsv or .xlsx")
     series, units = _held(path)
     lines, field = [], imported.field
-    if not any(f == field and not (replace and site in imported.pieces) for site, f in series):
+    if not any(f == field and not (replace and site in imported.spans) for site, f in series):
         units[field] = imported.unit or ""
     elif units[field] and imported.unit and units[field] != imported.unit:
         lines.append(f"Converted these values from {imported.unit} to the table's {units[field]}.")
@@ -142,11 +142,11 @@ def _converted(imported: Imported, unit: str, path: FilePath) -> Imported:
             f"{path}: holds {field} in {unit}, but these values are in {imported.unit}: "
             f"{problem}; download them in the table's unit, or write another table"
         ) from None
-    pieces = {
-        site: [piece._replace(value=scaled(piece.value, by)) for piece in steps]
-        for site, steps in imported.pieces.items()
+    spans = {
+        site: [span._replace(value=scaled(span.value, by)) for span in steps]
+        for site, steps in imported.spans.items()
     }
-    return Imported(field, unit_name(held.completed(own), field), pieces)
+    return Imported(field, unit_name(held.completed(own), field), spans)
 
 
 def _joined(old: Series, new: Series) -> Series:
@@ -169,6 +169,10 @@ def _joined(old: Series, new: Series) -> Series:
             )
         values.append(found.pop())
     return Series(tuple(edges), tuple(values))
+
+
+def _calendar_time(unix_time: float) -> float:
+    return _CALENDAR.time(datetime.fromtimestamp(unix_time, UTC))
 
 
 def _span(edges: Sequence[float]) -> str:

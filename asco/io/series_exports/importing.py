@@ -94,7 +94,7 @@ def convert_download(
     if len(units := {account.unit for _, account in found}) != 1:
         fix = "their values differ in unit; import them one by one" if units else "name one"
         raise InputError(f"--site: {fix}")
-    by_site = {account.site: pieces for pieces, account in found}
+    by_site = {account.site: spans for spans, account in found}
     return Imported(field, units.pop(), by_site), [account for _, account in found]
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import time
 
 from asco.errors import InputError
-from asco.io.series_exports.download import Download, NumberedRow, cell_text, check_size
+from asco.io.series_exports.download import Download, cell_text, check_size
 from asco.io.series_exports.labels import (
     OF_THE_FILE,
     holds_dates,
@@ -16,6 +16,7 @@ from asco.io.series_exports.labels import (
     rough_moment,
     time_of_day,
 )
+from asco.io.tables.grids import NumberedRow
 from asco.io.tables.headers import Layout, header_key, named_columns
 from asco.io.text.problems import listed
 from asco.io.text.reading import Reading

@@ -1,9 +1,9 @@
-"""A download's entries as pieces of a series: joined, cut, and without gaps."""
+"""A download's entries as spans of a series: joined, cut, and without gaps."""
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import UTC, datetime, tzinfo
-from typing import Literal, NamedTuple
+from datetime import datetime, tzinfo
+from typing import Literal
 
 from asco.io.series_exports.clock import Entry
 from asco.io.series_exports.stamps import ONLY_ONE_TIME, with_calendar_ends
@@ -15,14 +15,6 @@ Filling = float | Literal["previous"] | None
 
 _MOST_GAPS_LISTED = 5
 _HOUR_IN_SECONDS = 3600
-
-
-class Piece(NamedTuple):
-    """A value that holds from `start` until `end`."""
-
-    start: datetime
-    end: datetime
-    value: float
 
 
 def spans_of(
@@ -81,11 +73,6 @@ def without_gaps(
     how = "the value before" if filling == "previous" else f"{filling:g}"
     remarks.append(f"filled {counted(len(holes), 'gap')} with {how} (--fill): {where}")
     return sorted([*spans, *holes])
-
-
-def as_piece(span: Span) -> Piece:
-    start, end = (datetime.fromtimestamp(time, UTC) for time in (span.start, span.end))
-    return Piece(start, end, span.value)
 
 
 def lengths_in_words(spans: Sequence[Span]) -> str:

@@ -17,6 +17,7 @@ from asco.io.text.reading import Reading
 from asco.problem.instance import MAX_JOBS
 
 Row = Sequence[object]
+NumberedRow = tuple[int, Row]
 
 _DELIMITERS = ",;\t| "
 ROWS_SEARCHED = 100
@@ -29,7 +30,7 @@ class Sheet(NamedTuple):
     """The rows of a worksheet that are not empty, with their numbers."""
 
     name: str
-    rows: list[tuple[int, Row]]
+    rows: list[NumberedRow]
 
 
 @dataclass
@@ -42,7 +43,7 @@ class Grid:
     source: str
     header: list[str]
     header_number: int
-    rows: Iterator[tuple[int, Row]]
+    rows: Iterator[NumberedRow]
     delimiter: str | None = None
     least_rows: int = 0
 
@@ -81,7 +82,7 @@ def unquoted_lines(text: str) -> str:
     return _QUOTED_LINE.sub(lambda line: line[1].replace('""', '"'), text)
 
 
-def first_rows(text: str) -> dict[str, list[tuple[int, Row]]]:
+def first_rows(text: str) -> dict[str, list[NumberedRow]]:
     """The first rows of a text under each of the usual delimiters."""
     head = text[:_CHARACTERS_SEARCHED]
     return {mark: list(islice(_lenient_rows(head, mark), ROWS_SEARCHED)) for mark in _DELIMITERS}
@@ -94,8 +95,7 @@ def sheet_grid(sheets: Sequence[Sheet], source: str, layout: Layout, reading: Re
     if not fitting:
         first = next((sheet.rows[0][1] for sheet in sheets if sheet.rows), ())
         raise _no_header(source, layout, first)
-    asked = {name.casefold(): name for name in reading.sheets}
-    named = [sheet for sheet in fitting if sheet.name.casefold() in asked]
+    named = named_sheets(fitting, reading)
     titled = [s for s in fitting if header_key(s.name).removesuffix("s") == layout.kind]
     most = max(found[sheet.name][0] for sheet in fitting)
     full = [s for s in fitting if found[s.name][0] >= min(most, len(layout.required))]
@@ -114,7 +114,7 @@ def sheet_grid(sheets: Sequence[Sheet], source: str, layout: Layout, reading: Re
 
 
 def _note_rows_above(
-    source: str, rows: Iterable[tuple[int, Row]], header_number: int, header: Row
+    source: str, rows: Iterable[NumberedRow], header_number: int, header: Row
 ) -> None:
     """Titles are passed over in silence, but not rows that look like those of the table."""
     width = max(3, sum(map(bool, header)) - 2)
@@ -132,12 +132,28 @@ def _note_rows_above(
         )
 
 
+def named_sheets(sheets: Iterable[Sheet], reading: Reading) -> list[Sheet]:
+    """The sheets that `--sheet` names, whatever their case."""
+    asked = {name.casefold() for name in reading.sheets}
+    return [sheet for sheet in sheets if sheet.name.casefold() in asked]
+
+
 def use_sheet(sheet: Sheet, source: str, reading: Reading) -> str:
     """Records that a sheet is read, and gives its name for messages."""
     reading.is_sheet_read[source, sheet.name] = True
     asked = (name for name in reading.sheets if name.casefold() == sheet.name.casefold())
     reading.used |= {("sheet", name) for name in asked}
     return f"{source}, sheet {sheet.name!r}" if sheet.name else source
+
+
+def row_texts(row: Row) -> list[str]:
+    return ["" if cell is None else str(cell) for cell in row]
+
+
+def too_many_cells(row: Row, width: int, delimiter: str) -> str:
+    """The fault of a row that is wider than its header."""
+    fix = f"put quotes around a value that holds {delimiter!r}, or give the last column a header"
+    return f"has {len(row)} cells, but the header has {width}; {fix}"
 
 
 def holds_values(row: Row) -> bool:
@@ -157,12 +173,12 @@ def column_letter(position: int) -> str:
 
 
 def best_header(
-    rows: Iterable[tuple[int, Row]], layout: Layout, reading: Reading
+    rows: Iterable[NumberedRow], layout: Layout, reading: Reading
 ) -> tuple[int, int, list[str]]:
     """The first row that names the most fields: their count, its number and its cells."""
     best: tuple[int, int, list[str]] = (0, 0, [])
     for number, row in rows:
-        header = ["" if cell is None else str(cell) for cell in row]
+        header = row_texts(row)
         positions = match_header(header, layout, reading).positions
         if len(positions) > best[0]:
             best = (len(positions), number, header)
@@ -174,7 +190,7 @@ def best_header(
 def _no_header(source: str, layout: Layout, first: Row) -> InputError:
     if not first:
         return InputError(f"{source}: the file is empty; it needs a header with {layout.needs}")
-    cells = ["" if cell is None else str(cell) for cell in first]
+    cells = row_texts(first)
     found = listed([cell for cell in cells if cell], 30)
     if not holds_values(first):
         fix = "Add or rename the headers, or map them with --column FIELD=HEADER"
@@ -197,7 +213,7 @@ def _no_header(source: str, layout: Layout, first: Row) -> InputError:
     )
 
 
-def _lenient_rows(text: str, delimiter: str) -> Iterator[tuple[int, Row]]:
+def _lenient_rows(text: str, delimiter: str) -> Iterator[NumberedRow]:
     lines = io.StringIO(text, newline="")
     try:
         for number, row in enumerate(
@@ -209,7 +225,7 @@ def _lenient_rows(text: str, delimiter: str) -> Iterator[tuple[int, Row]]:
         return
 
 
-def strict_rows(text: str, delimiter: str, source: str, after: int) -> Iterator[tuple[int, Row]]:
+def strict_rows(text: str, delimiter: str, source: str, after: int) -> Iterator[NumberedRow]:
     """Strict, because a quote left open would silently swallow the rows below it."""
     if '" ' in text and delimiter != " ":
         text = re.sub(rf'(?<=[^"])" +(?=[{delimiter}\r\n]|\Z)', '"', text)

@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
@@ -11,6 +10,7 @@ from functools import cached_property, lru_cache
 from asco.errors import InputError, suggest
 from asco.io.text.problems import shown
 from asco.io.text.reading import Reading
+from asco.io.text.values import folded
 from asco.problem.instance import SERIES_FIELDS
 
 _UNIT = re.compile(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]\W*$")
@@ -186,8 +186,7 @@ class Match:
 @lru_cache(maxsize=4096)
 def header_key(header: str) -> str:
     """A header without case, spacing, TeX, or a unit in brackets: `$B_i^{in}$ (GB/s)` is `biin`."""
-    text = unicodedata.normalize("NFKC", header[:_LONGEST_HEADER]).casefold().strip()
-    return _MARKUP.sub("", _UNIT.sub("", text))
+    return _MARKUP.sub("", _UNIT.sub("", folded(header[:_LONGEST_HEADER])))
 
 
 def without_unit(header: str) -> str:
@@ -205,14 +204,14 @@ def named_columns(wanted: object, headers: Sequence[str], *, is_whole: bool = Fa
     The header is that text; it is but for case and spacing; the column has that position; the
     header has the same `header_key`; it holds the text. `is_whole` rules out positions and parts.
     """
-    text, key = _folded(str(wanted)), header_key(str(wanted))
+    text, key = folded(str(wanted), "NFC"), header_key(str(wanted))
     is_part = bool(text) and not is_whole and not is_position(text)
     tests: tuple[Callable[[int, str], object], ...] = (
         lambda _, header: header.strip() == wanted,
-        lambda _, header: _folded(header) == text,
+        lambda _, header: folded(header, "NFC") == text,
         lambda at, _: not is_whole and text.removeprefix("#").lstrip("0") == str(at + 1),
         lambda _, header: key and header_key(header) == key,
-        lambda _, header: is_part and text in _folded(header),
+        lambda _, header: is_part and text in folded(header, "NFC"),
     )
     passing = ([at for at, header in enumerate(headers) if test(at, header)] for test in tests)
     return next(filter(None, passing), [])
@@ -307,7 +306,3 @@ def _several(wanted: object, headers: Sequence[str], found: Sequence[int]) -> st
     return (
         f"{shown(wanted)} fits several columns ({names}); give more of the header, or the position"
     )
-
-
-def _folded(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", text).casefold().split())

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from asco.errors import InputError
-from asco.io.tables.grids import Row, Sheet
+from asco.io.tables.grids import NumberedRow, Sheet
 from asco.io.tables.headers import header_key
 from asco.io.tables.sheet_xml import MAX_CELLS
 
@@ -106,7 +106,7 @@ def _as_list(name: str, value: object) -> object:
 def _sheet(name: str, records: Sequence[Record], source: str) -> Sheet:
     keys = list({key: None for record in records for key in record})
     _check(source, len(keys) * len(records), MAX_CELLS, "cells")
-    rows: list[tuple[int, Row]] = [(0, keys)]
+    rows: list[NumberedRow] = [(0, keys)]
     rows += ((number, [*map(record.get, keys)]) for number, record in enumerate(records, 1))
     return Sheet(name, rows)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from asco.errors import InputError
-from asco.io.tables.grids import Grid, column_letter
+from asco.io.tables.grids import Grid, column_letter, too_many_cells
 from asco.io.tables.headers import Layout, Match, header_key, is_position, match_header
 from asco.io.text.formulas import plain_cell
 from asco.io.text.numbers import NumberReader
@@ -181,12 +181,8 @@ def grid_records(
             records.empty_rows.append(number)
             continue
         if grid.delimiter and any(map(tidy, row[len(header) :])):
-            reading.problems.add(
-                f"{grid.source}: row {number}",
-                "",
-                f"has {len(row)} cells, but the header has {len(header)}; put quotes around a "
-                f"value that holds {grid.delimiter!r}, or give the last column a header",
-            )
+            problem = too_many_cells(row, width, grid.delimiter)
+            reading.problems.add(f"{grid.source}: row {number}", "", problem)
             continue
         records.rows.append(values)
         records.row_numbers.append(number)

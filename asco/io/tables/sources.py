@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from asco.errors import InputError
-from asco.io.tables.grids import Grid, Sheet, sheet_grid, text_grid, unquoted_lines
+from asco.io.tables.grids import Grid, Sheet, named_sheets, sheet_grid, text_grid, unquoted_lines
 from asco.io.tables.headers import Layout, match_header
 from asco.io.tables.json_tables import json_sheets
 from asco.io.text.documents import is_json, parse_json
@@ -25,13 +25,12 @@ class JsonFile:
         self, fits: Callable[[Sheet], object], reading: Reading, most_rows: int = MAX_JOBS
     ) -> list[Sheet]:
         """The list of records that `--sheet` names, or else the outermost lists that fit."""
-        asked = {name.casefold() for name in reading.sheets}
         fitting: list[Sheet] = []
         for level in json_sheets(self.document, self.name, most_rows):
             reading.seen["sheet"] |= {sheet.name: None for sheet in level if sheet.name}
-            if named := [sheet for sheet in level if sheet.name.casefold() in asked]:
+            if named := named_sheets(level, reading):
                 return named
-            if (fitting := fitting or [*filter(fits, level)]) and not asked:
+            if (fitting := fitting or [*filter(fits, level)]) and not reading.sheets:
                 break
         return fitting
 

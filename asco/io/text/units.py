@@ -164,9 +164,14 @@ def factor(unit: Unit, to: Unit, field: str) -> float:
     return amount * (energy if field == "energy_use" else 1 / energy)
 
 
+def without_noise(value: float) -> float:
+    """A computed number, rounded to the 15 digits that every float holds."""
+    return float(f"{value:.15g}")
+
+
 def scaled(value: float, by: float) -> float:
     """The product without float noise, so that 182.4 per MWh is just 0.1824 per kWh."""
-    return value if by == 1 else float(f"{value * by:.15g}")
+    return value if by == 1 else without_noise(value * by)
 
 
 def larger_by(name: str, times: float, among: tuple[str, ...] = ("g", "kg", "t")) -> str | None:

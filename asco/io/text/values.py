@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 from asco.io.text.numbers import NumberReader
 from asco.io.text.problems import BadValue, Problems, shown
@@ -34,7 +35,7 @@ class Names:
         self.names = dict.fromkeys(names)
 
     def find(self, name: str) -> str | None:
-        return name if name in self.names else self._loosely.get(_loose(name))
+        return name if name in self.names else self._loosely.get(folded(name))
 
     def __call__(self, value: object) -> str:
         name = to_name(value)
@@ -47,7 +48,7 @@ class Names:
     def _loosely(self) -> Mapping[str, str | None]:
         found: dict[str, str | None] = {}
         for name in self.names:
-            key = _loose(name)
+            key = folded(name)
             found[key] = None if key in found else name
         return found
 
@@ -86,7 +87,7 @@ def to_count(value: object, number: Callable[[object], float]) -> int:
 
 def to_word(value: object) -> str:
     """A cell or a key in the form in which the two are compared."""
-    return _loose(str(value).removesuffix(".0"))
+    return folded(str(value).removesuffix(".0"))
 
 
 def is_nothing(value: object) -> bool:
@@ -170,5 +171,6 @@ def _embedded_json(text: str) -> object:
         return None
 
 
-def _loose(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+def folded(text: str, form: Literal["NFC", "NFKC"] = "NFKC") -> str:
+    """A text without differences of case and spacing. NFC keeps `CO₂` apart from `CO2`."""
+    return " ".join(unicodedata.normalize(form, text).casefold().split())

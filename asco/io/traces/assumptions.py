@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from asco.errors import InputError, suggest
 from asco.io.text.problems import Problems, counted
+from asco.io.text.units import without_noise
 from asco.io.text.values import Names
 from asco.io.traces.trace import TraceJob
 from asco.problem.instance import Job, Site
@@ -140,7 +141,7 @@ class Completer:
         if math.isclose(speed, processors, rel_tol=1e-15):
             return workload
         self.assumed["speed"] += 1
-        return float(f"{workload / processors * speed:.15g}")
+        return without_noise(workload / processors * speed)
 
     def _home(self, label: str | None, cores: int | None, share: float) -> str:
         homes = self.choices.homes

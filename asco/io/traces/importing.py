@@ -19,7 +19,7 @@ from asco.io.text.durations import Length, in_unit, stated_time
 from asco.io.text.files import FilePath
 from asco.io.text.problems import counted, note, shown
 from asco.io.text.reading import Reading, TableOptions
-from asco.io.text.units import core_units
+from asco.io.text.units import core_units, scaled
 from asco.io.text.values import Names
 from asco.io.trace_defaults import DEFAULT_DATA, DEFAULT_GRACE_SECONDS, DEFAULT_SLACK
 from asco.io.traces.account import Account, why_no_job
@@ -261,16 +261,12 @@ def _scaled(
             trace.read_as[name] += f", x {scale:g}"
     per_time = seconds / UNIT_SECONDS[trace.unit] if trace.unit else 1
     work = scales["workload"] / (seconds if trace.work_is_time else 1)
-
-    def times(value: float | None, factor: float) -> float | None:
-        return value if value is None or factor == 1 else float(f"{value * factor:.15g}")
-
     return [
         job._replace(
             arrival=job.arrival / per_time,
             deadline=None if job.deadline is None else job.deadline / per_time,
-            workload=times(job.workload, work),
-            data=times(job.data, scales["data"]),
+            workload=job.workload and scaled(job.workload, work),
+            data=job.data and scaled(job.data, scales["data"]),
         )
         for job in jobs
     ]

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from asco.io.tables.grids import Grid, Row
+from asco.io.tables.grids import Grid, NumberedRow
 from asco.io.traces.trace import Skip, Trace
 
 
-def without_overlap(grid: Grid, trace: Trace) -> Iterator[tuple[int, Row]]:
+def without_overlap(grid: Grid, trace: Trace) -> Iterator[NumberedRow]:
     """The rows in the order of the first header, less those that an earlier export has too."""
     titles = {title for title in grid.header if title}
     order: list[int | None] | None = None

@@ -7,9 +7,11 @@ from asco.errors import InputError
 from asco.io.tables.grids import (
     ROWS_SEARCHED,
     Grid,
-    Row,
+    NumberedRow,
     first_rows,
     holds_values,
+    named_sheets,
+    row_texts,
     strict_rows,
     use_sheet,
 )
@@ -62,9 +64,8 @@ def _grid_by_values(file: TextFile | WorkbookFile, reading: Reading) -> Grid:
         top, header = _header(heads[delimiter])
         rows = strict_rows(file.text, delimiter, file.name, top)
         return Grid(file.name, header, top, rows, delimiter)
-    asked = {name.casefold() for name in reading.sheets}
     unread = [s for s in file.sheets if not reading.is_sheet_read[file.name, s.name]]
-    sheets = [sheet for sheet in unread if sheet.name.casefold() in asked] or unread
+    sheets = named_sheets(unread, reading) or unread
     if len(sheets) != 1:
         names = listed([sheet.name for sheet in file.sheets])
         raise InputError(f"{file.name}: choose the sheet of jobs among {names} with --sheet")
@@ -73,20 +74,20 @@ def _grid_by_values(file: TextFile | WorkbookFile, reading: Reading) -> Grid:
     return Grid(use_sheet(sheets[0], file.name, reading), header, top, below)
 
 
-def _regularity(rows: Sequence[tuple[int, Row]], mark: str) -> tuple[bool, bool, bool]:
+def _regularity(rows: Sequence[NumberedRow], mark: str) -> tuple[bool, bool, bool]:
     """How well a delimiter fits. Spaces and commas also stand in dates and numbers."""
     widths = Counter(len(row) for _, row in rows)
     width, count = max(widths.items(), key=lambda entry: entry[::-1], default=(0, 0))
     return width > 1 and mark != " ", 2 * count > len(rows) and width > 1, mark not in ", "
 
 
-def _header(rows: Sequence[tuple[int, Row]]) -> tuple[int, list[str]]:
+def _header(rows: Sequence[NumberedRow]) -> tuple[int, list[str]]:
     """The number of the row above the values, and the header; blank if there is none."""
     width = max((len(row) for _, row in rows), default=0)
     top = 0
     header: list[str] = []
     for number, row in rows:
-        cells = ["" if cell is None else str(cell) for cell in row]
+        cells = row_texts(row)
         # A data frame without names for its columns numbers them from 0.
         is_numbered = number == 1 and width > 2 and cells == list(map(str, range(width)))
         if holds_values(row) and not is_numbered:

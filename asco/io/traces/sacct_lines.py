@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import takewhile
 
 from asco.errors import InputError
-from asco.io.tables.grids import ROWS_SEARCHED, Grid, Row, first_rows, strict_rows
+from asco.io.tables.grids import ROWS_SEARCHED, Grid, NumberedRow, first_rows, strict_rows
 from asco.io.tables.headers import Layout, match_header
 from asco.io.tables.sources import TextFile
 from asco.io.text.problems import shown
@@ -55,7 +55,7 @@ def split_rows(
         used = match_header(titles, layout, reading, is_found=True).positions.values()
         return _Splitter(titles, delimiter, used)
 
-    def rows() -> Iterator[tuple[int, Row]]:
+    def rows() -> Iterator[NumberedRow]:
         lines, current, at = _split_lines(file, top, delimiter), splitter(header), 0
         while at < len(lines):
             number, cells = lines[at]
