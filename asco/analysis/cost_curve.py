@@ -68,7 +68,7 @@ class _CountSearch(Search):
         return 0.0 if self.most_found >= self.admitted_bound else super().remaining()
 
 
-class Step(NamedTuple):
+class CurveStep(NamedTuple):
     """So many `jobs` of the plan, the cheapest for their weight, count and cost this much."""
 
     admitted: int
@@ -91,7 +91,7 @@ class CostCurve:
         self.table = table
         self.parent = parent
         self._proofs = Proofs(table)
-        self.steps: list[Step] = []
+        self.steps: list[CurveStep] = []
         """The known schedules that no other beats. Both weight and cost rise."""
         self.add({})
 
@@ -147,8 +147,8 @@ class CostCurve:
         costs = costs_in(self.table, plan)
         sums = Totals(costs, self.table.weight[list(plan)], self.table.cost_grain)
         firsts = enumerate(zip(sums.counts.tolist(), sums.costs.tolist(), strict=True))
-        known = self.steps + [Step(count, cost, jobs, plan) for jobs, (count, cost) in firsts]
-        steps: list[Step] = []
+        known = self.steps + [CurveStep(count, cost, jobs, plan) for jobs, (count, cost) in firsts]
+        steps: list[CurveStep] = []
         for step in sorted(known, key=lambda step: (-step.admitted, step.cost)):
             if not steps or step.cost < steps[-1].cost:
                 steps.append(step)
@@ -205,7 +205,7 @@ class CostCurve:
         carried = alone + np.maximum.accumulate(excess) - ROUNDING * np.abs(alone)
         proofs.prove_costs(np.maximum(proved, carried))
 
-    def _step(self, count: int) -> Step:
+    def _step(self, count: int) -> CurveStep:
         return self.steps[bisect_left(self.steps, count, key=lambda step: step.admitted)]
 
     def _witness(self, jobs: Sequence[int], costs: Sequence[float]) -> None:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
 
-from asco.analysis.cost_curve import CostCurve, Prover, Step
+from asco.analysis.cost_curve import CostCurve, CurveStep, Prover
 from asco.analysis.optimum import Optimum
 from asco.analysis.records import FLEET_ONLY
 from asco.core.costs import ROUNDING
@@ -193,20 +193,20 @@ def _open_weights(curve: CostCurve) -> list[int]:
     return [start for number, start in enumerate(starts, 1) if number not in served]
 
 
-def _stretches(steps: list[Step]) -> list[int]:
+def _stretches(steps: list[CurveStep]) -> list[int]:
     """Where each starts, of equal stretches of weight between the first step and the last."""
     start, parts = steps[0].admitted + 1, MOST_STEPS - 2
     return [start + (steps[-1].admitted - start) * part // parts for part in range(parts)]
 
 
-def _steps(curve: CostCurve) -> list[Step]:
+def _steps(curve: CostCurve) -> list[CurveStep]:
     """Without those that only float noise makes."""
     pairs = pairwise(curve.steps)
     real = [own for own, then in pairs if not math.isclose(own.cost, then.cost, rel_tol=_NOISE)]
     return [*real, curve.steps[-1]]
 
 
-def _sampled(curve: CostCurve, steps: list[Step]) -> list[Step]:
+def _sampled(curve: CostCurve, steps: list[CurveStep]) -> list[CurveStep]:
     """If they are too many: both ends, and one of each stretch of weight, proved if possible."""
     if len(steps) <= MOST_STEPS:
         return steps
@@ -227,7 +227,7 @@ def _point(curve: CostCurve, count: int) -> FrontierPoint:
     )
 
 
-def _step_point(curve: CostCurve, step: Step) -> FrontierPoint:
+def _step_point(curve: CostCurve, step: CurveStep) -> FrontierPoint:
     def is_least(count: int) -> bool:
         return curve.is_proved(count) and math.isclose(curve.cost(count), step.cost, rel_tol=_NOISE)
 

@@ -29,7 +29,7 @@ _GAP_LABELS = {
 }
 
 
-class Tally:
+class CampaignProgress:
     """The rows so far. The first batch is those that the output file already held."""
 
     def __init__(self, total: int, output: Path | None, show: Callable[[int, int], None]) -> None:
@@ -46,9 +46,9 @@ class Tally:
 
 
 @contextmanager
-def campaign_progress(total: int, output: Path | None) -> Iterator[Tally]:
+def campaign_progress(total: int, output: Path | None) -> Iterator[CampaignProgress]:
     with progress_bar("rows") as show:
-        yield Tally(total, output, show)
+        yield CampaignProgress(total, output, show)
 
 
 def share(gap: float | None, is_proved: bool | None = True) -> str:

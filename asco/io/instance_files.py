@@ -39,7 +39,7 @@ _REMARKS = ("$schema", "name", "description", "comment", "source")
 
 
 @dataclass(frozen=True)
-class InstanceFile:
+class InstanceInput:
     """`top` is the top level of a JSON instance, or the sheet of rules in the same form.
 
     With `expects_fields`, the fields of fleets are no surprise under their own names.
@@ -105,14 +105,14 @@ class InstanceFile:
         return records
 
 
-def open_instance(path: FilePath, reading: Reading, wanted: str) -> InstanceFile:
+def open_instance(path: FilePath, reading: Reading, wanted: str) -> InstanceInput:
     """`wanted` is jobs, sites or series. Only the rules of the jobs' file are used."""
     source = open_source(
         path, reading, MAX_JOBS if wanted == "jobs" else None, is_series=wanted == "series"
     )
     sheets: list[Sheet] = []
     if isinstance(source, JsonFile) and _is_table(source.document, wanted):
-        return InstanceFile(source)
+        return InstanceInput(source)
     if isinstance(source, JsonFile):
         document = (
             {wanted: source.document} if isinstance(source.document, list) else source.document
@@ -123,13 +123,13 @@ def open_instance(path: FilePath, reading: Reading, wanted: str) -> InstanceFile
         document = workbook_rules(source, reading if wanted == "jobs" else Reading())
         sheets = [sheet for sheet in source.sheets if announces_series(sheet, reading)]
     else:
-        return InstanceFile(source)
+        return InstanceInput(source)
     if not isinstance(document, dict):
         raise InputError(f"{path}: must be an object with sites and jobs, not {shown(document)}")
     version = stated_version(document, INSTANCE_KIND, source.name)
     top = _top(document, version, path, reading)
     expects_fields = isinstance(source, JsonFile) or version not in (None, 1)
-    return InstanceFile(source, top, version, expects_fields, sheets)
+    return InstanceInput(source, top, version, expects_fields, sheets)
 
 
 def _is_table(document: object, wanted: str) -> bool:

@@ -8,7 +8,7 @@ from typing import Any, Unpack
 
 from asco.errors import InputError
 from asco.io.instance_document import instance_document
-from asco.io.instance_files import InstanceFile, open_instance
+from asco.io.instance_files import InstanceInput, open_instance
 from asco.io.series_sources import given_tables, own_tables, with_series
 from asco.io.tables.building import build_jobs, build_sites, check_network, lacks_network
 from asco.io.tables.conversion import Conversion
@@ -67,7 +67,7 @@ def from_tables(
     reading = Reading(options)
     top: dict[str, Any] = {"slot": slot, "preemptive": preemptive}
     top |= {"carbon_price": carbon_price, "minimise": minimise}
-    rules = InstanceFile(JsonFile("", top), top).rules(reading)
+    rules = InstanceInput(JsonFile("", top), top).rules(reading)
     return _built(_in_memory(sites, "sites"), _in_memory(jobs, "jobs"), rules, reading)
 
 
@@ -107,17 +107,17 @@ def read_sites(sites: FilePath | Sequence[Site], reading: Reading) -> tuple[list
     return found, table
 
 
-def _in_memory(table: Any, name: str) -> InstanceFile:
+def _in_memory(table: Any, name: str) -> InstanceInput:
     is_typed = isinstance(table, Sequence) and all(isinstance(row, Job | Site) for row in table)
     rows: list[Any] = plain_rows(table, name)
     if is_typed:
         rows = [{key: v for key, v in row.items() if not isinstance(v, Unstated)} for row in rows]
     top = {name: rows}
-    return InstanceFile(JsonFile(name, top), top, expects_fields=is_typed)
+    return InstanceInput(JsonFile(name, top), top, expects_fields=is_typed)
 
 
 def _built(
-    site_file: InstanceFile, job_file: InstanceFile, rules: dict[str, Any], reading: Reading
+    site_file: InstanceInput, job_file: InstanceInput, rules: dict[str, Any], reading: Reading
 ) -> Instance:
     files = [site_file] if job_file.name == site_file.name else [site_file, job_file]
     names, has_cores, site_table = None, True, Records("", SITES, reading)
@@ -147,7 +147,7 @@ def _built(
     return Instance(sites, jobs, units=core_units(parts) | reading.units, **rules)
 
 
-def _sites(files: Sequence[InstanceFile], reading: Reading) -> tuple[list[Site], Names, Records]:
+def _sites(files: Sequence[InstanceInput], reading: Reading) -> tuple[list[Site], Names, Records]:
     """Those of the first file. They need no price if any file may have series."""
     for file in files:
         reading.add_units(file.units, f"{file.name}: units")
@@ -159,7 +159,7 @@ def _sites(files: Sequence[InstanceFile], reading: Reading) -> tuple[list[Site],
     return *build_sites(table), table
 
 
-def _find_series(table: Records, files: Sequence[InstanceFile], names: Names) -> None:
+def _find_series(table: Records, files: Sequence[InstanceInput], names: Names) -> None:
     given = {
         str(source) for _, source in table.reading.series if isinstance(source, str | PathLike)
     }

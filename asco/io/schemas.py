@@ -28,7 +28,7 @@ _UNITS = {
 
 
 @dataclass
-class Calendar:
+class FileCalendar:
     """Time t is t units after the origin, an ISO 8601 date. Dates are shown in the IANA zone."""
 
     origin: str
@@ -44,7 +44,7 @@ class InstanceFile:
     jobs: Annotated[list[Job], Field(max_length=MAX_JOBS)]
     slot: Rate | None = None
     preemptive: bool = True
-    calendar: Calendar | None = None
+    calendar: FileCalendar | None = None
     carbon_price: Number = 0.0
     minimise: Aim = "cost"
 
@@ -53,7 +53,7 @@ def schema(kind: str) -> dict[str, Any]:
     """The schema of an `instance` or a `result` file, in any version."""
     if kind == "instance":
         body, title = TypeAdapter(InstanceFile).json_schema(), INSTANCE_KIND
-        del body["$defs"]["Calendar"]["properties"]["zone"]["default"]
+        del body["$defs"]["FileCalendar"]["properties"]["zone"]["default"]
         body["properties"]["$schema"] = {"type": "string"}
         body["properties"]["units"] = _UNITS
         body["additionalProperties"] = False
@@ -79,7 +79,7 @@ def schema(kind: str) -> dict[str, Any]:
         first = dict.fromkeys(FLEET_FIELDS, False)
     # Only some releases of pydantic take a plain dataclass's docstring.
     parts = body["$defs"] | {body["title"]: body}
-    for described in (InstanceFile, Calendar, Site, Series, Job, Result, Placement, Rejection):
+    for described in (InstanceFile, FileCalendar, Site, Series, Job, Result, Placement, Rejection):
         if described.__name__ in parts:
             parts[described.__name__]["description"] = inspect.getdoc(described)
     formats = [f"{title}/{version}" for version in VERSIONS[title]]
@@ -87,7 +87,9 @@ def schema(kind: str) -> dict[str, Any]:
     body["if"] = {"properties": {"format": {"const": formats[0]}}, "required": ["format"]}
     body["then"] = {"description": "Version 1 has no fields of fleets.", "properties": first}
     head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": title}
-    return head | {key: value for key, value in body.items() if key != "title"}
+    text = json.dumps(head | {key: value for key, value in body.items() if key != "title"})
+    # Released schemas call it Calendar, which in Python is the name of the public class.
+    return dict(json.loads(text.replace(FileCalendar.__name__, "Calendar")))
 
 
 def schema_text(kind: str) -> str:

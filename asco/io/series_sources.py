@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from asco.errors import InputError
-from asco.io.instance_files import InstanceFile, open_instance
+from asco.io.instance_files import InstanceInput, open_instance
 from asco.io.series_tables import SiteSeries, read_series
 from asco.io.tables.building import AWAITED
 from asco.io.tables.conversion import Conversion
@@ -34,7 +34,7 @@ from asco.problem.lacking import lacking_figures
 from asco.problem.units import titled
 
 
-def own_tables(files: Iterable[InstanceFile], sites: Names, reading: Reading) -> Iterator[Records]:
+def own_tables(files: Iterable[InstanceInput], sites: Names, reading: Reading) -> Iterator[Records]:
     """The sheets of series in the instance's own workbooks."""
     for file in files:
         for sheet in (s for s in file.series_sheets if _has_values(s, sites, reading)):
@@ -138,7 +138,7 @@ def _has_values(sheet: Sheet, sites: Names, reading: Reading) -> bool:
 
 
 def _sheet_table(
-    file: InstanceFile, sheet: Sheet, field: str | None, sites: Names, reading: Reading
+    file: InstanceInput, sheet: Sheet, field: str | None, sites: Names, reading: Reading
 ) -> Records:
     grid = sheet_grid([sheet], file.name, series_layout(sites), reading)
     table = series_records(grid, field, sites, reading, sheet.name)

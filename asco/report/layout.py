@@ -17,7 +17,7 @@ from asco.problem.units import core_name, with_unit
 from asco.report import style
 from asco.report.curves import Quantity, Steps, quantities
 from asco.report.stacking import Cores, stacked
-from asco.report.usage import LANES, Booking, bookings
+from asco.report.usage import LANES, LaneBooking, bookings
 
 _BAR_HEIGHT = 0.8
 _CURVE_MARGIN, _STACK_MARGIN = 0.2, 0.5
@@ -28,7 +28,7 @@ _CURVE_SHARE = 1 / 3  # Of the room for a stack.
 # If no site ever uses more than this share of its cores, the jobs would vanish against them all.
 _MOSTLY_IDLE = 0.25
 
-_Stack = list[tuple[Booking, Cores]]
+_Stack = list[tuple[LaneBooking, Cores]]
 
 
 class Bar(NamedTuple):
@@ -96,7 +96,7 @@ class Band:
         ]
 
 
-class Layout(NamedTuple):
+class GanttLayout(NamedTuple):
     """The band of each site by name, and the bars of each result."""
 
     bands: dict[str, Band]
@@ -105,7 +105,7 @@ class Layout(NamedTuple):
 
 def lay_out(
     instance: Instance, results: Sequence[Result], sites: Sequence[Site], span: tuple[float, float]
-) -> Layout:
+) -> GanttLayout:
     """Valid results on these sites, with bands that suit them all."""
     booked = [_by_lane(bookings(instance, result.schedule)) for result in results]
     divided = {site.name: site.cores for site in sites if site.cores and site.cores > 1}
@@ -131,7 +131,7 @@ def lay_out(
                 band.add_lane(lane, lane)
         if band.curves:
             band.height += _STACK_MARGIN
-    return Layout(bands, [_bars(bands, *own) for own in zip(booked, stacks, strict=True)])
+    return GanttLayout(bands, [_bars(bands, *own) for own in zip(booked, stacks, strict=True)])
 
 
 def _shown_share(cores: Mapping[str, int], stacks: Iterable[Mapping[str, _Stack]]) -> Fraction:
@@ -146,7 +146,7 @@ def _shown_share(cores: Mapping[str, int], stacks: Iterable[Mapping[str, _Stack]
     return most if most <= _MOSTLY_IDLE else Fraction(1)
 
 
-def _by_lane(booked: Iterable[Booking]) -> dict[tuple[str, str], list[Booking]]:
+def _by_lane(booked: Iterable[LaneBooking]) -> dict[tuple[str, str], list[LaneBooking]]:
     lanes = defaultdict(list)
     for booking in booked:
         lanes[booking.site, booking.lane].append(booking)
@@ -154,7 +154,9 @@ def _by_lane(booked: Iterable[Booking]) -> dict[tuple[str, str], list[Booking]]:
 
 
 def _bars(
-    bands: dict[str, Band], lanes: dict[tuple[str, str], list[Booking]], stacks: dict[str, _Stack]
+    bands: dict[str, Band],
+    lanes: dict[tuple[str, str], list[LaneBooking]],
+    stacks: dict[str, _Stack],
 ) -> list[Bar]:
     bars = []
     for (site, lane), own in lanes.items():
@@ -167,7 +169,7 @@ def _bars(
     return bars
 
 
-def _bar(booking: Booking, middle: float, height: float | None = None) -> Bar:
+def _bar(booking: LaneBooking, middle: float, height: float | None = None) -> Bar:
     """Only a bar in a stack has a height of its own."""
     job, site, _, start, end, *_ = booking
     kind = style.bar_kind(booking)

@@ -4,13 +4,13 @@ from bisect import bisect
 from collections.abc import Iterable, Iterator
 from heapq import heappop, heappush
 
-from asco.report.usage import Booking
+from asco.report.usage import LaneBooking
 
 Cores = tuple[int, int]
 """From this core up to, but not including, that one."""
 
 
-def stacked(bookings: Iterable[Booking], cores: int) -> Iterator[tuple[Booking, Cores]]:
+def stacked(bookings: Iterable[LaneBooking], cores: int) -> Iterator[tuple[LaneBooking, Cores]]:
     """The pieces of a valid schedule on one processor, each on the lowest cores that are free.
 
     A job keeps its cores until it ends or pauses. Where no gap is wide enough, it takes several.
@@ -30,9 +30,9 @@ def stacked(bookings: Iterable[Booking], cores: int) -> Iterator[tuple[Booking, 
         yield from ((booking, part) for part in taken)
 
 
-def _joined(bookings: Iterable[Booking]) -> list[Booking]:
+def _joined(bookings: Iterable[LaneBooking]) -> list[LaneBooking]:
     """With the pieces of a job that follow each other without a pause as one."""
-    pieces: list[Booking] = []
+    pieces: list[LaneBooking] = []
     for booking in sorted(bookings):
         if pieces and pieces[-1].job == booking.job and pieces[-1].end >= booking.start:
             pieces[-1] = pieces[-1]._replace(end=max(pieces[-1].end, booking.end))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from asco.problem.dates import UNIT_SECONDS
 from asco.problem.instance import Instance
-from asco.report.usage import Booking
+from asco.report.usage import LaneBooking
 
 # Dark, middle and light, so that they differ in greyscale and without colour vision.
 DARK, MIDDLE, LIGHT = "#26629b", "#f0a830", "#dcebf7"
@@ -30,7 +30,7 @@ TRANSFER = BarKind("moves its data", LIGHT_BAR)
 BAR_KINDS = (AT_HOME, AWAY, TRANSFER)
 
 
-def bar_kind(booking: Booking) -> BarKind:
+def bar_kind(booking: LaneBooking) -> BarKind:
     if booking.lane != "processor":
         return TRANSFER
     return AWAY if booking.moved else AT_HOME

@@ -12,7 +12,7 @@ from asco.problem.verifier import placement_costs
 LANES = ("processor", "uplink", "downlink")
 
 
-class Booking(NamedTuple):
+class LaneBooking(NamedTuple):
     """One piece of a job on one resource of a site, of which it holds `cores` parts."""
 
     job: str
@@ -60,7 +60,7 @@ def job_of(instance: Instance, placement: Placement) -> Job:
     return instance.jobs[instance.job_index[placement.job]]
 
 
-def bookings(instance: Instance, schedule: Iterable[Placement]) -> Iterator[Booking]:
+def bookings(instance: Instance, schedule: Iterable[Placement]) -> Iterator[LaneBooking]:
     for placement in schedule:
         job, site = job_of(instance, placement), placement.site
         cores = job.cores_at(instance.sites[instance.site_index[site]])
@@ -71,7 +71,7 @@ def bookings(instance: Instance, schedule: Iterable[Placement]) -> Iterator[Book
         ):
             for start, end in pieces:
                 if start < end:
-                    yield Booking(job.name, at, lane, start, end, site != job.home, held)
+                    yield LaneBooking(job.name, at, lane, start, end, site != job.home, held)
 
 
 def site_usage(instance: Instance, result: Result) -> list[SiteUsage]:

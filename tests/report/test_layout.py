@@ -10,11 +10,11 @@ import asco
 from asco.report.curves import quantities
 from asco.report.layout import lay_out
 from asco.report.stacking import stacked
-from asco.report.usage import Booking
+from asco.report.usage import LaneBooking
 
 
 def piece(job, start, end, cores):
-    return Booking(job, "a", "processor", start, end, False, cores)
+    return LaneBooking(job, "a", "processor", start, end, False, cores)
 
 
 def places(pieces, cores):

@@ -9,7 +9,7 @@ from asco.io.text.problems import counted
 
 
 @dataclass(frozen=True)
-class Account:
+class DownloadAccount:
     """`start` and `end` are in the download's own zone. `unit` is that of the written values.
 
     `rows_read` is `rows_used` plus those `skipped`, which are by reason. What is `counted` is the

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 from asco.io.text.problems import BadValue, counted
 
+HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 # The rows before and after a repeated hour start no further from it than this.
 _NEAR = timedelta(hours=3)
 
 
-class Entry(NamedTuple):
+class RowEntry(NamedTuple):
     """What a row of a download says, with None where it is silent.
 
     `mark` is its cell in a column that tells the turns of a repeated hour apart. A numbered period
@@ -34,7 +35,7 @@ def seconds(moment: datetime) -> float:
     return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
 
 
-def in_utc(steps: Sequence[Entry], zone: tzinfo, remarks: list[str]) -> Iterator[Entry]:
+def in_utc(steps: Sequence[RowEntry], zone: tzinfo, remarks: list[str]) -> Iterator[RowEntry]:
     """The entries, which come in the order of the file, with all their times in UTC.
 
     An entry without a value in the hour that spring skips is left out.
@@ -59,7 +60,7 @@ def in_utc(steps: Sequence[Entry], zone: tzinfo, remarks: list[str]) -> Iterator
         yield step._replace(start=start, end=_end(step, start, zone))
 
 
-def _end(step: Entry, start: datetime, zone: tzinfo) -> datetime | None:
+def _end(step: RowEntry, start: datetime, zone: tzinfo) -> datetime | None:
     """The first moment after the start that the end could stand for."""
     if step.end is None:
         return None
@@ -81,7 +82,7 @@ def rounded_up(end: datetime) -> datetime:
     return end + timedelta(minutes=end.minute % 15 == 14 and end.second == 0)
 
 
-def _second_turns(steps: Sequence[Entry], zone: tzinfo) -> set[int]:
+def _second_turns(steps: Sequence[RowEntry], zone: tzinfo) -> set[int]:
     """The steps that lie in the later turn of a repeated hour, by their marks or their order."""
     is_repeated = [change_at(step.start, zone) < timedelta(0) for step in steps]
     later, marked_days = _marked_turns(steps, is_repeated)
@@ -116,7 +117,7 @@ def _second_turns(steps: Sequence[Entry], zone: tzinfo) -> set[int]:
 
 
 def _marked_turns(
-    steps: Sequence[Entry], is_repeated: Sequence[bool]
+    steps: Sequence[RowEntry], is_repeated: Sequence[bool]
 ) -> tuple[set[int], set[date]]:
     """The steps whose mark puts them in a second turn, and the days on which marks tell.
 

@@ -6,7 +6,7 @@ from datetime import datetime, tzinfo
 from typing import NamedTuple
 
 from asco.errors import InputError
-from asco.io.series_exports.account import Account
+from asco.io.series_exports.account import DownloadAccount
 from asco.io.series_exports.choosing import (
     chosen_rows,
     other_field,
@@ -14,7 +14,7 @@ from asco.io.series_exports.choosing import (
     stated_unit,
     value_column,
 )
-from asco.io.series_exports.clock import Entry
+from asco.io.series_exports.clock import RowEntry
 from asco.io.series_exports.download import Download, cell_text, check_size, is_blank
 from asco.io.series_exports.numbered import Numbering
 from asco.io.series_exports.placing import numbered_entries, stamped_entries
@@ -48,7 +48,7 @@ class Choices(NamedTuple):
 
 def series_of(
     table: Download, site: str, choices: Choices, reading: Reading
-) -> tuple[list[Span], Account]:
+) -> tuple[list[Span], DownloadAccount]:
     tally = Tally(read=len(table.rows) + len(table.headers_again))
     tally.skip("the header again", table.headers_again)
     table = rows_where(table, choices.where, tally)
@@ -82,7 +82,7 @@ def series_of(
         "steps": lengths_in_words(spans),
         "scale": "" if choices.scale == 1 else f"{own_unit or 'values'} x {choices.scale:g}",
     }
-    return spans, Account(
+    return spans, DownloadAccount(
         site=site,
         field=choices.field,
         steps=len(spans),
@@ -109,7 +109,7 @@ def _entries(
     reader: TimeReader,
     reading: Reading,
     tally: Tally,
-) -> list[Entry]:
+) -> list[RowEntry]:
     """The rows as they are written. All faulty cells are reported at once."""
     numbers = NumberReader(
         lambda: (cell for _, row in table.rows for cell in row),

@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import median_low
 
 from asco.errors import InputError
-from asco.io.series_exports.clock import Entry, seconds
+from asco.io.series_exports.clock import RowEntry, seconds
 from asco.io.series_exports.download import Download
 from asco.io.series_exports.labels import (
     period_number,
@@ -35,7 +35,11 @@ class EdgeEvidence:
     """
 
     def __init__(
-        self, table: Download, columns: TimeColumns, entries: Sequence[Entry], zone: tzinfo | None
+        self,
+        table: Download,
+        columns: TimeColumns,
+        entries: Sequence[RowEntry],
+        zone: tzinfo | None,
     ) -> None:
         self._table, self._columns, self._user_zone = table, columns, zone
         self._title = table.titles[columns.time]

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any, Literal, TypedDict, Unpack, cast
 
 from asco.errors import InputError, suggest
-from asco.io.series_exports.account import Account
+from asco.io.series_exports.account import DownloadAccount
 from asco.io.series_exports.converting import Choices, series_of
 from asco.io.series_exports.finding import read_download
 from asco.io.series_exports.gathering import Imported, add_to_table, table_rows
@@ -81,7 +81,7 @@ def import_series(
 
 def convert_download(
     path: FilePath, sites: Sequence[str], field: str, options: SeriesOptions
-) -> tuple[Imported, list[Account]]:
+) -> tuple[Imported, list[DownloadAccount]]:
     reading = Reading(cast(TableOptions, options), SeriesOptions)
     choices = _choices(field, options, reading)
     try:

@@ -11,15 +11,13 @@ from collections.abc import Collection, Sequence
 from datetime import UTC, datetime, timedelta, tzinfo
 from typing import Literal, NamedTuple
 
-from asco.io.series_exports.clock import Entry, change_at
+from asco.io.series_exports.clock import DAY, HOUR, RowEntry, change_at
 from asco.io.series_exports.labels import minutes_of_whole_day
 from asco.io.series_exports.time_columns import Edge, counts, edge_in
 from asco.io.tables.headers import column_flag
 from asco.io.text.problems import BadValue, shown
 
 Numbering = Literal["clock", "elapsed"]
-
-_HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
 
 
 class Parts(NamedTuple):
@@ -50,17 +48,17 @@ class NumberedDays:
     """Places entries whose start is still their day's midnight. `remarks` say how."""
 
     def __init__(
-        self, entries: Sequence[Entry], title: str, edge: Edge | None, zone: tzinfo
+        self, entries: Sequence[RowEntry], title: str, edge: Edge | None, zone: tzinfo
     ) -> None:
         self._title, self._zone = title, zone
-        self._days: dict[datetime, list[Entry]] = defaultdict(list)
+        self._days: dict[datetime, list[RowEntry]] = defaultdict(list)
         for entry in entries:
             self._days[entry.start].append(entry)
         self._first, self._length = self._scheme(entries, edge)
         minutes = self._length // timedelta(minutes=1)
         self.remarks = [f"{shown(title)} {self._first} is the first {minutes} minutes of a day"]
 
-    def entries(self, parts: Parts | None, given: Numbering | None) -> list[Entry]:
+    def entries(self, parts: Parts | None, given: Numbering | None) -> list[RowEntry]:
         """The entries that have values, with their starts and ends."""
         lengths = self._lengths()
         days = [
@@ -80,7 +78,7 @@ class NumberedDays:
             placed += day.placed(is_elapsed=numbering == "elapsed", parts=parts)
         return placed
 
-    def _scheme(self, entries: Sequence[Entry], edge: Edge | None) -> tuple[int, timedelta]:
+    def _scheme(self, entries: Sequence[RowEntry], edge: Edge | None) -> tuple[int, timedelta]:
         """The number of a day's first period, and the length of each."""
         numbers = {entry.number for entry in entries}
         least, most = min(numbers), max(numbers)
@@ -89,7 +87,7 @@ class NumberedDays:
         minutes = minutes_of_whole_day(numbers)
         is_told = edge or least == 0 or (least == 1 and has_parts)
         if not minutes and is_hour and most < 24 and is_told:
-            return int(least > 0 and edge != "start"), _HOUR
+            return int(least > 0 and edge != "start"), HOUR
         if minutes:
             are_starts = edge_in(self._title) == "start" or (edge == "start" and least > 1)
             is_from_0 = least == 0 or (are_starts and most < 24)
@@ -133,14 +131,19 @@ class _Day:
     """
 
     def __init__(
-        self, date: datetime, entries: Sequence[Entry], first: int, length: timedelta, zone: tzinfo
+        self,
+        date: datetime,
+        entries: Sequence[RowEntry],
+        first: int,
+        length: timedelta,
+        zone: tzinfo,
     ) -> None:
         self.date, self._first, self._length, self._zone = date, first, length, zone
         self._entries = [entry for entry in entries if entry.value is not None]
         self._slots = [entry.number - first for entry in self._entries]
-        self._count = _DAY // length
+        self._count = DAY // length
         self._midnight = date.replace(tzinfo=zone).astimezone(UTC)
-        self._gain = (date + _DAY).replace(tzinfo=zone).astimezone(UTC) - self._midnight - _DAY
+        self._gain = (date + DAY).replace(tzinfo=zone).astimezone(UTC) - self._midnight - DAY
         slots = range(self._count) if self._gain else ()
         self._changing = [slot for slot in slots if change_at(date + slot * length, zone)]
         last = max(self._slots, default=-1)
@@ -151,7 +154,7 @@ class _Day:
         """How this day of a change is numbered, if its rows show that."""
         return self._autumn(is_hours) if self._gain > timedelta(0) else self._spring()
 
-    def placed(self, *, is_elapsed: bool, parts: Parts | None) -> list[Entry]:
+    def placed(self, *, is_elapsed: bool, parts: Parts | None) -> list[RowEntry]:
         slots = self._slots
         if not is_elapsed and (turns := self._labelled_turns()):
             slots = [
@@ -200,12 +203,12 @@ class _Day:
         if any(order[at : at + 3] in (between, between[::-1]) for at in range(len(order))):
             return "clock"
         # Sorted, both ways run from 1 to 25. Only in America do markets call the repeated hour 25.
-        is_american = self._midnight.replace(tzinfo=None) - self.date > 2 * _HOUR
-        return None if is_american and is_hours and self._length == _HOUR else "elapsed"
+        is_american = self._midnight.replace(tzinfo=None) - self.date > 2 * HOUR
+        return None if is_american and is_hours and self._length == HOUR else "elapsed"
 
     def _labelled_turns(self) -> dict[tuple[int, str], int]:
         """The hours since midnight of the repeated hour's labels: 2 and 25, or 3A and 3B."""
-        if self._gain != _HOUR or self._length != _HOUR:
+        if self._gain != HOUR or self._length != HOUR:
             return {}
         repeated = self._changing[0]
         labels = {

@@ -3,24 +3,22 @@
 from collections.abc import Sequence
 from datetime import timedelta, tzinfo
 
-from asco.io.series_exports.clock import Entry, in_utc
+from asco.io.series_exports.clock import HOUR, RowEntry, in_utc
 from asco.io.series_exports.download import Download
 from asco.io.series_exports.edges import EdgeEvidence
 from asco.io.series_exports.numbered import NumberedDays, Numbering, Parts, parts_of_hours
 from asco.io.series_exports.stamps import from_ends, on_grid, with_closing_midnights
 from asco.io.series_exports.time_columns import TimeColumns
 
-_HOUR = timedelta(hours=1)
-
 
 def numbered_entries(
-    entries: Sequence[Entry],
+    entries: Sequence[RowEntry],
     table: Download,
     columns: TimeColumns,
     zone: tzinfo,
     numbering: Numbering | None,
     remarks: list[str],
-) -> list[Entry]:
+) -> list[RowEntry]:
     """Entries that have a day and a number, in UTC."""
     days = NumberedDays(entries, table.titles[columns.time], columns.edge, zone)
     placed = days.entries(_parts(entries, table, columns), numbering)
@@ -29,13 +27,13 @@ def numbered_entries(
 
 
 def stamped_entries(
-    entries: Sequence[Entry],
+    entries: Sequence[RowEntry],
     table: Download,
     columns: TimeColumns,
     zone: tzinfo,
     user_zone: tzinfo | None,
     remarks: list[str],
-) -> tuple[list[Entry], str]:
+) -> tuple[list[RowEntry], str]:
     """Entries that have times, in UTC; and, if each has but one, how that was taken."""
     entries = on_grid(entries, zone, remarks)
     parts = _parts(entries, table, columns)
@@ -50,18 +48,18 @@ def stamped_entries(
     name = f"; if they are ends, give {evidence.flag('end')}"
     how += f" ({reason})" if reason else f" (assumed{name})"
     if parts:
-        entries = [_part(entry, parts, _HOUR * (edge == "end")) for entry in closed]
+        entries = [_part(entry, parts, HOUR * (edge == "end")) for entry in closed]
     elif edge == "end":
         return from_ends(closed, zone, remarks, has_days=columns.day is not None), how
     return [*in_utc(entries, zone, remarks)], how
 
 
-def _parts(entries: Sequence[Entry], table: Download, columns: TimeColumns) -> Parts | None:
+def _parts(entries: Sequence[RowEntry], table: Download, columns: TimeColumns) -> Parts | None:
     numbers = {entry.part for entry in entries if entry.part is not None}
     title = table.titles[columns.time if columns.part is None else columns.part]
     return parts_of_hours(numbers, title) if numbers else None
 
 
-def _part(entry: Entry, parts: Parts, since_start: timedelta) -> Entry:
+def _part(entry: RowEntry, parts: Parts, since_start: timedelta) -> RowEntry:
     start = entry.start - since_start + parts.offsets[entry.part or 0]
     return entry._replace(start=start, end=start + parts.length)

@@ -5,20 +5,19 @@ from datetime import UTC, datetime, time, timedelta, tzinfo
 from itertools import pairwise
 from statistics import median
 
-from asco.io.series_exports.clock import Entry, change_at, in_utc, rounded_up, seconds
+from asco.io.series_exports.clock import DAY, RowEntry, change_at, in_utc, rounded_up, seconds
 from asco.io.tables.series_steps import distances, regular_lengths
 from asco.io.text.problems import BadValue
 
 ONLY_ONE_TIME = "has only one time, so its step has no length; give it both a start and an end"
 
-_DAY = timedelta(days=1)
 _USUAL_SECONDS = (60, 300, 600, 900, 1800, 3600)
 _SHARE_ON_GRID = 0.9
 _LARGEST_SHARE_OFF = 0.2
 _MOST_SECONDS_OFF = 120
 
 
-def on_grid(entries: Sequence[Entry], zone: tzinfo, remarks: list[str]) -> Sequence[Entry]:
+def on_grid(entries: Sequence[RowEntry], zone: tzinfo, remarks: list[str]) -> Sequence[RowEntry]:
     """The entries at round times, if they are uneven only by the moment at which each was taken."""
     starts = sorted({seconds(entry.start) for entry in entries})
     if len(set(apart := distances(starts))) < 2 and (len(starts) != 2 or apart[0] % 60 == 0):
@@ -55,20 +54,20 @@ def on_grid(entries: Sequence[Entry], zone: tzinfo, remarks: list[str]) -> Seque
     ]
 
 
-def with_closing_midnights(entries: Sequence[Entry]) -> list[Entry]:
+def with_closing_midnights(entries: Sequence[RowEntry]) -> list[RowEntry]:
     """00:00 right after the last steps of the same date is that day's 24:00."""
     moved = list(entries)
     for at in range(2, len(entries)):
         before, last, own = (entry.start for entry in entries[at - 2 : at + 1])
         is_closing = own.time() == time() != last.time() and own.date() == last.date()
-        if is_closing and seconds(own + _DAY) == 2 * seconds(last) - seconds(before):
-            moved[at] = entries[at]._replace(start=own + _DAY)
+        if is_closing and seconds(own + DAY) == 2 * seconds(last) - seconds(before):
+            moved[at] = entries[at]._replace(start=own + DAY)
     return moved
 
 
 def from_ends(
-    entries: Sequence[Entry], zone: tzinfo, remarks: list[str], *, has_days: bool
-) -> list[Entry]:
+    entries: Sequence[RowEntry], zone: tzinfo, remarks: list[str], *, has_days: bool
+) -> list[RowEntry]:
     """Entries whose time is their end, as entries in UTC that start a step earlier.
 
     Some markets give the moment of the end. For others "hour ending 02:00" names the hour after
@@ -76,13 +75,13 @@ def from_ends(
     """
     entries = [entry._replace(start=rounded_up(entry.start)) for entry in entries]
 
-    def by_moment(notes: list[str]) -> list[Entry]:
+    def by_moment(notes: list[str]) -> list[RowEntry]:
         return _a_step_earlier([*in_utc(entries, zone, notes)])
 
-    def by_clock(notes: list[str]) -> list[Entry]:
+    def by_clock(notes: list[str]) -> list[RowEntry]:
         return [*in_utc(_a_step_earlier(entries), zone, notes)]
 
-    ways: list[Callable[[list[str]], list[Entry]]] = [by_moment, by_clock]
+    ways: list[Callable[[list[str]], list[RowEntry]]] = [by_moment, by_clock]
     readings, problems = [], []
     for way in reversed(ways) if has_days else ways:
         notes: list[str] = []
@@ -102,7 +101,7 @@ def from_ends(
     return placed
 
 
-def with_calendar_ends(entries: Sequence[Entry], zone: tzinfo) -> Sequence[Entry]:
+def with_calendar_ends(entries: Sequence[RowEntry], zone: tzinfo) -> Sequence[RowEntry]:
     """Gives ends to steps of whole days or months, which are not all of one length."""
     if any(entry.start.astimezone(zone).time() != time() for entry in entries):
         return entries
@@ -125,7 +124,7 @@ def _month(date: datetime) -> int:
     return 12 * date.year + date.month - 1
 
 
-def _a_step_earlier(entries: Sequence[Entry]) -> list[Entry]:
+def _a_step_earlier(entries: Sequence[RowEntry]) -> list[RowEntry]:
     if len(ends := sorted({seconds(entry.start) for entry in entries}, reverse=True)) < 2:
         raise BadValue(ONLY_ONE_TIME)
     lengths = dict(zip(ends, regular_lengths(ends), strict=True))

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from datetime import datetime, tzinfo
 from typing import Literal
 
-from asco.io.series_exports.clock import Entry
+from asco.io.series_exports.clock import RowEntry
 from asco.io.series_exports.stamps import ONLY_ONE_TIME, with_calendar_ends
-from asco.io.tables.series_steps import Span, Step, gaps, join
+from asco.io.tables.series_steps import Span, StatedStep, gaps, join
 from asco.io.tables.tally import Tally
 from asco.io.text.problems import BadValue, counted
 
@@ -18,7 +18,7 @@ _HOUR_IN_SECONDS = 3600
 
 
 def spans_of(
-    entries: Sequence[Entry], zone: tzinfo, tally: Tally, remarks: list[str]
+    entries: Sequence[RowEntry], zone: tzinfo, tally: Tally, remarks: list[str]
 ) -> list[Span]:
     """The entries that have a value, in order, each with its end in Unix time."""
     entries = with_calendar_ends(entries, zone)
@@ -26,7 +26,7 @@ def spans_of(
         rows = counted(len(open_rows), "row")
         remarks.append(f"no end after the start, so a usual step: {rows} (row {open_rows[0]})")
     joined = join(
-        Step(e.start.timestamp(), e.end.timestamp() if e.end else None, e.value, e.row)
+        StatedStep(e.start.timestamp(), e.end.timestamp() if e.end else None, e.value, e.row)
         for e in entries
     )
     for before, step in joined.clashes:

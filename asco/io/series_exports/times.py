@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from datetime import UTC, datetime, time, timedelta, tzinfo
+from datetime import UTC, datetime, time, tzinfo
 from typing import cast
 from zoneinfo import ZoneInfo
 
 from asco.errors import InputError
-from asco.io.series_exports.clock import Entry
+from asco.io.series_exports.clock import DAY, HOUR, RowEntry
 from asco.io.series_exports.download import Download, cell_text, mostly
 from asco.io.series_exports.labels import (
     OF_THE_FILE,
@@ -31,7 +31,6 @@ from asco.io.text.numbers import NumberReader
 from asco.io.text.problems import BadValue, Unsettled, listed, shown
 from asco.io.text.reading import DATE_ORDERS, Reading, TableOptions
 
-_HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
 _REPEATED = re.compile(r"(?<=[: ]\d\d) ?(\(?DST\)?|\*)$")
 _IN_TEXT = "the text around the table"
 _OF_TIMES = re.compile(r"(?i)times?\b|hours?\b|zeit|heure|hora")
@@ -67,7 +66,7 @@ class TimeReader:
         names = {name for _, name in parts}.union(*self._zone_cells.values())
         self._named = None if is_zone_forced else self._named_zone(names)
 
-    def entry(self, index: int) -> Entry:
+    def entry(self, index: int) -> RowEntry:
         """The times of the row at this index, as they are written."""
         columns, row = self._columns, self._table.rows[index][0]
 
@@ -84,7 +83,7 @@ class TimeReader:
         if day and self.is_numbered:
             number, suffix, own_part = _number(cell(columns.time))
             mark = mark or zone_name(columns.time)
-            return Entry(day, None, None, row, mark, number, suffix, own_part or part)
+            return RowEntry(day, None, None, row, mark, number, suffix, own_part or part)
         text = _REPEATED.sub("", cell(columns.time))
         mark = mark or cell(columns.time)[len(text) :]
         first, second = split_range(text)
@@ -96,10 +95,10 @@ class TimeReader:
             end = self.moment(second, day, zone_name(columns.end))
         if end and time_of_day(split_zone(second)[0]) is not None:
             since = end.replace(tzinfo=None) - start.replace(tzinfo=None)
-            end += _DAY * (since < -_HOUR or (not since and end.time() == time()))
-        return Entry(start, end, None, row, mark, part=part)
+            end += DAY * (since < -HOUR or (not since and end.time() == time()))
+        return RowEntry(start, end, None, row, mark, part=part)
 
-    def zone_of(self, entries: Sequence[Entry]) -> tuple[tzinfo, str]:
+    def zone_of(self, entries: Sequence[RowEntry]) -> tuple[tzinfo, str]:
         """The zone in which these entries are read and shown, and what says so."""
         named, place = self._named or (None, "")
         dates = {entry.start.date(): entry.start for entry in entries if not entry.start.tzinfo}

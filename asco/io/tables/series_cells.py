@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from asco.io.tables.records import Records
-from asco.io.tables.series_steps import Span, Step, distances, gaps, join
+from asco.io.tables.series_steps import Span, StatedStep, distances, gaps, join
 from asco.io.text.moments import is_date
 from asco.io.text.problems import note
 from asco.problem.series import Series
@@ -43,7 +43,7 @@ class SeriesBuilder:
             if any(cell.end is None or cell.is_row_blank or cell.table.per_site for cell in cells):
                 self._note(cells[0], "is blank in every row, so it gets no series")
             return None
-        steps = [Step(cell.start, cell.end, cell.value, at) for at, cell in enumerate(given)]
+        steps = [StatedStep(cell.start, cell.end, cell.value, at) for at, cell in enumerate(given)]
         if cells[-1].is_row_blank and cells[-1].end is None:
             self.used.append(closing := cells.pop())
             last = given[-1].start

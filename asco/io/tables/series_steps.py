@@ -17,7 +17,7 @@ _GAP_IN_STEPS = 1.5
 _LONGEST_SWITCHED_SECONDS = 3600
 
 
-class Step(NamedTuple):
+class StatedStep(NamedTuple):
     """What one row says of a series, with None where it is silent. `row` identifies it."""
 
     start: float
@@ -43,19 +43,19 @@ class Joined:
     """
 
     spans: list[Span] = field(default_factory=list)
-    repeats: list[Step] = field(default_factory=list)
-    blanks: list[Step] = field(default_factory=list)
-    endless: list[Step] = field(default_factory=list)
-    clashes: list[tuple[Step | Span, Step]] = field(default_factory=list)
+    repeats: list[StatedStep] = field(default_factory=list)
+    blanks: list[StatedStep] = field(default_factory=list)
+    endless: list[StatedStep] = field(default_factory=list)
+    clashes: list[tuple[StatedStep | Span, StatedStep]] = field(default_factory=list)
 
 
-def join(steps: Iterable[Step], *, may_be_uneven: bool = False) -> Joined:
+def join(steps: Iterable[StatedStep], *, may_be_uneven: bool = False) -> Joined:
     """Orders the steps, drops exact repeats, and gives an end to each step that states none.
 
     A market's steps are regular, and its times are in seconds. Those that people write
     `may_be_uneven`, as the bands of a tariff are.
     """
-    joined, by_start = Joined(), dict[float, Step]()
+    joined, by_start = Joined(), dict[float, StatedStep]()
     for step in steps:
         if (other := by_start.setdefault(step.start, step)) is step:
             continue
@@ -114,7 +114,7 @@ def regular_lengths(times: Sequence[float]) -> list[float]:
     return [*lengths, lengths[-1]]
 
 
-def _ends(steps: Sequence[Step], may_be_uneven: bool) -> list[float | None]:
+def _ends(steps: Sequence[StatedStep], may_be_uneven: bool) -> list[float | None]:
     starts, stated = [step.start for step in steps], [step.end for step in steps]
     if len(steps) < 2 or None not in stated:
         return stated

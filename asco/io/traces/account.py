@@ -11,7 +11,7 @@ _FIELDS = (*JOBS.required, "cores", "weight")
 
 
 @dataclass(frozen=True)
-class Account:
+class TraceAccount:
     """Each of the `rows_read` is one of the `jobs`, or is counted by its reason in `skipped`.
 
     `skipped_examples` quotes a row for each cause.

@@ -22,7 +22,7 @@ from asco.io.text.reading import Reading, TableOptions
 from asco.io.text.units import core_units, scaled
 from asco.io.text.values import Names
 from asco.io.trace_defaults import DEFAULT_DATA, DEFAULT_GRACE_SECONDS, DEFAULT_SLACK
-from asco.io.traces.account import Account, why_no_job
+from asco.io.traces.account import TraceAccount, why_no_job
 from asco.io.traces.assumptions import Assumptions, Completer, Spread
 from asco.io.traces.counts import counted_parts
 from asco.io.traces.cutting import Moment, cut
@@ -92,7 +92,7 @@ def import_trace(
 
 def convert_trace(
     path: FilePath, sites: FilePath | Sequence[Site], options: ImportOptions
-) -> tuple[Instance, Account]:
+) -> tuple[Instance, TraceAccount]:
     reading = Reading(options, ImportOptions)
     site_list, site_table, trace, parts = _read(path, sites, options, reading)
     renamed = _make_names_unique(trace)
@@ -123,7 +123,7 @@ def convert_trace(
         instance = Instance(site_list, jobs, choices.slot, calendar=calendar, **rules)
     except InputError as error:
         raise uncovered(error, site_list, jobs, calendar) from None
-    return instance, Account(
+    return instance, TraceAccount(
         format=trace.format,
         jobs=len(jobs),
         sites=len(site_list),

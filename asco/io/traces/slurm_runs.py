@@ -16,7 +16,7 @@ from asco.io.text.problems import shown
 from asco.io.traces.counts import read_count
 from asco.io.traces.lenient import Cells, Fault, cell
 from asco.io.traces.trace import OVERRUN_SECONDS, Skip, TraceJob
-from asco.io.traces.workloads import Lengths, Spans
+from asco.io.traces.workloads import LengthColumn, Spans
 
 # In each group, a field stands in for those before it.
 TOTALS = ("cputimeraw", "cputime")
@@ -101,12 +101,12 @@ class SlurmRuns:
         )
         return job._replace(processors=cpus, remark=remark)
 
-    def _column(self, *names: str) -> tuple[str, Lengths | Spans | None]:
+    def _column(self, *names: str) -> tuple[str, LengthColumn | Spans | None]:
         titles = self._records.titles
         if not (name := next((name for name in names if name in titles), "")):
             return "", None
         unit = stated_time(titles[name]) or ("minutes" if name in LIMITS else "seconds")
-        return name, Lengths(self._records, name, unit, is_slurm=True)
+        return name, LengthColumn(self._records, name, unit, is_slurm=True)
 
 
 def _read(column: Callable[[Cells], float] | None, row: Cells) -> float | None:

@@ -39,7 +39,7 @@ class Formula(NamedTuple):
     is_total: bool = False
 
 
-class Lengths:
+class LengthColumn:
     """Reads a column of run times or workloads; in seconds, if it `is_time`.
 
     Plain numbers are in `unit`. If that is None, they are seconds only among durations.
@@ -94,7 +94,7 @@ class Spans:
         self._suspended = None
         if "suspended" in records.titles:
             own = stated_time(records.titles["suspended"]) or "seconds"
-            self._suspended = Lengths(records, "suspended", own, is_slurm=True)
+            self._suspended = LengthColumn(records, "suspended", own, is_slurm=True)
 
     def __call__(self, row: Cells) -> float:
         start, end = self._start, self._end
@@ -134,12 +134,12 @@ class Workloads:
     ) -> None:
         self._formula, self._parts, self._is_slurm = formula, wanted.parts or "cpus", is_slurm
         self._number = amount(records.numbers("arrival", "deadline", "data", formula.amount))
-        self._amount: Lengths | Spans
+        self._amount: LengthColumn | Spans
         if formula.start:
             self._amount = Spans(records, formula.start, formula.amount, trace.unit, unclear)
         else:
             unit = self._unit(records, trace, wanted.workload_scale, plain_unit)
-            self._amount = Lengths(records, formula.amount, unit, is_slurm=is_slurm)
+            self._amount = LengthColumn(records, formula.amount, unit, is_slurm=is_slurm)
         self.is_time = self._amount.is_time
 
     def __call__(self, row: Cells) -> tuple[float, float | None]:
