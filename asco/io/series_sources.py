@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from asco.errors import InputError
-from asco.io.instance_files import InstanceFile, open_instance
+from asco.io.instance_files import InstanceInput, open_instance
 from asco.io.series_tables import SiteSeries, read_series
 from asco.io.tables.building import AWAITED
 from asco.io.tables.conversion import Conversion
 from asco.io.tables.fleet_columns import TO_VERSION_2
 from asco.io.tables.frames import plain_rows
-from asco.io.tables.grids import Grid, Sheet, sheet_grid
+from asco.io.tables.grids import Grid, Sheet, named_sheets, sheet_grid
 from asco.io.tables.headers import SITES
 from asco.io.tables.records import Records
 from asco.io.tables.series_layout import field_in_title, series_columns, series_layout
@@ -34,7 +34,7 @@ from asco.problem.lacking import lacking_figures
 from asco.problem.units import titled
 
 
-def own_tables(files: Iterable[InstanceFile], sites: Names, reading: Reading) -> Iterator[Records]:
+def own_tables(files: Iterable[InstanceInput], sites: Names, reading: Reading) -> Iterator[Records]:
     """The sheets of series in the instance's own workbooks."""
     for file in files:
         for sheet in (s for s in file.series_sheets if _has_values(s, sites, reading)):
@@ -126,10 +126,9 @@ def _file_tables(
         return [series_records(file.source.grid(layout, reading), named, sites, reading)]
     if not (sheets := [s for s in file.source.sheets if _has_values(s, sites, reading)]):
         raise InputError(f"{file.name}: no sheet has {layout.needs}")
-    asked = {name.casefold() for name in reading.sheets}
     return [
         _sheet_table(file, sheet, field or field_in_title(sheet.name) or named, sites, reading)
-        for sheet in [sheet for sheet in sheets if sheet.name.casefold() in asked] or sheets
+        for sheet in named_sheets(sheets, reading) or sheets
     ]
 
 
@@ -139,7 +138,7 @@ def _has_values(sheet: Sheet, sites: Names, reading: Reading) -> bool:
 
 
 def _sheet_table(
-    file: InstanceFile, sheet: Sheet, field: str | None, sites: Names, reading: Reading
+    file: InstanceInput, sheet: Sheet, field: str | None, sites: Names, reading: Reading
 ) -> Records:
     grid = sheet_grid([sheet], file.name, series_layout(sites), reading)
     table = series_records(grid, field, sites, reading, sheet.name)

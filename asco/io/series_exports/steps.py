@@ -1,13 +1,13 @@
-"""A download's entries as pieces of a series: joined, cut, and without gaps."""
+"""A download's entries as spans of a series: joined, cut, and without gaps."""
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import UTC, datetime, tzinfo
-from typing import Literal, NamedTuple
+from datetime import datetime, tzinfo
+from typing import Literal
 
-from asco.io.series_exports.clock import Entry
+from asco.io.series_exports.clock import RowEntry
 from asco.io.series_exports.stamps import ONLY_ONE_TIME, with_calendar_ends
-from asco.io.tables.series_steps import Span, Step, gaps, join
+from asco.io.tables.series_steps import Span, StatedStep, gaps, join
 from asco.io.tables.tally import Tally
 from asco.io.text.problems import BadValue, counted
 
@@ -17,16 +17,8 @@ _MOST_GAPS_LISTED = 5
 _HOUR_IN_SECONDS = 3600
 
 
-class Piece(NamedTuple):
-    """A value that holds from `start` until `end`."""
-
-    start: datetime
-    end: datetime
-    value: float
-
-
 def spans_of(
-    entries: Sequence[Entry], zone: tzinfo, tally: Tally, remarks: list[str]
+    entries: Sequence[RowEntry], zone: tzinfo, tally: Tally, remarks: list[str]
 ) -> list[Span]:
     """The entries that have a value, in order, each with its end in Unix time."""
     entries = with_calendar_ends(entries, zone)
@@ -34,7 +26,7 @@ def spans_of(
         rows = counted(len(open_rows), "row")
         remarks.append(f"no end after the start, so a usual step: {rows} (row {open_rows[0]})")
     joined = join(
-        Step(e.start.timestamp(), e.end.timestamp() if e.end else None, e.value, e.row)
+        StatedStep(e.start.timestamp(), e.end.timestamp() if e.end else None, e.value, e.row)
         for e in entries
     )
     for before, step in joined.clashes:
@@ -81,11 +73,6 @@ def without_gaps(
     how = "the value before" if filling == "previous" else f"{filling:g}"
     remarks.append(f"filled {counted(len(holes), 'gap')} with {how} (--fill): {where}")
     return sorted([*spans, *holes])
-
-
-def as_piece(span: Span) -> Piece:
-    start, end = (datetime.fromtimestamp(time, UTC) for time in (span.start, span.end))
-    return Piece(start, end, span.value)
 
 
 def lengths_in_words(spans: Sequence[Span]) -> str:
