@@ -28,7 +28,7 @@ from unittest.mock import patch
 
 from common import FIRST_SEED, count, fail, folder, machine, markdown, new_parser, pattern
 from families import FAMILIES, fleet
-from public import PUBLIC
+from public import FACEBOOK_2009, PUBLIC
 
 import asco
 from asco.bounds.knapsacks import KNAPSACKS
@@ -59,6 +59,20 @@ def bin_packing(seed: int) -> asco.Instance:
     return asco.Instance([asco.Site(f"s{n}", 1, 1, 1, 0, 0, 0) for n in range(sites)], jobs, slot=1)
 
 
+def cumulative(seed: int) -> asco.Instance:
+    """Jobs of up to ten cores in one window, on sites that get slower and cheaper, as Hooker's."""
+    draw, names = random.Random(seed), ["s1", "s2", "s3"]
+
+    def job(name: str) -> asco.Job:
+        runtimes = {site: draw.randint(n, 10 * n) for n, site in enumerate(names, 1)}
+        costs = {site: draw.randint(2 * n, 20 * n) for n, site in enumerate(names[::-1], 1)}
+        own = {"runtimes": runtimes, "energy_costs": costs, "cores": draw.randint(1, 10)}
+        return asco.Job(name, 0, 55, 1, 0, "s1", **own)
+
+    sites = [asco.Site(name, 10, 1, 1, 0, 0, 0, cores=10) for name in names]
+    return asco.Instance(sites, [job(f"j{n}") for n in range(28)], slot=1, preemptive=False)
+
+
 _ONE_PIECE, _CONTINUOUS = {"preemptive": False}, {"slot": None}
 SUITE = {
     "cheapnet": Family(FAMILIES["cheapnet-5x80"], 8, 8, {}),
@@ -67,12 +81,10 @@ SUITE = {
     "large": Family(FAMILIES["large-20x800"], 15, 8, {}),
     "crowded": Family(FAMILIES["crowded-4x40"], 8, 4, _ONE_PIECE),
     "cores": Family(partial(fleet, 4, 30, load=1.6, series=False), 5, 4, _CONTINUOUS),
-    "cores-one-piece": Family(
-        partial(fleet, 4, 30, load=1.6, series=False), 5, 4, _CONTINUOUS | _ONE_PIECE
-    ),
+    "cumulative": Family(cumulative, 6, 8, {}),
     "series": Family(partial(fleet, 3, 20, load=1.2), 5, 4, _CONTINUOUS),
     "bin-packing": Family(bin_packing, 4, 4, {}),
-    "facebook": Family(partial(PUBLIC["facebook-2010"], max_jobs=6000), 20, 0, {}),
+    "facebook": Family(partial(PUBLIC["facebook-2010"], log=FACEBOOK_2009), 40, 0, {}),
     "nasa": Family(PUBLIC["nasa"], 15, 0, {}),
     "lcg-may": Family(PUBLIC["lcg-may"], 15, 0, _ONE_PIECE),
     "nasa-january": Family(PUBLIC["nasa-january"], 8, 0, _ONE_PIECE),
@@ -97,14 +109,14 @@ PARTS = {
     "Linear relaxation": ("cheapnet large", _without_steps("linear relaxation")),
     "Home decomposition": ("large medium-one-piece", _without_steps("home decomposition")),
     "Master and subproblem": ("cheapnet", _without_steps("master", "subproblem")),
-    "Full model": ("cores-one-piece series", _without_steps("full model")),
+    "Full model": ("cumulative series", _without_steps("full model")),
     "Branch and bound": ("crowded", _without_steps("branch and bound")),
     "Bin packing": ("bin-packing", _without_steps("bin packing")),
     "Lagrangian bound": ("nasa lcg-may nasa-january", _without_steps("Lagrangian bound")),
     "Lagrangian heuristic": ("lcg-may nasa-january", _without_steps("Lagrangian heuristic")),
-    "Largest jobs": ("facebook nasa", _without_steps("largest jobs")),
+    "Largest jobs": ("facebook", _without_steps("largest jobs")),
     "Local search": (
-        "crowded series facebook nasa",
+        "crowded series nasa",
         _without_steps("local search"),
         _returning(None, "exact.auto.local_search.LocalSearch.start_if_wanted"),
     ),
@@ -122,7 +134,7 @@ PARTS = {
     ),
     "Cuts in the linear relaxation": (_PAPER, _returning(False, f"{_BENDERS}.cuts.Cuts.tighten")),
     "Dual feasible rows": (
-        "cores cores-one-piece series",
+        "cumulative",
         _returning((), "formulations.dual_feasible.dual_feasible_copies"),
     ),
     "Configurations on cores": (

@@ -1,6 +1,8 @@
 """The benchmarks' figures mean something only if the peers are right and the verdicts are fair."""
 
 import math
+import pkgutil
+import re
 import sys
 from dataclasses import replace
 from importlib import import_module
@@ -86,6 +88,26 @@ def test_a_peer_without_a_proof_gives_only_a_least_speed_up(script, proof):
     assert ratio(proof, replace(proof, seconds=5.0)) == "2.5"
     assert ratio(proof, stopped) == "≥ 30.0"
     assert ratio(stopped, proof) == "≥ 0.0"
+
+
+def test_the_ablation_can_switch_off_every_part_that_it_lists(script):
+    ablation, steps = script("ablation"), set(import_module("asco.exact.auto.params").FIRST_SLICES)
+    source = Path(ablation.__file__).read_text()
+    left_out = re.findall(r'_without_steps\(("[^)]*)\)', source)
+    assert {name for names in left_out for name in re.findall(r'"(.+?)"', names)} == steps
+    for families, *replacements in ablation.PARTS.values():
+        assert set(families.split()) <= set(ablation.SUITE)
+        assert all(callable(pkgutil.resolve_name(place)) for place, _ in replacements)
+
+
+def test_the_ablation_scores_a_gap_by_how_long_it_lasts(script):
+    state = asco.Progress(
+        seconds=0, admitted=9, cost=110.0, admitted_bound=9, cost_bound=90.0, placement_bound=100.0
+    )
+    mean_gaps = script("ablation").mean_gaps
+    assert mean_gaps([state], math.inf, 10) == pytest.approx([1e-4, 0.1001])
+    assert mean_gaps([state], 5.05, 10)[1] == pytest.approx((0.1001 * 1e-4) ** 0.5)
+    assert mean_gaps([], math.inf, 10) == pytest.approx([1.0001] * 2)
 
 
 def test_runs_read_back_from_csv(script, proof, tmp_path):

@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -56,3 +57,17 @@ def test_the_links_lead_somewhere(page):
 def test_the_api_page_names_everything_public():
     text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     assert [name for name in asco.__all__ if not re.search(rf"`{name}\b", text)] == []
+
+
+def test_no_two_classes_have_one_name():
+    sources = (path.read_text() for path in Path(asco.__file__).parent.rglob("*.py"))
+    names = Counter(name for text in sources for name in re.findall(r"^class (\w+)", text, re.M))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_each_step_on_the_method_page_has_its_module():
+    package = Path(asco.__file__).parent
+    page = (ROOT / "docs" / "method.md").read_text()
+    modules = re.findall(r"^\| \[.+?\]\(#.+?\) \| `(.+?)` \|", page, re.M)
+    assert len(modules) > 5
+    assert [own for own in modules if not (package / f"exact/auto/{own}.py").exists()] == []

@@ -24,7 +24,7 @@ def is_bin_packing(table: OptionTable, jobs: Sequence[int]) -> bool:
 
 
 class BinPacking(ConfigurationProgram):
-    """The items are these jobs. A bin stands for `sites` that are alike for all of them."""
+    """The configuration program of these jobs. Each bin stands for `sites` that are alike."""
 
     def __init__(self, search: Search, jobs: Sequence[int]) -> None:
         table = search.table

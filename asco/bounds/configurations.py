@@ -27,7 +27,7 @@ Configuration = tuple[int, tuple[int, ...]]
 
 
 class Bin(NamedTuple):
-    """`sizes` has the items that may use the bin."""
+    """A kind of bin, with the `sizes` of the items that may use it."""
 
     sizes: Mapping[int, int]
     room: int

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class SubgradientParams(NamedTuple):
-    """Steps are scaled by running averages, as in Adam. This is a tuple so that Numba reads it."""
+    """Both subgradient methods. This is a tuple, so that Numba can read it."""
 
     # The Lagrangian relaxation
     steps_per_stage: int = 60

@@ -38,7 +38,7 @@ class Descent:
         return 1e-12 * float(np.abs(self._least_cost[self.table.placeable]).sum())
 
     def admit(self, jobs: Iterable[int], depth: int) -> bool:
-        """Try to admit each job, moving up to `depth` others. Says whether any got in."""
+        """Try to admit each job, moving up to `depth` others. Says whether any was admitted."""
         before = self.solution.admitted
         for job in jobs:
             if self.stop():
@@ -58,7 +58,7 @@ class Descent:
         return self._place(job, self._ranked(job)[0], math.inf, 1, frozenset())
 
     def cheapen(self, depth: int) -> bool:
-        """Try to make each job cheaper, moving up to `depth` others. Says whether any won."""
+        """Try to make each job cheaper, moving up to `depth` others. Says whether the cost fell."""
         solution, before = self.solution, self.solution.cost
         if self.stop():
             return False
@@ -113,7 +113,7 @@ class Descent:
         solution.commit()
 
     def exchange(self, measure: Callable[[int], float]) -> None:
-        """Let each rejected job replace one of its weight whose option measures more."""
+        """Swap each rejected job for one of equal weight whose option has a greater `measure`."""
         solution = self.solution
         for job in self.rejected():
             if self.stop():

@@ -62,7 +62,7 @@ class InsertionParams:
 
 
 class AnnealingParams(NamedTuple):
-    """Temperatures are a first and a last one, as shares of a job's typical change of value."""
+    """Annealing. A pair is the first and last temperature, as shares of a job's scale."""
 
     for_weight: tuple[float, float] = 0.6, 0.03
     for_cost: tuple[float, float] = 0.05, 0.0005
@@ -82,7 +82,7 @@ class AnnealingParams(NamedTuple):
 
 
 class SoftCapacityParams(NamedTuple):
-    """Prices, penalties and noise are in units of a typical job's value for one slot."""
+    """Soft capacities. Penalties and noise are in units of a typical job's value for one slot."""
 
     most_slots: int = 30_000_000  # In all options' windows.
     longest_phase: int = 200

@@ -15,7 +15,7 @@ from asco.core.arrays import Floats, Ints
 from asco.core.budget import Budget
 from asco.solvers.linear import LinearModel
 from asco.solvers.supervision import prompt_callbacks, run_supervised
-from asco.solvers.trust import less_doubt, with_margin
+from asco.solvers.trust import less_allowance, with_margin
 
 _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
@@ -126,7 +126,7 @@ def solve_integer(
     _load(highs, with_margin(model), cost)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    sure = partial(less_doubt, largest_cost=float(np.abs(cost).max(initial=0)))
+    sure = partial(less_allowance, largest_cost=float(np.abs(cost).max(initial=0)))
     if (inner := watcher) is not None:
         watcher = replace(inner, bound=lambda bound: inner.bound(sure(bound)))
     run = _IntegerRun(budget, highs, watcher)

@@ -7,7 +7,7 @@ Such a claim counts in three cases only:
    programs: `LinearProgram.solve` has no way to say "infeasible".
 2. It comes from CP-SAT, which reasons in whole numbers.
 3. It holds with a margin far above the solver's tolerances. Every integer program goes through
-   `with_margin` on its way in, and every bound through `less_doubt` on its way out.
+   `with_margin` on its way in, and every bound through `less_allowance` on its way out.
 """
 
 from dataclasses import replace
@@ -21,7 +21,7 @@ MARGIN = 1e-5
 """Of a row's size. Solvers take rows as met within 1e-7, and numbers as whole within 1e-6."""
 
 _BASE = 1_000
-_ABSOLUTE_DOUBT, _DOUBT_OF_LARGEST_COST = 1e-6, 1e-10
+_ALLOWANCE, _SHARE_OF_LARGEST_COST = 1e-6, 1e-10
 
 
 def with_margin(model: LinearModel) -> LinearModel:
@@ -44,9 +44,9 @@ def with_margin(model: LinearModel) -> LinearModel:
     return replace(model, row_lower=model.row_lower - room, row_upper=model.row_upper + room)
 
 
-def less_doubt(bound: float, largest_cost: float) -> float:
+def less_allowance(bound: float, largest_cost: float) -> float:
     """A bound, less what tolerances may have added. That grows with costs, even if they cancel."""
-    return bound - _ABSOLUTE_DOUBT - _DOUBT_OF_LARGEST_COST * largest_cost
+    return bound - _ALLOWANCE - _SHARE_OF_LARGEST_COST * largest_cost
 
 
 def with_exact_row(model: LinearModel, columns: Ints, weights: Ints, least: int) -> LinearModel:

@@ -13,7 +13,7 @@ from asco.core.kernels.cheapest_ticks import keep_cheapest
 
 
 class PricingProblem(NamedTuple):
-    """`prices` are by resource and period. `heap` and `periods` are working space."""
+    """The jobs, and `prices` by resource and period. `heap` and `periods` are working space."""
 
     jobs: Records
     options: Records

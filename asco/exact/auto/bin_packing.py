@@ -7,6 +7,8 @@ from asco.exact.auto.time_sharing import Turn
 
 
 class BinPackingBound:
+    """The step that solves that relaxation, once."""
+
     def __init__(self, goal: Goal) -> None:
         self._search, self._jobs = goal.search, goal.table.placeable.tolist()
         self._is_untried = isinstance(goal, MostJobs) and is_bin_packing(goal.table, self._jobs)

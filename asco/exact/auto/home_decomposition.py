@@ -25,6 +25,8 @@ from asco.formulations.load import Row, restricted
 
 
 class HomeDecomposition:
+    """The step that proves this bound. The home of a job is the site that holds its data."""
+
     def __init__(self, goal: Goal, benders: Benders) -> None:
         self._goal, self._benders, self._table = goal, benders, goal.search.table
         self._home, self._rows_seen = self._table.home[self._table.job], -1

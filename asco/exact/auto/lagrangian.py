@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class LagrangianSteps:
-    """Under a tariff, the first turns of both steps give the same schedule as `greedy`."""
+    """Both steps for one goal. Under a tariff, their first turns give `greedy`'s schedule."""
 
     def __init__(self, goal: Goal, local_search: LocalSearch) -> None:
         self._goal, self._local_search, self._builds = goal, local_search, count()

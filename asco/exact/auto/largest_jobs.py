@@ -46,7 +46,7 @@ class _PartSearch(Search):
 
 
 class LargestJobs:
-    """`solver_for` gives a function that works on a search until that search's deadline."""
+    """The step that proves this bound. `solver_for` gives a function that works on a search."""
 
     def __init__(
         self, goal: Goal, solver_for: Callable[[Search], Callable[[], None]], helper: LocalSearch

@@ -28,7 +28,7 @@ _log = logging.getLogger(__name__)
 
 
 class LocalSearch:
-    """Each cycle starts from the incumbent, and lasts twice as long as the one before.
+    """Local search for one goal, in ever longer cycles that each start from the incumbent.
 
     Only `collect` changes the search, so the cycles may run on a thread of their own.
     """

@@ -151,7 +151,7 @@ def _put_in_order(state: AnnealingState, count: int, seed: int) -> None:
 
 @inner
 def _sift(state: AnnealingState, hole: int, job: int, key: float) -> None:
-    """Adds the job to the first `hole` that are removed, which descend by key."""
+    """Inserts the job into `removed[:hole + 1]`, which is sorted by descending key."""
     removed = state.removed
     while hole and removed[hole - 1].key < key:
         removed[hole].job, removed[hole].key = removed[hole - 1].job, removed[hole - 1].key

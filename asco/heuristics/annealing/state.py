@@ -20,10 +20,10 @@ _MOST_ANCHORS = 4_000
 
 
 class AnnealingState(NamedTuple):
-    """Jobs come in `groups` of like size and window, by release. Their options come best first.
+    """A valid schedule, with its jobs in `groups` of like size and window, and by release.
 
-    See `linked_lists` for `segments`, `pieces` and `points`, and `cheapest` for `rates` and
-    `prices`. `removed`, `heap` and `ticks` are working space.
+    Each job's options come best first. See `linked_lists` for `segments`, `pieces` and `points`,
+    and `cheapest` for `rates` and `prices`. `removed`, `heap` and `ticks` are working space.
     """
 
     jobs: Records

@@ -109,7 +109,7 @@ class SoftCapacitySearch:
         return self._plan()
 
     def _part(self, work: float) -> Ints:
-        """Jobs for about so much work a sweep: all, a stretch of time, or a group of sites."""
+        """The jobs to move, for so much work a sweep: all, or those of some time or some sites."""
         jobs, table = self._arrays.jobs, self._table
         if self.work_per_sweep <= work:
             return np.arange(len(jobs))

@@ -24,7 +24,7 @@ import pulp
 from asco.core.arrays import Floats
 from asco.errors import InputError, suggest
 from asco.solvers.pulp.task import Report, Solver, Task
-from asco.solvers.trust import less_doubt, with_margin
+from asco.solvers.trust import less_allowance, with_margin
 
 # Solvers work best with coefficients up to a million, yet a unit must stay well above their
 # tolerance of 1e-6.
@@ -285,7 +285,7 @@ class Attempt:
         return self._task.value_of(solution)
 
     def _prove(self, scaled_bound: float) -> None:
-        scaled_bound = less_doubt(scaled_bound, self._largest_cost * self._unit)
+        scaled_bound = less_allowance(scaled_bound, self._largest_cost * self._unit)
         if math.isfinite(units := scaled_bound / self._unit):
             bound = math.ceil(units - _UNIT_SLACK - _RELATIVE_SLACK * abs(units))
             if bound > self._bound:

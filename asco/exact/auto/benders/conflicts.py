@@ -54,7 +54,7 @@ def widest_neighbourhood(solution: WorkingSolution, option: int) -> list[int]:
 
 
 def most_moved(solution: WorkingSolution, option: int) -> list[int]:
-    """The option, and then those that moved most often in the vain attempts to make room for it."""
+    """The option, and then those that moved most often in the failed attempts to insert it."""
     own = solution.table.job.item(option)
     jobs = (job for job, _ in solution.move_counts.most_common(BENDERS.widest_neighbourhood))
     others = (solution.option[job] for job in jobs if job != own)

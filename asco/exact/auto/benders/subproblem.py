@@ -31,6 +31,8 @@ _Found = Literal["scheduled"] | list[int] | None
 
 
 class Subproblem:
+    """Tries choices on a working solution that follows the incumbent."""
+
     def __init__(self, search: Search, cuts: Cuts) -> None:
         self._search, self._table, self._cuts = search, search.table.untimed, cuts
         self._solution = WorkingSolution(table := self._table, search.seed)

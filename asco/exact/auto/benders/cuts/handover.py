@@ -28,6 +28,8 @@ from asco.solvers.highs import NO_ENTRIES, LinearProgram, Vector
 
 
 class PricedSpan(NamedTuple):
+    """An interval on one resource."""
+
     kind: Kind
     site: int
     start: int
@@ -47,7 +49,7 @@ class HandoverCut(Cut):
 
 
 def handover_row(table: OptionTable, prices: Mapping[PricedSpan, float]) -> Row:
-    """The row that these prices, each for one tick of its interval, make."""
+    """The cut for these prices, each of which is for one tick of its interval."""
     if not table.clock.continuous:
         whole = whole_prices(np.array(list(prices.values())))
         prices = dict(zip(prices, whole.tolist(), strict=True))

@@ -61,7 +61,7 @@ class PackingCut(Cut):
 
 
 def packing_row(resource: Resource, points: Ints, prices: Floats, continuous: bool) -> Row:
-    """The row that these prices make, each for one tick from a point to the next."""
+    """The cut for these prices, each of which is for one tick from a point to the next."""
     prices = prices if continuous else whole_prices(prices)
     meets = (resource.release < points[-1]) & (resource.due > points[0])
     own = resource.select(np.flatnonzero(meets))

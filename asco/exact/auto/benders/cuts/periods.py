@@ -44,7 +44,7 @@ class PeriodCut(Cut):
 
 
 def period_row(table: OptionTable, points: Ints, prices: Mapping[int, Floats]) -> Row:
-    """The row that these prices make: by resource, for a core and a tick in each period."""
+    """The cut for these prices, which are by resource, for a core and a tick in each period."""
     price = np.zeros((3 * table.site_count, len(points) - 1))
     price[list(prices)] = list(prices.values())
     price = price if table.clock.continuous else whole_prices(price)
@@ -71,7 +71,7 @@ def _has_single_slots(table: OptionTable, points: Ints) -> bool:
 
 
 def _cheapest(table: OptionTable, points: Ints, ports: Floats, processor: Floats) -> Floats:
-    """What each option pays at least. A hand-over within a period gets it for both phases."""
+    """A lower bound on each option's payment. Both phases may use the period of its hand-over."""
     edges = np.concatenate([[-MAX_TICKS], points, [2 * MAX_TICKS]])
     soonest, latest = edges[:-1], edges[1:]
     if _has_single_slots(table, points):

@@ -84,7 +84,7 @@ def _one_by_one(demands: Resource, busy: Profile, order: Ints) -> PiecesByOption
 
 
 class _Flow(NamedTuple):
-    """Demand `user[k]` computes for `ticks[k]` of period `period[k]`, rounded down."""
+    """A maximum flow: demand `user[k]` computes for `ticks[k]` of period `period[k]`."""
 
     user: Ints
     period: Ints
