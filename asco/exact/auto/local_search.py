@@ -55,12 +55,16 @@ class LocalSearch:
             self._thread.join()
         self.collect()
 
+    @property
+    def is_running(self) -> bool:
+        return self._thread is not None and self._thread.is_alive()
+
     def run(self, _: Turn | None = None) -> None:
         """Run one cycle or, with a spare thread, start cycling until one gains nothing."""
-        self._has_begun, is_idle = True, self._thread is None or not self._thread.is_alive()
+        self._has_begun = True
         if self._search.threads == 1:
             self._cycle()
-        elif is_idle and self._has_time(2 * self._overhead):
+        elif not self.is_running and self._has_time(2 * self._overhead):
             self._thread = threading.Thread(target=self._keep_cycling, daemon=True)
             self._thread.start()
         self.collect()

@@ -84,8 +84,11 @@ def _decomposition(
         runs["home decomposition"] = HomeDecomposition(goal, benders).run
     if not goal.is_timed:
         runs |= {"master": iteration.choose, "subproblem": iteration.schedule}
-    runs["full model"] = FullModelStep(goal, benders, iteration, local, at_once).run
-    return [Step(name, run, is_wanted) for name, run in runs.items()]
+    steps = [Step(name, run, is_wanted) for name, run in runs.items()]
+    if not at_once:
+        steps.append(Step("neighbourhood search", iteration.improve, is_wanted, can_prove=False))
+    full_model = FullModelStep(goal, benders, iteration, local, at_once)
+    return [*steps, Step("full model", full_model.run, is_wanted)]
 
 
 def solver_for(search: Search) -> Callable[[], None]:

@@ -87,7 +87,8 @@ def goals_in_turn(search: Search) -> Iterator[tuple[Goal, float]]:
 
 def with_first_slices(goal: Goal, steps: list[Step]) -> list[Step]:
     """The steps, each with the first slice that suits this kind of problem."""
-    table, slices, delay = goal.table, dict(params.FIRST_SLICES), 0.0
+    table, slices = goal.table, dict(params.FIRST_SLICES)
+    delays = {"neighbourhood search": TIME.patience_for_neighbourhoods}
     slices["linear relaxation"] += len(table) / TIME.options_per_second * (not goal.is_timed)
     if any(step.name == "branch and bound" for step in steps):
         slices |= params.BESIDE_BRANCHING
@@ -96,10 +97,10 @@ def with_first_slices(goal: Goal, steps: list[Step]) -> list[Step]:
     elif table.is_divided and not table.preemptive:
         slices |= params.IN_ONE_PIECE_ON_CORES
     else:
-        delay = TIME.full_model_delay
+        delays["full model"] = TIME.full_model_delay
     for step in steps:
         step.seconds = slices[step.name]
-        step.due = time.monotonic() + delay * (step.name == "full model")
+        step.due = time.monotonic() + delays.get(step.name, 0)
     return steps
 
 

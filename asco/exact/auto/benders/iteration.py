@@ -3,6 +3,7 @@
 import logging
 import math
 import time
+from collections.abc import Callable
 
 from asco.core.arrays import Ints
 from asco.exact.auto.benders import Benders
@@ -10,6 +11,7 @@ from asco.exact.auto.benders.master import Master, Restriction, restricted_by_re
 from asco.exact.auto.benders.subproblem import Verdict
 from asco.exact.auto.goals import Goal
 from asco.exact.auto.local_search import LocalSearch
+from asco.exact.auto.neighbourhood_search import NeighbourhoodSearch
 from asco.exact.auto.params import BENDERS, TIME
 from asco.exact.auto.time_sharing import Turn
 from asco.solvers.highs import Watcher
@@ -23,6 +25,7 @@ class BendersIteration:
     def __init__(self, goal: Goal, benders: Benders, local_search: LocalSearch) -> None:
         self._goal, self._benders, self._local_search = goal, benders, local_search
         self._kept_size = BENDERS.least_kept + len(goal.table.placeable) // 2
+        self._neighbourhoods = NeighbourhoodSearch(goal.search, benders)
         self._choice: Ints | None = None
         self._expected = math.inf
         # How many rows there were when the relaxation was solved, and when the choice was made.
@@ -46,25 +49,26 @@ class BendersIteration:
             before = bound
 
     def choose(self, turn: Turn) -> bool:
-        """Solve the master. With a second thread, its solutions are scheduled as they come."""
+        """Solve the master. With a second thread, schedules are sought beside it."""
         goal, search, rows = self._goal, self._goal.search, self._benders.model.rows
         if self._benders.is_slow or self._rows_chosen == len(rows):
             return False
         kept, known_rows = self.restriction(self._expected), len(rows)
         ceiling = min(goal.ceiling(), kept.outside)
 
-        def try_early(choice: Ints) -> None:
-            if search.threads > 1 and turn.elapsed > TIME.slow_master:
-                self._try(choice, 0.0)
+        def has_spare_thread() -> bool:
+            return search.threads > 1 and turn.elapsed > TIME.slow_master
 
         def new_incumbent() -> Ints | None:
             before = search.plan
             self._local_search.start_if_wanted()
+            if has_spare_thread():
+                self.improve(turn, watcher.ended.is_set)
             self._local_search.collect()
             return None if search.plan is before else self._incumbent()
 
         watcher: Watcher[Ints] = Watcher(
-            solution=try_early,
+            solution=lambda choice: has_spare_thread() and self._try(choice, 0.0),
             bound=lambda bound: goal.prove(min(bound, ceiling)),
             stop=lambda: turn.is_over(may_overrun=len(rows) == known_rows),
             meanwhile=new_incumbent,
@@ -93,6 +97,11 @@ class BendersIteration:
         self._benders.setbacks += verdict in ("unknown", "no-good")
         self._choice, self._rows_chosen = (choice, rows) if verdict == "unknown" else (None, -1)
         return verdict not in (None, "unknown")
+
+    def improve(self, turn: Turn, stop: Callable[[], bool] = lambda: False) -> bool:
+        """Search a neighbourhood of the incumbent, unless local search is at work."""
+        is_idle = not (self._benders.is_slow or self._local_search.is_running)
+        return is_idle and self._neighbourhoods.improve(lambda: stop() or turn.is_over(True))
 
     def restriction(self, expected: float = math.inf) -> Restriction:
         """The options to keep. None would lead far above the `expected` optimum."""

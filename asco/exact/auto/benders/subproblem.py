@@ -39,6 +39,8 @@ class Subproblem:
         self._followed: Plan | None = None
         has_few_ticks = (table.due - table.release).max(initial=0) <= BENDERS.most_for_ejection
         self._ejects_well = not table.is_divided and (has_few_ticks or not table.preemptive)
+        self.stuck: list[int] = []
+        """The options of the latest choice that found no time."""
         self.timing_matters = False
         """Whether a choice has fitted the load rows and yet found no schedule."""
 
@@ -72,6 +74,7 @@ class Subproblem:
             solution.remove(job)
         hardest_first = new[np.lexsort((-table.load[new], -table.transfer[new]))].tolist()
         stuck = [o for o in hardest_first if search.done or not self._insert(o, BENDERS.tries[0])]
+        self.stuck = stuck
         verdict: Verdict = "cut off" if stuck else "scheduled"
         if stuck and fits_load and not search.done:
             deadline = time.monotonic() + seconds
