@@ -11,7 +11,7 @@ from asco.core.search import Search, Settings
 from asco.exact.auto import time_sharing
 from asco.exact.auto.goals import LeastCost, LeastPlacementCost, MostJobs
 from asco.exact.auto.time_sharing import Step, Turn, cycle_seconds, goals_in_turn, take_turns
-from asco.heuristics import greedy
+from asco.heuristics.greedy.constructions import smallest_first
 from tests.strategies import heavy_tailed
 
 
@@ -134,7 +134,7 @@ def test_cycles_double_and_the_last_takes_all_that_is_left():
 def test_goals_that_stay_open_share_the_limit(clock, instance, expected):
     search = Search(instance, build_options(instance), None, Settings(deadline=100))
     search.proves, found = True, []
-    greedy.build(search, effort=0)
+    search.offer(smallest_first(search, {}).plan())
     for goal, deadline in goals_in_turn(search):
         if clock.now < deadline:
             found.append((type(goal), deadline))
