@@ -180,14 +180,14 @@ def _count_row(table: OptionTable, options: Ints, must: Mask, least: int) -> tup
 
 
 def _linear_model(job: Ints, must: Mask, rows: Sequence[Row]) -> LinearModel:
-    jobs, per_weight = np.unique(job, return_counts=True)
+    jobs, per_job = np.unique(job, return_counts=True)
     ones = np.ones(len(job))
     return LinearModel(
         upper=ones,
         integer=ones > 0,
         row_lower=np.concatenate([must[jobs], np.full(len(rows), -math.inf)]),
         row_upper=np.concatenate([np.ones(len(jobs)), [row.limit for row in rows]]),
-        row_start=np.cumsum([0, *per_weight.tolist(), *(len(row.option) for row in rows)]),
+        row_start=np.cumsum([0, *per_job.tolist(), *(len(row.option) for row in rows)]),
         column=np.concatenate([np.arange(len(job)), *(row.option for row in rows)]),
         value=np.concatenate([ones, *(row.weight for row in rows)]),
     )

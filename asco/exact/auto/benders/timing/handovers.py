@@ -47,7 +47,7 @@ class Handovers:
     """The timing problem of a table with one option a job. Jobs are numbered by their rows."""
 
     def __init__(self, table: OptionTable, busy: Busy) -> None:
-        self.table, self.busy = table, busy
+        self.table, self.busy, self._capacity = table, busy, table.resource_capacity
         self.release, self.due = table.window
         self.widest = widest_ranges(table)
         self.senders = np.flatnonzero(table.transfer)
@@ -65,7 +65,7 @@ class Handovers:
         """A copy of the resource's profile of busy time."""
         if resource in self.busy:
             return self.busy[resource].copy()
-        return empty_profile(self.table.resource_capacity.item(resource))
+        return empty_profile(self._capacity.item(resource))
 
     def narrowed(self, ranges: Ranges) -> Ranges | None:
         """Propagation: the ranges less what each resource rules out; None if one is overloaded."""
