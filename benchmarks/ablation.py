@@ -28,7 +28,7 @@ from unittest.mock import patch
 
 from common import FIRST_SEED, count, fail, folder, machine, markdown, new_parser, pattern
 from families import FAMILIES, fleet
-from public import FACEBOOK_2009, PUBLIC
+from public import PUBLIC
 
 import asco
 from asco.bounds.knapsacks import KNAPSACKS
@@ -73,9 +73,21 @@ def cumulative(seed: int) -> asco.Instance:
     return asco.Instance(sites, [job(f"j{n}") for n in range(28)], slot=1, preemptive=False)
 
 
+def heavy_tailed(seed: int) -> asco.Instance:
+    """Jobs whose sizes follow Pareto's law, so that the few large ones compete for three sites."""
+    draw, jobs = random.Random(seed), []
+    sites = [asco.Site(f"s{n}", 1, 2, 2, 1 + n, 0, 0.1) for n in range(3)]
+    for n in range(1500):
+        arrival, work = draw.uniform(0, 10_000), min(0.1 * draw.paretovariate(0.5), 1000)
+        window = arrival, arrival + 20 + draw.uniform(1.5, 3) * work
+        jobs.append(asco.Job(f"j{n}", *window, work, draw.random() * work, draw.choice(sites).name))
+    return asco.Instance(sites, jobs)
+
+
 _ONE_PIECE, _CONTINUOUS = {"preemptive": False}, {"slot": None}
 SUITE = {
     "cheapnet": Family(FAMILIES["cheapnet-5x80"], 8, 8, {}),
+    "cheapnet-continuous": Family(FAMILIES["cheapnet-5x80"], 8, 8, _CONTINUOUS),
     "cheapnet-one-piece": Family(FAMILIES["cheapnet-5x80"], 8, 6, _ONE_PIECE),
     "medium-one-piece": Family(FAMILIES["medium-5x200"], 8, 6, _ONE_PIECE),
     "large": Family(FAMILIES["large-20x800"], 15, 8, {}),
@@ -84,7 +96,7 @@ SUITE = {
     "cumulative": Family(cumulative, 6, 8, {}),
     "series": Family(partial(fleet, 3, 20, load=1.2), 5, 4, _CONTINUOUS),
     "bin-packing": Family(bin_packing, 4, 4, {}),
-    "facebook": Family(partial(PUBLIC["facebook-2010"], log=FACEBOOK_2009), 40, 0, {}),
+    "heavy-tailed": Family(heavy_tailed, 15, 6, {}),
     "nasa": Family(PUBLIC["nasa"], 15, 0, {}),
     "lcg-may": Family(PUBLIC["lcg-may"], 15, 0, _ONE_PIECE),
     "nasa-january": Family(PUBLIC["nasa-january"], 8, 0, _ONE_PIECE),
@@ -119,7 +131,7 @@ PARTS = {
     "Bin packing": ("bin-packing", _without_steps("bin packing")),
     "Lagrangian bound": ("nasa lcg-may nasa-january", _without_steps("Lagrangian bound")),
     "Lagrangian heuristic": ("lcg-may nasa-january", _without_steps("Lagrangian heuristic")),
-    "Largest jobs": ("facebook", _without_steps("largest jobs")),
+    "Largest jobs": ("heavy-tailed", _without_steps("largest jobs")),
     "Local search": (
         "crowded series nasa",
         _without_steps("local search"),
@@ -130,24 +142,24 @@ PARTS = {
         _returning(False, f"{_BENDERS}.cuts.packing.PackingCut.explain"),
     ),
     "Hand-over cut": (
-        "cheapnet large",
+        "cheapnet cheapnet-continuous large",
         _returning(False, f"{_BENDERS}.cuts.handover.HandoverCut.explain"),
     ),
-    "Period cut": (
-        "cheapnet large",
-        _returning(False, f"{_BENDERS}.cuts.periods.PeriodCut.explain"),
+    "Cuts in the linear relaxation": (
+        "cheapnet-one-piece",
+        _returning(False, f"{_BENDERS}.cuts.Cuts.tighten"),
     ),
-    "Cuts in the linear relaxation": (_PAPER, _returning(False, f"{_BENDERS}.cuts.Cuts.tighten")),
     "Dual feasible rows": (
         "cumulative",
         _returning((), "formulations.dual_feasible.dual_feasible_copies"),
     ),
+    "Clique rows": ("series", _returning(None, "formulations.periods.Periods._add_cliques")),
     "Configurations on cores": (
         "cores",
         _returning(None, f"{_BENDERS}.timing.cumulative._by_configurations"),
     ),
     "Squeaky wheel": (
-        "cheapnet large",
+        "cheapnet cheapnet-continuous",
         _returning(False, "heuristics.solution.squeaky_wheel.SqueakyWheel.run"),
     ),
     "Ejection chain": (

@@ -21,7 +21,6 @@ _ARCHIVE = "https://www.cs.huji.ac.il/labs/parallel/workload"
 SOURCES = {
     "swim/FB-2010_day.tsv": "workloadSuite/FB-2010_samples_24_times_1hr_0.tsv of "
     "https://github.com/SWIMProjectUCB/SWIM",
-    "swim/FB-2009_samples_24_times_1hr_0.tsv": "workloadSuite of the same repository",
     "swf/LCG*.swf*": f"{_ARCHIVE}/l_lcg/LCG-2005-1.swf.gz",
     "swf/NASA*.swf*": f"{_ARCHIVE}/l_nasa_ipsc/NASA-iPSC-1993-3.1-cln.swf.gz",
     "grid/europe_2022-01.csv": "day-ahead prices (SMARD) and carbon intensities (Electricity "
@@ -30,7 +29,7 @@ SOURCES = {
     "time_utc and one for each zone",
 }
 """Where each file lies in the data folder, and where to get it."""
-FACEBOOK, FACEBOOK_2009, LCG, NASA, JANUARY, MAY = SOURCES
+FACEBOOK, LCG, NASA, JANUARY, MAY = SOURCES
 
 _UNLIKE_SITES = [
     asco.Site(f"s{n}", capacity, bandwidth, bandwidth, price, 0, 0.02)

@@ -19,7 +19,7 @@ from asco.bounds.knapsacks.relaxation import KnapsackRelaxation
 from asco.bounds.lagrangian.relaxation import LagrangianRelaxation
 from asco.bounds.linear import LinearRelaxation
 from asco.core.figures import cores_held, site_cores
-from asco.core.plan import cost_of, options_in
+from asco.core.plan import cost_of
 from asco.core.resources import resources_of
 from asco.exact import cpsat
 from asco.exact.auto import branch_and_bound as branching
@@ -27,7 +27,6 @@ from asco.exact.auto import largest_jobs as largest
 from asco.exact.auto.benders import Benders
 from asco.exact.auto.benders.cuts.handover import HandoverCut
 from asco.exact.auto.benders.cuts.packing import PackingCut
-from asco.exact.auto.benders.cuts.periods import PeriodCut
 from asco.exact.auto.benders.master import Master, Restriction, restricted_by_reduced_cost
 from asco.exact.auto.benders.timing import cumulative, find_timing
 from asco.exact.auto.benders.timing.branching import branch_on_handovers
@@ -101,9 +100,7 @@ def rows(case, draw):
         share, own = case.share(choice), LoadModel(table)
         yield from ["interval row"] * (not own.admits(choice, choice))
         yield from ["hand-over cut"] * HandoverCut(search, model).tighten(share, SECONDS)
-        if table.preemptive:
-            yield from ["period cut"] * PeriodCut(search, model).tighten(share, SECONDS)
-        else:
+        if not table.preemptive:
             for resource in resources_of(table):
                 yield from ["packing cut"] * PackingCut(search, model).cut_off(resource, share)
         if find_timing(search, table.select(choice), {}, SECONDS) == "impossible":
@@ -184,7 +181,7 @@ def lagrangian(case, goal, draw):
 
 @bounding
 def largest_jobs(case, goal, draw):
-    if not goal.is_timed:
+    if type(goal) is not LeastCost and not goal.is_timed:
         with patch.object(largest, "STEPS", replace(STEPS, largest_jobs=(2, 9), largest_gap=0.0)):
             largest.LargestJobs(goal, solver_for, LocalSearch(goal, 0)).run(Turn(goal, SECONDS))
         yield "largest jobs"
@@ -223,7 +220,7 @@ def branch_and_bound(case, goal, draw):
 
 
 def reduced_costs(case, draw):
-    """At any multipliers, a schedule keeps its options and slots under a cutoff just above it."""
+    """At any multipliers, a schedule keeps its options under a cutoff just above it."""
     table = case.table
     if not table.has_few_slots:
         return
@@ -238,15 +235,9 @@ def reduced_costs(case, draw):
         plan, steps = tidied(table, plan), np.full(draw.choice([0, 200]), 0.03)
         cutoff = (cost := cost_of(table, plan)) + case.tolerance(cost)
         solution = relaxation.solve(domain, case.weight(choice), start, steps, math.inf)
-        kept, usable = solution.below(cutoff), relaxation.usable_slots(solution, cutoff)
+        kept = solution.below(cutoff)
         assert kept[choice].all()
         assert kept[len(table) :][~np.isin(table.placeable, list(plan))].all()
-        for option, run in zip(options_in(table, plan), plan.values(), strict=True):
-            for first, end in run.compute:
-                assert usable[option, first : end if table.preemptive else first + 1].all()
-            slack = table.due - table.release
-            slack = slack[table.job[option]] - table.transfer[option] - table.compute[option]
-            yield from ["fixed slot"] * bool(run.compute and usable[option].sum() <= slack)
         yield from ["fixed option"] * (not kept[: len(table)].all())
 
 
@@ -301,7 +292,6 @@ CHECKS = {
         "interval row",
         "dual feasible row",
         "hand-over cut",
-        "period cut",
         "packing cut",
         "no-good",
     },
@@ -311,7 +301,7 @@ CHECKS = {
     largest_jobs: _on_both("largest jobs"),
     full_models: {*_on_both("time-indexed", "intervals"), "periods: cost"},
     branch_and_bound: _on_both("knapsack relaxation", "branch and bound"),
-    reduced_costs: {"fixed option", "fixed slot"},
+    reduced_costs: {"fixed option"},
     bin_packing: {"bin packing: count"},
     whole_costs: {"whole costs"},
     obstacles: {"overloaded interval", "overloaded sites"},

@@ -31,12 +31,11 @@ class RelaxedSolution(NamedTuple):
     """A lower `bound` for the schedules within a domain of choices, and its `multipliers`.
 
     A *choice* is an option, or the rejection of a job: `len(table)` plus its place in `placeable`.
-    Each has a `price`, infinite outside the domain; a `reduced_cost`; and a `share`, which is how
-    often it was made near the best multipliers.
+    Each has a `reduced_cost`, infinite outside the domain, and a `share`, which is how often it was
+    made near the best multipliers.
     """
 
     bound: float
-    price: Floats
     reduced_cost: Floats
     share: Floats
     multipliers: Floats
@@ -100,35 +99,7 @@ class KnapsackRelaxation:
         np.minimum.at(paid, self.owner, price)
         reached[used] = own
         bound -= self._allowance(domain, own)
-        return RelaxedSolution(bound, price, price - paid[self.owner], share, reached)
-
-    def usable_slots(self, solution: RelaxedSolution, cutoff: float) -> Mask:
-        """Reduced-cost fixing: the slots in which each option may compute, or in one piece start.
-
-        Other slots lead to the cutoff or above, even if the transfer takes its cheapest time.
-        """
-        table, arrays, multipliers = self._table, self._arrays, solution.multipliers
-        shared = multipliers[1 : len(self._supply)].reshape(-1, self._slots)
-        own_first = len(self._supply) + np.cumsum(self._own_count) - self._own_count
-        usable = np.zeros((len(table), self._slots), dtype=bool)
-        for row in np.flatnonzero(solution.below(cutoff)[: len(table)] & (table.compute > 0)):
-            option, job = arrays.options[row], arrays.jobs[self.owner[row]]
-            window, length = slice(self._ready[row], job["due"]), option["compute"]
-            prices = option["cores"] * shared[option["processor"], window]
-            if self._is_packed[row]:
-                prices = multipliers[own_first[row] :][: len(prices)]
-            prices = prices + option["draw"] * arrays.rates[option["curve"], window]
-            if table.preemptive:
-                cheapest = np.sort(prices)[:length]
-                forced = cheapest.sum() + np.maximum(prices - cheapest[-1], 0)
-            else:
-                forced = np.convolve(prices, np.ones(length), "valid")
-            ports = shared[job["uplink"]] + shared[option["downlink"]]
-            ports = ports[job["release"] : job["due"] - length]
-            forced += option["base"] + np.sort(ports)[: option["transfer"]].sum()
-            bound = solution.bound + solution.reduced_cost[row] + forced - solution.price[row]
-            usable[row, window][: len(forced)] = bound < cutoff
-        return usable
+        return RelaxedSolution(bound, price - paid[self.owner], share, reached)
 
     def _allowance(self, domain: Mask, multipliers: Floats) -> float:
         """The most that rounding can have added to a bound, with or without a reduced cost."""

@@ -1,13 +1,15 @@
 """The method `auto`: logic-based Benders decomposition, with Lagrangian bounds and local search.
 
-`goals` says what is minimised, `steps` which steps work on that, and `time_sharing` for how long.
+`goals` says what is minimised, `steps` which steps work on that, `conditions` when, and
+`time_sharing` for how long.
 """
 
 from asco.core.search import Search
 from asco.exact.auto.benders import Benders
+from asco.exact.auto.conditions import Conditions, is_long
 from asco.exact.auto.local_search import LocalSearch
 from asco.exact.auto.params import STEPS
-from asco.exact.auto.steps import is_long, steps_for
+from asco.exact.auto.steps import steps_for
 from asco.exact.auto.time_sharing import goals_in_turn, take_turns
 from asco.heuristics import greedy
 
@@ -20,5 +22,6 @@ def run(search: Search) -> None:
         greedy.build(search, effort=effort if search.table.tariff is None else 1.0, is_prelude=True)
     benders = Benders(search)
     for goal, deadline in goals_in_turn(search):
-        with LocalSearch(goal, deadline) as local_search:
-            take_turns(goal, steps_for(goal, benders, local_search), deadline)
+        wants = Conditions(goal, benders)
+        with LocalSearch(goal, deadline, wants.local_search) as local_search:
+            take_turns(goal, steps_for(goal, wants, benders, local_search), deadline)

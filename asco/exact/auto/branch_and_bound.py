@@ -12,6 +12,7 @@ import math
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -26,7 +27,7 @@ from asco.exact.auto.time_sharing import Turn
 from asco.formulations.load import LoadModel
 
 if TYPE_CHECKING:
-    from asco.bounds.knapsacks.relaxation import RelaxedSolution
+    from asco.bounds.knapsacks.relaxation import KnapsackRelaxation, RelaxedSolution
 
 _log = logging.getLogger(__name__)
 
@@ -50,7 +51,12 @@ class BranchAndBound:
         self._open: list[Node] = []
         self._root_steps = np.array_split(np.geomspace(*BRANCHING.root_steps), 10)
         self._least_cutoff = self._least_left = math.inf
-        self._nodes, self._is_closing = 0, False
+        self._nodes, self._is_closing, table = 0, False, goal.table
+        self._weight = table.weight[table.placeable]
+        work = (table.compute * table.cores + table.transfer).astype(np.float64)
+        self._size = np.append(work, table.least_per_job(work)[table.placeable]) + 1
+        # For pseudo-costs, by branch and choice: how far bounds rose, and how far shares moved.
+        self._gains, self._moves = np.zeros((2, 2, len(self._size)))
 
     def is_slow(self) -> bool:
         """Whether the latest turn narrowed the gap so little that other steps deserve one."""
@@ -59,8 +65,6 @@ class BranchAndBound:
     def run(self, turn: Turn) -> bool:
         """Prove the bound that this turn reaches, and say whether nodes are left."""
         goal, before = self._goal, -math.inf if self._root_steps else self._bound()
-        if not hasattr(self, "_relaxation"):
-            self._set_up()
         with ThreadPoolExecutor(goal.search.threads) as pool:
             while self._has_work() and goal.is_open():
                 if self._root_steps:
@@ -76,18 +80,17 @@ class BranchAndBound:
         _log.debug("%d nodes so far, of which %d are open", self._nodes, len(self._open))
         return self._has_work()
 
-    def _set_up(self) -> None:
+    @cached_property
+    def _relaxation(self) -> "KnapsackRelaxation":
         from asco.bounds.knapsacks.relaxation import KnapsackRelaxation
 
-        goal, table = self._goal, self._table
-        self._relaxation = KnapsackRelaxation(table, goal.value, goal.scale)
-        self._owner, self._weight = self._relaxation.owner, table.weight[table.placeable]
-        reward = marginal_price(table.least_per_job(goal.value), table.weight, goal.least)
-        self._root_multipliers = self._relaxation.first_multipliers(reward)
-        work = (table.compute * table.cores + table.transfer).astype(np.float64)
-        self._size = np.append(work, table.least_per_job(work)[table.placeable]) + 1
-        # For pseudo-costs, by branch and choice: how far bounds rose, and how far shares moved.
-        self._gains, self._moves = np.zeros((2, 2, len(self._owner)))
+        return KnapsackRelaxation(self._table, self._goal.value, self._goal.scale)
+
+    @cached_property
+    def _root_multipliers(self) -> Floats:
+        least = self._table.least_per_job(self._goal.value)
+        reward = marginal_price(least, self._table.weight, self._goal.least)
+        return self._relaxation.first_multipliers(reward)
 
     def _cutoff(self) -> float:
         """The least cutoff so far. A fuller schedule raises the goal's, but not what was pruned."""
@@ -115,7 +118,7 @@ class BranchAndBound:
     def _solved(self, domain: Mask, multipliers: Floats, steps: Floats) -> "RelaxedSolution | None":
         """The relaxation's solution; None if the jobs weigh too little, or one has no choice."""
         goal, options = self._goal, len(self._table)
-        has_option = np.bincount(self._owner[:options], domain[:options]) > 0
+        has_option = np.bincount(self._relaxation.owner[:options], domain[:options]) > 0
         spare = self._weight[has_option].sum() - goal.weight_to_improve()
         may_reject = domain[options:] & (~has_option | (self._weight <= spare))
         if spare < 0 or not (has_option | may_reject).all():
@@ -143,7 +146,8 @@ class BranchAndBound:
                     self._finish(heapq.heappop(self._open), deadline)
                 break
             heapq.heappop(self._open)
-            without, only = domain.copy(), domain & (self._owner != self._owner[choice])
+            owner = self._relaxation.owner
+            without, only = domain.copy(), domain & (owner != owner[choice])
             without[choice], only[choice] = False, True
             start = node.solution.multipliers, self._steps(node, BRANCHING.node_steps)
             for side, own in enumerate((without, only)):
@@ -163,7 +167,8 @@ class BranchAndBound:
 
     def _choice_to_split(self, node: Node, domain: Mask) -> int | None:
         """The choice with the best product of pseudo-costs. Untried ones are estimated by size."""
-        is_open = domain & (np.bincount(self._owner, domain)[self._owner] > 1)
+        owner = self._relaxation.owner
+        is_open = domain & (np.bincount(owner, domain)[owner] > 1)
         moves = np.stack([node.solution.share, 1 - node.solution.share]).clip(0)
         if node.attempts or domain.sum() - len(self._weight) > BRANCHING.few_choices:
             moves += BRANCHING.nearly_whole  # Then whole choices are split too, after all others.
@@ -174,7 +179,7 @@ class BranchAndBound:
         return int(score.argmax()) if score.any() else None
 
     def _finish(self, node: Node, deadline: float) -> None:
-        """Solves the full model of the options and slots that reduced costs leave."""
+        """Solves the full model of the options that reduced costs leave."""
         table, start = self._table, node.solution
         steps = self._steps(node, BRANCHING.leaf_steps)
         solution = self._solved(start.below(self._cutoff()), start.multipliers, steps)
@@ -182,10 +187,10 @@ class BranchAndBound:
             return
         domain, must = solution.below(self._cutoff()), np.zeros(table.job_count, dtype=bool)
         must[table.placeable] = ~domain[len(table) :]
-        usable = self._relaxation.usable_slots(solution, self._cutoff())
-        kept = Restriction(np.flatnonzero(domain[: len(table)]), must, self._bound(), usable)
+        kept = Restriction(np.flatnonzero(domain[: len(table)]), must, self._bound())
         model = FullModel(self._goal, self._model, kept, self._meanwhile)
-        is_finished = model.solve(Turn(self._goal, TIME.leaf * 2**node.attempts, deadline))
+        turn = Turn(self._goal, TIME.leaf * 2**node.attempts, deadline)
+        is_finished = model.solve(turn, is_leaf=True)
         bound = max(node.bound, solution.bound, model.bound)
         if is_finished or node.attempts == BRANCHING.most_attempts:
             self._least_left = min(self._least_left, bound)

@@ -95,7 +95,7 @@ class FullModel:
         self._is_outdated, self.bound = False, -math.inf
         self.choice: Ints | None = None
 
-    def solve(self, turn: Turn, halvings: int = 0) -> bool:
+    def solve(self, turn: Turn, halvings: int = 0, is_leaf: bool = False) -> bool:
         """Says whether the solver finished. Periods are halved so many times."""
         table, goal, self._turn = self._table, self._goal, turn
         if not len(table):
@@ -104,7 +104,7 @@ class FullModel:
         self._rows = choice_model(self._model, self._kept, goal.weight_to_improve())
         if table.clock.continuous and goal.is_timed:
             return self._on_highs(Periods(table, halvings))
-        return self._on_cpsat()
+        return self._on_cpsat(is_leaf)
 
     def _on_highs(self, periods: Periods) -> bool:
         goal, model = self._goal, periods.model.with_rows(self._rows)
@@ -117,18 +117,15 @@ class FullModel:
         self._prove(outcome.bound)
         return outcome.finished
 
-    def _on_cpsat(self) -> bool:
+    def _on_cpsat(self, is_leaf: bool) -> bool:
         from asco.formulations.intervals import Intervals, fits
         from asco.solvers import cpsat
 
-        goal, search, table, usable = self._goal, self._goal.search, self._table, self._kept.slots
+        goal, search, table = self._goal, self._goal.search, self._table
         formulation: TimeIndexed | Intervals
-        parameters: dict[str, Any] = {"threads": search.threads if usable is None else 1}
-        if table.preemptive or goal.is_timed or usable is not None:
+        parameters: dict[str, Any] = {"threads": 1 if is_leaf else search.threads}
+        if table.preemptive or goal.is_timed or is_leaf:
             linear = (formulation := TimeIndexed(table)).model.with_rows(self._rows)
-            if usable is not None:
-                option, slot, column = formulation.compute.each()
-                linear.upper[column] = usable[self._kept.options[option], slot]
             model, values = cpsat.load(linear, self._should_stop), self._values(formulation.costs)
             parameters |= cpsat.for_bounds(parameters["threads"], is_large=True)
         elif fits(table):
@@ -139,10 +136,10 @@ class FullModel:
         if model is None or np.abs(values).sum() > cpsat.LARGEST_SUM / 2 * goal.unit:
             return False
         cpsat.minimise(model, goal.in_units(values))
-        if usable is None:
-            cpsat.hint(model, formulation.values(search.plan or search.fullest))
-        else:  # A leaf seldom holds a better schedule, so only those are sought.
+        if is_leaf:  # A leaf seldom holds a better schedule, so only those are sought.
             cpsat.cut_off(model, math.ceil(self._ceiling / goal.unit))
+        else:
+            cpsat.hint(model, formulation.values(search.plan or search.fullest))
         return cpsat.solve(
             search,
             model,

@@ -7,21 +7,17 @@ price for it: the least that still keeps them out. The homes' optima then add up
 
 import time
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
 from asco.bounds.duals import Duals, lagrangian
-from asco.core.arrays import Floats, Ints
-from asco.core.options import OptionTable
+from asco.core.arrays import Floats
 from asco.exact.auto.benders import Benders
 from asco.exact.auto.benders.master import Master, Restriction
 from asco.exact.auto.goals import Goal
 from asco.exact.auto.params import STEPS, TIME
 from asco.exact.auto.time_sharing import Turn
-from asco.formulations.load import Row, restricted
 
 
 class HomeDecomposition:
@@ -62,7 +58,6 @@ class HomeDecomposition:
             if seconds > 0 and private[rows].any():
                 options, own = np.flatnonzero(home_of == home), [model.rows[at] for at in rows]
                 least = max(0, table.weight_of(np.unique(table.job[options])) - spare)
-                options = _undominated(table, own, options, net)
                 kept = Restriction(options, np.zeros(table.job_count, dtype=bool))
                 program = Master(table, own, kept, least)
                 _, bound, _ = program.solve(search, net, goal.tolerance, seconds, is_plain=True)
@@ -94,26 +89,3 @@ class HomeDecomposition:
             needed = 1 - relaxation.duals.reduced_cost[guests] / paid[guests]
             shared[rows] *= needed.max(initial=0)
         return owned, shared, duals - shared
-
-
-def _undominated(table: OptionTable, rows: Sequence[Row], options: Ints, value: Floats) -> Ints:
-    """The options, less each whose job has another that is no worse in value or in any row."""
-    position = np.full(len(table), -1)
-    position[options] = np.arange(len(options))
-    parts = [Row(options[:0], options[:0], 0), *restricted(rows, position)]
-    column, weight = (np.concatenate([part[k] for part in parts]) for k in (0, 1))
-    row = np.repeat(np.arange(len(parts)), [len(part.option) for part in parts])
-    by_column = np.argsort(column, kind="stable")
-    first = np.append(np.unique(table.job[options], return_index=True)[1], len(options))
-    entries, kept = np.searchsorted(column[by_column], first), []
-    for at, (start, end) in enumerate(pairwise(first.tolist())):
-        own = by_column[entries[at] : entries[at + 1]]
-        used, place = np.unique(row[own], return_inverse=True)
-        weights = np.zeros((end - start, len(used)), np.int64)
-        weights[column[own] - start, place] = weight[own]
-        members = options[start:end]
-        order = np.lexsort((table.cost[members], weights.sum(axis=1), value[members]))
-        while len(order):
-            kept.append(members[order[0]])
-            order = order[(weights[order] < weights[order[0]]).any(axis=1)]
-    return np.sort(np.array(kept, dtype=np.int64))

@@ -1,22 +1,20 @@
-"""A bound from solving only the largest jobs exactly.
+"""A bound on the weight or on the placement cost, from solving only the largest jobs exactly.
 
 On real traces a few jobs hold most of the work, and prices miss that those cannot be split. Leaving
 the others out only makes room, so they count as admitted, each at its cheapest site.
 """
 
 import logging
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from asco.core.arrays import Ints
-from asco.core.costs import Totals
 from asco.core.plan import cost_of
 from asco.core.proofs import PlacementProof
 from asco.core.search import Search
-from asco.exact.auto.goals import Goal, LeastCost, LeastPlacementCost
+from asco.exact.auto.goals import Goal, LeastPlacementCost
 from asco.exact.auto.local_search import LocalSearch
 from asco.exact.auto.params import STEPS
 from asco.exact.auto.time_sharing import Turn
@@ -29,11 +27,8 @@ class _PartSearch(Search):
     """The goal's question for some of its jobs, on one thread. It ends when the whole does."""
 
     def __init__(self, goal: Goal, jobs: Ints) -> None:
-        self._whole, table, required = goal.search, goal.search.table, None
-        if isinstance(goal, LeastCost):
-            others = table.placeable_weight - table.weight_of(jobs)
-            is_fixed = isinstance(goal, LeastPlacementCost)
-            required = table.weight_of(jobs) if is_fixed else max(0, goal.least - others)
+        self._whole, table = goal.search, goal.search.table
+        required = table.weight_of(jobs) if goal.least else None
         limit = 0.0 if required is None else STEPS.largest_gap
         settings = replace(goal.search.settings, progress=None, gap_limit=limit, threads=1)
         part = table.select(np.isin(table.job, jobs))
@@ -83,7 +78,7 @@ class LargestJobs:
         """The highest bound that solving only these jobs could prove, given the incumbent."""
         table, best = self._goal.search.table, self._goal.search.plan or self._goal.search.fullest
         own = {job: best[job] for job in jobs.tolist() if job in best}
-        if not isinstance(self._goal, LeastCost):
+        if not self._goal.least:
             return table.weight_of(jobs) - table.weight_of(own) - table.placeable_weight
         others = [job for job in best if job not in own]
         return cost_of(table, own) + float(table.least_per_job(table.cost)[others].sum())
@@ -91,19 +86,11 @@ class LargestJobs:
     def _prove(self, part: Search) -> None:
         """Records what follows for all jobs from the bounds on the largest."""
         goal, search, table = self._goal, self._goal.search, self._goal.search.table
-        large, least = part.table.placeable, table.least_per_job(table.cost)
         if isinstance(goal, LeastPlacementCost):
+            large, least = part.table.placeable, table.least_per_job(table.cost)
             least[large] = 0
             base = part.proofs.cost_bound(part.table.placeable_weight) - goal.allowance
             search.prove_placement(PlacementProof(base, least, frozenset(large.tolist())))
-        elif isinstance(goal, LeastCost):
-            small = np.setdiff1d(table.placeable, large)
-            # From each weight of the large jobs up to the next, the small ones make up the rest.
-            counts, most = part.proofs.counts, part.admitted_bound
-            rest = goal.least - np.minimum(np.append(counts[1:] - 1, most), most)
-            others = Totals(least[small], table.weight[small], 0).bound(np.maximum(rest, 0))
-            bound = (part.proofs.lower + others)[counts <= most].min(initial=math.inf)
-            search.prove_cost(goal.least, bound - goal.allowance)
         else:
             small_weight = table.placeable_weight - part.table.placeable_weight
             search.prove_admitted(part.admitted_bound + small_weight)

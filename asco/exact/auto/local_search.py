@@ -33,11 +33,13 @@ class LocalSearch:
     Only `collect` changes the search, so the cycles may run on a thread of their own.
     """
 
-    def __init__(self, goal: Goal, deadline: float) -> None:
+    def __init__(
+        self, goal: Goal, deadline: float, is_wanted: Callable[[], bool] = lambda: False
+    ) -> None:
         self._search, self._goal, self._deadline = goal.search, goal, deadline
-        self.has_soft_capacities = suits_soft_capacities(goal.table)
-        self.code = SOFT_CAPACITIES if self.has_soft_capacities else ANNEALING_CODE
-        self.is_wanted: Callable[[], bool] = lambda: False
+        self._has_soft_capacities = suits_soft_capacities(goal.table)
+        self.code = SOFT_CAPACITIES if self._has_soft_capacities else ANNEALING_CODE
+        self._is_wanted = is_wanted
         self._found, self._drafts = deque[Plan](), deque[Plan](maxlen=1)
         self._random = np.random.default_rng(goal.search.seed)
         self._soft: SoftCapacitySearch | None = None
@@ -71,14 +73,14 @@ class LocalSearch:
 
     def start_if_wanted(self) -> None:
         """Start on a spare thread in the middle of another step's turn, if its time has come."""
-        if not self._has_begun and self._search.threads > 1 and self.is_wanted():
+        if not self._has_begun and self._search.threads > 1 and self._is_wanted():
             seconds, self._has_waited = SECONDS_TO_LOAD * (not self._has_waited), True
             if is_loaded(self.code, seconds, lambda: not self._has_time(0)):
                 self.run()
 
     def go_on_from(self, draft: Callable[[], Plan]) -> None:
         """If it anneals by now, have it complete this schedule, which may lack some jobs."""
-        if self._has_begun and not self.has_soft_capacities and self.is_wanted():
+        if self._has_begun and not self._has_soft_capacities and self._is_wanted():
             self._drafts.append(draft())
             if self._search.threads > 1:
                 self.run()
@@ -89,7 +91,7 @@ class LocalSearch:
             raise self._failure
         while self._found:
             self._search.offer(self._found.popleft())
-        if self._has_begun and self.has_soft_capacities and self._goal.least:
+        if self._has_begun and self._has_soft_capacities and self._goal.least:
             self._is_near = self._goal.gap() < TIME.narrow_gap
 
     def _keep_cycling(self) -> None:
@@ -101,7 +103,7 @@ class LocalSearch:
 
     def _cycle(self) -> bool:
         """Runs one cycle, and says whether it improved on the incumbent."""
-        plan = self._with_soft_capacities() if self.has_soft_capacities else self._annealed()
+        plan = self._with_soft_capacities() if self._has_soft_capacities else self._annealed()
         merit, before = self._merit(plan), self._merit(self._best())
         self._found.append(plan)
         _log.debug("local search: a weight of %d at %.9g", merit[0], -merit[1])

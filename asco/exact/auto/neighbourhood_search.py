@@ -65,10 +65,11 @@ class NeighbourhoodSearch:
             # Now and then, a choice that overloads a resource is scheduled as far as it goes.
             if attempt % 3 and not benders.model.admits(choice, np.setdiff1d(choice, best)):
                 continue
-            if (verdict := subproblem.try_choice(choice, 0.0)) == "scheduled" or search.done:
+            verdict, stuck = subproblem.try_choice(choice, 0.0)
+            if verdict == "scheduled" or search.done:
                 return True
             if verdict == "unknown":  # A row against a stuck option steers, and proves nothing.
-                guesses.append(Row(np.array(subproblem.stuck[:1]), np.ones(1, np.int64), 0))
+                guesses.append(Row(np.array(stuck[:1]), np.ones(1, np.int64), 0))
         return False
 
     def _restriction(self, best: Ints, free: Mask, wants_more: bool) -> Restriction:

@@ -47,7 +47,7 @@ class TimeParams:
     # Limits on the small solves within a step
     slow_master: float = 0.2  # After so long, a spare thread looks for schedules beside it.
     quick_timing: float = 0.25
-    cut: float = 0.3
+    cut: float = 1.2
     shrinking: float = 0.4
     neighbourhood: tuple[float, float] = 0.3, 1  # What one should take, and the most.
     home: float = 0.5
@@ -66,7 +66,7 @@ class StepParams:
     most_home_jobs: int = 150  # In a home that is solved by itself.
     largest_jobs: tuple[int, int] = 100, 2_000  # How many are solved, at first and at most.
     largest_growth: float = 1.5
-    largest_gap: float = 0.002  # To which their cost is solved.
+    largest_gap: float = 0.002  # To which their placement cost is solved.
     setbacks: int = 2  # Failed choices before the full model is tried.
     most_non_zeros: int = 300_000  # In the full model.
     most_interval_options: int = 1_500
@@ -94,7 +94,7 @@ class BendersParams:
     most_moved_away: int = 3  # Stuck jobs that may try other sites,
     moving_steps: int = 3_000  # each for so many steps.
     widest_neighbourhood: int = 400  # Options.
-    most_in_cut: int = 150  # Options in the program of a packing or period cut.
+    most_in_cut: int = 150  # Options in the program of a packing cut.
     most_points: int = 130  # In its grid.
 
 

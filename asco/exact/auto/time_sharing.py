@@ -85,12 +85,12 @@ def goals_in_turn(search: Search) -> Iterator[tuple[Goal, float]]:
         yield from costs(search.deadline)
 
 
-def with_first_slices(goal: Goal, steps: list[Step]) -> list[Step]:
+def with_first_slices(goal: Goal, steps: list[Step], branches: bool = False) -> list[Step]:
     """The steps, each with the first slice that suits this kind of problem."""
     table, slices = goal.table, dict(params.FIRST_SLICES)
     delays = {"neighbourhood search": TIME.patience_for_neighbourhoods}
     slices["linear relaxation"] += len(table) / TIME.options_per_second * (not goal.is_timed)
-    if any(step.name == "branch and bound" for step in steps):
+    if branches:
         slices |= params.BESIDE_BRANCHING
     elif goal.is_timed:
         slices |= params.UNDER_A_SERIES

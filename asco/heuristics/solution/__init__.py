@@ -3,7 +3,6 @@
 import math
 import random
 from bisect import bisect_left, insort
-from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 from typing import NamedTuple
 
@@ -59,8 +58,6 @@ class WorkingSolution:
         self.cost = 0.0
         self.work = 0
         """Steps taken so far: a clock that gives the same result on every machine."""
-        self.move_counts = Counter[int]()
-        """How often each job has moved in failed insertions, which hints at a conflict."""
         self._tasks = Tasks(table)
         self.demands = self._tasks.demands
         self._pricing = table.tariff and Pricing(table, table.tariff, prices)
@@ -277,6 +274,4 @@ class WorkingSolution:
                 self.work += attempt.work
                 if found:
                     return attempt.moved
-                for task, moves in attempt.move_counts().items():
-                    self.move_counts[task >> 1] += moves
         return None

@@ -43,10 +43,6 @@ class EjectionChain:
             place(task, missing.pop(task))
         return not missing
 
-    def move_counts(self) -> dict[int, int]:
-        """How often each task has moved."""
-        return {own: int(self._penalty[own] - INSERTION.first_penalty) for own in self.moved}
-
     def _place_pieces(self, task: int, amount: int) -> None:
         penalty, draw, partner = self._penalty, self._draw, self._edges(task ^ 1)
         limit = self._tasks.limit(task, partner)

@@ -35,9 +35,6 @@ class SqueakyWheel:
                 return True
         return False
 
-    def move_counts(self) -> dict[int, int]:
-        return dict.fromkeys(self.moved, 1)
-
     def _limit(self, task: int) -> int:
         return self._tasks.limit(task, self.moved.get(task ^ 1) or self._tasks.edges[task ^ 1])
 

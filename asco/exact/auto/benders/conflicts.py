@@ -51,11 +51,3 @@ def widest_neighbourhood(solution: WorkingSolution, option: int) -> list[int]:
             break
         widest = near
     return widest
-
-
-def most_moved(solution: WorkingSolution, option: int) -> list[int]:
-    """The option, and then those that moved most often in the failed attempts to insert it."""
-    own = solution.table.job.item(option)
-    jobs = (job for job, _ in solution.move_counts.most_common(BENDERS.widest_neighbourhood))
-    others = (solution.option[job] for job in jobs if job != own)
-    return [option, *others]

@@ -35,14 +35,12 @@ _FOR_PROOFS = {
 class Restriction:
     """The `options` that are kept, ascending, and the jobs that `must` be admitted.
 
-    No schedule beyond it has a value below `outside`. If `slots` is given, it says by option and
-    slot when compute may run, or in one piece start.
+    No schedule beyond it has a value below `outside`.
     """
 
     options: Ints
     must: Mask
     outside: float = -math.inf
-    slots: Mask | None = None
 
 
 class MasterOutcome(NamedTuple):

@@ -16,7 +16,7 @@ from asco.core.budget import share_of
 from asco.core.deletion import Finding, shrunk
 from asco.core.plan import Plan
 from asco.core.search import Search
-from asco.exact.auto.benders.conflicts import most_moved, neighbourhoods, widest_neighbourhood
+from asco.exact.auto.benders.conflicts import neighbourhoods, widest_neighbourhood
 from asco.exact.auto.benders.cuts import Cuts
 from asco.exact.auto.benders.cuts.cut import Failure
 from asco.exact.auto.benders.timing import Busy, Timing, find_timing
@@ -39,8 +39,6 @@ class Subproblem:
         self._followed: Plan | None = None
         has_few_ticks = (table.due - table.release).max(initial=0) <= BENDERS.most_for_ejection
         self._ejects_well = not table.is_divided and (has_few_ticks or not table.preemptive)
-        self.stuck: list[int] = []
-        """The options of the latest choice that found no time."""
         self.timing_matters = False
         """Whether a choice has fitted the load rows and yet found no schedule."""
 
@@ -61,10 +59,11 @@ class Subproblem:
         choice: Ints,
         seconds: float,
         on_draft: Callable[[Callable[[], Plan]], None] | None = None,
-    ) -> Verdict:
-        """Offer the choice's schedule, or one near it. The `seconds` are for exact search.
+    ) -> tuple[Verdict, list[int]]:
+        """Offer the choice's schedule or one near it, and give the verdict and the stuck options.
 
-        `on_draft` is given a function that returns the schedule so far, whole or not.
+        The `seconds` are for exact search. `on_draft` is given a function that returns the
+        schedule so far, whole or not.
         """
         search, solution, table = self._search, self._solution, self._table
         before = self.incumbent()
@@ -74,7 +73,6 @@ class Subproblem:
             solution.remove(job)
         hardest_first = new[np.lexsort((-table.load[new], -table.transfer[new]))].tolist()
         stuck = [o for o in hardest_first if search.done or not self._insert(o, BENDERS.tries[0])]
-        self.stuck = stuck
         verdict: Verdict = "cut off" if stuck else "scheduled"
         if stuck and fits_load and not search.done:
             deadline = time.monotonic() + seconds
@@ -92,7 +90,7 @@ class Subproblem:
             self._followed = None
         else:
             solution.undo(0)
-        return verdict
+        return verdict, stuck
 
     def no_good(self, conflict: Sequence[int], seconds: float) -> list[int]:
         """A small part of a conflict that still is one. The last members are likeliest to stay."""
@@ -120,7 +118,6 @@ class Subproblem:
     def _settle(self, stuck: list[int], seconds: float, deadline: float) -> Verdict:
         """Finds time for the first stuck option, or a cut. The cheapest means come first."""
         solution, option, (_, tries, more_tries) = self._solution, stuck[0], BENDERS.tries
-        solution.move_counts.clear()
         soon = time.monotonic() + TIME.quick_timing * self._table.preemptive
         found = self._time_exactly(option, soon, BENDERS.quick_transfers[not self._ejects_well])
         if found == "scheduled" or (found is None and self._insert(option, tries)):
@@ -130,16 +127,14 @@ class Subproblem:
         if self._search.done:
             return "unknown"
         near = (widest_neighbourhood(solution, other) for other in stuck[: BENDERS.most_stuck])
-        likeliest = found or (most_moved(solution, option) if seconds else [])
-        suspects = sorted(set().union(*near))
-        if self._cuts.explain(Failure(solution, stuck, suspects, likeliest), seconds):
+        if self._cuts.explain(Failure(solution, stuck, sorted(set().union(*near)))):
             return "cut off"
         found = found or self._insist(option, deadline)
         if not isinstance(found, list):
             return found or "unknown"
         few = self.no_good(found, max(seconds / 4, TIME.shrinking))
         # Cuts that gave up on a wide neighbourhood often succeed on the few that are to blame.
-        if len(few) < len(found) and self._cuts.explain(Failure(solution, [option], few), 0.0):
+        if len(few) < len(found) and self._cuts.explain(Failure(solution, [option], few)):
             return "cut off"
         self._cuts.model.forbid(few, len(few) - 1)
         return "no-good"

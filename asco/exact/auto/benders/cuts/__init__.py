@@ -1,6 +1,6 @@
 """Benders cuts: rows of the master that explain why a choice has no schedule.
 
-All kinds share one argument. A linear program fails to fit the choice, and its duals put prices on
+Both kinds share one argument. A linear program fails to fit the choice, and its duals put prices on
 time. Each option pays at least for its cheapest way to run, and no schedule pays more than all the
 time is worth. asco computes those payments itself, so the row is valid for any prices.
 """
@@ -12,10 +12,9 @@ from asco.core.search import Search
 from asco.exact.auto.benders.cuts.cut import Cut, Failure
 from asco.exact.auto.benders.cuts.handover import HandoverCut
 from asco.exact.auto.benders.cuts.packing import PackingCut
-from asco.exact.auto.benders.cuts.periods import PeriodCut
 from asco.formulations.load import LoadModel
 
-KINDS: tuple[type[Cut], ...] = (PackingCut, HandoverCut, PeriodCut)
+KINDS: tuple[type[Cut], ...] = (PackingCut, HandoverCut)
 """The cheapest to find come first."""
 
 
@@ -27,9 +26,9 @@ class Cuts:
         self._kinds = [kind(search, model) for kind in KINDS]
         self._have_helped: dict[Cut, None] = {}
 
-    def explain(self, failure: Failure, seconds: float) -> bool:
+    def explain(self, failure: Failure) -> bool:
         for cut in self._kinds:
-            if not self._search.done and cut.explain(failure, seconds):
+            if not self._search.done and cut.explain(failure):
                 self._have_helped[cut] = None
                 return True
         return False

@@ -37,8 +37,8 @@ class PricedSpan(NamedTuple):
 
 
 class HandoverCut(Cut):
-    def explain(self, failure: Failure, seconds: float) -> bool:
-        return self.tighten(self.model.whole(failure.suspects), 4 * TIME.cut)
+    def explain(self, failure: Failure) -> bool:
+        return self.tighten(self.model.whole(failure.suspects), TIME.cut)
 
     def tighten(self, share: Floats, seconds: float) -> bool:
         model, used = self.model, np.flatnonzero(share > TOLERANCE)

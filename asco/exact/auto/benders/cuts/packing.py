@@ -15,7 +15,7 @@ from asco.core.budget import Budget
 from asco.core.curves import Curves
 from asco.core.resources import Resource
 from asco.exact.auto.benders.conflicts import linked, rivals
-from asco.exact.auto.benders.cuts.cut import TOLERANCE, Cut, Failure, grid
+from asco.exact.auto.benders.cuts.cut import TOLERANCE, Cut, Failure
 from asco.exact.auto.params import BENDERS
 from asco.formulations.load import LoadModel, Row, priced_row, whole_prices
 from asco.solvers.highs import LinearProgram
@@ -27,7 +27,7 @@ class PackingCut(Cut):
         self._by_number = {r.number(model.table.site_count): r for r in model.resources[::-1]}
         self._have_cuts: dict[Resource, None] = {}
 
-    def explain(self, failure: Failure, seconds: float) -> bool:
+    def explain(self, failure: Failure) -> bool:
         solution, waiting, most = failure.solution, defaultdict(set), BENDERS.most_in_cut
         for option in () if solution.table.preemptive else failure.stuck:
             for number, _ in solution.needs(option):
@@ -50,8 +50,7 @@ class PackingCut(Cut):
         if not 2 <= len(used) <= BENDERS.most_in_cut or self.budget.done:
             return False
         demands = resource.select(used)
-        ends, starts = demands.release + demands.length, demands.due - demands.length
-        points = grid(table, demands.release, demands.due, ends, starts)
+        points = _grid(demands, table.clock.continuous)
         if (prices := _prices(self.budget, demands, share[demands.option], points)) is None:
             return False
         row = packing_row(resource, points, prices, table.clock.continuous)
@@ -70,6 +69,15 @@ def packing_row(resource: Resource, points: Ints, prices: Floats, continuous: bo
     paid = curves.least_sums(0 * own.option, own.release, own.due, own.length, in_pieces=False)
     worth = math.fsum((prices * np.diff(points)).tolist()) * own.capacity
     return priced_row(own.option, paid * own.cores, worth, continuous)
+
+
+def _grid(demands: Resource, continuous: bool) -> Ints:
+    """Every slot of the windows if those are few, or else some earliest and latest moments."""
+    ends, starts = demands.release + demands.length, demands.due - demands.length
+    points, most = np.unique([demands.release, demands.due, ends, starts]), BENDERS.most_points
+    if not continuous and points[-1] - points[0] < most:
+        return np.arange(points[0], points[-1] + 1)
+    return points[np.unique(np.linspace(0, len(points) - 1, most).astype(np.int64))]
 
 
 def _starts(demands: Resource, points: Ints) -> Ints:
