@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from asco.analysis.feasibility import Feasibility, check
     from asco.analysis.frontier import FrontierPoint, frontier
     from asco.analysis.gap import GapRow, gap
+    from asco.certificates.certifying import certify, verify_certificate
+    from asco.certificates.question import CertifiedBounds
     from asco.errors import InputError
     from asco.exchange.choice import Choice
     from asco.exchange.comparing import P1Comparison, compare_p1
@@ -33,6 +35,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Calendar",
     "CarbonPoint",
+    "CertifiedBounds",
     "Choice",
     "DecodedResult",
     "ExportedModel",
@@ -51,6 +54,7 @@ __all__ = [
     "Site",
     "Violation",
     "carbon_frontier",
+    "certify",
     "check",
     "compare_p1",
     "decode",
@@ -70,6 +74,7 @@ __all__ = [
     "save_figure",
     "solve",
     "verify",
+    "verify_certificate",
     "write",
     "write_report",
     "write_result",
@@ -81,6 +86,8 @@ _MODULES = {
     "asco.analysis.feasibility": ["Feasibility", "check"],
     "asco.analysis.frontier": ["FrontierPoint", "frontier"],
     "asco.analysis.gap": ["GapRow", "gap"],
+    "asco.certificates.certifying": ["certify", "verify_certificate"],
+    "asco.certificates.question": ["CertifiedBounds"],
     "asco.problem.dates": ["Calendar"],
     "asco.errors": ["InputError"],
     "asco.exchange.choice": ["Choice"],

@@ -3,7 +3,8 @@
     python benchmarks/claims.py
     python benchmarks/claims.py --count 20000   # the long search
 
-Each seed gives a tiny problem with any features and in any dress, which goes through `asco.solve`.
+Each seed gives a tiny problem with any features and in any dress, which goes through `asco.solve`,
+and whose answer is held against a certificate.
 One in three also goes straight to a group of the routines that refute or bound, and one in eight
 through a command. All are held against exhaustive search. One seed in twenty gives a larger
 instance too, built around a known schedule. With --thorough, each goes through everything.
@@ -25,7 +26,7 @@ from common import count, machine, markdown, new_parser, seconds
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from tests import planted
-from tests.claims import commands, routines
+from tests.claims import certificates, commands, routines
 from tests.claims.cases import Case
 from tests.strategies import drawn
 
@@ -49,12 +50,13 @@ def examine(seed: int, limit: float, thorough: bool) -> tuple[Counter, float]:
             print(f"seed {seed}, {name}:\n{traceback.format_exc(-3)}", file=sys.stderr)
 
     if case := attempt("options", lambda: Case(*drawn(seed))):
-        for command in (commands.solve_in_python, *in_turn(commands.COMMANDS, 8)):
+        always = {commands.solve_in_python: "asco.solve", certificates.beside_auto: "asco.certify"}
+        for command in (*always, *in_turn(commands.COMMANDS, 8)):
             with tempfile.TemporaryDirectory() as folder:
                 session = commands.Session(case, Path(folder), seed, limit)
                 status = attempt(command.__name__, partial(command, session))
-            is_default = command is commands.solve_in_python
-            events["Commands", f"asco.solve: {status}" if is_default else command.__name__] += 1
+            name = f"{always[command]}: {status}" if command in always else command.__name__
+            events["Commands", name] += 1
             overrun = max(overrun, session.overrun)
         for check in in_turn(routines.CHECKS, 3) if len(case.table) else ():
             fired = attempt(check.__name__, partial(set, check(case, np.random.default_rng(seed))))

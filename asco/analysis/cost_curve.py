@@ -113,6 +113,16 @@ class CostCurve:
         """The cheapest known schedule of at least `count` jobs; infinite if there is none."""
         return self._step(count).cost if count <= self.most_found else math.inf
 
+    def schedule(self, count: int) -> tuple[Placement, ...] | None:
+        """The schedule that has `cost(count)`, if there is one."""
+        if count > self.most_found:
+            return None
+        table, (*_, size, plan) = self.table, self._step(count)
+        jobs = np.array(list(plan), np.int64)
+        order = Totals(costs_in(table, plan), table.weight[jobs], table.cost_grain).order
+        kept = {job: plan[job] for job in jobs[order[:size]].tolist()}
+        return verified_schedule(self.instance, table, kept, "the reference")
+
     def bound(self, count: int) -> float:
         """No schedule of at least `count` jobs costs less."""
         inherited = self.parent.bound(count) if self.parent else -math.inf

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from asco.analysis.campaign.plugin_process import limited_entry
 from asco.analysis.campaign.plugins import spec_of
+from asco.analysis.certified_gaps import CertifiedGaps, Files, prepare_folder, write_files
+from asco.io.text.files import FilePath
 from asco.analysis.cost_curve import Prover
 from asco.analysis.entries import (
     Entry,
@@ -19,7 +21,7 @@ from asco.analysis.entries import (
 from asco.analysis.gap_row import GapRow
 from asco.analysis.references import References, Subject
 from asco.core.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
-from asco.core.options import build_options
+from asco.core.options import check_assignment
 from asco.errors import InputError
 from asco.problem.instance import Instance
 from asco.solving import Assignment, given_sites
@@ -42,6 +44,7 @@ def gap(
     threads: int | None = None,
     seed: int = 0,
     reference: str = "auto",
+    certificates: FilePath | None = None,
 ) -> list[GapRow]:
     """Measure schedules against the optimum, under the instance's rules: one row each.
 
@@ -57,6 +60,8 @@ def gap(
         plugin_time_limit: Seconds for each plug-in, which then runs in a process of its own, and
             so must be defined at the top level of a module. By default there is no limit.
         reference: The exact method that finds the optima.
+        certificates: A folder in which to keep the instance, and each row's schedule and the
+            certificates of its bounds. Finding those may take `time_limit` again.
     """
     for argument, value in (("results", results), ("plugins", plugins)):
         if value is not None and not isinstance(value, Mapping):
@@ -67,6 +72,8 @@ def gap(
     if plugin_time_limit is not None and not plugin_time_limit > 0:
         raise InputError(f"plugin_time_limit: must be above 0, not {plugin_time_limit:g}")
     instance = with_sites(instance, assignment)
+    if certificates is not None:
+        prepare_folder(certificates)
 
     def run(label: str, plugin: Plugin) -> Entry:
         if plugin_time_limit is None:
@@ -80,13 +87,20 @@ def gap(
         *(given_entry(instance, label, result) for label, result in results.items()),
         *(run(label, plugin) for label, plugin in plugins.items()),
     ]
-    return scored_rows(references, name, entries, built_in=methods)
+    rows, files = scored_rows(references, name, entries, methods, certificates is not None)
+    if certificates is not None:
+        write_files(certificates, files)
+    return rows
 
 
 def scored_rows(
-    references: References, name: str, entries: Iterable[Entry], built_in: Collection[str]
-) -> list[GapRow]:
-    """A row for each entry, once the optima that they share are solved."""
+    references: References,
+    name: str,
+    entries: Iterable[Entry],
+    built_in: Collection[str],
+    certify: bool,
+) -> tuple[list[GapRow], Files]:
+    """A row for each entry, once the optima that they share are solved, and any certificates."""
     entries = list(entries)
     subjects: dict[str, Subject] = {}
     for position, entry in enumerate(entries):
@@ -96,10 +110,11 @@ def scored_rows(
             subjects[entry.method] = references.enter(entry, is_built_in=entry.method in built_in)
     references.solve()
     rows = [unscored_row(references.instance, name, entry) for entry in entries]
-    return [
-        references.score(row, subjects[row.method]) if row.method in subjects else row
-        for row in rows
-    ]
+    rows = [references.score(r, subjects[r.method]) if r.method in subjects else r for r in rows]
+    if not certify:
+        return rows, {}
+    gaps = CertifiedGaps(references, subjects)
+    return [gaps.certified(row) if row.method in subjects else row for row in rows], gaps.files
 
 
 def choose_methods(methods: str | Iterable[str] | None, others: list[str]) -> list[str]:
@@ -118,7 +133,7 @@ def with_sites(instance: Instance, assignment: Assignment | None) -> Instance:
     """The instance with an assignment as its allowed sites, so that plug-ins see it too."""
     if (sites := given_sites(instance, assignment)) is None:
         return instance
-    build_options(instance, sites)  # Refuses unknown names.
+    check_assignment(instance, sites)
     jobs = []
     for job in instance.jobs:
         site = sites.get(job.name)

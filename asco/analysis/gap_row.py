@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from asco.analysis.records import FLEET_ONLY
+from asco.analysis.records import CERTIFIED_ONLY, FLEET_ONLY
 from asco.problem.instance import Aim
 
 Outcome = Literal["scored", "invalid", "failed"]
@@ -40,6 +40,10 @@ class GapRow:
     """No schedule of at least `admitted` jobs costs less."""
     placement_bound: float | None = None
     """No schedule of the very same jobs costs less."""
+    certified_admitted_bound: int | None = field(default=None, metadata=CERTIFIED_ONLY)
+    """Where certificates are kept: what they prove of each of the three bounds."""
+    certified_cost_bound: float | None = field(default=None, metadata=CERTIFIED_ONLY)
+    certified_placement_bound: float | None = field(default=None, metadata=CERTIFIED_ONLY)
     selection_admission_gap: float | None = None
     """For the paper's heuristic: the part of `admission_gap` that its choice of sites forces."""
     scheduling_admission_gap: float | None = None

@@ -7,13 +7,18 @@ from typing import Any
 
 FLEET_ONLY = {"fleet": True}
 """Metadata for a field that only some fleets fill. Files leave it out where it is None."""
+CERTIFIED_ONLY = {"certified": True}
+"""The same, for a field that is filled only where certificates are kept."""
 
 
-def columns(kind: type[Any], records: Iterable[Any] = (), *, fleet: bool = False) -> list[str]:
-    """The fields that a table of these records needs; with `fleet`, all that it could."""
+def columns(kind: type[Any], records: Iterable[Any] = (), **expected: bool) -> list[str]:
+    """The fields that a table of these records needs, and those of each metadata key expected."""
     filled = {name for record in records for name in document(record)}
-    shown = (own for own in fields(kind) if own.repr)
-    return [own.name for own in shown if fleet or not own.metadata or own.name in filled]
+    return [
+        own.name
+        for own in fields(kind)
+        if own.repr and (own.name in filled or all(map(expected.get, own.metadata)))
+    ]
 
 
 def document(record: Any) -> dict[str, Any]:

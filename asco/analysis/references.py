@@ -14,7 +14,7 @@ from asco.core.arrays import Mask
 from asco.core.options import build_options
 from asco.heuristics.paper.selection import at_sites, select_sites
 from asco.problem.instance import Instance
-from asco.problem.result import relative_gap
+from asco.problem.result import Placement, relative_gap
 
 Question = tuple[CostCurve, int | None]
 """A curve's least cost of at least this many jobs, or with None its most admissible."""
@@ -24,6 +24,7 @@ Question = tuple[CostCurve, int | None]
 class Subject:
     """One valid schedule, and the curves that its gaps refer to besides the instance's own."""
 
+    schedule: tuple[Placement, ...]
     admitted: int
     jobs: int
     cost: float
@@ -58,6 +59,7 @@ class References:
         jobs = [self.instance.job_index[placement.job] for placement in entry.schedule]
         same_jobs = self._part(np.isin(self.table.job, jobs))
         subject = Subject(
+            schedule=entry.schedule,
             admitted=self.table.weight_of(jobs),
             jobs=len(jobs),
             cost=same_jobs.take(entry.schedule),

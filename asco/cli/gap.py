@@ -99,6 +99,12 @@ _sweep_flags = together(
 )
 @click.option("--restart", is_flag=True, help="Throw away the rows in the output file.")
 @click.option("--summary", type=FILE, help="Write the summary by method, as .csv or .json.")
+@click.option(
+    "--certificates",
+    type=FILE,
+    metavar="FOLDER",
+    help="Keep a certificate for each bound here. That may take the time limit again.",
+)
 @figure_flag
 @json_flag
 @instance_flags

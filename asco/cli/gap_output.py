@@ -12,6 +12,7 @@ from asco.analysis.gap_row import GapRow
 from asco.cli.measuring import admitted_cells, admitted_headers, new_table, progress_bar
 from asco.cli.terminal import console, error_console
 from asco.problem.phrases import count, rules
+from asco.problem.result import OPTIMALITY_TOLERANCE
 from asco.problem.rounding import number
 from asco.problem.units import Units, carbon_price, cost_unit, titled
 from asco.report.wording import plain
@@ -89,6 +90,21 @@ def print_rows(rows: Sequence[GapRow], units: Mapping[str, Units]) -> None:
         out.print(
             "\n≤ marks an upper limit: an optimum is not proved. A longer --time-limit helps."
         )
+    if certified := [row for row in rows if row.certified_admitted_bound is not None]:
+        met = sum(map(_is_certified, certified))
+        rest = " The other rows' bounds are in part only claimed: see their certified_ fields."
+        out.print(
+            f"\nCertificates prove all three bounds of {met} of {count(len(certified), 'row')}."
+            + rest * (met < len(certified))
+        )
+
+
+def _is_certified(row: GapRow) -> bool:
+    pairs = (row.cost_bound, row.certified_cost_bound), (row.placement_bound, row.certified_placement_bound)
+    return (row.certified_admitted_bound or 0) <= (row.admitted_bound or 0) and all(
+        used is None or (proved is not None and used - proved <= OPTIMALITY_TOLERANCE * abs(used))
+        for used, proved in pairs
+    )
 
 
 def print_faults(rows: Sequence[GapRow], *, to_error: bool) -> None:

@@ -35,6 +35,11 @@ class InstanceReader:
     carbon_price: float | None = None
     minimise: str | None = None
 
+    @property
+    def sets_terms(self) -> bool:
+        """Whether a flag says what counts as the cost."""
+        return self.carbon_price is not None or self.minimise is not None
+
     def read(self, path: Path) -> "Instance":
         from asco.io.instances import read
 

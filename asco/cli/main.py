@@ -19,6 +19,7 @@ _OBJECTS_PER_COLLECTION = 50_000
 _COMMANDS = {
     "solve": "solve",
     "verify": "verify",
+    "certify": "certify",
     "check": "check",
     "gap": "gap",
     "frontier": "frontier",

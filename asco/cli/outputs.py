@@ -76,6 +76,15 @@ def check_outputs(
         _check_format(output, formats)
 
 
+def check_certificate_output(path: Path, others: Iterable[Path | None]) -> None:
+    """`others` are the command's other files."""
+    check_outputs(path, inputs=others, formats=None)
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+        raise InputError(f"{path}: a certificate is JSON; end the name with .json or .json.gz")
+    if path.suffix != ".gz":
+        _check_format(path, ".json or .json.gz")
+
+
 def write_figure(draw: Callable[[], "Axes"], path: Path) -> None:
     """Draw without a window, and say once, not for each character, that the font lacks some."""
     from matplotlib import pyplot

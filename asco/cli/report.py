@@ -15,6 +15,13 @@ from asco.cli.outputs import check_outputs, figure_flag, write_figure
 @click.argument("result_paths", metavar="RESULT...", type=FILE, nargs=-1, required=True)
 @click.option("-o", "--output", type=FILE, metavar="PAGE.html", help="The page to write.")
 @click.option("--title", metavar="TEXT", help="The page's heading. Default: the instance's name.")
+@click.option(
+    "--certificate",
+    "certificates",
+    type=FILE,
+    multiple=True,
+    help="Say what this proves. Repeatable: the first is for the first result, and so on.",
+)
 @figure_flag
 @click.option(
     "--figure-site",
@@ -31,6 +38,7 @@ def command(
     reader: InstanceReader,
     output: Path | None,
     title: str | None,
+    certificates: Sequence[Path],
     figure: Path | None,
     figure_sites: Sequence[str],
     as_json: bool,
@@ -50,7 +58,10 @@ def command(
         raise click.UsageError("--figure-site needs --figure FILE")
     if output is not None and output.suffix.lower() in (".png", ".svg", ".pdf"):
         raise click.UsageError(f"-o writes HTML; for a picture, give --figure {output}")
-    check_outputs(output, figure, inputs=[path, reader.sites, *result_paths], formats=None)
+    if len(certificates) > len(set(result_paths)) or (certificates and output is None):
+        raise click.UsageError("give --certificate at most once for each result, and -o PAGE.html")
+    inputs = [path, reader.sites, *result_paths, *certificates]
+    check_outputs(output, figure, inputs=inputs, formats=None)
     if output is not None and output.suffix.lower() in (".json", ".csv", ".tsv", ".xlsx"):
         raise click.UsageError(f"-o writes HTML; for the result, use `asco solve -o {output}`")
     instance = reader.read(path)
@@ -69,7 +80,8 @@ def command(
     if output is not None:
         from asco.report.page import write_report
 
-        write_report(instance, results, output, title=title or path.name)
+        given = dict(zip(results, certificates, strict=False))
+        write_report(instance, results, output, title=title or path.name, certificates=given)
     if as_json:
         print_json({"page": output and str(output), "figure": figure and str(figure)})
     else:

@@ -1,11 +1,14 @@
 """`asco solve`."""
 
+import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
+from asco.cli.certify import write_certificate_for
 from asco.cli.common import (
     EXIT_BY_STATUS,
     FILE,
@@ -16,12 +19,21 @@ from asco.cli.common import (
 )
 from asco.cli.delivery import Delivery, delivering
 from asco.cli.instance_flags import InstanceReader, instance_flags
-from asco.cli.outputs import check_outputs, figure_flag
+from asco.cli.outputs import check_certificate_output, check_outputs, figure_flag
 from asco.core.methods import EXACT_METHODS, METHODS
 
 if TYPE_CHECKING:
     from asco.problem.instance import Instance
     from asco.problem.result import Result
+    from asco.solving import Assignment
+
+
+class _Certifying(NamedTuple):
+    """`deadline` is a moment on `time.monotonic`."""
+
+    path: Path
+    assignment: "Assignment | None"
+    deadline: float
 
 
 @click.command()
@@ -51,6 +63,11 @@ if TYPE_CHECKING:
     help="The most non-zeros that a time-indexed model may have.",
 )
 @click.option("-o", "--output", type=FILE, metavar="RESULT", help="Write .json, .csv or .xlsx.")
+@click.option(
+    "--certificate",
+    type=FILE,
+    help="Then write evidence for the bounds. The search for a schedule gets half the time limit.",
+)
 @figure_flag
 @click.option(
     "--progress/--no-progress",
@@ -65,6 +82,7 @@ def command(
     assignment: str | None,
     start: Path | None,
     output: Path | None,
+    certificate: Path | None,
     figure: Path | None,
     progress: bool | None,
     as_json: bool,
@@ -80,12 +98,18 @@ def command(
     from asco.solving import solve
 
     check_outputs(output, figure, inputs=[path, reader.sites])
+    if certificate is not None:
+        given = Path(assignment) if assignment else None
+        check_certificate_output(certificate, [path, reader.sites, given, start, output, figure])
     instance = reader.read(path)
+    deadline = time.monotonic() + settings["time_limit"]
+    settings["time_limit"] /= 1 if certificate is None else 2
     settings["assignment"] = load_assignment(assignment, instance)
     settings["start"] = None if start is None else read_result(start, instance=instance)
     with live_progress(progress, instance) as callback:
         result = solve(instance, progress=callback, **settings)
-    deliver(instance, result, output=output, figure=figure, as_json=as_json)
+    certifying = certificate and _Certifying(certificate, settings["assignment"], deadline)
+    deliver(instance, result, output=output, figure=figure, as_json=as_json, certifying=certifying)
     if result.stop_reason == "time limit":
         _finish_compiling()
     raise SystemExit(EXIT_BY_STATUS[result.status])
@@ -110,20 +134,39 @@ def deliver(
     output: Path | None = None,
     figure: Path | None = None,
     as_json: bool = False,
+    certifying: _Certifying | None = None,
 ) -> None:
     """Write the files and show the result."""
     from asco.io.results import result_document
 
+    certified: dict[str, str] = {}
     with delivering(as_json) as delivery:
         if output is not None:
             delivery.write_result(output, instance, result)
         try:
+            if certifying is not None:
+                certified = _certify(delivery, instance, result, certifying)
             if figure is not None:
                 _draw_gantt(delivery, instance, result, figure)
         finally:
-            delivery.show(
-                lambda: result_document(result), lambda: _print_with_advice(instance, result)
-            )
+            in_words = partial(_print_with_advice, instance, result, certified)
+            delivery.show(lambda: result_document(result), in_words)
+    if as_json:
+        for label, text in certified.items():
+            if text:
+                click.echo(f"{label}: {text}", err=True)
+
+
+def _certify(
+    delivery: Delivery, instance: "Instance", result: "Result", how: _Certifying
+) -> dict[str, str]:
+    from asco.certificates.certifying import own_question
+    from asco.report.certified import certified_facts
+
+    question = own_question(instance, result, how.assignment)
+    seconds = 0.0 if result.stop_reason == "interrupted" else how.deadline - time.monotonic()
+    bounds = write_certificate_for(question, delivery, how.path, max(seconds, 0.0))
+    return certified_facts(question, result, bounds) | {"Note": " ".join(bounds.notes)}
 
 
 def _draw_gantt(delivery: Delivery, instance: "Instance", result: "Result", path: Path) -> None:
@@ -135,10 +178,10 @@ def _draw_gantt(delivery: Delivery, instance: "Instance", result: "Result", path
     delivery.draw(path, lambda: plot_gantt(instance, result))
 
 
-def _print_with_advice(instance: "Instance", result: "Result") -> None:
+def _print_with_advice(instance: "Instance", result: "Result", certified: dict[str, str]) -> None:
     from asco.cli.terminal import console, print_result
 
-    print_result(instance, result)
+    print_result(instance, result, certified)
     if advice := _advice(result):
         console().print(f"\n{advice}")
 

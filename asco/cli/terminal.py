@@ -66,8 +66,8 @@ def _console(stream: TextIO) -> Console:
     return _PlainConsole(file=stream, width=width, markup=False, emoji=False, highlight=False)
 
 
-def print_result(instance: Instance, result: Result) -> None:
-    """The verdict, the bounds, a table by site and the rejected jobs."""
+def print_result(instance: Instance, result: Result, more: Mapping[str, str] | None = None) -> None:
+    """The verdict, the bounds, `more` facts, a table by site and the rejected jobs."""
     out = console()
     status = (result.status, _STATUS_STYLES[result.status])
     out.print(Text.assemble(status, f": {wording.verdict(instance, result)}"))
@@ -76,7 +76,7 @@ def print_result(instance: Instance, result: Result) -> None:
         span = time_span(instance, [result])
         facts["Period"] = " to ".join(rounding.interval(instance, *span))
     out.print()
-    print_facts(out, facts)
+    print_facts(out, {**facts, **(more or {})})
     if result.schedule:
         out.print()
         out.print(_site_table(instance, result))

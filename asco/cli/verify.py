@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from asco.cli.certify import asking, certified_fields, print_certified
 from asco.cli.common import (
     EXIT_NO,
     EXIT_YES,
@@ -34,6 +35,7 @@ _FLEET_FIGURES = (
 @click.command()
 @click.argument("path", metavar="INSTANCE", type=FILE)
 @click.argument("result_path", metavar="RESULT", type=FILE)
+@click.option("--certificate", type=FILE, help="Also check what this certificate proves.")
 @question_flags
 @json_flag
 @instance_flags
@@ -41,6 +43,7 @@ def command(
     path: Path,
     result_path: Path,
     reader: InstanceReader,
+    certificate: Path | None,
     objective: str,
     admit_at_least: int | None,
     assignment: str | None,
@@ -50,15 +53,15 @@ def command(
 
     The rules are the instance's, as the flags change them. Rules that the result records count
     only where they are tighter. The question's flags add checks of the number of jobs and of
-    their sites. Optimality and bounds are not checked. The cost is in the terms that the result
-    records, unless --carbon-price or --minimise gives others.
+    their sites. Optimality and bounds are checked only as far as --certificate proves them. The
+    cost is in the terms that the result records, unless --carbon-price or --minimise gives others.
 
-    Exit codes: 0 valid; 1 invalid; 2 bad input.
+    Exit codes: 0 valid; 1 invalid; 2 bad input, or a certificate that is refused.
     """
     from asco.io.results import read_result
     from asco.problem.verifier import with_figures
     from asco.problem.verifier.rules import audit
-    from asco.report.terms import as_priced
+    from asco.problem.terms import as_priced
     from asco.solving import given_sites, required_jobs
 
     instance = reader.read(path)
@@ -66,15 +69,24 @@ def command(
     required = required_jobs(instance, objective, admit_at_least)
     sites = given_sites(instance, load_assignment(assignment, instance))
     found = audit(instance, result)
-    violations = [*found.violations, *_unanswered(instance, result, required, sites)]
     has_schedule = bool(result.schedule) or result.status in ("optimal", "feasible")
-    notes = list(_notes(instance, result, found, has_schedule))
-    scored = None
+    violations = list(found.violations)
+    if has_schedule or certificate is None:
+        violations += _unanswered(instance, result, required, sites)
+    notes = list(_notes(instance, result, found, has_schedule, certificate is not None))
+    scored = question = bounds = None
+    own = instance if violations else as_priced(instance, result)
+    priced = instance if reader.sets_terms else own
     if has_schedule and not violations:
-        own = as_priced(instance, result)
-        has_flags = reader.carbon_price is not None or reader.minimise is not None
-        scored = with_figures(replace(instance if has_flags else own, slot=found.slot), result)
-        notes += _other_terms(instance, own, result, has_flags)
+        scored = with_figures(replace(priced, slot=found.slot), result)
+        notes += _other_terms(instance, own, result, reader.sets_terms)
+    if certificate is not None and not violations:
+        from asco.certificates.certifying import checked, question_of
+
+        question = question_of(priced, asking(result, objective, admit_at_least), found, sites)
+        bounds = checked(question, certificate)
+    elif certificate is not None:
+        notes.append("The certificate is not checked, since the schedule is invalid.")
     if as_json:
         print_json(
             {
@@ -82,12 +94,15 @@ def command(
                 "slot": found.slot,
                 "preemptive": found.preemptive,
                 **_figures(instance, scored),
+                **(certified_fields(bounds) if certificate else {}),
                 "violations": [asdict(violation) for violation in violations],
-                "notes": notes,
+                "notes": [*notes, *(bounds.notes if bounds else ())],
             }
         )
     else:
         _print(instance, found._replace(violations=violations), scored, notes)
+        if question is not None and bounds is not None:
+            print_certified(question, result, bounds)
     raise SystemExit(EXIT_NO if violations else EXIT_YES)
 
 
@@ -122,14 +137,15 @@ def _unanswered(
 
 
 def _notes(
-    instance: "Instance", result: "Result", found: "Audit", has_schedule: bool
+    instance: "Instance", result: "Result", found: "Audit", has_schedule: bool, has_certificate: bool
 ) -> Iterator[str]:
     from asco.problem.phrases import rules
     from asco.problem.verifier import is_coarser, tightens_slot
     from asco.problem.verifier.rules import is_looser
 
     if not has_schedule:
-        yield f"The result holds no schedule. Its status, {result.status}, is not checked."
+        unchecked = "" if has_certificate else f" Its status, {result.status}, is not checked."
+        yield f"The result holds no schedule.{unchecked}"
         return
     recorded = rules(result.slot, result.preemptive)
     if (found.slot, found.preemptive) != (instance.slot, instance.preemptive):
@@ -145,7 +161,8 @@ def _notes(
         )
     elif (found.slot, found.preemptive) != (result.slot, result.preemptive):
         yield f"The schedule does not keep the rules that its result records ({recorded})."
-    if not found.violations and (result.status == "optimal" or result.cost_bound is not None):
+    has_claims = result.status == "optimal" or result.cost_bound is not None
+    if has_claims and not (found.violations or has_certificate):
         yield f"Its status and bounds are claims about its rules ({recorded}), and are not checked."
 
 
@@ -156,7 +173,7 @@ def _other_terms(
     from asco.problem.rounding import amount
     from asco.problem.units import cost_unit
     from asco.problem.verifier import schedule_costs
-    from asco.report.terms import terms
+    from asco.problem.terms import terms
 
     solved, stated = (terms(each, instance.units) for each in (own, instance))
     if solved != stated:

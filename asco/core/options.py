@@ -244,7 +244,7 @@ def build_options(
     relaxation, but may be too coarse for schedules. After the moment `until`, the least costs
     under a tariff are only bounded.
     """
-    _check_assignment(instance, assignment or {})
+    check_assignment(instance, assignment or {})
     arrival, deadline = field(instance.jobs, "arrival"), field(instance.jobs, "deadline")
     clock, near_deadline = choose_clock(
         instance, arrival, deadline, _lengths(instance, arrival, deadline), in_floats
@@ -377,7 +377,8 @@ def _cost_parts(instance: Instance, table: OptionTable) -> Iterator[tuple[Floats
         yield parts, float(np.abs(parts).sum(axis=0).max(axis=1).sum())
 
 
-def _check_assignment(instance: Instance, assignment: Mapping[str, str]) -> None:
+def check_assignment(instance: Instance, assignment: Mapping[str, str]) -> None:
+    """Refuse names that the instance lacks."""
     for job, site in assignment.items():
         if job not in instance.job_index:
             fix = suggest(job, instance.job_index)

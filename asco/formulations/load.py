@@ -42,7 +42,8 @@ class LoadModel:
         self.table, self._stop = table, stop
         self.resources = resources_with_copies(table)
         self.rows: list[Row] = []
-        self._known: set[tuple[Resource, Interval]] = set()
+        self.intervals: dict[tuple[Resource, Interval], int] = {}
+        """The position in `rows` of each interval's row."""
 
     def whole(self, options: Ints | list[int]) -> Floats:
         """The vector x that is 1 for these options and 0 for all others."""
@@ -100,8 +101,8 @@ class LoadModel:
         return paid, earned
 
     def _add_interval(self, resource: Resource, interval: Interval) -> None:
-        if (resource, interval) not in self._known:
-            self._known.add((resource, interval))
+        if (resource, interval) not in self.intervals:
+            self.intervals[resource, interval] = len(self.rows)
             start, end = interval
             demands = resource.release, resource.due, resource.length
             work = forced_work(*demands, start, end, self.table.preemptive)

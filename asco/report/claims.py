@@ -7,7 +7,7 @@ from asco.core.proofs import report_contradiction
 from asco.problem.instance import Instance
 from asco.problem.result import OPTIMALITY_TOLERANCE, Result, Status
 from asco.problem.verifier import broken_rules, schedule_costs
-from asco.report.terms import in_terms_of, terms
+from asco.problem.terms import in_terms_of, terms
 
 
 def uncontradicted(instance: Instance, name: str, results: Mapping[str, Result]) -> Result:

@@ -9,7 +9,7 @@ from asco.problem.result import OPTIMALITY_TOLERANCE, Placement, Result
 from asco.problem.rounding import amount, number
 from asco.problem.units import cost_unit
 from asco.problem.verifier import Costs, schedule_costs
-from asco.report.terms import in_terms_of, terms
+from asco.problem.terms import in_terms_of, terms
 from asco.report.wording import is_weighted, plain
 
 

@@ -22,7 +22,7 @@ from asco.problem.units import Units, cost_unit, titled
 from asco.problem.verifier import with_figures
 from asco.report import style
 from asco.report.axes import LITERAL, grid, new_axes
-from asco.report.terms import terms
+from asco.problem.terms import terms
 from asco.report.wording import WARNING, money_of, plain
 
 _MOST_DOTS = 60

@@ -11,7 +11,9 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 from asco import __version__
-from asco.errors import InputError
+from asco.certificates.certifying import checked, own_question
+from asco.report.certified import CERTIFIED, certified_facts, uncertified_facts
+from asco.errors import InputError, suggest
 from asco.io.text.files import FilePath, check_writable, write_text
 from asco.problem.instance import Instance, counts_energy
 from asco.problem.phrases import count, rules
@@ -24,7 +26,7 @@ from asco.report import charts, style, wording
 from asco.report.claims import uncontradicted, without_claims
 from asco.report.comparison import compare
 from asco.report.gantt import gantt_data
-from asco.report.terms import as_priced, terms
+from asco.problem.terms import as_priced, terms
 from asco.report.usage import Route, SiteUsage, heaviest_first, routes, site_usage, time_span
 from asco.report.wording import plain
 
@@ -48,15 +50,22 @@ def write_report(
     path: FilePath,
     *,
     title: str = "Schedule",
+    certificates: FilePath | Mapping[str, FilePath] | None = None,
 ) -> None:
     """Write charts and tables of one result, or of several side by side, as an HTML file.
 
     The keys of a mapping head the columns; otherwise the methods' names do. Each schedule is
     verified under the rules that its result records, and an invalid one raises InputError.
+    `certificates` has files by those names, or is one file for one result. Each is checked, and
+    the page says what it proves.
     """
     check_writable(path)
     valid = {name: _as_checked(instance, name, r) for name, r in _named(results).items()}
-    columns = [_column(instance, name, uncontradicted(instance, name, valid)) for name in valid]
+    given = _by_name(certificates, valid)
+    columns = [
+        _column(instance, name, uncontradicted(instance, name, valid), given.get(name))
+        for name in valid
+    ]
     if not columns:
         raise InputError("results: there is nothing to report; give at least one result")
     span = time_span(instance, (column.result for column in columns))
@@ -111,9 +120,23 @@ def _named(results: Result | Iterable[Result] | Mapping[str, Result]) -> Mapping
     }
 
 
+def _by_name(
+    certificates: FilePath | Mapping[str, FilePath] | None, results: Mapping[str, Result]
+) -> Mapping[str, FilePath]:
+    if certificates is None:
+        return {}
+    if not isinstance(certificates, Mapping):
+        if len(results) != 1:
+            raise InputError("certificates: for several results, give a mapping from their names")
+        return dict.fromkeys(results, certificates)
+    for name in certificates.keys() - results.keys():
+        raise InputError(f"certificates: no result is named {name!r}; {suggest(name, results)}")
+    return certificates
+
+
 def _as_checked(instance: Instance, name: str, result: Result) -> Result:
-    checked = require_valid(instance, result, name)
-    ruled = replace(as_priced(instance, result), slot=checked.slot, preemptive=checked.preemptive)
+    found = require_valid(instance, result, name)
+    ruled = replace(as_priced(instance, result), slot=found.slot, preemptive=found.preemptive)
     keeps_terms = not result.fleet or terms(result) == terms(ruled)
     if not keeps_terms or (ruled.slot, ruled.preemptive) != (result.slot, result.preemptive):
         # Its status and bounds speak of rules or terms that its schedule and cost do not keep.
@@ -124,8 +147,14 @@ def _as_checked(instance: Instance, name: str, result: Result) -> Result:
     return result
 
 
-def _column(instance: Instance, name: str, result: Result) -> _Column:
+def _column(instance: Instance, name: str, result: Result, certificate: FilePath | None) -> _Column:
     facts = wording.facts(instance, result)
+    if certificate is None:
+        facts |= uncertified_facts(instance, result)
+    else:
+        bounds = checked(question := own_question(instance, result, None), certificate)
+        facts |= certified_facts(question, result, bounds)
+        facts[CERTIFIED] = plain(". ".join([facts[CERTIFIED], *bounds.notes]))
     if is_looser(instance, result):
         facts["Rules"] += " (these allow what the instance's rules forbid)"
     if terms(result) != terms(instance):

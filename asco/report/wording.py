@@ -10,7 +10,7 @@ from asco.problem.result import OPTIMALITY_TOLERANCE, Result, relative_gap
 from asco.problem.rounding import amount, number, percent, rounded_down
 from asco.problem.units import carbon_price, cost_unit, with_unit
 from asco.problem.verifier import schedule_costs
-from asco.report.terms import terms
+from asco.problem.terms import terms
 
 WARNING = "Warning"
 """The label of the fact that casts doubt on the others."""
@@ -23,7 +23,7 @@ _STOPS = {
     "interrupted": "interrupted",
     "fault": "stopped by a fault in asco",
 }
-_VERBS = {"cost": "cost", "carbon": "emit"}
+VERBS = {"cost": "cost", "carbon": "emit"}
 
 
 def plain(text: str, width: int | None = None) -> str:
@@ -172,14 +172,14 @@ def _placement(result: Result, unit: str | None) -> str:
     bound, gap = result.placement_bound, result.placement_gap
     if bound is None or gap is None or gap == result.cost_gap:
         return ""
-    verb, least = _VERBS[result.minimise], with_unit(rounded_down(bound), unit)
+    verb, least = VERBS[result.minimise], with_unit(rounded_down(bound), unit)
     return f"these very jobs {verb} at least {least} (gap {percent(gap)})"
 
 
 def _cost(result: Result, unit: str | None) -> str:
     if result.cost is not None:
         return bounded_cost(result.cost, result.cost_bound, unit=unit)
-    bound, verb = result.cost_bound, _VERBS[result.minimise]
+    bound, verb = result.cost_bound, VERBS[result.minimise]
     if bound is None:
         return ""
     return f"no schedule {verb}s less than {with_unit(rounded_down(bound), unit)}"

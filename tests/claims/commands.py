@@ -13,6 +13,7 @@ from click.testing import CliRunner
 
 import asco
 from asco.cli.main import main
+from tests.claims import certificates
 from tests.outside import highs_solution
 from tests.strategies import questions
 
@@ -102,6 +103,15 @@ def solve_otherwise(session):
     )
 
 
+def certify(session):
+    result, path = session.folder / "result.json", session.folder / "certificate.json.gz"
+    flags = session.flags()
+    session.run("solve", "-o", result, "--certificate", path, *flags, codes=(0, 1, 3))
+    found = session.run("verify", result, "--certificate", path, "--json", *flags, limits=0)
+    fields = {k.removeprefix("certified_"): v for k, v in found.items() if "certified" in k}
+    certificates.assert_true(session, asco.CertifiedBounds(**fields))
+
+
 def check(session):
     case = session.case
     answer = session.run("check", "--drop", "--extend", "--json", codes=(0, 1, 3))
@@ -117,13 +127,15 @@ def check(session):
 def gap(session):
     case, path = session.case, session.folder / "greedy.json"
     session.run("solve", "--method", "greedy", "-o", path)
-    (row,) = session.run("gap", "--result", path, "--json", limits=4)[-1:]
+    kept = "--certificates", session.folder / "kept"
+    (row,) = session.run("gap", "--result", path, "--json", *kept, limits=5)[-1:]
     assert row["outcome"] == "scored"
-    assert row["admitted_bound"] >= case.most()
+    assert min(row["admitted_bound"], row["certified_admitted_bound"]) >= case.most()
     least = case.least_cost(row["admitted"])
     placed = case.least_cost(jobs=sorted(asco.read_result(path).assignment))
     for name, true in (("cost", least), ("placement", placed)):
         case.assert_bound(row[f"{name}_bound"], true)
+        case.assert_bound(row[f"certified_{name}_bound"], true)
         if row[f"{name}_proved"]:
             case.assert_reached(true, row[f"{name}_bound"], optimal=True)
 
@@ -184,6 +196,8 @@ def report(session):
 COMMANDS = (
     solve,
     solve_otherwise,
+    certify,
+    certificates.forged,
     check,
     gap,
     frontier,

@@ -114,7 +114,7 @@ def rows(case, draw):
     assert all(model.admits(choice, choice) for choice in some(draw, case.possible, 5))
     case.assert_valid(*model.rows)
     copies = model.resources[len(resources_of(table)) :]
-    yield from ["dual feasible row"] * any(resource in copies for resource, _ in model._known)
+    yield from ["dual feasible row"] * any(resource in copies for resource, _ in model.intervals)
 
 
 def bounding(prove):

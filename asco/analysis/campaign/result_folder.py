@@ -24,7 +24,7 @@ class ResultFolder:
         self.path = path
         owners: dict[str, str] = {}
         for name in instances:
-            if (other := owners.setdefault(_stem(name).casefold(), name)) != name:
+            if (other := owners.setdefault(stem(name).casefold(), name)) != name:
                 raise InputError(
                     f"{path}: results are matched by name, which {other} and {name} share; "
                     "rename one"
@@ -35,7 +35,7 @@ class ResultFolder:
             raise InputError(f"{path}: cannot be read: {error.strerror}") from None
         self._files = defaultdict(list)
         for file in files:
-            owner = owners.get(_stem(file.name).casefold())
+            owner = owners.get(stem(file.name).casefold())
             # Results may lie beside their instances.
             if owner is not None and os.path.realpath(file) != os.path.realpath(owner):
                 self._files[owner].append(file)
@@ -58,7 +58,7 @@ class ResultFolder:
         files = self._files[name]
         if not files:
             raise InputError(
-                f"{self.path}: has no result of this instance; name it {_stem(name)}.json, "
+                f"{self.path}: has no result of this instance; name it {stem(name)}.json, "
                 "or .csv, .tsv or .xlsx"
             )
         if len(files) > 1:
@@ -66,6 +66,6 @@ class ResultFolder:
         return files[0]
 
 
-def _stem(name: str) -> str:
+def stem(name: str) -> str:
     """Only known endings go, since the name of a generated instance may hold a point."""
     return _ENDING.sub("", PurePath(name).name)

@@ -71,10 +71,10 @@ def read_rows(path: Path) -> list[Saved]:
 class RowsFile:
     """Nothing is changed until `start`. While it is open, no other campaign can use the file.
 
-    `fleet` says that rows to come may need the columns of a fleet.
+    `fleet` and `certified` say which optional columns the rows to come may need.
     """
 
-    def __init__(self, path: Path, *, restart: bool = False, fleet: bool = False) -> None:
+    def __init__(self, path: Path, *, restart: bool = False, fleet: bool = False, certified: bool = False) -> None:
         self.path = path
         self._is_csv = is_csv(path)
         check_writable(path)
@@ -86,7 +86,8 @@ class RowsFile:
         except InputError:
             self.close()
             raise
-        self._columns = columns(GapRow, (saved.row for saved in self.saved), fleet=fleet)
+        rows = (saved.row for saved in self.saved)
+        self._columns = columns(GapRow, rows, fleet=fleet, certified=certified)
 
     def start(self) -> None:
         """Write the file afresh, without any torn row."""
@@ -165,7 +166,8 @@ def _cell(value: object) -> object:
 def _csv_records(text: str) -> Iterator[dict[str, Any]]:
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     header, *records = csv.reader(io.StringIO(text, newline=""))
-    if header[-1:] != ["fingerprint"] or not set(header[:-1]) <= set(columns(GapRow, fleet=True)):
+    known = columns(GapRow, fleet=True, certified=True)
+    if header[-1:] != ["fingerprint"] or not set(header[:-1]) <= set(known):
         raise ValueError("foreign columns")
     records = [record for record in records if record]
     if records and (len(records[-1]) < len(header) or len(records[-1][-1]) < DIGEST_LENGTH):

@@ -27,6 +27,7 @@ from asco.analysis.campaign.workers import (
     Workers,
     share_cores,
 )
+from asco.analysis.certified_gaps import Files, folder_names, prepare_folder, write_files
 from asco.analysis.cost_curve import Prover
 from asco.analysis.entries import Entry, given_entry, method_entry
 from asco.analysis.gap import choose_methods, scored_rows, unscored_row
@@ -41,6 +42,8 @@ from asco.solving import available_cores
 
 Rescue = Callable[[Path, Callable[[Path], None], InputError], bool]
 """Takes a file, the way to write it elsewhere, and why it failed; says whether that worked."""
+
+_Scored = tuple[list[GapRow], Files]
 
 _LEAST_DEFAULT_PLUGIN_SECONDS = 10.0
 
@@ -57,6 +60,8 @@ class Campaign:
     threads: int | None = None
     seed: int = 0
     reference: str = "auto"
+    certificates: Path | None = None
+    """Each instance gets a folder in this one."""
 
     def __post_init__(self) -> None:
         choose_methods(self.methods, [*self.results, *self.plugins])
@@ -87,6 +92,7 @@ class _Task:
     name: str
     instance: Instance
     sources: Mapping[str, Result | Entry | Call | None]
+    certify: bool
     is_last_try: bool = False
 
 
@@ -108,14 +114,23 @@ def run_campaign(
     """
     with ExitStack() as stack:
         file, fleet = None, any(case.fleet for case in cases)
+        if (folder := campaign.certificates) is not None:
+            prepare_folder(folder)
         if output:
-            file = stack.enter_context(closing(RowsFile(output, restart=restart, fleet=fleet)))
+            file = RowsFile(output, restart=restart, fleet=fleet, certified=folder is not None)
+            stack.enter_context(closing(file))
         pool, threads = _open_workers(campaign, len(cases), workers, scheduler)
         stack.callback(pool.close)
         stack.callback(end_idle_processes)
         calls = {spec: _call(spec, campaign.plugin_seconds, pool) for spec in campaign.plugins}
         fingerprints = _fingerprints(campaign, cases, calls)
         rows = resume(file, fingerprints) if file else {}
+        scored = [row for row in rows.values() if row.outcome == "scored"]
+        if folder is not None and any(row.certified_admitted_bound is None for row in scored):
+            raise InputError(
+                f"{output}: it has rows that were made without certificates; choose another name, "
+                "or use --restart"
+            )
         todo = {
             case: missing
             for case in cases
@@ -126,7 +141,10 @@ def run_campaign(
         progress(list(rows.values()))
         campaign = replace(campaign, threads=threads)
         tasks = (_task(campaign, case, labels, calls) for case, labels in todo.items())
-        for batch in _run(tasks, pool):
+        folders = folder_names([case.name for case in cases])
+        for batch, certificates in _run(tasks, pool):
+            if folder is not None and certificates:  # First, so that no saved row lacks them.
+                write_files(folder / folders[batch[0].instance], certificates)
             if file:
                 try:
                     file.append(list(map(fingerprints.saved, batch)))
@@ -184,12 +202,13 @@ def _task(campaign: Campaign, case: Case, labels: list[str], calls: Mapping[str,
             return given.read(case.name, instance, label)
         return given or calls.get(label)
 
-    return _Task(campaign.prover(), case.name, instance, {label: source(label) for label in labels})
+    sources = {label: source(label) for label in labels}
+    return _Task(campaign.prover(), case.name, instance, sources, campaign.certificates is not None)
 
 
-def _run(tasks: Iterator[_Task], pool: Workers) -> Iterator[list[GapRow]]:
+def _run(tasks: Iterator[_Task], pool: Workers) -> Iterator[_Scored]:
     """A task that fails is tried again a method at a time, so that a crash costs one row."""
-    running: dict[Future[list[GapRow] | str], _Task] = {}
+    running: dict[Future[_Scored | str], _Task] = {}
     retries: deque[_Task] = deque()
     while True:
         while len(running) < pool.slots and (
@@ -208,14 +227,14 @@ def _run(tasks: Iterator[_Task], pool: Workers) -> Iterator[list[GapRow]]:
                 yield outcome
             elif task.is_last_try:
                 [label] = task.sources
-                yield [unscored_row(task.instance, task.name, Entry(label, error=outcome))]
+                yield [unscored_row(task.instance, task.name, Entry(label, error=outcome))], {}
             else:
                 for label, source in task.sources.items():
                     retries.append(replace(task, sources={label: source}, is_last_try=True))
 
 
-def _score(task: _Task) -> list[GapRow] | str:
-    """The task's rows, or what went wrong."""
+def _score(task: _Task) -> _Scored | str:
+    """The task's rows and certificates, or what went wrong."""
     instance, prover = task.instance, task.prover
 
     def entry(label: str) -> Entry:
@@ -229,7 +248,7 @@ def _score(task: _Task) -> list[GapRow] | str:
     built_in = [label for label, source in task.sources.items() if source is None]
     try:
         references = References(instance, prover)
-        return scored_rows(references, task.name, map(entry, task.sources), built_in)
+        return scored_rows(references, task.name, map(entry, task.sources), built_in, task.certify)
     except InputError as error:
         raise InputError(f"{task.name}: {error}") from None
     except Exception as error:

@@ -96,6 +96,11 @@ class LagrangianRelaxation:
         return self._duals(usage)
 
     @property
+    def multipliers(self) -> Curves:
+        """The best of the latest stage: the price of a tick of each whole resource."""
+        return Curves(self._problem.points, self._problem.prices)
+
+    @property
     def _lengths(self) -> Floats:
         return np.diff(self._problem.points).astype(np.float64)
 

@@ -17,12 +17,13 @@ FilePath: TypeAlias = str | os.PathLike[str]
 MAX_BYTES = 256 * 2**20
 
 
-def read_bytes(path: FilePath) -> bytes:
-    """A file's content, unpacked if it is gzipped."""
+def read_bytes(path: FilePath, most: int | None = None) -> bytes:
+    """A file's content, unpacked if it is gzipped. With `most`, it ends one byte after so many."""
+    size = (most or MAX_BYTES) + 1
     try:
         with open(path, "rb") as file:
             check_bytes(path, os.fstat(file.fileno()).st_size)
-            content = file.read(MAX_BYTES + 1)
+            content = file.read(size)
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file; check the name and the folder") from None
     except IsADirectoryError:
@@ -30,7 +31,7 @@ def read_bytes(path: FilePath) -> bytes:
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     check_bytes(path, len(content))
-    return _unpacked(path, content) if content.startswith(b"\x1f\x8b") else content
+    return _unpacked(path, content, size) if content.startswith(b"\x1f\x8b") else content
 
 
 def read_text(path: FilePath) -> str:
@@ -111,12 +112,12 @@ def _is_stream(path: FilePath) -> bool:
     return os.path.exists(path) and not os.path.isfile(path)
 
 
-def _unpacked(path: FilePath, packed: bytes) -> bytes:
+def _unpacked(path: FilePath, packed: bytes, size: int) -> bytes:
     import gzip
 
     try:
         with gzip.open(io.BytesIO(packed)) as file:
-            content = file.read(MAX_BYTES + 1)
+            content = file.read(size)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path}: the gzip file is damaged ({error}); fetch it again") from None
     check_bytes(path, len(content))

@@ -1,0 +1,1 @@
+"""Certificates of bounds: the checker, and the search that writes them."""

@@ -1,0 +1,85 @@
+"""No certificate, however it was made, certifies a bound that exhaustive search beats."""
+
+import json
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+import asco
+from asco.certificates import checker
+from tests.claims import certificates
+from tests.claims.cases import Case, case_of, every_rule
+from tests.claims.commands import Session
+from tests.strategies import noting, seeds
+
+
+def sessions(folder, preemptive, continuous, count):
+    for seed in seeds(count):
+        with noting(seed):
+            yield Session(case_of(seed, preemptive, continuous), folder, seed, limit=0.5)
+
+
+@every_rule
+def test_honest_certificates_are_true_and_mostly_complete(tmp_path, preemptive, continuous):
+    every = sessions(tmp_path, preemptive, continuous, 24)
+    outcomes = Counter(certificates.beside_auto(session) for session in every)
+    assert outcomes["certified"] > outcomes.total() / 2
+
+
+@every_rule
+def test_changed_and_random_certificates_are_true_or_refused(tmp_path, preemptive, continuous):
+    checked = [certificates.forged(own) for own in sessions(tmp_path, preemptive, continuous, 10)]
+    assert sum(checked) > len(checked) * len(certificates.CHANGES)
+
+
+@every_rule
+def test_a_certificate_of_another_instance_is_true_or_refused(tmp_path, preemptive, continuous):
+    """The other has the same names, but less room and higher prices."""
+    checked = 0
+    for session in sessions(tmp_path, preemptive, continuous, 12):
+        instance, path = session.case.instance, tmp_path / "other.json"
+        sites = [replace(s, capacity=s.capacity / 2, price_in=s.price_in + 5) for s in instance.sites]
+        result = asco.solve(instance, "greedy", **session.question)
+        stranger = case_of(session.draw.randrange(24), preemptive, continuous).instance
+        for other in (replace(instance, sites=sites), stranger):
+            asco.certify(other, asco.solve(other, "greedy"), path, time_limit=0.2)
+            certificate = json.loads(path.read_text())
+            checked += certificates.holds_or_is_refused(session, result, certificate)
+    assert checked >= 12
+
+
+FAULTS = {
+    "time that is worth nothing": ("(end - start) * resource.capacity", "(end - start)"),
+    "a knapsack of one item": ("most[room - width] + size", "size"),
+    "a tree that takes its best leaf": ('min(bounds("cost"', 'max(bounds("cost"'),
+    "gains that are passed over": ("run.price < 0 or not", "not"),
+    "the dearest ticks": ("in sorted(periods):", "in sorted(periods)[::-1]:"),
+}
+
+
+@pytest.mark.parametrize("name", FAULTS)
+def test_a_fault_in_the_checker_is_caught(name, monkeypatch, tmp_path):
+    (right, wrong), made = FAULTS[name], {"__name__": "faulty"}
+    with open(checker.__file__) as file:
+        source = file.read()
+    assert source.count(right) == 1
+    exec(source.replace(right, wrong), made)
+    monkeypatch.setattr(checker, "check", made["check"])
+    monkeypatch.setitem(made, "CertificateError", checker.CertificateError)
+    every = (Session(case_of(seed), tmp_path, seed, limit=0.2) for seed in range(300))
+    with pytest.raises(AssertionError):
+        all(certificates.forged(session) >= 0 for session in every)
+
+
+def test_a_schedule_that_holds_only_by_tolerance_gets_no_bounds(tmp_path):
+    site = asco.Site("a", 1, 1, 1, 1, 0, 0)
+    instance = asco.Instance([site], [asco.Job("j", 0, 1, 1 + 1e-11, 0, "a")])
+    asco.certify(instance, asco.solve(instance), path := tmp_path / "c.json")
+    schedule = (asco.Placement("j", "a", (), ((0, 1),)),)
+    loose = asco.Result(method="other", status="feasible", schedule=schedule)
+    assert asco.verify(instance, loose) == []
+    bounds = asco.verify_certificate(instance, loose, path)
+    assert (bounds.admitted_bound, bounds.cost_bound, bounds.optimal) == (None, None, False)
+    assert "tolerances" in bounds.notes[0]
+    assert Case(instance).most() == 0
