@@ -24,9 +24,10 @@ def main() -> int:
     commands = [["compare.py", "proofs", "peers", "fleets", "crowded"]]
     commands += [[f"{name}.py"] for name in ("heuristics", "export", "reading", "claims")]
     commands.append(["paper_experiment.py"])
-    commands.append(["ablation.py", *(["--data", str(options.data)] if options.data else [])])
+    data = ["--data", str(options.data)] if options.data else []
+    commands += [["ablation.py", *data], ["certificates.py", *data]]
     if options.data:
-        commands.append(["compare.py", "traces", "grid", "--data", str(options.data)])
+        commands.append(["compare.py", "traces", "grid", *data])
     if options.instances:
         commands.append(["compare.py", "cumulative", "open", "--instances", str(options.instances)])
         commands.append(["known.py", str(options.instances)])

@@ -157,3 +157,8 @@ def test_a_trace_is_put_on_the_grids_prices(script):
     assert price.edges[0] == min(job.arrival for job in instance.jobs)
     assert 0.01 < max(price.values) < 1
     assert asco.solve(instance, "fcfs").admitted > 0.9 * len(instance.jobs)
+
+
+def test_certificates_are_measured(command, capsys):
+    assert command("certificates", "--match", "tiny.*one", "--seeds", 2) == 0
+    assert "| `tiny-3x14` | one piece | 20 | 2 of 2 | 0.00% | 0.00% |" in capsys.readouterr().out

@@ -5,11 +5,11 @@ import re
 import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from asco.analysis.campaign.result_folder import stem
 from dataclasses import replace
 from pathlib import Path
 
 from asco.analysis.campaign.cases import digest
+from asco.analysis.campaign.result_folder import stem
 from asco.analysis.cost_curve import CostCurve
 from asco.analysis.gap_row import GapRow
 from asco.analysis.references import References, Subject
@@ -36,7 +36,9 @@ class CertifiedGaps:
 
         self._instance, self._curve = references.instance, references.curve
         self._subjects = subjects
-        self.files: Files = {"instance.json": format_json(instance_document(self._instance)).encode()}
+        self.files: Files = {
+            "instance.json": format_json(instance_document(self._instance)).encode()
+        }
         asked = [(c, own.admitted) for own in subjects.values() for c in self._curves(own).values()]
         self._found: dict[tuple[CostCurve, int], tuple[bytes, CertifiedBounds]] = {}
         deadline, waiting = time.monotonic() + references.prover.time_limit, [*dict.fromkeys(asked)]
@@ -74,7 +76,9 @@ class CertifiedGaps:
         if curve.parent is not None:
             sites = {}
             for job in table.placeable.tolist():
-                is_given = len(options := table.options_of(job)) < len(self._curve.table.options_of(job))
+                is_given = len(options := table.options_of(job)) < len(
+                    self._curve.table.options_of(job)
+                )
                 site = instance.sites[table.site[options[0]]].name if is_given else None
                 sites[instance.jobs[job].name] = site
         return CertifiedQuestion(instance, count, curve.most_found, sites, curve.schedule(count))

@@ -7,7 +7,6 @@ from dataclasses import replace
 from asco.analysis.campaign.plugin_process import limited_entry
 from asco.analysis.campaign.plugins import spec_of
 from asco.analysis.certified_gaps import CertifiedGaps, Files, prepare_folder, write_files
-from asco.io.text.files import FilePath
 from asco.analysis.cost_curve import Prover
 from asco.analysis.entries import (
     Entry,
@@ -23,6 +22,7 @@ from asco.analysis.references import References, Subject
 from asco.core.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
 from asco.core.options import check_assignment
 from asco.errors import InputError
+from asco.io.text.files import FilePath
 from asco.problem.instance import Instance
 from asco.solving import Assignment, given_sites
 

@@ -22,7 +22,8 @@ class Candidate(NamedTuple):
     @property
     def key(self) -> tuple[object, ...]:
         """Branches with one key are expected to gain alike."""
-        return self.branch["job"], self.branch.get("site"), self.branch.get("phase")
+        branch = self.branch
+        return branch["job"], branch.get("site"), branch.get("phase"), "uses" in branch
 
 
 def site_branches(job: str, shares: Shares) -> Iterator[Candidate]:
@@ -46,7 +47,9 @@ def start_branches(exact: ExactInstance, job: str, shares: Shares) -> Iterator[C
                 by = (start + min(later)) // 2
                 fails = sum(share for tick, share in starts if tick <= start)
                 holds = sum(share for tick, share in late if tick > by)
-                found.append(Candidate({"job": job, "phase": phase, "starts_by": by}, (fails, holds)))
+                found.append(
+                    Candidate({"job": job, "phase": phase, "starts_by": by}, (fails, holds))
+                )
         yield from _most_even(found)
 
 
@@ -57,7 +60,9 @@ def slot_branches(job: str, shares: Shares) -> Iterator[Candidate]:
         found, total = [], sum(share for _, share in runs)
         for slot in {start for pieces, _ in runs for start, _ in pieces}:
             used = sum(share for own, share in runs if any(a <= slot < b for a, b in own))
-            found.append(Candidate({"job": job, "phase": phase, "uses": slot}, (used, total - used)))
+            found.append(
+                Candidate({"job": job, "phase": phase, "uses": slot}, (used, total - used))
+            )
         yield from _most_even(found)
 
 

@@ -80,7 +80,7 @@ def own_question(
 def question_of(
     instance: Instance, result: Result, found: Audit, assignment: Assignment | None
 ) -> CertifiedQuestion:
-    """The question of a valid result, under the rules that were checked and the instance's terms."""
+    """A valid result's question, under the rules that were checked and the instance's terms."""
     instance = replace(instance, slot=found.slot, preemptive=found.preemptive)
     sites: Mapping[str, str | None] | None = (given := given_sites(instance, assignment))
     notes: tuple[str, ...] = ()

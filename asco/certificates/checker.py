@@ -107,7 +107,7 @@ class ExactInstance:
         self.sites = {site["name"]: _with_fractions(site) for site in document["sites"]}
         jobs, given = [_with_fractions(job) for job in document["jobs"]], question["sites"]
         moments = [job[field] for job in jobs for field in ("arrival", "deadline")]
-        self._span = min(moments, default=0), max(moments, default=0)
+        self._span = Fraction(min(moments, default=0)), Fraction(max(moments, default=0))
         self.rates: dict[tuple[str, bool], ExactRates] = {}
         self._cost_terms: list[Fraction] = []
         self._has_grain = True
@@ -117,7 +117,8 @@ class ExactInstance:
 
     def _job(self, job: Document, given: Document | None) -> ExactJob:
         release, due = self._ticks(job["arrival"]), -self._ticks(-job["deadline"])
-        allowed, options = job.get("allowed_sites"), []
+        options: list[ExactOption] = []
+        allowed = job.get("allowed_sites")
         for name, site in self.sites.items():
             is_given = given is None or given.get(job["name"], False) in (name, None)
             if is_given and (allowed is None or name in allowed):
@@ -127,7 +128,7 @@ class ExactInstance:
     def _option(self, job: Document, site: Document, window: int) -> Iterator[ExactOption]:
         name, home, all_cores = site["name"], self.sites[job["home"]], site.get("cores", 1)
         cores = job.get("cores", all_cores) if "cores" in site else 1
-        data, work = (0 if site is home else job["data"]), job["workload"]
+        data, work = (Fraction(0) if site is home else job["data"]), job["workload"]
         transfer = self._length(data and data / min(home["bandwidth_out"], site["bandwidth_in"]))
         speed = site["capacity"] if cores == all_cores else site["capacity"] * cores / all_cores
         time = job.get("runtimes", {}).get(name, work / speed)
@@ -159,7 +160,9 @@ class ExactInstance:
     def _length(self, time: Fraction) -> int:
         return max(self._ticks(time), int(self.is_slotted)) if time else 0
 
-    def _rate(self, with_energy: bool, use: Fraction, price: Fraction, carbon: Fraction) -> Fraction:
+    def _rate(
+        self, with_energy: bool, use: Fraction, price: Fraction, carbon: Fraction
+    ) -> Fraction:
         return use * (price * self._money * with_energy + carbon * self._carbon_price)
 
     def _rate_at(self, site: Document, with_energy: bool, moment: Fraction) -> Fraction:
@@ -181,11 +184,11 @@ class ExactInstance:
         if (least := min(rates)) == max(rates):
             return ExactRates(least, {}, Fraction(0))
         spans = [(self._edge(site, a, -1), self._edge(site, b, 1)) for a, b in pairwise(moments)]
-        points = sorted({whole(at) for span in spans for at in span for whole in (floor, ceil)})
+        points = sorted({own for span in spans for at in span for own in (floor(at), ceil(at))})
         parts: list[list[tuple[Fraction, Fraction]]] = [[] for _ in points]
         for (start, end), rate in zip(spans, rates, strict=True):
             for at in range(bisect_right(points, start) - 1, bisect_left(points, end)):
-                share = Fraction(min(end, points[at + 1]) - max(start, points[at]))
+                share = min(end, Fraction(points[at + 1])) - max(start, Fraction(points[at]))
                 parts[at].append((share / (points[at + 1] - points[at]), rate - least))
         above = [
             sum((share * rate for share, rate in own), Fraction(0))
@@ -459,7 +462,9 @@ def _cheapest_timing(
         else:
             middle = (low + high) // 2
             if in_pieces:
-                ranges.append((low, middle) if price(middle - 1) < price(middle) else (middle, high))
+                ranges.append(
+                    (low, middle) if price(middle - 1) < price(middle) else (middle, high)
+                )
         best = min(best, middle, key=price)
     return ExactRun(price(best), option, before(best)[1], after(best)[1])
 
@@ -645,7 +650,12 @@ def _is_series(value: Any) -> bool:
     form = {"edges": [_NUMBER], "values": [_NUMBER], "repeat": bool}
     if not (isinstance(value, dict) and _has_form({"repeat": False} | value, form)):
         return False
-    return 0 < len(value["values"]) == sum(a < b for a, b in pairwise(value["edges"])) == len(value["edges"]) - 1
+    return (
+        0
+        < len(value["values"])
+        == sum(a < b for a, b in pairwise(value["edges"]))
+        == len(value["edges"]) - 1
+    )
 
 
 _FOREIGN = "the instance is not JSON as asco writes it"

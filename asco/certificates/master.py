@@ -17,15 +17,13 @@ from typing import NamedTuple
 import numpy as np
 
 from asco.certificates.checker import (
-    COMPUTE,
-    UNIT,
     Condition,
     ExactRun,
     Piece,
     allows_site,
 )
 from asco.certificates.problem import CertifiedProblem, Charge, TreeGoal
-from asco.core.arrays import Floats, Ints
+from asco.core.arrays import Ints, overlaps
 from asco.core.budget import Budget
 from asco.core.plan import merged
 from asco.formulations.energetic import overloaded_intervals
@@ -132,7 +130,8 @@ class RestrictedMaster:
 
     def add_runs(self, runs: Iterable[tuple[str, ExactRun]]) -> int:
         """Returns how many are new. They must meet the present conditions."""
-        problem, vectors, costs = self._problem, [], []
+        problem, vectors = self._problem, []
+        costs: list[float] = []
         for job, run in runs:
             if (column := self._column(job, run)) in self._of_job[job]:
                 continue
@@ -146,7 +145,9 @@ class RestrictedMaster:
                 self._pieces[resource].append((number, start, end, share))
                 for row, first, last in self._rows[resource]:
                     if first < end and start < last:
-                        entries[row] += share * (min(end, last) - max(start, first)) / (last - first)
+                        entries[row] += (
+                            share * (min(end, last) - max(start, first)) / (last - first)
+                        )
             vectors.append((np.array([*entries]), np.array([*entries.values()])))
             cost = 0 if run.option is None else problem.cost(run) if self._goal.is_cost else -weight
             costs.append(min(cost * self._scale, _LAST_PENALTY))
@@ -181,21 +182,29 @@ class RestrictedMaster:
                 for start, end in overloaded_intervals(resource, own, table.preemptive):
                     yield number, start, end
 
-    def overloads(self, shares: Mapping[int, float]) -> Iterator[Interval]:
-        """The intervals that these shares of the runs overload, each in its worst measure."""
-        changes: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    def overloads(self, shares: Mapping[int, float], points: Ints | None) -> Iterator[Interval]:
+        """The periods between these points that the runs overload, each in its worst measure.
+
+        Without points, the periods are those in which nothing starts or ends.
+        """
+        pieces = defaultdict(list)
         for number, share in shares.items():
             for resource, start, end, held in self._uses[number]:
-                changes[resource][start] += share * held
-                changes[resource][end] -= share * held
-        worst: dict[tuple[object, int], tuple[float, Interval]] = {}
-        for resource, own in changes.items():
-            load, start, place = 0.0, 0, self._problem.priced[resource][:2]
-            for end in sorted(own):
-                if load > worst.get((place, start), (1 + _TOLERANCE,))[0]:
-                    worst[place, start] = load, (resource, start, end)
-                load, start = load + own[end], end
-        return (interval for _, interval in worst.values())
+                pieces[resource].append(
+                    (min(start, _LAST_TICK), min(end, _LAST_TICK), share * held)
+                )
+        for measures in self._measures.values():
+            if not (used := [resource for resource in measures if resource in pieces]):
+                continue
+            own = [own for resource in used for own in pieces[resource]]
+            starts, ends, loads = map(np.array, zip(*own, strict=True))
+            edges = np.union1d(starts, ends) if points is None else points
+            owner, period, ticks = overlaps(edges, *np.clip([starts, ends], edges[0], edges[-1]))
+            measure = np.repeat(np.arange(len(used)), [len(pieces[resource]) for resource in used])
+            load = np.zeros((len(used), len(edges) - 1))
+            np.add.at(load, (measure[owner], period), loads[owner] * ticks)
+            for at in np.flatnonzero(load.max(axis=0) > (1 + _TOLERANCE) * np.diff(edges)).tolist():
+                yield used[load[:, at].argmax()], edges.item(at), edges.item(at + 1)
 
     def _column(self, job: str, run: ExactRun) -> Column:
         if run.option is None:

@@ -31,6 +31,10 @@ class CertifyingParams:
     stall: float = 0.05
     converged: float = 0.1
     """It also stops once it could gain no more than this share of the gap."""
+    new_branches: int = 4
+    """At each node, so many branches that have no pseudo-cost yet are tried."""
+    least_branch_gain: float = 1e-3
+    """In a branch's score, each side counts as gaining at least this share of the gap."""
 
 
 CERTIFYING = CertifyingParams()

@@ -2,9 +2,9 @@
 
 import math
 from bisect import bisect_right
-from itertools import accumulate
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from asco.certificates import checker

@@ -15,7 +15,7 @@ from asco.problem.result import OPTIMALITY_TOLERANCE, Placement
 from asco.problem.verifier import placement_costs, schedule_costs
 
 _ROUNDING = 2e-15  # Of the terms that the verifier adds up.
-_LARGEST = 10**300
+_LARGEST = Fraction(10**300)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -55,7 +55,7 @@ def _linear(
     relaxation, known = LinearRelaxation(budget, model), options_in(table, problem.plan)
     deadline = time.monotonic() + CERTIFYING.linear_share * budget.remaining()
     relaxation.solve(value, goal.at_least, np.array(known, np.int64), deadline)
-    number, duals, charges = {own: n for n, own in enumerate(model.resources)}, [], []
+    number, charges = {own: n for n, own in enumerate(model.resources)}, []
     duals = relaxation.row_duals.tolist()
     for (resource, (start, end)), row in model.intervals.items():
         if row < len(duals) and duals[row]:

@@ -60,7 +60,8 @@ def _trees(
 ) -> dict[str, list[Document]]:
     """The weight gets a share of the time, the cost the rest, and the weight what that leaves."""
     goals = {"admission": _admission_goal(problem, question), "cost": _cost_goal(problem, question)}
-    deadline, trees, roots = budget.deadline, {}, dict.fromkeys(goals, NO_PRICES)
+    deadline, roots = budget.deadline, dict.fromkeys(goals, NO_PRICES)
+    trees: dict[str, BranchAndPrice] = {}
 
     def allow(share: float) -> None:
         checking = sum(tree.check_seconds for tree in trees.values()) if trees else root_seconds

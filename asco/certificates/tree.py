@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import count
 
+import numpy as np
+
 from asco.certificates.branches import (
     Candidate,
     PseudoCosts,
@@ -28,8 +30,7 @@ from asco.certificates.master import MasterSolution, Path, RestrictedMaster
 from asco.certificates.params import CERTIFYING
 from asco.certificates.problem import CertifiedProblem, TreeGoal
 from asco.core.budget import Budget
-import os
-X=lambda k,d: type(d)(os.environ.get(k,d))
+
 
 @dataclass(eq=False)
 class TreeNode:
@@ -58,9 +59,14 @@ class BranchAndPrice:
         self._order, self._pseudo_costs = count(), PseudoCosts()
         self._leaves, self._prices, self._is_started = 1, 0, False
         table = problem.table
-        self._is_short = table.window_slots <= X("SHORT",30) * len(table)
+        self._is_short = table.window_slots <= CERTIFYING.short_window * len(table)
         self._is_fine = self._is_short or (goal.is_cost and table.tariff is not None)
-        self.lps = 0
+        self._points = np.union1d(table.release, table.due)
+        """Overloads are first looked for between these ticks."""
+        if self._is_short:
+            self._points = np.arange(table.due[table.job].max() + 1)
+        elif goal.is_cost and table.tariff is not None:
+            self._points = np.union1d(self._points, table.tariff.curves.points)
 
     @property
     def check_seconds(self) -> float:
@@ -74,7 +80,7 @@ class BranchAndPrice:
             master.add_intervals((n, a - offset, b - offset) for n, a, b, _ in root.leaf["prices"])
             master.add_runs(self._problem.known_runs().items())
             master.add_runs(own for own in self._first_runs.items() if own[1].option)
-            self._solve(root, X("RR",20), stop)
+            self._solve(root, CERTIFYING.root_rounds, stop)
             self._queue(root)
         while self._open and not stop() and self._has_room(node := self._open[0][2]):
             if not node.candidates:  # No tree proves more than this node does.
@@ -84,7 +90,6 @@ class BranchAndPrice:
             self._leaves, self._prices = self._leaves + 1, self._prices - len(node.leaf["prices"])
             for side in node.sides:
                 self._queue(side)
-        if os.environ.get("V"): print("   ", "cost" if self._goal.is_cost else "adm", "leaves",self._leaves,"pricings",self._pricings,round(self._pricing_seconds,1),"lps",self.lps,"cols",len(master.columns),"rows",len(master._intervals),"root",float(root.bound),"target",float(self._goal.target))
 
     def nodes(self) -> list[Document]:
         """In preorder, without the branches that the weakest leaf makes needless."""
@@ -109,23 +114,27 @@ class BranchAndPrice:
 
     def _best_sides(self, node: TreeNode, stop: Callable[[], bool]) -> list[TreeNode]:
         """Reliability branching: a branch that is new is tried, and the rest are estimated."""
-        gap, costs = max(float(self._goal.target) - node.value, 1e-9 * self._goal.size), self._pseudo_costs
+        gap = max(float(self._goal.target) - node.value, 1e-9 * self._goal.size)
+        costs = self._pseudo_costs
 
         def score(gains: list[float]) -> float:
-            low, high = sorted(min(max(gain / gap, X("EPS",1e-3)), 1) for gain in gains)
+            low, high = sorted(
+                min(max(gain / gap, CERTIFYING.least_branch_gain), 1) for gain in gains
+            )
             return low * high
 
         ranked = sorted(node.candidates, key=lambda own: -score(costs.expected(own)))
-        new = [own for own in ranked if not costs.is_known(own)][: X("NEW",4)]
-        known = [own for own in ranked if costs.is_known(own)][:X("KNOWN",1)]
+        new = [own for own in ranked if not costs.is_known(own)][: CERTIFYING.new_branches]
+        known = [own for own in ranked if costs.is_known(own)][:1]
         best, best_score = [], -1.0
         for candidate in known + new:
             sides, gains = [], []
             for holds in (False, True):
                 conditions = (*node.conditions, Condition(candidate.branch, holds))
                 sides.append(side := TreeNode(conditions, node.bound, node.leaf, node.value))
-                self._solve(side, X("NR",4), stop)
-                gains.append(gap if side.bound >= self._goal.target else min(max(side.value - node.value, 0), gap))
+                self._solve(side, CERTIFYING.node_rounds, stop)
+                is_closed = side.bound >= self._goal.target
+                gains.append(gap if is_closed else min(max(side.value - node.value, 0), gap))
                 costs.record(candidate, holds, gains[-1])
             if score(gains) > best_score:
                 best, best_score = sides, score(gains)
@@ -139,7 +148,6 @@ class BranchAndPrice:
         master.restrict(path)
         bounds = [node.bound]
         while not stop() and (solution := master.solve()) is not None:
-            self.lps += 1
             node.value, node.candidates = solution.value, self._candidates(solution)
             is_whole = not node.candidates or "site" not in node.candidates[0].branch
             rows = 0
@@ -147,7 +155,9 @@ class BranchAndPrice:
                 if not self._is_short:
                     rows = master.add_intervals(master.forced_overloads(solution.shares))
                 if self._is_fine or (is_whole and not rows):
-                    rows += master.add_intervals(master.overloads(solution.shares))
+                    rows += master.add_intervals(master.overloads(solution.shares, self._points))
+                if is_whole and not rows:
+                    rows += master.add_intervals(master.overloads(solution.shares, None))
             leaf = self._problem.leaf(solution.charges, self._goal.size)
             bound, runs = self._priced(leaf, path)
             if bound > node.bound:
@@ -164,9 +174,9 @@ class BranchAndPrice:
             bounds.append(node.bound)
             if node.candidates and solution.value < target:
                 gap = target - node.bound
-                is_near = not rows and solution.value - node.bound < X("CONV",0.1) * gap
+                is_near = not rows and solution.value - node.bound < CERTIFYING.converged * gap
                 gain = bounds[-1] - bounds[-1 - patience] if len(bounds) > patience else gap
-                if is_near or gain < X("STALL",0.05) * gap:
+                if is_near or gain < CERTIFYING.stall * gap:
                     return
 
     def _priced(self, leaf: Document, path: Path) -> tuple[Fraction, dict[str, ExactRun]]:

@@ -100,7 +100,10 @@ def print_rows(rows: Sequence[GapRow], units: Mapping[str, Units]) -> None:
 
 
 def _is_certified(row: GapRow) -> bool:
-    pairs = (row.cost_bound, row.certified_cost_bound), (row.placement_bound, row.certified_placement_bound)
+    pairs = (
+        (row.cost_bound, row.certified_cost_bound),
+        (row.placement_bound, row.certified_placement_bound),
+    )
     return (row.certified_admitted_bound or 0) <= (row.admitted_bound or 0) and all(
         used is None or (proved is not None and used - proved <= OPTIMALITY_TOLERANCE * abs(used))
         for used, proved in pairs

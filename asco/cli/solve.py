@@ -108,7 +108,7 @@ def command(
     settings["start"] = None if start is None else read_result(start, instance=instance)
     with live_progress(progress, instance) as callback:
         result = solve(instance, progress=callback, **settings)
-    certifying = certificate and _Certifying(certificate, settings["assignment"], deadline)
+    certifying = _Certifying(certificate, settings["assignment"], deadline) if certificate else None
     deliver(instance, result, output=output, figure=figure, as_json=as_json, certifying=certifying)
     if result.stop_reason == "time limit":
         _finish_compiling()

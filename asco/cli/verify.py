@@ -59,9 +59,9 @@ def command(
     Exit codes: 0 valid; 1 invalid; 2 bad input, or a certificate that is refused.
     """
     from asco.io.results import read_result
+    from asco.problem.terms import as_priced
     from asco.problem.verifier import with_figures
     from asco.problem.verifier.rules import audit
-    from asco.problem.terms import as_priced
     from asco.solving import given_sites, required_jobs
 
     instance = reader.read(path)
@@ -137,7 +137,11 @@ def _unanswered(
 
 
 def _notes(
-    instance: "Instance", result: "Result", found: "Audit", has_schedule: bool, has_certificate: bool
+    instance: "Instance",
+    result: "Result",
+    found: "Audit",
+    has_schedule: bool,
+    has_certificate: bool,
 ) -> Iterator[str]:
     from asco.problem.phrases import rules
     from asco.problem.verifier import is_coarser, tightens_slot
@@ -171,9 +175,9 @@ def _other_terms(
 ) -> Iterator[str]:
     """The cost in the terms that are not shown, where the result's are not the instance's."""
     from asco.problem.rounding import amount
+    from asco.problem.terms import terms
     from asco.problem.units import cost_unit
     from asco.problem.verifier import schedule_costs
-    from asco.problem.terms import terms
 
     solved, stated = (terms(each, instance.units) for each in (own, instance))
     if solved != stated:

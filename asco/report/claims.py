@@ -6,8 +6,8 @@ from dataclasses import replace
 from asco.core.proofs import report_contradiction
 from asco.problem.instance import Instance
 from asco.problem.result import OPTIMALITY_TOLERANCE, Result, Status
-from asco.problem.verifier import broken_rules, schedule_costs
 from asco.problem.terms import in_terms_of, terms
+from asco.problem.verifier import broken_rules, schedule_costs
 
 
 def uncontradicted(instance: Instance, name: str, results: Mapping[str, Result]) -> Result:

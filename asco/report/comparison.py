@@ -7,9 +7,9 @@ from asco.problem.instance import Instance
 from asco.problem.phrases import count, rules
 from asco.problem.result import OPTIMALITY_TOLERANCE, Placement, Result
 from asco.problem.rounding import amount, number
+from asco.problem.terms import in_terms_of, terms
 from asco.problem.units import cost_unit
 from asco.problem.verifier import Costs, schedule_costs
-from asco.problem.terms import in_terms_of, terms
 from asco.report.wording import is_weighted, plain
 
 

@@ -18,11 +18,11 @@ from asco.problem.instance import Instance
 from asco.problem.lacking import warning_on_savings
 from asco.problem.result import Result
 from asco.problem.rounding import PLAIN_POWERS, number
+from asco.problem.terms import terms
 from asco.problem.units import Units, cost_unit, titled
 from asco.problem.verifier import with_figures
 from asco.report import style
 from asco.report.axes import LITERAL, grid, new_axes
-from asco.problem.terms import terms
 from asco.report.wording import WARNING, money_of, plain
 
 _MOST_DOTS = 60

@@ -12,21 +12,21 @@ from plotly.offline import get_plotlyjs
 
 from asco import __version__
 from asco.certificates.certifying import checked, own_question
-from asco.report.certified import CERTIFIED, certified_facts, uncertified_facts
 from asco.errors import InputError, suggest
 from asco.io.text.files import FilePath, check_writable, write_text
 from asco.problem.instance import Instance, counts_energy
 from asco.problem.phrases import count, rules
 from asco.problem.result import Rejection, Result
 from asco.problem.rounding import decimals, interval, number
+from asco.problem.terms import as_priced, terms
 from asco.problem.units import core_name, titled
 from asco.problem.verifier import with_figures
 from asco.problem.verifier.rules import is_looser, require_valid
 from asco.report import charts, style, wording
+from asco.report.certified import CERTIFIED, certified_facts, uncertified_facts
 from asco.report.claims import uncontradicted, without_claims
 from asco.report.comparison import compare
 from asco.report.gantt import gantt_data
-from asco.problem.terms import as_priced, terms
 from asco.report.usage import Route, SiteUsage, heaviest_first, routes, site_usage, time_span
 from asco.report.wording import plain
 

@@ -8,9 +8,9 @@ from asco.problem.lacking import warning_on_savings
 from asco.problem.phrases import count, rules
 from asco.problem.result import OPTIMALITY_TOLERANCE, Result, relative_gap
 from asco.problem.rounding import amount, number, percent, rounded_down
+from asco.problem.terms import terms
 from asco.problem.units import carbon_price, cost_unit, with_unit
 from asco.problem.verifier import schedule_costs
-from asco.problem.terms import terms
 
 WARNING = "Warning"
 """The label of the fact that casts doubt on the others."""

@@ -210,9 +210,13 @@ def test_the_cheapest_run_is_the_least_of_all_timings(preemptive):
         ]
         paid = [
             sum(p for n, a, b, p in prices for t in (compute if n == 2 else transfer) if a <= t < b)
-            for transfer, compute in product(*(timings(n, slots, preemptive) for n in (sent, computed)))
+            for transfer, compute in product(
+                *(timings(n, slots, preemptive) for n in (sent, computed))
+            )
             if not (transfer and compute) or transfer[-1] < compute[0]
-            if all(meets(c, {"transfer": transfer, "compute": compute}, preemptive) for c in conditions)
+            if all(
+                meets(c, {"transfer": transfer, "compute": compute}, preemptive) for c in conditions
+            )
         ]
         leaf = LeafPrices(exact, resources, {"exponent": 0, "prices": prices}, True)
         price = leaf.runs({"j": conditions})["j"].price

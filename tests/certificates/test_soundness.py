@@ -14,39 +14,44 @@ from tests.claims.commands import Session
 from tests.strategies import noting, seeds
 
 
-def sessions(folder, preemptive, continuous, count):
+def on_each(work, folder, preemptive, continuous, count):
+    outcomes = []
     for seed in seeds(count):
         with noting(seed):
-            yield Session(case_of(seed, preemptive, continuous), folder, seed, limit=0.5)
+            outcomes.append(work(Session(case_of(seed, preemptive, continuous), folder, seed, 0.5)))
+    return outcomes
 
 
 @every_rule
 def test_honest_certificates_are_true_and_mostly_complete(tmp_path, preemptive, continuous):
-    every = sessions(tmp_path, preemptive, continuous, 24)
-    outcomes = Counter(certificates.beside_auto(session) for session in every)
+    outcomes = Counter(on_each(certificates.beside_auto, tmp_path, preemptive, continuous, 24))
     assert outcomes["certified"] > outcomes.total() / 2
 
 
 @every_rule
 def test_changed_and_random_certificates_are_true_or_refused(tmp_path, preemptive, continuous):
-    checked = [certificates.forged(own) for own in sessions(tmp_path, preemptive, continuous, 10)]
+    checked = on_each(certificates.forged, tmp_path, preemptive, continuous, 10)
     assert sum(checked) > len(checked) * len(certificates.CHANGES)
 
 
 @every_rule
 def test_a_certificate_of_another_instance_is_true_or_refused(tmp_path, preemptive, continuous):
     """The other has the same names, but less room and higher prices."""
-    checked = 0
-    for session in sessions(tmp_path, preemptive, continuous, 12):
-        instance, path = session.case.instance, tmp_path / "other.json"
-        sites = [replace(s, capacity=s.capacity / 2, price_in=s.price_in + 5) for s in instance.sites]
+
+    def swapped(session):
+        instance, path, checked = session.case.instance, tmp_path / "other.json", 0
+        sites = [
+            replace(s, capacity=s.capacity / 2, price_in=s.price_in + 5) for s in instance.sites
+        ]
         result = asco.solve(instance, "greedy", **session.question)
         stranger = case_of(session.draw.randrange(24), preemptive, continuous).instance
         for other in (replace(instance, sites=sites), stranger):
             asco.certify(other, asco.solve(other, "greedy"), path, time_limit=0.2)
             certificate = json.loads(path.read_text())
             checked += certificates.holds_or_is_refused(session, result, certificate)
-    assert checked >= 12
+        return checked
+
+    assert sum(on_each(swapped, tmp_path, preemptive, continuous, 12)) >= 12
 
 
 FAULTS = {
@@ -67,7 +72,8 @@ def test_a_fault_in_the_checker_is_caught(name, monkeypatch, tmp_path):
     exec(source.replace(right, wrong), made)
     monkeypatch.setattr(checker, "check", made["check"])
     monkeypatch.setitem(made, "CertificateError", checker.CertificateError)
-    every = (Session(case_of(seed), tmp_path, seed, limit=0.2) for seed in range(300))
+    cases = (case for case in map(case_of, range(900)) if "cores" in case.instance.fleet_fields)
+    every = (Session(case, tmp_path, seed, limit=0.2) for seed, case in enumerate(cases))
     with pytest.raises(AssertionError):
         all(certificates.forged(session) >= 0 for session in every)
 

@@ -44,7 +44,9 @@ def honest(session, method="auto"):
     least = assert_true(session, bounds)
     if bounds.optimal:
         session.case.assert_reached(result.cost, least, optimal=True)
-        assert result.objective == "cost" or result.admitted == session.case.most(sites["assignment"])
+        assert result.objective == "cost" or result.admitted == session.case.most(
+            sites["assignment"]
+        )
     return result, bounds, json.loads(path.read_text())
 
 
@@ -90,7 +92,9 @@ def _tick(session, certificate):
     """A moment in or near some window, in the certificate's ticks."""
     instance, draw = session.case.instance, session.draw
     job = draw.choice(instance.jobs or [asco.Job("j", 0, 1, 0, 0, "a")])
-    moment = job.arrival + draw.choice((0, 1, draw.uniform(-0.2, 1.2))) * (job.deadline - job.arrival)
+    moment = job.arrival + draw.choice((0, 1, draw.uniform(-0.2, 1.2))) * (
+        job.deadline - job.arrival
+    )
     return round(moment / (instance.slot or 10.0 ** certificate["tick_exponent"]))
 
 

@@ -74,7 +74,9 @@ class RowsFile:
     `fleet` and `certified` say which optional columns the rows to come may need.
     """
 
-    def __init__(self, path: Path, *, restart: bool = False, fleet: bool = False, certified: bool = False) -> None:
+    def __init__(
+        self, path: Path, *, restart: bool = False, fleet: bool = False, certified: bool = False
+    ) -> None:
         self.path = path
         self._is_csv = is_csv(path)
         check_writable(path)
