@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from asco.analysis.feasibility import Feasibility, check
     from asco.analysis.frontier import FrontierPoint, frontier
     from asco.analysis.gap import GapRow, gap
+    from asco.analysis.replay.running import replay
     from asco.certificates.certifying import certify, verify_certificate
     from asco.certificates.question import CertifiedBounds
     from asco.errors import InputError
@@ -70,6 +71,7 @@ __all__ = [
     "plot_gaps",
     "read",
     "read_result",
+    "replay",
     "result_rows",
     "save_figure",
     "solve",
@@ -86,6 +88,7 @@ _MODULES = {
     "asco.analysis.feasibility": ["Feasibility", "check"],
     "asco.analysis.frontier": ["FrontierPoint", "frontier"],
     "asco.analysis.gap": ["GapRow", "gap"],
+    "asco.analysis.replay.running": ["replay"],
     "asco.certificates.certifying": ["certify", "verify_certificate"],
     "asco.certificates.question": ["CertifiedBounds"],
     "asco.problem.dates": ["Calendar"],

@@ -8,6 +8,17 @@ class InputError(ValueError):
     """Bad input or usage. The message names the cause and the fix."""
 
 
+class PolicyError(InputError):
+    """An online policy failed, or gave an invalid answer, in its call at `moment`.
+
+    `violations` has the rules that the answer breaks, if it was a schedule at all.
+    """
+
+    def __init__(self, message: str, moment: float = 0.0, violations: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.moment, self.violations = moment, violations
+
+
 class InvalidScheduleError(RuntimeError):
     """A built-in method broke a rule. This is a fault in asco, never in the input."""
 

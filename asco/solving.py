@@ -15,11 +15,11 @@ from typing import Literal
 from asco import __version__
 from asco.core.faults import surviving_faults
 from asco.core.interrupts import holding_ctrl_c
-from asco.core.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
+from asco.core.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS, STARTING_METHODS
 from asco.core.options import build_options
 from asco.core.plan import cost_of, verified_schedule
 from asco.core.rejections import rejections
-from asco.core.search import Search, Settings
+from asco.core.search import Search, Settings, search_for
 from asco.errors import InputError, InvalidScheduleError, suggest
 from asco.heuristics.start import start_from
 from asco.heuristics.tidying import tidied
@@ -36,7 +36,6 @@ from asco.problem.verifier import verify, with_figures
 
 Assignment = Mapping[str, str] | Result | Literal["paper"]
 
-_OWN_METHODS = (*EXACT_METHODS, "greedy")
 _TIDYING_OVERTIME = 0.2
 _FINISHING_SECONDS = 1.2e-4  # For each job: what tidying and verifying take after the search.
 
@@ -79,7 +78,7 @@ def solve(
         method = "milp"
     _check_method(method, solver, has_start=start is not None)
     check_limits(time_limit, gap_limit, threads, seed)
-    required = required_jobs(instance, objective, admit_at_least)
+    at_least = weight_asked(instance, objective, admit_at_least)
     sites = given_sites(instance, assignment)
     seconds = math.inf if time_limit is None else time_limit
     table = build_options(instance, sites, until=started + seconds / 2)
@@ -96,22 +95,26 @@ def solve(
         max_model_size=max_model_size,
         progress=progress,
     )
-    search = Search(instance, table, required, settings)
+    search = search_for(instance, table, at_least, settings)
     search.proves = method in EXACT_METHODS
     if start is not None:
         start_from(search, start, sites)
     module, function = METHODS[method].split(":")
     with holding_ctrl_c(search):
         try:
-            with surviving_faults(search, method) if method in _OWN_METHODS else nullcontext():
+            with surviving_faults(search, method) if method in STARTING_METHODS else nullcontext():
                 getattr(import_module(module), function)(search)
         except KeyboardInterrupt:
             search.interrupted = True
-        if method in _OWN_METHODS:
+        if method in STARTING_METHODS:
             result = _best_valid_result(search, method, sites, started + seconds)
         else:
             result = verified_result(search, method, sites)
-        return replace(result, admit_at_least=admit_at_least)
+    if result.status == "infeasible" and search.admitted_bound < table.required_weight:
+        from asco.exact.fit.required import required_conflict
+
+        result = replace(result, rejected=required_conflict(search, sites))
+    return replace(result, admit_at_least=admit_at_least)
 
 
 def _best_valid_result(
@@ -135,7 +138,7 @@ def _best_valid_result(
     return verified_result(search, method, sites)
 
 
-def required_jobs(instance: Instance, objective: str, admit_at_least: int | None) -> int | None:
+def weight_asked(instance: Instance, objective: str, admit_at_least: int | None) -> int | None:
     """How many jobs the question demands; None when it asks for the most."""
     if objective not in ("admit", "cost"):
         raise InputError(f"objective: {objective!r} is unknown; use 'admit' or 'cost'")
@@ -168,10 +171,10 @@ def available_cores() -> int:
 def verified_result(search: Search, method: str, sites: Mapping[str, str] | None) -> Result:
     """The search's state as a result. This is the only way out for a schedule."""
     instance = search.instance
-    schedule = verified_schedule(instance, search.table, search.plan or {}, method)
-    result = _result(search, method, sites, schedule)
     if search.plan is None:
-        return result
+        return _result(search, method, sites, ())
+    schedule = verified_schedule(instance, search.table, search.plan, method)
+    result = _result(search, method, sites, schedule)
     # The search's sum is free of the noise that costs leave where they cancel.
     figured = with_figures(instance, result)
     stated, cost = replace(figured, cost=search.cost), figured.cost or 0.0
@@ -191,8 +194,7 @@ def _result(
     state, packages = search.snapshot(), chain.from_iterable(search.solvers.values())
     return Result(
         method=method,
-        objective="admit" if search.required is None else "cost",
-        admit_at_least=None if search.required == instance.total_weight else search.required,
+        objective="admit" if search.at_least is None else "cost",
         fixed_sites=sites is not None,
         slot=instance.slot,
         preemptive=instance.preemptive,
@@ -231,7 +233,7 @@ def _check_method(method: str, solver: str | None, has_start: bool) -> None:
         raise InputError(f"method: {method!r} is unknown; {suggest(method, METHODS)}")
     if solver is not None and method != "milp":
         raise InputError(f"solver: only the method milp takes one, not {method}; choose milp")
-    if has_start and method not in _OWN_METHODS:
+    if has_start and method not in STARTING_METHODS:
         raise InputError(f"start: {method} cannot use a starting schedule; leave it out")
 
 

@@ -27,7 +27,7 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 from common import FIRST_SEED, count, fail, folder, machine, markdown, new_parser, pattern
-from families import FAMILIES, fleet
+from families import FAMILIES
 from public import PUBLIC
 
 import asco
@@ -36,6 +36,7 @@ from asco.bounds.lagrangian import LAGRANGIAN
 from asco.exact.auto.time_sharing import take_turns
 from asco.heuristics.annealing import ANNEALING_CODE
 from asco.heuristics.soft_capacities import SOFT_CAPACITIES
+from asco.problem.fleet_generator import random_fleet
 from asco.problem.result import relative_gap
 
 _LEAST_GAP, _LEAST_SECONDS, _SAMPLES = 1e-4, 0.5, 100
@@ -92,9 +93,9 @@ SUITE = {
     "medium-one-piece": Family(FAMILIES["medium-5x200"], 8, 6, _ONE_PIECE),
     "large": Family(FAMILIES["large-20x800"], 15, 8, {}),
     "crowded": Family(FAMILIES["crowded-4x40"], 8, 4, _ONE_PIECE),
-    "cores": Family(partial(fleet, 4, 30, load=1.6, series=False), 5, 4, _CONTINUOUS),
+    "cores": Family(partial(random_fleet, 4, 30, load=1.6, series=False), 5, 4, _CONTINUOUS),
     "cumulative": Family(cumulative, 6, 8, {}),
-    "series": Family(partial(fleet, 3, 20, load=1.2), 5, 4, _CONTINUOUS),
+    "series": Family(partial(random_fleet, 3, 20, load=1.2), 5, 4, _CONTINUOUS),
     "bin-packing": Family(bin_packing, 4, 4, {}),
     "heavy-tailed": Family(heavy_tailed, 15, 6, {}),
     "nasa": Family(PUBLIC["nasa"], 15, 0, {}),

@@ -28,6 +28,7 @@ def main() -> int:
     commands += [["ablation.py", *data], ["certificates.py", *data]]
     if options.data:
         commands.append(["compare.py", "traces", "grid", *data])
+        commands.append(["online.py", *data])
     if options.instances:
         commands.append(["compare.py", "cumulative", "open", "--instances", str(options.instances)])
         commands.append(["known.py", str(options.instances)])

@@ -20,18 +20,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 from common import FIRST_SEED, count, folder, machine, markdown, new_parser, pattern, seconds
-from families import FAMILIES, fleet
+from families import FAMILIES
 from public import PUBLIC
 
 import asco
 from asco.certificates import checker
+from asco.problem.fleet_generator import random_fleet
 from asco.problem.result import relative_gap
 
 GENERATED = {
     "tiny-3x14": (partial(asco.generate, 3, 14), 5, 20),
     "small-3x60": (partial(asco.generate, 3, 60), 5, 20),
     "cheapnet-4x20": (partial(asco.generate, 4, 20, network_price_factor=0.05), 5, 20),
-    "fleet-3x22": (partial(fleet, 3, 22, load=0.8), 3, 20),
+    "fleet-3x22": (partial(random_fleet, 3, 22, load=0.8), 3, 20),
     "crowded-4x40": (FAMILIES["crowded-4x40"], 1, 20),
     "medium-5x200": (FAMILIES["medium-5x200"], 2, 30),
     "large-20x800": (FAMILIES["large-20x800"], 1, 30),
@@ -71,7 +72,7 @@ def summary(runs: list[Certified]) -> list[str]:
     proved = f"{sum(run.optimal for run in runs)} of {len(runs)}"
     gaps = [f"{max(own):.2%}" for own in (admission, cost)]
     times = [f"{own:.1f}" for own in (statistics.median(writing), max(writing), max(checking))]
-    return [proved, *gaps, *times, f"{max(sizes):,.0f}"]
+    return [proved, *gaps, *times, f"{max(sizes):,.1f}"]
 
 
 def rows(data: Path | None, seeds: int | None) -> Iterator[tuple[str, list[Callable], float]]:

@@ -6,7 +6,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
 
@@ -27,9 +27,11 @@ SOURCES = {
     "Maps), in the columns time_utc, zone, price_eur_mwh and carbon_g_kwh",
     "grid/europe_prices_2024-05.csv": "day-ahead prices (SMARD) in EUR/MWh, in the column "
     "time_utc and one for each zone",
+    "grid/forecasts_2021-10.csv": "carbon intensities and their day-ahead forecasts (DACF) in "
+    "g/kWh, in the columns time, zone, actual and forecast",
 }
 """Where each file lies in the data folder, and where to get it."""
-FACEBOOK, LCG, NASA, JANUARY, MAY = SOURCES
+FACEBOOK, LCG, NASA, JANUARY, MAY, OCTOBER = SOURCES
 
 _UNLIKE_SITES = [
     asco.Site(f"s{n}", capacity, bandwidth, bandwidth, price, 0, 0.02)
@@ -102,6 +104,25 @@ def _on_grid(
         fail(f"{path}: {error}\nIt must hold a week of {SOURCES[grid]}, for {zones}")
 
 
+def _on_forecast_grid(
+    data: Path, log: str, *, cores: int, wait: int, **cut: object
+) -> asco.Instance:
+    """The least carbon on three grids in the United States, from 4 October 2021 on."""
+    zones, use, steps = ["CISO", "ERCO", "ISNE"], _KILOWATTS_A_CORE / _HOUR, defaultdict(dict)
+    sites = [asco.Site(zone, cores, 0.25, 0.25, 0, 0, 0, cores, use) for zone in zones]
+    instance = _trace(data, log, sites, slack=1, grace=wait * _HOUR, data=(0.1, 1), **cut)
+    first = timedelta(seconds=min(job.arrival for job in instance.jobs))
+    calendar = asco.Calendar(datetime(2021, 10, 4, tzinfo=UTC) - first, "seconds")
+    with _found(data, OCTOBER).open(newline="") as file:
+        for row in csv.DictReader(file):
+            steps[row["zone"]][calendar.time(datetime.fromisoformat(row["time"]))] = row["actual"]
+    series = [
+        asco.Series([*own, max(own) + _HOUR], [*own.values()]) for own in map(steps.get, zones)
+    ]
+    sites = [replace(site, carbon_intensity=own) for site, own in zip(sites, series, strict=True)]
+    return replace(instance, sites=sites, calendar=calendar, minimise="carbon")
+
+
 _lcg = partial(_on_grid, log=LCG, wait=12)
 _nasa = partial(_on_grid, log=NASA, cores=128, wait=6)
 
@@ -119,5 +140,7 @@ PUBLIC = {
     ),
     "nasa-january": partial(_nasa, grid=JANUARY, zones="CH HU NL", day=0, end=5 * _DAY),
     "nasa-may": partial(_nasa, grid=MAY, zones="DK-DK2 SI AT", day=2, start=4 * _DAY, end=8 * _DAY),
+    "nasa-october": partial(_on_forecast_grid, log=NASA, cores=128, wait=6, end=5 * _DAY),
+    "lcg-october": partial(_on_forecast_grid, log=LCG, cores=64, wait=12, max_jobs=1000),
 }
 """Each takes the data folder."""

@@ -1,6 +1,6 @@
 """Exhaustive search in exact fractions, for tiny instances. It imports nothing from asco.
 
-It answers under both rules, with or without a slot, for any cores, weights and series.
+It answers under all rules, for any cores, weights, required jobs and series.
 Numbers are read as the decimals they are written as. An assignment maps job names to site names;
 a job that it leaves out is rejected. Jobs are counted by weight.
 """
@@ -36,7 +36,7 @@ def best(instance, *, objective="admit", admit_at_least=None, assignment=None):
         admit_at_least = sum(job.weight for job in instance.jobs)
     if admit_at_least is None:
         heaviest_first = sorted(choices, key=lambda choice: -choice.weight)
-        admit_at_least = next(c.weight for c in heaviest_first if _fits(instance, c))
+        admit_at_least = next((c.weight for c in heaviest_first if _fits(instance, c)), 0)
     return _cheapest(instance, [choice for choice in choices if choice.weight >= admit_at_least])
 
 
@@ -114,7 +114,9 @@ def _cheapest(instance, choices):
 def _choices(instance, jobs, assignment, may_reject=False):
     choices = [_Choice()]
     for job in jobs:
-        menu = [_Choice()] * may_reject + list(_menu(instance, job, assignment))
+        menu = [_Choice()] * (may_reject and not job.required) + list(
+            _menu(instance, job, assignment)
+        )
         choices = [
             _Choice(made.floor + new.floor, made.weight + new.weight, made.tasks + new.tasks)
             for made in choices

@@ -235,6 +235,17 @@ def questions(instance, seed):
     ]
 
 
+def with_required(instance, names):
+    return replace(instance, jobs=[replace(j, required=j.name in names) for j in instance.jobs])
+
+
+def some_required(instance, seed):
+    """Names of jobs: none for most seeds, and else a few, or now and then all."""
+    draw = random.Random(f"required {seed}")
+    share = draw.choice((0, 0, 0, 0, 0, 0.25, 0.25, 0.5, 0.9))
+    return [job.name for job in instance.jobs if draw.random() < share]
+
+
 def some_assignment(instance, seed, *, complete=False):
     draw = random.Random(seed)
     everywhere = [site.name for site in instance.sites]

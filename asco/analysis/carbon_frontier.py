@@ -115,7 +115,7 @@ class _Sweep:
         self._corners: list[_Found] = []
         self._answers: list[tuple[float, Result]] = []
         """Each solve's price and bounds."""
-        self._required: int | None = None
+        self._at_least: int | None = None
         self._admitted_bound = instance.total_weight
         self._is_contradicted = False
 
@@ -124,9 +124,11 @@ class _Sweep:
         seconds = self._prover.time_limit
         deadline = time.monotonic() + seconds
         given_up: set[float] = set()
-        self._solve(0.0, seconds * _CHEAPEST_SHARE)
+        first = self._solve(0.0, seconds * _CHEAPEST_SHARE)
         tried = {0.0}
-        while (left := deadline - time.monotonic()) > 0:
+        if first.status == "unknown":  # The required jobs are hard to fit.
+            self._solve(0.0, max(0.0, deadline - time.monotonic()))
+        while self._corners and (left := deadline - time.monotonic()) > 0:
             yield
             if not (waiting := [price for price in self._open_prices() if price not in given_up]):
                 return
@@ -181,7 +183,7 @@ class _Sweep:
         result = solve(
             priced,
             self._prover.method,
-            admit_at_least=self._required,
+            admit_at_least=self._at_least,
             assignment=self._sites,
             time_limit=seconds,
             threads=self._prover.settings.threads,
@@ -199,8 +201,8 @@ class _Sweep:
         each = (placement_costs(self._instance, placement) for placement in result.schedule)
         turnover = sum(abs(own.energy) + abs(own.network) for own in each)
         found = _Found(costs.money, costs.carbon, turnover, result.schedule)
-        if self._required is None:
-            self._required = result.admitted
+        if self._at_least is None:
+            self._at_least = result.admitted
             if result.admitted_bound is not None:
                 self._admitted_bound = result.admitted_bound
         self._corners = _lower_hull([*self._corners, found])

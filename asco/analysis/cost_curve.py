@@ -5,7 +5,8 @@ is kept here, and carried to the other counts by one fact: a schedule without it
 still a schedule. So a schedule bounds c* from above at every smaller k, and c*(k + 1) is at
 least c*(k) plus the (k + 1)th smallest of the jobs' least costs.
 
-Jobs count by weight, so k may run into millions. Only the steps of c* are kept.
+Jobs count by weight, so k may run into millions. Only the steps of c* are kept. A curve takes
+and gives the instance's weights, and works in the table's, in which required jobs weigh more.
 """
 
 import math
@@ -29,7 +30,7 @@ from asco.errors import InputError
 from asco.heuristics.start import starting_plan
 from asco.problem.instance import Instance
 from asco.problem.result import OPTIMALITY_TOLERANCE, Placement
-from asco.problem.verifier import placement_costs, verify
+from asco.problem.verifier import partial_violations, placement_costs
 from asco.solving import available_cores
 
 
@@ -91,8 +92,7 @@ class CostCurve:
         self.table = table
         self.parent = parent
         self._proofs = Proofs(table)
-        self.steps: list[CurveStep] = []
-        """The known schedules that no other beats. Both weight and cost rise."""
+        self._steps: list[CurveStep] = []
         self.add({})
 
     def within(self, rows: Mask) -> "CostCurve":
@@ -100,24 +100,32 @@ class CostCurve:
         return self if rows.all() else CostCurve(self.instance, self.table.select(rows), self)
 
     @property
+    def steps(self) -> list[CurveStep]:
+        """The known schedules that no other beats. Both weight and cost rise."""
+        stated = (
+            own._replace(admitted=self.table.stated_weight(own.admitted)) for own in self._steps
+        )
+        return [step for step in stated if step.admitted >= 0]
+
+    @property
     def most_found(self) -> int:
-        return self.steps[-1].admitted
+        """The weight of the fullest known schedule; -1 if none has all the required jobs."""
+        return self.table.stated_weight(self._steps[-1].admitted)
 
     @property
     def admitted_bound(self) -> int:
-        """No schedule admits more."""
-        own = self._proofs.admitted_bound
-        return min(own, self.parent.admitted_bound) if self.parent else own
+        """No schedule admits more; -1 if there is none."""
+        return self.table.stated_weight(self._most_possible())
 
     def cost(self, count: int) -> float:
         """The cheapest known schedule of at least `count` jobs; infinite if there is none."""
-        return self._step(count).cost if count <= self.most_found else math.inf
+        return self._cost(self.table.table_weight(count))
 
     def schedule(self, count: int) -> tuple[Placement, ...] | None:
         """The schedule that has `cost(count)`, if there is one."""
-        if count > self.most_found:
+        if self.cost(count) == math.inf:
             return None
-        table, (*_, size, plan) = self.table, self._step(count)
+        table, (*_, size, plan) = self.table, self._step(self.table.table_weight(count))
         jobs = np.array(list(plan), np.int64)
         order = Totals(costs_in(table, plan), table.weight[jobs], table.cost_grain).order
         kept = {job: plan[job] for job in jobs[order[:size]].tolist()}
@@ -125,8 +133,7 @@ class CostCurve:
 
     def bound(self, count: int) -> float:
         """No schedule of at least `count` jobs costs less."""
-        inherited = self.parent.bound(count) if self.parent else -math.inf
-        return min(max(self._proofs.cost_bound(count), inherited), self.cost(count))
+        return self._bound(self.table.table_weight(count))
 
     def is_proved(self, count: int | None) -> bool:
         """Whether c*(count) is known; for None, whether the most admissible is."""
@@ -145,7 +152,7 @@ class CostCurve:
         if table.tariff is not None:
             costs = [placement_costs(instance, placement).cost for placement in kept.values()]
         # On coarser slots, phases are too long for a plan, and meet other prices of a tariff.
-        if not verify(instance, schedule):
+        if not partial_violations(instance, schedule):
             self.add(starting_plan(instance, table, schedule))
         elif table.tariff is not None:
             return math.fsum(costs)
@@ -157,12 +164,12 @@ class CostCurve:
         costs = costs_in(self.table, plan)
         sums = Totals(costs, self.table.weight[list(plan)], self.table.cost_grain)
         firsts = enumerate(zip(sums.counts.tolist(), sums.costs.tolist(), strict=True))
-        known = self.steps + [CurveStep(count, cost, jobs, plan) for jobs, (count, cost) in firsts]
+        known = self._steps + [CurveStep(count, cost, jobs, plan) for jobs, (count, cost) in firsts]
         steps: list[CurveStep] = []
         for step in sorted(known, key=lambda step: (-step.admitted, step.cost)):
             if not steps or step.cost < steps[-1].cost:
                 steps.append(step)
-        self.steps = steps[::-1]
+        self._steps = steps[::-1]
         self._proofs.witness(list(plan), costs)
         if self.parent:
             self.parent.add(plan)
@@ -172,13 +179,16 @@ class CostCurve:
 
         Returns whether time ran out, so that more of it could help.
         """
-        kind = _CountSearch if count is None else Search
-        search = kind(self.instance, self.table, count, prover.settings_for(seconds))
+        kind, known, asked = Search, self._steps[-1].admitted, None
+        if count is None:
+            kind = _CountSearch
+        else:
+            known = min(known, asked := self.table.table_weight(count))
+        search = kind(self.instance, self.table, asked, prover.settings_for(seconds))
         search.proves = True
-        known = self.most_found if count is None else min(count, self.most_found)
         search.offer(self._step(known).plan)
-        search.prove_admitted(self.admitted_bound)
-        search.prove_cost(known, self.bound(known))
+        search.prove_admitted(self._most_possible())
+        search.prove_cost(known, self._bound(known))
         try:
             prover.run(search)
         except KeyboardInterrupt:
@@ -193,7 +203,7 @@ class CostCurve:
         if search.most_found > search.admitted:
             found.append(search.fullest)
         for plan in found:
-            verified_schedule(self.instance, self.table, plan, method)
+            verified_schedule(self.instance, self.table, plan, method, is_partial=True)
             self.add(plan)
         self._proofs.prove_admitted(search.admitted_bound)
         self._carry(search.proofs)
@@ -215,8 +225,19 @@ class CostCurve:
         carried = alone + np.maximum.accumulate(excess) - ROUNDING * np.abs(alone)
         proofs.prove_costs(np.maximum(proved, carried))
 
-    def _step(self, count: int) -> CurveStep:
-        return self.steps[bisect_left(self.steps, count, key=lambda step: step.admitted)]
+    def _most_possible(self) -> int:
+        own = self._proofs.admitted_bound
+        return min(own, self.parent._most_possible()) if self.parent else own
+
+    def _cost(self, weight: int) -> float:
+        return self._step(weight).cost if weight <= self._steps[-1].admitted else math.inf
+
+    def _bound(self, weight: int) -> float:
+        inherited = self.parent._bound(weight) if self.parent else -math.inf
+        return min(max(self._proofs.cost_bound(weight), inherited), self._cost(weight))
+
+    def _step(self, weight: int) -> CurveStep:
+        return self._steps[bisect_left(self._steps, weight, key=lambda step: step.admitted)]
 
     def _witness(self, jobs: Sequence[int], costs: Sequence[float]) -> None:
         self._proofs.witness(jobs, costs)

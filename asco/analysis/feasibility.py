@@ -5,16 +5,16 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from asco.analysis.fit.explanation import explain
-from asco.analysis.fit.fitter import ContradictionError, Fitter
-from asco.analysis.fit.obstacle import Evidence, Obstacle
-from asco.analysis.fit.remedies import fewest_to_drop, least_extension
-from asco.analysis.fit.shrinking import shrink
 from asco.core.budget import share_of
 from asco.core.methods import DEFAULT_TIME_LIMIT
 from asco.core.plan import to_schedule
 from asco.core.proofs import report_contradiction
 from asco.core.search import Settings
+from asco.exact.fit.explanation import explain
+from asco.exact.fit.fitter import ContradictionError, Fitter
+from asco.exact.fit.obstacle import Evidence, Obstacle
+from asco.exact.fit.remedies import fewest_to_drop, least_extension
+from asco.exact.fit.shrinking import shrink
 from asco.problem.instance import Instance
 from asco.problem.result import Placement, StopReason
 from asco.solving import Assignment, available_cores, check_limits, given_sites
@@ -27,10 +27,12 @@ class Feasibility:
     Attributes:
         feasible: True, False, or None if neither was proved.
         schedule: For a yes: a verified schedule of every job.
-        conflict: For a no: jobs that cannot all be on time, even without the others.
+        conflict: For a no: jobs that cannot all be on time, even without the others. Where the
+            required jobs do not fit, it is among those.
         minimal: Whether it is proved that the conflict fits once any one job is left out.
         evidence: How the conflict was proved: `fits nowhere`, `overload`, `packing` or `search`.
-        drop: Jobs without which the rest fits. No fewer than `drop_bound` would do.
+        drop: Jobs without which the rest fits, none of them required. No fewer than `drop_bound`
+            would do.
         extension: A time that, added to every deadline, makes all fit. Nothing less than
             `extension_bound` would do; that is infinite if no extension helps.
         extension_proved: Whether `extension` is the least; in continuous time, to within 1e-6
@@ -119,11 +121,15 @@ def _answers(fitter: Fitter, drop: bool, extend: bool) -> Iterator[Feasibility]:
 
 
 def _noes(fitter: Fitter, obstacle: Obstacle, drop: bool, extend: bool) -> Iterator[Feasibility]:
-    deadline = fitter.settings.deadline
+    deadline, required = fitter.settings.deadline, set(fitter.required)
     yield (answer := _no(fitter, obstacle, minimal=len(obstacle.jobs) == 1))
+    if required and not required.issuperset(obstacle.jobs):
+        verdict = fitter.fit(fitter.required, share_of(deadline, 2))
+        if isinstance(verdict, Obstacle):
+            yield (answer := _no(fitter, obstacle := verdict, minimal=len(verdict.jobs) == 1))
     for smaller, minimal in shrink(fitter, obstacle, share_of(deadline, 1 + drop + extend)):
         yield (answer := _no(fitter, smaller, minimal))
-    if drop:
+    if drop and not required.issuperset(obstacle.jobs):
         for jobs, fewest in fewest_to_drop(fitter, obstacle, share_of(deadline, 1 + extend)):
             names = tuple(fitter.instance.jobs[job].name for job in jobs)
             yield (answer := replace(answer, drop=names, drop_bound=fewest))

@@ -75,9 +75,9 @@ def frontier(
 ) -> list[FrontierPoint]:
     """The least cost for each number of jobs, from 0 to the most that is not ruled out.
 
-    Where jobs have weights, there is a point only for each weight after which the cost steps up,
-    or about 100 of those, evenly spread. At the time limit or on Ctrl-C, the points that are
-    still open keep true bounds.
+    With required jobs it starts at their number, and has no points if they cannot fit. Where jobs
+    have weights, there is a point only for each weight after which the cost steps up, or about 100
+    of those, evenly spread. At the time limit or on Ctrl-C, open points keep true bounds.
 
     Args:
         assignment: Fix each job's site, as for `solve`.
@@ -114,8 +114,8 @@ def explored(
 
 def points_of(curve: CostCurve) -> list[FrontierPoint]:
     most = curve.admitted_bound
-    if not curve.table.is_weighted:
-        return [_point(curve, count) for count in range(most + 1)]
+    if not _has_weights(curve):
+        return [_point(curve, count) for count in range(_least(curve), most + 1)]
     points = [_step_point(curve, step) for step in _sampled(curve, _steps(curve))]
     return points + ([_point(curve, most)] if most > curve.most_found else [])
 
@@ -130,12 +130,20 @@ def standing(result: Result, curve: CostCurve) -> Standing:
     return Standing(
         method=result.method,
         admitted=count,
-        jobs=len(result.schedule) if curve.table.is_weighted else None,
+        jobs=len(result.schedule) if _has_weights(curve) else None,
         cost=cost,
         cost_gap=0.0 if least.proved and cost - best <= noise else least.share(cost - least.value),
         proved=least.proved,
         admitted_for_cost=max([count, *affordable]),
     )
+
+
+def _has_weights(curve: CostCurve) -> bool:
+    return "weight" in curve.instance.fleet_fields
+
+
+def _least(curve: CostCurve) -> int:
+    return curve.instance.weight_of(curve.instance.required_jobs)
 
 
 def _searches(
@@ -166,9 +174,10 @@ def _searches(
 def _in_turn(curve: CostCurve, wanted: Sequence[int]) -> Iterator[int | None]:
     """The top end first, then by halves: two proved points often prove all between them."""
     yield None
-    yield (top := curve.most_found)
-    counts: Sequence[int] = range(top)
-    if curve.table.is_weighted:
+    if (top := curve.most_found) >= 0:
+        yield top
+    counts: Sequence[int] = range(_least(curve), top)
+    if _has_weights(curve) and counts:
         yield from (count for count in wanted if count < top)
         counts = _open_weights(curve)
     spans = deque([(0, len(counts))])
@@ -186,7 +195,7 @@ def _open_weights(curve: CostCurve) -> list[int]:
         # A solver's margin blurs weights that close to a step, so those wait until the last.
         clear = math.ceil(3 * MARGIN * curve.table.placeable_weight)
         easy = [min(own.admitted + clear, then.admitted) for own, then in pairwise(steps)]
-        easy = [count for count in (0, *easy) if not curve.is_proved(count)]
+        easy = [count for count in (_least(curve), *easy) if not curve.is_proved(count)]
         return easy or [step.admitted + 1 for step in steps[:-1]]
     starts = _stretches(steps)
     served = {bisect_right(starts, s.admitted) for s in steps if curve.is_proved(s.admitted)}
@@ -203,7 +212,7 @@ def _steps(curve: CostCurve) -> list[CurveStep]:
     """Without those that only float noise makes."""
     pairs = pairwise(curve.steps)
     real = [own for own, then in pairs if not math.isclose(own.cost, then.cost, rel_tol=_NOISE)]
-    return [*real, curve.steps[-1]]
+    return real + curve.steps[-1:]
 
 
 def _sampled(curve: CostCurve, steps: list[CurveStep]) -> list[CurveStep]:

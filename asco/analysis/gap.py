@@ -3,22 +3,28 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
-from asco.analysis.campaign.plugin_process import limited_entry
+from asco.analysis.campaign.plugin_process import checked_call, end_idle_processes, isolated_entry
 from asco.analysis.campaign.plugins import spec_of
 from asco.analysis.certified_gaps import CertifiedGaps, Files, prepare_folder, write_files
 from asco.analysis.cost_curve import Prover
 from asco.analysis.entries import (
+    TIMING_METHOD,
     Entry,
     Plugin,
     Schedule,
     check_methods,
     given_entry,
+    limits_for,
     method_entry,
     plugin_entry,
+    timed,
 )
 from asco.analysis.gap_row import GapRow
 from asco.analysis.references import References, Subject
+from asco.analysis.replay.running import Online, Policy, entry_of_replay, online_for
 from asco.core.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
 from asco.core.options import check_assignment
 from asco.errors import InputError
@@ -45,6 +51,7 @@ def gap(
     seed: int = 0,
     reference: str = "auto",
     certificates: FilePath | None = None,
+    online: Mapping[str, Any] | None = None,
 ) -> list[GapRow]:
     """Measure schedules against the optimum, under the instance's rules: one row each.
 
@@ -52,8 +59,8 @@ def gap(
         methods: Built-in methods. By default the four heuristics, unless `results` or `plugins`
             are given.
         results: Finished schedules by name, each a result or a list of placements.
-        plugins: Functions by name, each from an instance to such a schedule. One that raises
-            gets a row with the error.
+        plugins: Functions by name, each from an instance to such a schedule, or to
+            `{job: site}`. One that raises gets a row with the error.
         assignment: Fix each job's site, for the schedules and the optimum alike.
         name: What the rows call the instance.
         time_limit: Seconds for all the optima together. Heuristics run to their end.
@@ -62,6 +69,8 @@ def gap(
         reference: The exact method that finds the optima.
         certificates: A folder in which to keep the instance, and each row's schedule and the
             certificates of its bounds. Finding those may take `time_limit` again.
+        online: Replay the methods and plug-ins, with these keywords of `replay`; `{}` for none.
+            Its `time_limit`, for each call, is by default the one above.
     """
     for argument, value in (("results", results), ("plugins", plugins)):
         if value is not None and not isinstance(value, Mapping):
@@ -75,22 +84,44 @@ def gap(
     if certificates is not None:
         prepare_folder(certificates)
 
-    def run(label: str, plugin: Plugin) -> Entry:
-        if plugin_time_limit is None:
-            return plugin_entry(instance, label, plugin)
-        entry = limited_entry(instance, spec_of(label, plugin), plugin_time_limit)
-        return replace(entry, method=label)
+    replaying = None
+    if online is not None:
+        unstated: dict[str, Any] = {"time_limit": time_limit, "threads": threads, "seed": seed}
+        replaying = online_for(instance, **unstated | dict(online))
 
-    references = References(instance, prover)
-    entries = [
-        *(method_entry(instance, method, prover) for method in methods),
-        *(given_entry(instance, label, result) for label, result in results.items()),
-        *(run(label, plugin) for label, plugin in plugins.items()),
-    ]
+    def policy(label: str, plugin: Plugin) -> Policy:
+        if plugin_time_limit is None:
+            return lambda known: plugin_entry(known, label, plugin)
+        return partial(isolated_entry, call=checked_call(spec_of(label, plugin), plugin_time_limit))
+
+    references, run = References(instance, prover), partial(entry_of, instance, prover, replaying)
+    try:
+        entries = [
+            *(run(method, method) for method in methods),
+            *(_timed(instance, given_entry(instance, *own), prover) for own in results.items()),
+            *(run(label, policy(label, plugin)) for label, plugin in plugins.items()),
+        ]
+    finally:
+        end_idle_processes()
     rows, files = scored_rows(references, name, entries, methods, certificates is not None)
     if certificates is not None:
         write_files(certificates, files)
     return rows
+
+
+def entry_of(
+    instance: Instance, prover: Prover, online: Online | None, label: str, policy: Policy
+) -> Entry:
+    """The schedule of a method or a plug-in, which is replayed if `online` says how."""
+    if online is not None:
+        return entry_of_replay(instance, label, policy, online)
+    if isinstance(policy, str):
+        return method_entry(instance, policy, **limits_for(policy, prover))
+    return replace(_timed(instance, policy(instance), prover), method=label)
+
+
+def _timed(instance: Instance, entry: Entry, prover: Prover) -> Entry:
+    return timed(instance, entry, **limits_for(TIMING_METHOD, prover))
 
 
 def scored_rows(
@@ -107,7 +138,8 @@ def scored_rows(
         if entry.error is None:
             entries[position] = entry = references.checked(entry)
         if entry.error is None:
-            subjects[entry.method] = references.enter(entry, is_built_in=entry.method in built_in)
+            is_built_in = entry.method in built_in and entry.online is None
+            subjects[entry.method] = references.enter(entry, is_built_in=is_built_in)
     references.solve()
     rows = [unscored_row(references.instance, name, entry) for entry in entries]
     rows = [references.score(r, subjects[r.method]) if r.method in subjects else r for r in rows]
@@ -157,4 +189,6 @@ def unscored_row(instance: Instance, name: str, entry: Entry) -> GapRow:
         seconds=entry.seconds,
         error=entry.error,
         violations=entry.violations,
+        online=entry.online,
+        timed_by=entry.timed_by,
     )

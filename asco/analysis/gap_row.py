@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from asco.analysis.records import CERTIFIED_ONLY, FLEET_ONLY
+from asco.analysis.records import CERTIFIED_ONLY, FLEET_ONLY, IF_FILLED
 from asco.problem.instance import Aim
 
 Outcome = Literal["scored", "invalid", "failed"]
@@ -63,3 +63,7 @@ class GapRow:
     error: str | None = None
     violations: tuple[str, ...] = ()
     """The rules that an invalid schedule breaks."""
+    online: str | None = field(default=None, metadata=IF_FILLED)
+    """For a replay: when the method was called, and what it saw."""
+    timed_by: str | None = field(default=None, metadata=IF_FILLED)
+    """Where only sites were given: the method that found their schedule."""

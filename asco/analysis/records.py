@@ -9,6 +9,8 @@ FLEET_ONLY = {"fleet": True}
 """Metadata for a field that only some fleets fill. Files leave it out where it is None."""
 CERTIFIED_ONLY = {"certified": True}
 """The same, for a field that is filled only where certificates are kept."""
+IF_FILLED = {"any": True}
+"""The same, for any other field that few records have."""
 
 
 def columns(kind: type[Any], records: Iterable[Any] = (), **expected: bool) -> list[str]:

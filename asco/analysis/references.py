@@ -53,14 +53,14 @@ class References:
         )
         if not violations:
             return entry
-        return Entry(entry.method, (), entry.seconds, "the schedule is not valid", violations)
+        return replace(entry, schedule=(), error="the schedule is not valid", violations=violations)
 
     def enter(self, entry: Entry, *, is_built_in: bool) -> Subject:
         jobs = [self.instance.job_index[placement.job] for placement in entry.schedule]
         same_jobs = self._part(np.isin(self.table.job, jobs))
         subject = Subject(
             schedule=entry.schedule,
-            admitted=self.table.weight_of(jobs),
+            admitted=self.table.stated_weight(self.table.weight_of(jobs)),
             jobs=len(jobs),
             cost=same_jobs.take(entry.schedule),
             same_jobs=same_jobs,
@@ -103,7 +103,7 @@ class References:
         row = replace(
             row,
             admitted=count,
-            admitted_jobs=subject.jobs if self.table.is_weighted else None,
+            admitted_jobs=subject.jobs if "weight" in self.instance.fleet_fields else None,
             cost=cost,
             admission_gap=relative_gap(most - count, most),
             cost_gap=least.share(cost - least.value),

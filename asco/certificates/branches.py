@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from asco.certificates.checker import COMPUTE, PHASES, Document, ExactInstance
-from asco.certificates.master import Column
+from asco.certificates.master import RunColumn
 
-Shares = Sequence[tuple[Column, float]]
+Shares = Sequence[tuple[RunColumn, float]]
 """One job's columns that are in use, each with its value."""
 
 _WHOLE = 1e-4
@@ -58,7 +58,7 @@ def slot_branches(job: str, shares: Shares) -> Iterator[Candidate]:
     for phase in PHASES:
         runs = [(own, share) for column, share in shares if (own := getattr(column, phase))]
         found, total = [], sum(share for _, share in runs)
-        for slot in {start for pieces, _ in runs for start, _ in pieces}:
+        for slot in {edge for pieces, _ in runs for piece in pieces for edge in piece}:
             used = sum(share for own, share in runs if any(a <= slot < b for a, b in own))
             found.append(
                 Candidate({"job": job, "phase": phase, "uses": slot}, (used, total - used))

@@ -17,7 +17,7 @@ from asco.problem.phrases import rules
 from asco.problem.result import Result
 from asco.problem.terms import as_priced
 from asco.problem.verifier.rules import Audit, audit, require_valid
-from asco.solving import Assignment, check_limits, given_sites, required_jobs
+from asco.solving import Assignment, check_limits, given_sites, weight_asked
 
 _SITES_UNKNOWN = (
     "The result is for given sites, but does not record those of rejected jobs. So the bounds let "
@@ -91,13 +91,15 @@ def question_of(
     elif result.fixed_sites:
         sites = {job.name: None for job in instance.jobs} | result.assignment
         notes = (_SITES_UNKNOWN,) * (len(result.schedule) < len(instance.jobs))
-    required = required_jobs(instance, result.objective, result.admit_at_least)
+    at_least = weight_asked(instance, result.objective, result.admit_at_least)
     admitted = instance.weight_of(result.assignment)
     has_schedule = bool(result.schedule) or result.status in ("optimal", "feasible")
-    schedule = result.schedule if has_schedule and admitted >= (required or 0) else None
-    if required is None:
-        return CertifiedQuestion(instance, admitted, admitted, sites, schedule, notes)
-    return CertifiedQuestion(instance, required, None, sites, schedule, notes)
+    schedule = result.schedule if has_schedule and admitted >= (at_least or 0) else None
+    least = max(
+        admitted if at_least is None else at_least, instance.weight_of(instance.required_jobs)
+    )
+    most = admitted if at_least is None and (schedule is not None or not least) else None
+    return CertifiedQuestion(instance, least, most, sites, schedule, notes)
 
 
 def checked(question: CertifiedQuestion, path: FilePath) -> CertifiedBounds:

@@ -79,6 +79,7 @@ class ExactJob(NamedTuple):
 
     home: str
     weight: int
+    required: bool
     release: int
     due: int
     options: list[ExactOption]
@@ -123,7 +124,8 @@ class ExactInstance:
             is_given = given is None or given.get(job["name"], False) in (name, None)
             if is_given and (allowed is None or name in allowed):
                 options += self._option(job, site, due - release)
-        return ExactJob(job["home"], int(job.get("weight", 1)), release, due, sorted(options))
+        weight, required = int(job.get("weight", 1)), job.get("required", False)
+        return ExactJob(job["home"], weight, required, release, due, sorted(options))
 
     def _option(self, job: Document, site: Document, window: int) -> Iterator[ExactOption]:
         name, home, all_cores = site["name"], self.sites[job["home"]], site.get("cores", 1)
@@ -339,7 +341,7 @@ class LeafPrices:
         """The least cost of a schedule that meets the conditions and admits `at_least`."""
         total, optional, jobs = -self._worth, [], self._instance.jobs
         for name, run in runs.items():
-            if run.price < 0 or not allows_site(path.get(name, ()), None):
+            if run.price < 0 or jobs[name].required or not allows_site(path.get(name, ()), None):
                 total, at_least = total + run.price, at_least - jobs[name].weight
             else:
                 optional.append((run.price // jobs[name].weight, jobs[name].weight))
@@ -665,7 +667,7 @@ _SITE |= dict.fromkeys(("energy_price", "energy_use", "carbon_intensity"), (*_NU
 _JOB = {"name": str, "home": str, "arrival": _NUMBER, "deadline": _NUMBER, "weight": _whole(1)}
 _JOB |= {"workload": _is_amount, "data": _is_amount, "cores": (_whole(1), None)}
 _JOB |= {"runtimes": _by_name(_is_amount), "energy_costs": _by_name(_NUMBER)}
-_JOB |= {"allowed_sites": ([str], None)}
+_JOB |= {"allowed_sites": ([str], None), "required": bool}
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -688,7 +690,11 @@ def main(arguments: Sequence[str]) -> int:
         sys.stderr.write(f"Refused: {_FOREIGN}: {error!r}\n")
         return 2
     lines = [f"{key}: {json.dumps(value, default=str)}" for key, value in question.items()]
-    lines.append(f"Under these rules, no schedule admits a weight of over {admitted}.")
+    if admitted < sum(job.weight for job in instance.jobs.values() if job.required):
+        lines.append("Under these rules, no schedule admits all the required jobs.")
+        admitted = -1
+    else:
+        lines.append(f"Under these rules, no schedule admits a weight of over {admitted}.")
     if admitted >= at_least:
         least = Context(prec=12, rounding=ROUND_FLOOR).divide(cost.numerator, cost.denominator)
         lines.append(f"None that admits {at_least} or more costs less than {least}.")

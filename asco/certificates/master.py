@@ -1,7 +1,7 @@
 """The restricted master of a Dantzig-Wolfe decomposition by job.
 
     minimise    the cost of the runs, x[k] of each
-    such that   each job's runs and its rejection add up to 1
+    such that   each job's runs and, unless it is required, its rejection add up to 1
                 the weight of the runs is at least what the goal asks
                 for a resource and an interval, the runs' work in it is at most what it holds
 
@@ -39,7 +39,7 @@ _TOLERANCE = 1e-6
 _LAST_TICK = 2**61
 
 
-class Column(NamedTuple):
+class RunColumn(NamedTuple):
     """A job's run, or with no `site` its rejection. `row` is the option's in the table, or -1."""
 
     job: str
@@ -76,8 +76,8 @@ class RestrictedMaster:
         self._costs = [self._penalty] * self._first
         slacks = [(np.array([row]), np.ones(1)) for row in range(self._first)]
         self._program.add_columns(slacks, np.array(self._costs))
-        self.columns: dict[int, Column] = {}
-        self._of_job: dict[str, dict[Column, int]] = {name: {} for name in jobs}
+        self.columns: dict[int, RunColumn] = {}
+        self._of_job: dict[str, dict[RunColumn, int]] = {name: {} for name in jobs}
         self._path: Path = {}
         self._intervals: dict[Interval, int] = {}
         self._measures = defaultdict(list)
@@ -88,7 +88,7 @@ class RestrictedMaster:
         self._uses: dict[int, list[tuple[int, int, int, float]]] = {}
         """For each column: resource, start, end, and the share of the resource that it holds."""
         self._pieces: dict[int, list[tuple[int, int, int, float]]] = defaultdict(list)
-        self.add_runs((name, ExactRun(0)) for name in jobs)
+        self.add_runs((name, ExactRun(0)) for name, job in jobs.items() if not job.required)
 
     def restrict(self, path: Path) -> None:
         """Leave only the columns that meet these conditions."""
@@ -206,15 +206,15 @@ class RestrictedMaster:
             for at in np.flatnonzero(load.max(axis=0) > (1 + _TOLERANCE) * np.diff(edges)).tolist():
                 yield used[load[:, at].argmax()], edges.item(at), edges.item(at + 1)
 
-    def _column(self, job: str, run: ExactRun) -> Column:
+    def _column(self, job: str, run: ExactRun) -> RunColumn:
         if run.option is None:
-            return Column(job, None)
+            return RunColumn(job, None)
         instance, site = self._problem.instance, run.option.site
         row = self._problem.table.find(instance.job_index[job], instance.site_index[site])
         pieces = tuple(merged(run.transfer)), tuple(merged(run.compute))
-        return Column(job, site, -1 if row is None else row, *pieces)
+        return RunColumn(job, site, -1 if row is None else row, *pieces)
 
-    def _uses_of(self, column: Column, run: ExactRun) -> Iterator[tuple[int, int, int, float]]:
+    def _uses_of(self, column: RunColumn, run: ExactRun) -> Iterator[tuple[int, int, int, float]]:
         if run.option is None:
             return
         problem, offset = self._problem, self._problem.offset
@@ -228,7 +228,7 @@ class RestrictedMaster:
                     for start, end in pieces:
                         yield number, start - offset, end - offset, size / resource.capacity
 
-    def _meets(self, column: Column, conditions: Sequence[Condition]) -> bool:
+    def _meets(self, column: RunColumn, conditions: Sequence[Condition]) -> bool:
         """Whether the checker's pricing could give this run."""
         exact = self._problem.exact
         for branch, holds in conditions:

@@ -98,7 +98,7 @@ class CertifiedQuestion:
 
     def judged(self, theorem: Theorem, grain: Fraction) -> CertifiedBounds:
         """The theorem beside the schedule. All totals are multiples of `grain`, unless it is 0."""
-        most, least = min(theorem.admitted, self.instance.total_weight), theorem.cost
+        most, least = max(0, min(theorem.admitted, self.instance.total_weight)), theorem.cost
         bounds = CertifiedBounds(at_least=self.at_least, admitted_bound=most, notes=self.notes)
         if self.schedule is None:
             if most < self.at_least:

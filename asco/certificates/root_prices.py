@@ -32,6 +32,10 @@ class RootPrices(NamedTuple):
 def root_prices(problem: CertifiedProblem, goal: TreeGoal, budget: Budget) -> RootPrices:
     """The better of the linear and the Lagrangian relaxation, as far as each suits the problem."""
     table, best = problem.table, RootPrices(-math.inf, [])
+    if goal.is_cost:
+        goal = goal._replace(at_least=table.table_weight(goal.at_least))
+    else:  # In the table, required jobs weigh more.
+        goal = goal._replace(target=goal.target - table.added_weight, size=table.placeable_weight)
     if not len(table) or goal.at_least > table.placeable_weight:
         return best
     scale, is_timed = _TOTAL / goal.size, goal.is_cost and table.tariff is not None

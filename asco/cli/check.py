@@ -223,5 +223,9 @@ def _remedies(
                 "Extend",
                 f"every deadline by {with_unit(rounded_up(answer.extension), unit)} ({proof})",
             )
-    if answer.drop is None and answer.extension_bound is None and answer.stop_reason == "finished":
+    if set(instance.required_jobs).issuperset(answer.conflict or ()):
+        yield "Drop", "no job that may be dropped helps, since the conflict is among required ones"
+    elif (
+        answer.drop is None and answer.extension_bound is None and answer.stop_reason == "finished"
+    ):
         yield "Next", "--drop finds the fewest jobs to drop, --extend the least extension"

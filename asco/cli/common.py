@@ -77,12 +77,14 @@ question_flags = together(
     ),
     assignment_flag,
 )
-search_flags = together(
-    time_limit_flag("Stop then with the best answer so far"),
+seed_and_threads_flags = together(
     click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="Random seed."),
     click.option(
         "--threads", type=click.IntRange(1), metavar="N", help="Default: the cores, up to 8."
     ),
+)
+search_flags = together(
+    time_limit_flag("Stop then with the best answer so far"), seed_and_threads_flags
 )
 
 

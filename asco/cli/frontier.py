@@ -3,11 +3,11 @@
 import json
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import click
 
-from asco.cli.common import FILE, assignment_flag, json_flag, load_assignment
+from asco.cli.common import EXIT_NO, EXIT_UNKNOWN, FILE, assignment_flag, json_flag, load_assignment
 from asco.cli.delivery import delivering
 from asco.cli.instance_flags import InstanceReader, instance_flags
 from asco.cli.measuring import (
@@ -83,6 +83,8 @@ def command(
             answer = _against_carbon(instance, progress, settings)
         else:
             answer = _against_admission(instance, methods, results, progress, settings)
+    if instance.required_jobs and not answer.points:
+        _without_points(instance, answer, as_json, settings)
     with delivering(as_json) as delivery:
         if output is not None and is_csv(output):
             delivery.write(output, lambda file: write_table(file, answer.kind, answer.points))
@@ -100,6 +102,27 @@ def command(
             delivery.show(lambda: answer.document, answer.print)
 
 
+def _without_points(
+    instance: "Instance", answer: _Answer, as_json: bool, settings: dict[str, Any]
+) -> NoReturn:
+    """Says why the required jobs leave no schedule, and exits."""
+    from dataclasses import replace
+
+    from asco.analysis.feasibility import check
+    from asco.cli.terminal import console
+    from asco.report.wording import plain
+
+    required = replace(instance, jobs=[job for job in instance.jobs if job.required])
+    found = check(required, **{name: settings[name] for name in ("time_limit", "threads", "seed")})
+    text = "unknown: no schedule of the required jobs was found"
+    if found.conflict:
+        text = f"infeasible: {found.explanation}: {', '.join(found.conflict)}"
+    with delivering(as_json) as delivery:
+        document = answer.document | {"proved": bool(found.conflict), "conflict": found.conflict}
+        delivery.show(lambda: document, lambda: console().print(plain(text)))
+    raise SystemExit(EXIT_NO if found.conflict else EXIT_UNKNOWN)
+
+
 def _against_admission(
     instance: "Instance",
     methods: list[str] | None,
@@ -108,7 +131,7 @@ def _against_admission(
     settings: dict[str, Any],
 ) -> _Answer:
     from asco.analysis.cost_curve import Prover
-    from asco.analysis.entries import run_method
+    from asco.analysis.entries import limits_for, run_method
     from asco.analysis.frontier import FrontierPoint, explored, points_of, standing
     from asco.analysis.gap import choose_methods
     from asco.cli.frontier_output import admission_document, print_admission
@@ -116,7 +139,8 @@ def _against_admission(
     methods = choose_methods(() if methods == ["none"] else methods, [])
     prover = Prover(*(settings[name] for name in ("reference", "time_limit", "threads", "seed")))
     given = [_valid_result(result, instance) for result in results]
-    placed = [*(run_method(instance, method, prover) for method in methods), *given]
+    ran = (run_method(instance, method, **limits_for(method, prover)) for method in methods)
+    placed = [*(result for result in ran if result.admitted is not None), *given]
     curve = explored(instance, prover, None, placed, progress)
     points = points_of(curve)
     found = instance, points, [standing(result, curve) for result in placed]

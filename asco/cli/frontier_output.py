@@ -154,7 +154,8 @@ def _follows(before: FrontierPoint, point: FrontierPoint) -> bool:
 
 
 def _has_every_step(points: Sequence[FrontierPoint]) -> bool:
-    return points[0].proved_from == 0 and all(_follows(*pair) for pair in pairwise(points))
+    starts_at_0 = bool(points) and points[0].proved_from == 0
+    return starts_at_0 and all(_follows(*pair) for pair in pairwise(points))
 
 
 def _has_every_corner(points: Sequence[CarbonPoint]) -> bool:

@@ -19,13 +19,16 @@ from asco.cli.common import (
 from asco.cli.delivery import Delivery, delivering
 from asco.cli.instance_flags import InstanceReader, instance_flags
 from asco.cli.measuring import check_table_outputs, figure_flag, methods_flag, proving_flags
+from asco.cli.replay import ONLINE_SETTINGS, forecast_files, online_flags
 from asco.cli.times import Seconds, generated_time
+from asco.errors import InputError
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from asco.analysis.campaign.cases import Case, Source
     from asco.analysis.gap_row import GapRow
+    from asco.analysis.replay.running import Online
     from asco.problem.instance import Instance
 
 _MOST_GENERATED = 1_000_000
@@ -56,6 +59,8 @@ _sweep_flags = together(
         help="As in `asco generate`.",
     ),
     click.option("--sweep-network-price-factor", type=float, metavar="X", help="Likewise."),
+    click.option("--sweep-fleet", is_flag=True, default=None, help="Likewise."),
+    click.option("--sweep-load", type=float, metavar="X", help="Likewise."),
 )
 
 
@@ -85,6 +90,16 @@ _sweep_flags = together(
     metavar="TIME",
     help="For a plug-in on one instance; inf for no limit. Default: --time-limit, but at least 10.",
 )
+@click.option(
+    "--online", is_flag=True, help="Replay each method and plug-in, as `asco replay` does."
+)
+@online_flags
+@click.option(
+    "--call-time-limit",
+    type=Seconds(0, min_open=True),
+    metavar="TIME",
+    help="For each call of a replay. Default: --time-limit.",
+)
 @assignment_flag
 @proving_flags("For all the optima of one instance")
 @_sweep_flags
@@ -99,6 +114,7 @@ _sweep_flags = together(
 )
 @click.option("--restart", is_flag=True, help="Throw away the rows in the output file.")
 @click.option("--summary", type=FILE, help="Write the summary by method, as .csv or .json.")
+@click.option("--by-size", is_flag=True, help="Split the summary by the numbers of sites and jobs.")
 @click.option(
     "--certificates",
     type=FILE,
@@ -120,6 +136,7 @@ def command(
     output: Path | None,
     restart: bool,
     summary: Path | None,
+    by_size: bool,
     figure: Path | None,
     as_json: bool,
     **settings: Any,
@@ -145,12 +162,16 @@ def command(
     if scheduler and workers:
         raise click.UsageError("give --workers or --scheduler, not both")
     inputs = [*paths, *results, reader.sites, Path(assignment) if assignment else None]
+    inputs += forecast_files(settings)
+    replaying = _replaying(settings)
     check_table_outputs(output, figure, inputs=inputs)
     check_table_outputs(summary, inputs=[*inputs, output])
     cases = load_cases((name, partial(_assigned, load, assignment)) for name, load in sources)
     plugins = tuple(dict.fromkeys(plugins))
     methods = choose_methods(methods or (() if results else None), list(plugins))
     given = given_results(results, cases, taken=[*methods, *plugins])
+    if replaying is not None:
+        settings["online"] = {case.name: _online(case, reader, replaying) for case in cases}
     campaign = Campaign(methods=methods, results=given, plugins=plugins, **settings)
     run = partial(
         run_campaign, output=output, restart=restart, workers=workers, scheduler=scheduler
@@ -164,11 +185,33 @@ def command(
             if output is not None and not delivery.has_failed:
                 advice = f"{output} holds the finished rows; run the same command to go on"
             click.echo(f"Interrupted. {advice}.", err=True)
-            _deliver(delivery, progress.rows, cases, None, None, as_json)
+            _deliver(delivery, progress.rows, cases, None, by_size, None, as_json)
             raise SystemExit(EXIT_UNKNOWN) from None
-        _deliver(delivery, rows, cases, summary, figure, as_json)
+        _deliver(delivery, rows, cases, summary, by_size, figure, as_json)
     if any(row.outcome == "invalid" for row in rows):
         raise SystemExit(EXIT_NO)
+
+
+def _replaying(settings: dict[str, Any]) -> dict[str, Any] | None:
+    """Takes the flags of replays out of the settings. None without `--online`."""
+    flags = {name: settings.pop(name) for name in (*ONLINE_SETTINGS, "call_time_limit")}
+    if not settings.pop("online"):
+        for name in (
+            name for name, value in flags.items() if value is not None and value is not False
+        ):
+            raise click.UsageError(f"--{name.replace('_', '-')} is for replays; add --online")
+        return None
+    limit = flags.pop("call_time_limit") or settings["time_limit"]
+    return flags | {"time_limit": limit, "seed": settings["seed"]}
+
+
+def _online(case: "Case", reader: InstanceReader, flags: dict[str, Any]) -> "Online":
+    from asco.analysis.replay.running import online_for
+
+    try:
+        return online_for(case.load(), table_options=reader.options, **flags)
+    except InputError as error:
+        raise InputError(f"{case.name}: {error}") from None
 
 
 def _sources(
@@ -208,6 +251,7 @@ def _deliver(
     rows: list["GapRow"],
     cases: list["Case"],
     summary: Path | None,
+    by_size: bool,
     figure: Path | None,
     as_json: bool,
 ) -> None:
@@ -217,11 +261,11 @@ def _deliver(
     from asco.cli.measuring import write_table
 
     def in_words() -> None:
-        print_rows(rows, {case.name: case.units for case in cases})
+        print_rows(rows, {case.name: case.units for case in cases}, by_size)
         print_faults(rows, to_error=False)
 
     if summary is not None:
-        delivery.write(summary, lambda file: write_table(file, Summary, summarise(rows)))
+        delivery.write(summary, lambda file: write_table(file, Summary, summarise(rows, by_size)))
     try:
         if figure is not None:
             from asco.report.figures import plot_gaps

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rich.table import Table
 
-from asco.analysis.campaign.summary import CONFIDENCE, summarise
+from asco.analysis.campaign.summary import CONFIDENCE, of_each_size, summarise
 from asco.analysis.gap_row import GapRow
 from asco.cli.measuring import admitted_cells, admitted_headers, new_table, progress_bar
 from asco.cli.terminal import console, error_console
@@ -70,7 +70,7 @@ def cost_meaning(price: float | None, minimise: str | None, units: Units) -> str
     return f"The cost includes carbon at {carbon_price(number(price), units)}." if price else ""
 
 
-def print_rows(rows: Sequence[GapRow], units: Mapping[str, Units]) -> None:
+def print_rows(rows: Sequence[GapRow], units: Mapping[str, Units], by_size: bool) -> None:
     """One instance's rows in full, or else the summary by method. `units` are by instance."""
     out = console()
     instances = len({row.instance for row in rows})
@@ -82,10 +82,20 @@ def print_rows(rows: Sequence[GapRow], units: Mapping[str, Units]) -> None:
         asked = rules(first.slot, bool(first.preemptive))
         out.print(f"{plain(first.instance)}: {sizes}, {asked}", style="bold")
         _print_instance(rows, units.get(first.instance, {}))
+    elif by_size:
+        for number_of_size, ((sites, jobs), own) in enumerate(of_each_size(rows).items()):
+            size = f"{count(sites, 'site')}, {count(jobs, 'job')}"
+            drawn = count(len({row.instance for row in own}), "instance")
+            out.print("\n" * bool(number_of_size) + f"{size}: {drawn}\n", style="bold")
+            out.print(_summary_table(own))
     elif instances:
         out.print(count(instances, "instance"), style="bold")
         out.print()
         out.print(_summary_table(rows))
+    if online := dict.fromkeys(row.online for row in rows if row.online):
+        out.print(f"\nReplayed ({'; '.join(online)}), and measured against hindsight.")
+    for method, timing in {row.method: row.timed_by for row in rows if row.timed_by}.items():
+        out.print(f"\n{plain(method)} gave only sites, and {timing} timed its jobs there.")
     if any(row.outcome == "scored" and not row.proved for row in rows):
         out.print(
             "\n≤ marks an upper limit: an optimum is not proved. A longer --time-limit helps."

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
+from typing import Any
 
 import click
 
@@ -37,6 +37,13 @@ from asco.cli.times import generated_time
     show_default=True,
     help="Read the 3 in the paper's N(10, 3) as a standard deviation, or as a variance.",
 )
+@click.option("--fleet", is_flag=True, help="Draw cores, weights, and daily prices and carbon.")
+@click.option(
+    "--load",
+    type=float,
+    metavar="X",
+    help="For a fleet: work arrives X times as fast as it can be done. Default: 0.6.",
+)
 @click.option(
     "--slot",
     type=generated_time(click.FLOAT),
@@ -61,16 +68,14 @@ def command(
     sites: int,
     jobs: int,
     seed: int,
-    horizon: int,
-    network_price_factor: float,
-    spread: Literal["deviation", "variance"],
     slot: float | None,
     continuous: bool,
     preemptive: bool,
     output: Path | None,
     as_json: bool,
+    **distributions: Any,
 ) -> None:
-    """Make a random instance from the paper's distributions.
+    """Make a random instance from the paper's distributions, or a fleet.
 
     The same flags always give the same instance.
     """
@@ -84,9 +89,7 @@ def command(
         raise click.UsageError("give --slot or --continuous, not both")
     check_size(sites, jobs)
     check_outputs(output, formats=INSTANCE_FORMATS)
-    drawn = generate(
-        sites, jobs, seed, horizon=horizon, network_price_factor=network_price_factor, spread=spread
-    )
+    drawn = generate(sites, jobs, seed, **distributions)
     if slot is None and not continuous:
         slot = drawn.slot
     instance = replace(drawn, slot=slot, preemptive=preemptive)

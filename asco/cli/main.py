@@ -22,6 +22,7 @@ _COMMANDS = {
     "certify": "certify",
     "check": "check",
     "gap": "gap",
+    "replay": "replay",
     "frontier": "frontier",
     "export": "export",
     "decode": "decode",

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from operator import attrgetter
@@ -95,12 +96,18 @@ def admitted_cells(admitted: int | None, jobs: int | None, is_weighted: bool) ->
 
 
 @contextmanager
-def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
-    """A callback that takes how many are done, and of how many. Only a terminal shows it."""
+def progress_bar(unit: str, show: bool | None = None) -> Iterator[Callable[[int, int], None]]:
+    """A callback that takes how many are done, and of how many.
+
+    A terminal shows a bar, unless `show` is false. If it is true, anything else gets a log.
+    """
     from rich import progress
 
     from asco.cli.terminal import error_console
 
+    if show and not sys.stderr.isatty():
+        yield _logger(unit)
+        return
     with progress.Progress(
         progress.BarColumn(),
         progress.MofNCompleteColumn(),
@@ -109,7 +116,20 @@ def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
         console=error_console(),
         transient=True,
         redirect_stdout=False,
-        disable=not sys.stderr.isatty(),
+        disable=show is False or not sys.stderr.isatty(),
     ) as bar:
         task = bar.add_task(unit, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _logger(unit: str) -> Callable[[int, int], None]:
+    """Writes a line at most once a second."""
+    started, due = time.monotonic(), 0.0
+
+    def write(done: int, total: int) -> None:
+        nonlocal due
+        if (seconds := time.monotonic() - started) >= due:
+            click.echo(f"{seconds:6.1f} s  {done}/{total} {unit}", err=True)
+            due = seconds + 1
+
+    return write

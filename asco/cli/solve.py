@@ -135,8 +135,9 @@ def deliver(
     figure: Path | None = None,
     as_json: bool = False,
     certifying: _Certifying | None = None,
+    facts: dict[str, str] | None = None,
 ) -> None:
-    """Write the files and show the result."""
+    """Write the files, and show the result with any more `facts`."""
     from asco.io.results import result_document
 
     certified: dict[str, str] = {}
@@ -149,7 +150,7 @@ def deliver(
             if figure is not None:
                 _draw_gantt(delivery, instance, result, figure)
         finally:
-            in_words = partial(_print_with_advice, instance, result, certified)
+            in_words = partial(_print_with_advice, instance, result, (facts or {}) | certified)
             delivery.show(lambda: result_document(result), in_words)
     if as_json:
         for label, text in certified.items():
@@ -188,7 +189,11 @@ def _print_with_advice(instance: "Instance", result: "Result", certified: dict[s
 
 def _advice(result: "Result") -> str | None:
     """What to try next, unless the question is settled in the user's favour."""
+    if result.method.startswith("online "):
+        return "`asco gap --online` measures a replay against the optimum in hindsight."
     if result.status == "infeasible":
+        if result.admitted_bound is None:
+            return "`asco check --extend` finds how much later the deadlines would have to be."
         if result.admit_at_least is not None:
             return "Leave out --admit-at-least to see how many jobs fit."
         return "Leave out --objective cost to admit as many jobs as fit; `asco check` says why."

@@ -62,17 +62,17 @@ def command(
     from asco.problem.terms import as_priced
     from asco.problem.verifier import with_figures
     from asco.problem.verifier.rules import audit
-    from asco.solving import given_sites, required_jobs
+    from asco.solving import given_sites, weight_asked
 
     instance = reader.read(path)
     result = read_result(result_path, instance=instance)
-    required = required_jobs(instance, objective, admit_at_least)
+    at_least = weight_asked(instance, objective, admit_at_least)
     sites = given_sites(instance, load_assignment(assignment, instance))
     found = audit(instance, result)
     has_schedule = bool(result.schedule) or result.status in ("optimal", "feasible")
     violations = list(found.violations)
     if has_schedule or certificate is None:
-        violations += _unanswered(instance, result, required, sites)
+        violations += _unanswered(instance, result, at_least, sites)
     notes = list(_notes(instance, result, found, has_schedule, certificate is not None))
     scored = question = bounds = None
     own = instance if violations else as_priced(instance, result)
@@ -115,18 +115,18 @@ def _figures(instance: "Instance", scored: "Result | None") -> dict[str, object]
 
 
 def _unanswered(
-    instance: "Instance", result: "Result", required: int | None, sites: Mapping[str, str] | None
+    instance: "Instance", result: "Result", at_least: int | None, sites: Mapping[str, str] | None
 ) -> Iterator["Violation"]:
     """Where the schedule does not answer the question that the flags ask."""
     from asco.problem.verifier import Violation
     from asco.report.wording import admission, is_weighted
 
     admitted = instance.weight_of(placement.job for placement in result.schedule)
-    if required is not None and admitted < required:
+    if at_least is not None and admitted < at_least:
         has = (
             f"the schedule has {admitted}" if is_weighted(instance) else f"{admitted} are scheduled"
         )
-        message = f"the flags ask for {admission(instance, required)}, but {has}"
+        message = f"the flags ask for {admission(instance, at_least)}, but {has}"
         yield Violation("question", (), message)
     if sites is not None:
         for job, site in result.assignment.items():

@@ -10,4 +10,6 @@ METHODS = {
     "fcfs": "asco.heuristics.fcfs:run",
 }
 EXACT_METHODS = ("auto", "milp", "cpsat")
+STARTING_METHODS = (*EXACT_METHODS, "greedy")
+"""Those that can start from a schedule."""
 DEFAULT_TIME_LIMIT = 60.0

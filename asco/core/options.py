@@ -1,7 +1,8 @@
 """The option table: one row for each (job, site) that can work.
 
-Slots, allowed sites, measured values, given sites, cores, weights and series are applied here once,
-so that a method sees only resources with a capacity, and options with a demand and a cost.
+Slots, allowed sites, measured values, given sites, cores, weights, required jobs and series are
+applied here once, so that a method sees only resources with a capacity, and options with a demand
+and a cost.
 """
 
 import math
@@ -31,6 +32,7 @@ from asco.errors import InputError, suggest
 from asco.problem.instance import Instance
 
 _MOST_PARTS = 1_000_000
+_MOST_WEIGHT = 10**15  # Floats hold such totals exactly.
 _PROHIBITIVE = 1e4  # Times the mean rate that is paid.
 _NETWORK = ("price_in", "price_out")
 _WINDOW_NOISE = 2e-15
@@ -66,6 +68,10 @@ class OptionTable:
     """Whether the question gives each job's site."""
     cost_grain: float = 0.0
     """A divisor of all totals (see `costs`). In the paper's problem, 0 unless a cost is below 0."""
+    required_weight: int = 0
+    """A plan has all the required jobs if and only if it has this weight. See `with_weights`."""
+    added_weight: int = 0
+    """How much more the required jobs weigh here than in the instance."""
 
     def __len__(self) -> int:
         return len(self.job)
@@ -121,6 +127,30 @@ class OptionTable:
     def weight_of(self, jobs: Collection[int] | Ints) -> int:
         """The total weight of these jobs, or of those of a plan."""
         return int(self.weight[list(jobs)].sum()) if self.is_weighted else len(jobs)
+
+    def with_weights(self, weight: Ints, required: Mask | None = None) -> "OptionTable":
+        """The table with these weights, but each required job outweighs all others together.
+
+        So to admit them all is just to reach a weight, which any method can be asked.
+        """
+        if required is None or not required.any():
+            return replace(self, weight=weight, required_weight=0, added_weight=0)
+        each = int(weight[~required].sum()) + 1
+        if (together := each * int(required.sum())) > _MOST_WEIGHT:
+            raise InputError(
+                f"required: {required.sum():,} required jobs times the others' weight of "
+                f"{each - 1:,} is over {_MOST_WEIGHT:.0e}; give the weights in a larger unit"
+            )
+        added, weight = together - int(weight[required].sum()), np.where(required, each, weight)
+        return replace(self, weight=weight, required_weight=together, added_weight=added)
+
+    def table_weight(self, stated: int) -> int:
+        """What a plan needs here to have the required jobs, and this weight in the instance."""
+        return max(stated + self.added_weight, self.required_weight)
+
+    def stated_weight(self, weight: int) -> int:
+        """A plan's weight in the instance, or -1 if it must lack a required job."""
+        return weight - self.added_weight if weight >= self.required_weight else -1
 
     @cached_property
     def load(self) -> Ints:
@@ -285,9 +315,15 @@ def build_options(
         cost=cost,
         fixed_sites=assignment is not None,
     )
+    table = table.with_weights(table.weight, required_in(instance))
     table = _with_tariff(instance, table, until) if varies(instance) and len(table) else table
     seeks_grain = bool(instance.fleet_fields) or _has_gains(instance)
     return replace(table, cost_grain=_cost_grain(instance, table) if seeks_grain else 0.0)
+
+
+def required_in(instance: Instance) -> Mask:
+    """Whether each job is required."""
+    return np.array([job.required for job in instance.jobs], dtype=bool)
 
 
 def _in_fewest_cores(capacity: Ints, site: Ints, cores: Ints) -> tuple[Ints, Ints]:

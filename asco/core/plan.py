@@ -12,7 +12,7 @@ from asco.core.resolution import unresolved
 from asco.errors import InvalidScheduleError
 from asco.problem.instance import Instance
 from asco.problem.result import Placement
-from asco.problem.verifier import verify
+from asco.problem.verifier import partial_violations, verify
 
 Piece = tuple[int, int]
 
@@ -63,11 +63,11 @@ def cost_of(table: OptionTable, plan: Plan) -> float:
 
 
 def verified_schedule(
-    instance: Instance, table: OptionTable, plan: Plan, method: str
+    instance: Instance, table: OptionTable, plan: Plan, method: str, *, is_partial: bool = False
 ) -> tuple[Placement, ...]:
-    """The plan in names and moments, once the verifier has passed it."""
+    """The plan in names and moments, once verified. A partial one may lack required jobs."""
     schedule = to_schedule(instance, table, plan)
-    for violation in verify(instance, schedule)[:1]:
+    for violation in (partial_violations if is_partial else verify)(instance, schedule)[:1]:
         if violation.rule == "overload":
             raise unresolved(instance, violation.jobs[0], violation.message)
         raise InvalidScheduleError(f"{method} made an invalid schedule: {violation.message}")

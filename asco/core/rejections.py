@@ -15,7 +15,7 @@ from asco.problem.units import cores
 
 
 def rejections(search: Search, assignment: Mapping[str, str] | None) -> Iterator[Rejection]:
-    """Yields each rejected job with its reason. Without a schedule, only those that fit nowhere."""
+    """Yields each rejected job with its reason. Without a schedule, only those in the way."""
     placeable = set(search.table.placeable.tolist())
     crowded_out = _crowded_out(search)
     for index, job in enumerate(search.instance.jobs):
@@ -24,17 +24,19 @@ def rejections(search: Search, assignment: Mapping[str, str] | None) -> Iterator
             yield Rejection(job.name, reason)
         elif search.plan is not None and index not in search.plan:
             yield Rejection(job.name, search.reasons.get(index, crowded_out))
+        elif job.required and index not in search.fullest and search.status == "unknown":
+            yield Rejection(job.name, "it is required, but no room was found for it")
 
 
 def _crowded_out(search: Search) -> str:
-    is_weighted = search.table.is_weighted
-    if search.required is not None:
-        asked = (
-            f"a weight of {search.required} was" if is_weighted else f"{search.required} jobs were"
-        )
+    is_weighted = "weight" in search.instance.fleet_fields
+    if search.at_least is not None:
+        least = search.table.stated_weight(search.at_least)
+        asked = f"a weight of {least} was" if is_weighted else f"{least} jobs were"
         return f"not needed: {asked} asked for, and others were cheaper to fit"
     if search.proves and search.target == search.admitted_bound:
         pushed = "at least its own weight" if is_weighted else "another job"
+        pushed += ", or a required job" * (is_weighted and bool(search.instance.required_jobs))
         return f"no room: it fits alone, but admitting it would push out {pushed}"
     if search.remaining() <= 0:
         return "not placed: it fits alone, but the search stopped before it found room"

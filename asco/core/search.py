@@ -38,18 +38,19 @@ class Settings:
 
 
 class Search(Budget):
-    """One solve in progress. It asks for the least cost of `required` jobs, or if None the most.
+    """One solve in progress. It asks for the least cost of `at_least` jobs, or if None the most.
 
-    Here and in all methods, jobs count by their weight.
+    Here and in all methods, jobs count by their weight in the table. Only `snapshot` gives the
+    instance's.
     """
 
     def __init__(
-        self, instance: Instance, table: OptionTable, required: int | None, settings: Settings
+        self, instance: Instance, table: OptionTable, at_least: int | None, settings: Settings
     ) -> None:
         super().__init__(settings.deadline, settings.threads, settings.seed)
         self.instance = instance
         self.table = table
-        self.required = required
+        self.at_least = at_least
         self.settings = settings
         self.plan: Plan | None = None
         """The best plan that answers the question."""
@@ -79,7 +80,17 @@ class Search(Budget):
     @property
     def target(self) -> int:
         """The number of jobs to which the cost bound refers."""
-        return self.admitted if self.required is None else self.required
+        if self.at_least is None:
+            return max(self.admitted, self.table.required_weight)
+        return self.at_least
+
+    @property
+    def admission_gap(self) -> float:
+        """The share of the bound on the weight that the fullest plan lacks."""
+        if self.most_found < self.table.required_weight:
+            return math.inf
+        bound = self.admitted_bound
+        return relative_gap(bound - self.most_found, self.table.stated_weight(bound))
 
     @property
     def admitted_bound(self) -> int:
@@ -98,7 +109,7 @@ class Search(Budget):
     def status(self) -> Status:
         if self.plan is None:
             return "infeasible" if self.proves and self.admitted_bound < self.target else "unknown"
-        if not self.proves or (self.required is None and self.admitted < self.admitted_bound):
+        if not self.proves or (self.at_least is None and self.admitted < self.admitted_bound):
             return "feasible"
         bound = self.cost_bound
         is_tight = self.cost - bound <= OPTIMALITY_TOLERANCE * min(abs(bound), abs(self.cost))
@@ -109,11 +120,9 @@ class Search(Budget):
         limit = self.settings.gap_limit
         if self.plan is None or not self.proves or limit <= 0:
             return False
-        missing = self.admitted_bound - self.admitted if self.required is None else 0
-        return (
-            relative_gap(missing, self.admitted_bound) <= limit
-            and relative_gap(self.cost - self.cost_bound, self.cost_bound) <= limit
-        )
+        if self.at_least is None and self.admission_gap > limit:
+            return False
+        return relative_gap(self.cost - self.cost_bound, self.cost_bound) <= limit
 
     def offer(self, plan: Plan, reasons: Mapping[int, str] | None = None) -> bool:
         """Keep a copy of this valid plan if it is the best so far, and say whether it is.
@@ -128,10 +137,10 @@ class Search(Budget):
         self.proofs.witness(list(costs), list(costs.values()))
         if count < self.target:
             return False
-        if self.required is not None and count > self.required:
-            count -= _drop_dearest(costs, table.weight, count - self.required)
+        if self.at_least is not None and count > self.at_least:
+            count -= _drop_dearest(costs, table.weight, count - self.at_least)
         cost = total(costs.values(), table.cost_grain)
-        admits_more = self.required is None and count > self.target
+        admits_more = self.at_least is None and count > self.admitted
         improved = (
             admits_more
             or cost < self.cost
@@ -172,11 +181,12 @@ class Search(Budget):
     def snapshot(self) -> Progress:
         has_cost_bound = self.proves and self.status != "infeasible" and self.cost_bound > -math.inf
         has_placement_bound = has_cost_bound and self.plan is not None
+        most = self.table.stated_weight(self.admitted_bound)
         return Progress(
             seconds=time.monotonic() - self.settings.started,
-            admitted=None if self.plan is None else self.admitted,
+            admitted=None if self.plan is None else self.table.stated_weight(self.admitted),
             cost=None if self.plan is None else self.cost,
-            admitted_bound=self.admitted_bound if self.proves else None,
+            admitted_bound=most if self.proves and most >= 0 else None,
             cost_bound=self.cost_bound if has_cost_bound else None,
             placement_bound=self.placement_bound if has_placement_bound else None,
         )
@@ -194,6 +204,14 @@ class Search(Budget):
                 self.callback_error = error
                 raise
         return improved
+
+
+def search_for(
+    instance: Instance, table: OptionTable, at_least: int | None, settings: Settings
+) -> Search:
+    """The search for a question whose weight is the instance's."""
+    asked = None if at_least is None else table.table_weight(at_least)
+    return Search(instance, table, asked, settings)
 
 
 def _drop_dearest(costs: dict[int, float], weight: Ints, spare: int) -> int:

@@ -51,19 +51,18 @@ def answer(search: Search, solve: StageSolver, slots: TimeIndexed | None) -> Non
 
 
 def _count_is_settled(search: Search) -> bool:
-    if search.required is not None:
-        return True
-    gap = relative_gap(search.admitted_bound - search.target, search.admitted_bound)
-    return gap <= search.settings.gap_limit
+    return search.at_least is not None or search.admission_gap <= search.settings.gap_limit
 
 
 def _admission_stage(search: Search, share: float) -> Stage:
+    least = search.target
+
     def prove(bound: float) -> None:
-        search.prove_admitted(-1 if bound == math.inf else -int(bound))
+        search.prove_admitted(least - 1 if bound == math.inf else -int(bound))
 
     return Stage(
         objective=-search.table.weight[search.table.job],
-        least=search.target,
+        least=least,
         most=search.admitted_bound,
         start=search.plan,
         deadline=time.monotonic() + share * search.remaining(),

@@ -10,7 +10,7 @@ from asco.core.methods import DEFAULT_TIME_LIMIT
 from asco.core.options import build_options
 from asco.exchange.choice import Choice
 from asco.formulations.p1 import p1_instance
-from asco.problem.instance import Instance
+from asco.problem.instance import Instance, without_required
 from asco.problem.result import Objective, Progress, Result, Status
 from asco.solving import Assignment, given_sites, solve
 
@@ -60,7 +60,8 @@ def compare_p1(
         deadline = -math.inf
     choice = None
     if answer.cost is not None:
-        scheduled = search(instance, assignment=answer.assignment, time_limit=seconds(1 / 3))
+        optional = without_required(instance)
+        scheduled = search(optional, assignment=answer.assignment, time_limit=seconds(1 / 3))
         choice = Choice(answer.assignment, answer.cost, scheduled)
         if scheduled.stop_reason == "interrupted":
             deadline = -math.inf

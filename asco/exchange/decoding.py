@@ -11,7 +11,7 @@ from asco.core.arrays import Floats
 from asco.core.methods import DEFAULT_TIME_LIMIT
 from asco.core.options import build_options
 from asco.core.plan import Plan
-from asco.core.search import Search, Settings
+from asco.core.search import Search, Settings, search_for
 from asco.errors import InputError
 from asco.exchange.choice import Choice
 from asco.exchange.header import Formulation, instance_fingerprint, read_header
@@ -21,7 +21,7 @@ from asco.exchange.solutions import parse_solution
 from asco.formulations.time_indexed import TimeIndexed
 from asco.heuristics.start import starting_plan
 from asco.io.text.files import FilePath, read_text
-from asco.problem.instance import Instance
+from asco.problem.instance import Instance, without_required
 from asco.problem.result import Progress, Result
 from asco.solving import solve, verified_result
 
@@ -69,8 +69,8 @@ def decode(
         raise InputError(f"{solution}: {error}") from None
 
     has_times = rebuilt.recipe.formulation == "time-indexed"
-    table = rebuilt.table if has_times else build_options(instance, rebuilt.assignment)
-    search = Search(instance, table, rebuilt.required, Settings(started=started))
+    table = build_options(instance, rebuilt.assignment, in_floats=has_times)
+    search = search_for(instance, table, rebuilt.at_least, Settings(started=started))
     search.proves = True
     choice = None
     if values is None:
@@ -80,16 +80,15 @@ def decode(
     else:
         sites, cost = _chosen_sites(instance, rebuilt, values)
         scheduled = solve(
-            instance,
+            without_required(instance),
             assignment=sites,
             time_limit=time_limit,
             threads=threads,
             seed=seed,
             progress=progress,
         )
-        choice = Choice(
-            sites, cost, scheduled, instance.weight_of(sites) if table.is_weighted else None
-        )
+        weight = instance.weight_of(sites) if rebuilt.table.is_weighted else None
+        choice = Choice(sites, cost, scheduled, weight)
         _offer(search, starting_plan(instance, table, scheduled), choice)
 
     result = replace(

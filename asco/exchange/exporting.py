@@ -16,7 +16,7 @@ from asco.exchange.writers import lp_text, mps_text, number
 from asco.io.text.files import FilePath, atomic_write, check_writable
 from asco.problem.instance import Instance
 from asco.problem.result import Objective
-from asco.solving import Assignment, given_sites, required_jobs
+from asco.solving import Assignment, given_sites, weight_asked
 
 DEFAULT_MAX_EXPORT_SIZE = 50_000_000
 
@@ -75,12 +75,12 @@ def export(
         raise InputError(f"formulation: {formulation!r} is unknown; {suggest(formulation, known)}")
     if not 1 <= limit < 2**63:
         raise InputError(f"max_model_size: must be from 1 to 2^63 - 1, not {limit}")
-    required = required_jobs(instance, objective, admit_at_least)
+    at_least = weight_asked(instance, objective, admit_at_least)
     check_writable(path)
     recipe = Recipe(
         formulation=formulation,
-        objective="admit" if required is None else "cost",
-        admit_at_least=None if admit_at_least is None else required,
+        objective="admit" if at_least is None else "cost",
+        admit_at_least=None if admit_at_least is None else at_least,
         slot=None if instance.slot is None else float(instance.slot),
         preemptive=bool(instance.preemptive),
         fleet=bool(instance.fleet_fields),
@@ -160,11 +160,13 @@ def _meaning(model: Model) -> Iterator[str]:
             "Not a bound: the paper's P1 may accept sites that have no schedule, and refuse "
             "sites that have one."
         )
+    if "required" in model.program.last_rows:
+        yield "The row named required admits every job that is required."
     placeable, jobs = len(model.table.placeable), model.table.job_count
     if placeable < jobs:
         yield f"Jobs that fit nowhere have no columns: {jobs - placeable:,} of {jobs:,}."
-    if (required := model.required or 0) > (most := model.table.placeable_weight):
-        asked = f"a weight of {required:,}" if model.table.is_weighted else f"{required:,} jobs"
+    if (at_least := model.at_least or 0) > (most := model.table.placeable_weight):
+        asked = f"a weight of {at_least:,}" if model.table.is_weighted else f"{at_least:,} jobs"
         yield f"Infeasible: it asks for {asked}, but at most {most:,} can run."
 
 

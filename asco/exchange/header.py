@@ -72,6 +72,8 @@ def instance_fingerprint(instance: Instance) -> str:
     if set(instance.fleet_fields).difference(RULES):
         for numbers in fleet_numbers(instance):
             add(*numbers)
+    if instance.required_jobs:
+        add(*(job.required for job in instance.jobs))
     return digest.hexdigest()[:FINGERPRINT_DIGITS]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from asco.core.options import OptionTable, build_options
+from asco.core.options import OptionTable, build_options, required_in
 from asco.errors import InputError
 from asco.exchange.header import FINGERPRINT_DIGITS, Recipe, header_lines
 from asco.exchange.objective import ModelObjective, model_objective
@@ -17,7 +17,7 @@ from asco.formulations.p1 import check_fits_p1, p1_table
 from asco.formulations.time_indexed import TimeIndexed
 from asco.problem.instance import Instance
 from asco.solvers.linear import LinearModel
-from asco.solving import required_jobs
+from asco.solving import weight_asked
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Model:
     recipe: Recipe
     table: OptionTable
     assignment: Mapping[str, str] | None
-    required: int | None
+    at_least: int | None
     objective: ModelObjective
     program: Program
     omitted_rows: int
@@ -36,12 +36,13 @@ class Model:
 
 def build_model(instance: Instance, recipe: Recipe) -> Model:
     """The instance must already have the recipe's rules."""
-    required = required_jobs(instance, recipe.objective, recipe.admit_at_least)
+    at_least = weight_asked(instance, recipe.objective, recipe.admit_at_least)
     assignment = None
     if recipe.sites is not None:
         given = zip(instance.jobs, recipe.sites, strict=True)
         assignment = {job.name: instance.sites[at].name for job, at in given if at is not None}
     table = build_options(instance, assignment, in_floats=True)
+    table = table.with_weights(np.array([job.weight for job in instance.jobs], np.int64))
     labels = [f"{j}_{i}" for j, i in zip(table.job.tolist(), table.site.tolist(), strict=True)]
     columns = [f"x{label}" for label in labels]
     if recipe.formulation == "time-indexed":
@@ -51,11 +52,16 @@ def build_model(instance: Instance, recipe: Recipe) -> Model:
         columns += _slot_columns(slots, labels)
     else:
         slots, (linear, omitted_rows) = None, _interval_model(instance, table, recipe)
-    objective = model_objective(table, slots, carries_admission=required is None)
+    objective = model_objective(table, slots, carries_admission=at_least is None)
     fingerprint = _fingerprint(recipe, linear, objective)
-    costs, weights = objective.coefficients, table.weight[table.job]
-    program = stamped_program(linear, columns, costs, weights, required, fingerprint)
-    return Model(recipe, table, assignment, required, objective, program, omitted_rows, fingerprint)
+    rows = {} if at_least is None else {"admit": (table.weight[table.job], at_least)}
+    if instance.required_jobs:
+        rows["required"] = (
+            required_in(instance)[table.job].astype(np.int64),
+            len(instance.required_jobs),
+        )
+    program = stamped_program(linear, columns, objective.coefficients, rows, fingerprint)
+    return Model(recipe, table, assignment, at_least, objective, program, omitted_rows, fingerprint)
 
 
 def _slot_columns(layout: TimeIndexed, labels: list[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """A binary program with names: what a model file holds."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,16 +50,20 @@ def stamped_program(
     model: LinearModel,
     columns: list[str],
     costs: Floats,
-    weights: Ints,
-    required: int | None,
+    counting: Mapping[str, tuple[Ints, int]],
     fingerprint: str,
 ) -> Program:
-    """The model with its costs, the question's row over the options' `weights`, and the stamp."""
-    extra = {"stamp": (np.array([len(columns)]), np.ones(1), 1.0, 1.0)}
-    if required is not None:
-        # With no option to count, the question's row gets the stamp with a coefficient of 0.
-        counts = weights.astype(np.float64) if len(weights) else np.zeros(1)
-        extra = {"admit": (np.arange(len(counts)), counts, float(required), np.inf), **extra}
+    """The model with its costs, the question's rows, and the stamp.
+
+    `counting` has those rows by name: what each option counts, and the least total.
+    """
+    extra = {}
+    for name, (counts, least) in counting.items():
+        # With no option to count, a row gets the stamp with a coefficient of 0.
+        counted = np.flatnonzero(counts) if counts.any() else np.array([len(columns)])
+        values = counts[counted].astype(np.float64) if counts.any() else np.zeros(1)
+        extra[name] = counted, values, float(least), np.inf
+    extra["stamp"] = np.array([len(columns)]), np.ones(1), 1.0, 1.0
     members, coefficients, lower, upper = zip(*extra.values(), strict=True)
     sizes = [len(row) for row in members]
     return Program(

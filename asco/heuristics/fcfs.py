@@ -6,11 +6,13 @@ from asco.core.options import OptionTable
 from asco.core.plan import Plan, Run
 from asco.core.profiles import book_earliest, empty_profile
 from asco.core.search import Search
+from asco.heuristics.required import with_required
 
 
 def run(search: Search) -> None:
     table, jobs = search.table, search.instance.jobs
     plan, is_at_home = first_come_first_served(table), table.site == table.home[table.job]
+    plan = with_required(search.instance, table.select(is_at_home), plan)
     reasons = dict.fromkeys(
         table.job[~is_at_home].tolist(),
         "not at home: fcfs never moves a job, and its home is ruled out or too slow for it",

@@ -12,7 +12,7 @@ from asco.errors import InputError
 from asco.heuristics.solution import WorkingSolution
 from asco.problem.instance import Instance
 from asco.problem.result import Placement, Result
-from asco.problem.verifier import is_coarser, placement_costs, verify
+from asco.problem.verifier import is_coarser, partial_violations, placement_costs
 
 _TRIES = 20
 
@@ -24,18 +24,19 @@ def start_from(
     instance = search.instance
     schedule = start.schedule if isinstance(start, Result) else (start := tuple(start))
     search.offer(starting_plan(instance, search.table, start))
-    if search.table.tariff is None or not verify(instance, schedule):
+    if search.table.tariff is None or not partial_violations(instance, schedule):
         kept = [entry for entry in schedule if sites is None or sites.get(entry.job) == entry.site]
         costs = [placement_costs(instance, entry).cost for entry in kept]
         search.proofs.witness([instance.job_index[entry.job] for entry in kept], costs)
 
 
 def check_start(instance: Instance, start: Result | Sequence[Placement]) -> None:
-    """Refuse an invalid start. One in coarser slots will do, as its phases can be cut to size."""
+    """Refuse an invalid start. It may lack required jobs, or be in coarser slots."""
     schedule = start.schedule if isinstance(start, Result) else start
-    violations = verify(instance, schedule)
+    violations = partial_violations(instance, schedule)
     if violations and isinstance(start, Result) and is_coarser(start.slot, instance.slot):
-        violations = min(violations, verify(replace(instance, slot=start.slot), schedule), key=len)
+        slotted = partial_violations(replace(instance, slot=start.slot), schedule)
+        violations = min(violations, slotted, key=len)
     if violations:
         raise InputError(
             f"start: the schedule is not valid under these rules: {violations[0].message}; "

@@ -17,8 +17,9 @@ FLEET_RULES = ("carbon_price", "minimise")
 def instance_document(instance: Instance) -> dict[str, Any]:
     """Optional fields stand only where they differ from their defaults."""
     used, units = instance.fleet_fields, instance.units
+    needs_third = bool(units or instance.required_jobs)
     document: dict[str, Any] = {
-        "format": format_name(INSTANCE_KIND, is_fleet=bool(used), has_units=bool(units)),
+        "format": format_name(INSTANCE_KIND, is_fleet=bool(used), needs_third=needs_third),
         "slot": None if instance.slot is None else compact(instance.slot),
         "preemptive": instance.preemptive,
     }

@@ -65,6 +65,12 @@ def schema(kind: str) -> dict[str, Any]:
         body["dependentSchemas"] = {
             "units": {"not": {"properties": earlier, "required": ["format"]}}
         }
+        body["allOf"] = [
+            {
+                "if": {"properties": earlier, "required": ["format"]},
+                "then": {"properties": {"jobs": {"items": {"properties": {"required": False}}}}},
+            }
+        ]
         site = {"energy_price": {"type": "number"}} | dict.fromkeys(SITES.fleet, False)
         first: dict[str, Any] = {
             **dict.fromkeys(FLEET_RULES, False),

@@ -1,13 +1,16 @@
-"""Random instances from the paper's parameter table."""
+"""Random instances from the paper's parameter table, and the way to random fleets."""
 
 import math
 import random
 from typing import Literal, get_args
 
 from asco.errors import InputError
+from asco.problem.fleet_generator import random_fleet
 from asco.problem.instance import Instance, Job, Site
 
 Spread = Literal["deviation", "variance"]
+
+DEFAULT_LOAD = 0.6
 
 
 def generate(
@@ -18,12 +21,17 @@ def generate(
     horizon: int = 100,
     network_price_factor: float = 1.0,
     spread: Spread = "deviation",
+    fleet: bool = False,
+    load: float | None = None,
 ) -> Instance:
     """An instance with slot 1. The same arguments always give the same instance.
 
     Arrivals and deadlines are whole numbers from 1 to `horizon`. A `network_price_factor` below
     1 makes moving cheap, so that ports contend. The paper writes N(10, 3), and `spread` says
     whether the 3 is a standard deviation or a variance.
+
+    With `fleet`, sites have cores and daily prices and carbon, jobs have weights, and a slot is an
+    hour. Work then arrives `load` times as fast as the sites can do it, by default 0.6.
     """
     for name, value, least in (("sites", sites, 1), ("jobs", jobs, 0), ("horizon", horizon, 2)):
         if value < least:
@@ -32,6 +40,14 @@ def generate(
         raise InputError(f"network_price_factor: must be from 0 to 1e6, not {network_price_factor}")
     if spread not in get_args(Spread):
         raise InputError(f"spread: {spread!r} is unknown; use 'deviation' or 'variance'")
+    if load is not None and not fleet:
+        raise InputError("load: only a fleet has one; ask for a fleet, or change the horizon")
+    if load is not None and not 1e-6 <= load <= 1e6:
+        raise InputError(f"load: must be from 1e-6 to 1e6, not {load:g}")
+    if fleet:
+        if (horizon, network_price_factor, spread) != (100, 1, "deviation"):
+            raise InputError("fleet: takes no horizon, network price factor or spread; give a load")
+        return random_fleet(sites, jobs, seed, load=load or DEFAULT_LOAD)
     draw = random.Random(seed)
 
     def uniform(low: float, high: float) -> float:

@@ -13,7 +13,7 @@ from pydantic.dataclasses import dataclass as validated
 
 from asco.errors import InputError, suggest
 from asco.problem.dates import Calendar
-from asco.problem.numbers import LARGEST_NUMBER, Amount, Count, Name, Number, Rate
+from asco.problem.numbers import LARGEST_NUMBER, Amount, Count, Name, Number, Rate, slots_up
 from asco.problem.series import AmountOrSeries, NumberOrSeries, Series
 from asco.problem.units import Units, unit_problems
 
@@ -72,7 +72,8 @@ class Job:
 
     `runtimes` and `energy_costs` map a site's name to a measured value, which replaces the
     formula at that site. On a site that has cores, the job holds `cores` of them, or else all.
-    Wherever jobs are counted, it counts `weight` times.
+    Wherever jobs are counted, it counts `weight` times. Every schedule admits one that is
+    `required`.
     """
 
     name: Name
@@ -86,6 +87,7 @@ class Job:
     energy_costs: Mapping[str, Number] | None = None
     cores: Count | None = None
     weight: Count = 1
+    required: bool = False
 
     def may_use(self, site: Site) -> bool:
         """Whether the site is allowed, and has the cores."""
@@ -172,10 +174,27 @@ class Instance:
     def total_weight(self) -> int:
         return sum(job.weight for job in self.jobs)
 
+    @cached_property
+    def required_jobs(self) -> tuple[str, ...]:
+        """The names of the jobs that every schedule admits."""
+        return tuple(job.name for job in self.jobs if job.required)
+
     def weight_of(self, names: Iterable[str]) -> int:
         """How much these jobs count. One that the instance lacks counts once."""
         index = self.job_index
         return sum(self.jobs[index[name]].weight if name in index else 1 for name in names)
+
+    def lengths(self, job: Job, site: Site | str) -> tuple[float, float]:
+        """How long the job transfers and how long it computes at a site, in whole slots if any."""
+        if (name := site if isinstance(site, str) else site.name) not in self.site_index:
+            raise InputError(f"there is no site {name!r}; {suggest(name, self.site_index)}")
+        home, target = (self.sites[self.site_index[own]] for own in (job.home, name))
+        transfer, compute = job.transfer_time(home, target), job.compute_time(target)
+        if (slot := self.slot) is not None:
+            transfer, compute = (
+                t and max(1, slots_up(t, slot)) * slot for t in (transfer, compute)
+            )
+        return transfer, compute
 
     def _uncovered(self) -> Iterator[str]:
         """For each series, the first job that could run where and when it has no value."""
@@ -211,6 +230,14 @@ class Instance:
         for job in self.jobs:
             for field, problem in job_problems(job, self.site_index):
                 yield f"job {job.name!r}: {field}: {problem}"
+
+
+def without_required(instance: Instance) -> Instance:
+    """The instance in which any job may be rejected."""
+    if not instance.required_jobs:
+        return instance
+    jobs = [dataclasses.replace(job, required=False) for job in instance.jobs]
+    return dataclasses.replace(instance, jobs=jobs)
 
 
 def counts_energy(instance: Instance) -> bool:

@@ -52,6 +52,11 @@ def decimals(values: Iterable[float]) -> str:
     return f".{max(2, _DIGITS_BELOW_ONE - 1 - power)}f"
 
 
+def moment_of(instance: Instance, time: float) -> str:
+    """A date if the instance has a calendar, or else the number in full."""
+    return instance.calendar.show(time) if instance.calendar else f"{time:.15g}"
+
+
 def interval(instance: Instance, start: float, end: float) -> tuple[str, str]:
     """Two dates if the instance has a calendar, or else numbers fine enough to show the length."""
     if instance.calendar is not None:

@@ -20,6 +20,8 @@ def certified_facts(
         return {CERTIFIED: "nothing", CLAIMED: claims}
     where = "" if question.sites is None else " at the given sites"
     text = f"no schedule{where} admits more than {admission(instance, bounds.admitted_bound)}"
+    if bounds.admitted_bound < instance.weight_of(instance.required_jobs):
+        text = f"no schedule{where} admits all the required jobs"
     if (least := bounds.cost_bound) is not None:
         text += f", and none that admits {admission(instance, bounds.at_least)} "
         text += f"{VERBS[instance.minimise]}s less than {_at_least(instance, least)}"

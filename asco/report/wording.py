@@ -61,6 +61,8 @@ def _question(instance: Instance, result: Result) -> str:
         asked = f"every job, at {least}"
     else:
         asked = f"most {'weight' if is_weighted(instance) else 'jobs'}, then {least}"
+    if instance.required_jobs:
+        asked += f", with {count(len(instance.required_jobs), 'required job')}"
     if result.minimise == "cost" and result.carbon_price:
         asked += f" ({terms(result, instance.units)})"
     return f"{asked}, at given sites" if result.fixed_sites else asked
@@ -77,7 +79,8 @@ def verdict(instance: Instance, result: Result) -> str:
             return f"{proved} more {what}, or {as_much} for {less}"
         return f"{proved} the {what} asked for at less {result.minimise}"
     if result.status == "infeasible":
-        return f"{proved} the {what} asked for"
+        lacks_required = instance.required_jobs and result.admitted_bound is None
+        return f"{proved} {'all the required jobs' if lacks_required else f'the {what} asked for'}"
     if result.status == "unknown":
         return f"{stop or 'ended'} with neither a schedule nor a proof"
     return f"a valid schedule, not proved best{f'; {stop}' if stop else ''}"

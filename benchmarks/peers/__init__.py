@@ -43,10 +43,10 @@ def answer(model: Model, search: Search) -> Answer:
         return max(search.settings.deadline - time.monotonic(), 0.01)
 
     table, plans, floor = search.table, [], -math.inf
-    least, most = search.required or 0, table.placeable_weight
+    least, most = search.at_least or 0, table.placeable_weight
     # The second round uses the time that is left if the cost is proved before the count.
     for share in (_ADMISSION_SHARE, 1.0):
-        if search.required is None:
+        if search.at_least is None:
             plan, bound = model.most_jobs(share * remaining())
             least = max(least, table.weight_of(plan or {}))
             most = math.floor(min(most, 1e-6 - bound))

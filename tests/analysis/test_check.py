@@ -10,9 +10,9 @@ import pytest
 
 import asco
 from asco import InputError, Instance, Job, Site
-from asco.analysis.fit.fitter import Fitter
-from asco.analysis.fit.obstacle import Obstacle
 from asco.core.search import Settings
+from asco.exact.fit.fitter import Fitter
+from asco.exact.fit.obstacle import Obstacle
 from asco.problem.dates import Calendar
 from tests import oracle
 from tests.shared import SHARED, needs_shared

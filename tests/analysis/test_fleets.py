@@ -12,10 +12,10 @@ from click.testing import CliRunner
 import asco
 from asco import Instance, Job, Placement, Series, Site
 from asco.analysis.campaign.cases import load_cases
-from asco.analysis.fit.fitter import Fitter
 from asco.analysis.frontier import MOST_STEPS
 from asco.cli.main import main
 from asco.core.search import Settings
+from asco.exact.fit.fitter import Fitter
 from tests import oracle
 from tests.analysis.test_check import all_rules, assert_agrees, extended
 from tests.analysis.test_gap import gaps, least_from, score, share

@@ -141,7 +141,7 @@ def test_no_question_is_solved_twice(monkeypatch):
     asked, run = [], Prover.run
 
     def counting(prover, search):
-        asked.append((search.table.job.tobytes(), search.table.site.tobytes(), search.required))
+        asked.append((search.table.job.tobytes(), search.table.site.tobytes(), search.at_least))
         run(prover, search)
 
     monkeypatch.setattr(Prover, "run", counting)
@@ -193,7 +193,7 @@ def test_a_plugin_may_return_any_form_of_schedule(plugin):
         (lambda instance: (1 / 0 for _ in "a"), "raised ZeroDivisionError"),
         (lambda instance: sys.exit(4), "raised SystemExit"),
         (lambda instance: None, "NoneType that is no schedule"),
-        (lambda instance: {"a": "near"}, "dict that is no schedule"),
+        (lambda instance: {"j0": 1}, "dict that is no schedule"),
         (lambda instance: [Placement("a", "near", (), (0, 1))], "schedule.0.compute.0"),
         (lambda instance: asco.solve(instance, objective="cost"), "status is infeasible"),
     ],

@@ -8,6 +8,8 @@ import pytest
 
 import asco
 from asco.certificates import checker
+from asco.certificates.branches import slot_branches
+from asco.certificates.master import RunColumn
 from tests.claims import certificates
 from tests.claims.cases import Case, case_of, every_rule
 from tests.claims.commands import Session
@@ -58,7 +60,7 @@ FAULTS = {
     "time that is worth nothing": ("(end - start) * resource.capacity", "(end - start)"),
     "a knapsack of one item": ("most[room - width] + size", "size"),
     "a tree that takes its best leaf": ('min(bounds("cost"', 'max(bounds("cost"'),
-    "gains that are passed over": ("run.price < 0 or not", "not"),
+    "gains that are passed over": ("run.price < 0 or jobs", "jobs"),
     "the dearest ticks": ("in sorted(periods):", "in sorted(periods)[::-1]:"),
 }
 
@@ -89,3 +91,9 @@ def test_a_schedule_that_holds_only_by_tolerance_gets_no_bounds(tmp_path):
     assert (bounds.admitted_bound, bounds.cost_bound, bounds.optimal) == (None, None, False)
     assert "tolerances" in bounds.notes[0]
     assert Case(instance).most() == 0
+
+
+def test_runs_that_differ_only_in_where_pieces_end_can_be_branched_on():
+    runs = [RunColumn("j", "a", compute=own) for own in (((0, 2), (5, 6)), ((0, 1), (5, 7)))]
+    [candidate] = slot_branches("j", [(run, 0.5) for run in runs])
+    assert candidate.branch["uses"] in (1, 6)

@@ -14,7 +14,7 @@ from asco.core.options import build_options
 from asco.core.plan import to_schedule
 from asco.core.search import Search, Settings
 from tests import oracle
-from tests.strategies import drawn, seeds
+from tests.strategies import drawn, seeds, with_required
 
 RULES = list(product([True, False], [False, True]))
 every_rule = pytest.mark.parametrize(
@@ -36,6 +36,10 @@ class Case:
 
     def in_terms(self, **terms):
         return Case(replace(self.instance, **terms), replace(self.tidy, **terms), self.dress)
+
+    def requiring(self, names):
+        both = (with_required(own, names) for own in (self.instance, self.tidy))
+        return Case(*both, self.dress)
 
     def names(self, option):
         table, instance = self.table, self.instance
@@ -67,21 +71,23 @@ class Case:
         return np.isin(np.arange(len(self.table)), choice).astype(float)
 
     def weight(self, choice):
-        return int(self.table.weight[self.table.job[choice]].sum())
+        return sum(self._parts[row].weight for row in choice)
 
     def cost(self, choice):
         return oracle.cost(self.tidy, [self._parts[row] for row in choice])
 
     def choices(self, jobs=None, assignment=None):
-        """Those that fit, and have exactly these jobs or keep to these sites, all by name."""
+        """Those that fit, and have exactly these jobs, or else the required, at any given sites."""
         for choice in self.possible:
             sites = dict(map(self.names, choice))
-            has_jobs = jobs is None or sites.keys() == set(jobs)
+            required = set(self.tidy.required_jobs)
+            has_jobs = sites.keys() >= required if jobs is None else sites.keys() == set(jobs)
             if has_jobs and (assignment is None or sites.items() <= assignment.items()):
                 yield choice
 
     def most(self, assignment=None):
-        return max(map(self.weight, self.choices(None, assignment)))
+        """-1 if the required jobs do not fit."""
+        return max(map(self.weight, self.choices(None, assignment)), default=-1)
 
     def least_cost(self, count=0, jobs=None, assignment=None):
         """Of a schedule with at least this weight; infinite if there is none."""
@@ -133,9 +139,9 @@ class Case:
             self.assert_bound(bound, self.least_cost(jobs=names))
             self.assert_verifies(search.plan)
 
-    def search(self, required=None, seconds=math.inf):
+    def search(self, at_least=None, seconds=math.inf):
         settings = Settings(deadline=time.monotonic() + seconds)
-        search = Search(self.instance, self.table, required, settings)
+        search = Search(self.instance, self.table, at_least, settings)
         search.proves = True
         return search
 

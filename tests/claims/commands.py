@@ -13,15 +13,20 @@ from click.testing import CliRunner
 
 import asco
 from asco.cli.main import main
-from tests.claims import certificates
+from tests.claims import certificates, replays
 from tests.outside import highs_solution
-from tests.strategies import questions
+from tests.strategies import questions, some_required
 
 
 class Session:
-    """One case as a file in a folder. `overrun` is the most by which a command passed its limit."""
+    """One case as a file in a folder, with a question and any required jobs that the seed draws.
+
+    `overrun` is the most by which a command passed its limit.
+    """
 
     def __init__(self, case, folder, seed, limit):
+        if required := some_required(case.tidy, seed):
+            case = case.requiring(required)
         self.case, self.folder, self.limit, self.overrun = case, folder, limit, 0.0
         self.draw, self.path = random.Random(seed), folder / "instance.json"
         self.question = self.draw.choice([{}, *questions(case.tidy, seed)])
@@ -63,7 +68,15 @@ class Session:
             asked = case.tidy.total_weight
         most = case.most(self.assignment)
         assert result.admitted_bound is None or result.admitted_bound >= most
-        assert result.status != "infeasible" or asked > most
+        assert result.status != "infeasible" or (asked or 0) > most
+        if (
+            result.status == "infeasible"
+            and result.admitted_bound is None
+            and result.method != "decode"
+        ):
+            conflict = {entry.job for entry in result.rejected}
+            assert set() < conflict <= set(case.tidy.required_jobs)
+            assert not list(case.choices(conflict, self.assignment))
         count = (result.admitted or 0) if asked is None else asked
         least = case.least_cost(count, assignment=self.assignment)
         if result.cost_bound is not None:
@@ -89,7 +102,7 @@ def solve(session, method="auto"):
     session.run("solve", "--method", method, "-o", path, *session.flags(), codes=(0, 1, 3))
     session.assert_true(result := session.stored(path))
     if method in ("auto", "greedy") and not session.question:
-        assert result.schedule or not session.case.most()
+        assert result.schedule or session.case.most() <= 0 or result.status == "unknown"
 
 
 def solve_otherwise(session):
@@ -121,12 +134,19 @@ def check(session):
         assert not list(case.choices(answer["conflict"]))
         for job in answer["conflict"] * bool(answer["minimal"]):
             assert list(case.choices(set(answer["conflict"]) - {job}))
-        assert (answer["drop_bound"] or 0) <= len(case.tidy.jobs) - max(map(len, case.possible))
+        fullest, required = max(map(len, case.choices()), default=0), set(case.tidy.required_jobs)
+        assert (answer["drop_bound"] or 0) <= len(case.tidy.jobs) - fullest
+        assert required.isdisjoint(answer["drop"] or ())
+        assert case.most() >= 0 or required.issuperset(answer["conflict"])
 
 
 def gap(session):
     case, path = session.case, session.folder / "greedy.json"
-    session.run("solve", "--method", "greedy", "-o", path)
+    if (
+        session.run("solve", "--method", "greedy", "-o", path, "--json", codes=(0, 3))["cost"]
+        is None
+    ):
+        return
     kept = "--certificates", session.folder / "kept"
     (row,) = session.run("gap", "--result", path, "--json", *kept, limits=5)[-1:]
     assert row["outcome"] == "scored"
@@ -142,7 +162,7 @@ def gap(session):
 
 def frontier(session):
     case = session.case
-    for point in session.run("frontier", "--json")["points"]:
+    for point in session.run("frontier", "--json", codes=[int(case.most() < 0)])["points"]:
         least = case.least_cost(point["admitted"])
         if least < math.inf:
             case.assert_bound(point["cost_bound"], least)
@@ -154,7 +174,8 @@ def carbon_frontier(session):
     case = session.case
     if not case.tidy.has_carbon:
         return
-    points = session.run("frontier", "--against", "carbon", "--json", codes=(0, 3))["points"]
+    codes = int(case.most() < 0), 3
+    points = session.run("frontier", "--against", "carbon", "--json", codes=codes)["points"]
     assert all(point["admitted_bound"] >= case.most() for point in points)
     for point in points:
         if point["step_proved"] or point["cleanest"]:
@@ -189,7 +210,7 @@ def p1(session):
 def report(session):
     paths = [session.folder / f"{method}.json" for method in ("auto", "greedy")]
     for path in paths:
-        session.run("solve", "--method", path.stem, "-o", path)
+        session.run("solve", "--method", path.stem, "-o", path, codes=(0, 1, 3))
     session.run("report", *paths, "-o", session.folder / "report.html", limits=0)
 
 
@@ -204,5 +225,6 @@ COMMANDS = (
     carbon_frontier,
     export_and_decode,
     p1,
+    replays.replay,
     report,
 )

@@ -12,8 +12,6 @@ from unittest.mock import patch
 
 import numpy as np
 
-from asco.analysis.fit.flow import overloaded_sites
-from asco.analysis.fit.overloads import overloaded_interval
 from asco.bounds.configurations import Conflict
 from asco.bounds.knapsacks.relaxation import KnapsackRelaxation
 from asco.bounds.lagrangian.relaxation import LagrangianRelaxation
@@ -40,6 +38,8 @@ from asco.exact.auto.local_search import LocalSearch
 from asco.exact.auto.params import BRANCHING, STEPS
 from asco.exact.auto.steps import solver_for
 from asco.exact.auto.time_sharing import Turn
+from asco.exact.fit.flow import overloaded_sites
+from asco.exact.fit.overloads import overloaded_interval
 from asco.formulations.load import LoadModel
 from asco.heuristics.lagrangian import admitted_jobs
 from asco.heuristics.tidying import tidied

@@ -12,11 +12,11 @@ from click.testing import CliRunner
 
 import asco
 from asco import InputError, Instance, Job, Placement, Site
-from asco.analysis.fit.fitter import Fitter
-from asco.analysis.fit.obstacle import Obstacle
 from asco.cli.main import main
 from asco.core.costs import Totals, grain_of, raised, total
 from asco.errors import BoundWarning
+from asco.exact.fit.fitter import Fitter
+from asco.exact.fit.obstacle import Obstacle
 from tests import oracle, planted
 from tests.strategies import noting, seeds
 

@@ -19,8 +19,8 @@ CHEAP, DEAR = Run(0, [], [(0, 1)]), Run(1, [], [(0, 1)])
 BOTH = {0: CHEAP, 1: DEAR}
 
 
-def searching(required=None, *, instance=INSTANCE, proves=True, **settings):
-    search = Search(instance, build_options(instance), required, Settings(**settings))
+def searching(at_least=None, *, instance=INSTANCE, proves=True, **settings):
+    search = Search(instance, build_options(instance), at_least, Settings(**settings))
     search.proves = proves
     return search
 

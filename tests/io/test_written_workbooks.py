@@ -164,7 +164,7 @@ def test_an_instance_comes_back_whole(instance):
 def test_an_instance_workbook_has_dates_and_every_field_and_takes_edits():
     asco.write(replace(INSTANCE, jobs=EVERY_FIELD), "i.xlsx")
     first = sheet_rows("jobs", "i.xlsx")[0]
-    assert [*first, "cores", "weight"] == [field.name for field in fields(Job)]
+    assert [*first, "cores", "weight", "required"] == [field.name for field in fields(Job)]
     assert first["deadline"] == datetime(2026, 10, 25, 11)
     assert first["allowed_sites"] == "oslo; Zürich"
     edited("jobs", "C2", datetime(2026, 10, 25, 12), "i.xlsx")

@@ -11,7 +11,7 @@ import asco
 from asco.cli.main import main
 
 ELSEWHERE = {
-    "asco.errors": ["BoundWarning", "InputError", "InvalidScheduleError", "suggest"],
+    "asco.errors": ["BoundWarning", "InputError", "InvalidScheduleError", "PolicyError", "suggest"],
     "asco.heuristics.paper": ["paper_assignment"],
     "asco.heuristics.paper.selection": ["screen_sites", "select_sites"],
     "asco.heuristics.paper.reverse_srtf": ["reverse_srtf"],

@@ -38,11 +38,15 @@ def sweep(
     seeds: Sequence[int],
     horizon: int = 100,
     network_price_factor: float = 1.0,
+    fleet: bool = False,
+    load: float | None = None,
 ) -> Iterator[Source]:
     """A generated instance for each combination."""
     suffix = "" if horizon == 100 else f"-horizon{horizon}"
     suffix += "" if network_price_factor == 1 else f"-network{network_price_factor:g}"
+    suffix += "-fleet" * fleet + ("" if load is None else f"-load{load:g}")
     draw = partial(generate, horizon=horizon, network_price_factor=network_price_factor)
+    draw = partial(draw, fleet=fleet, load=load)
     for m, n, seed in product(sites, jobs, seeds):
         yield f"generated-{m}x{n}-{seed}{suffix}", partial(draw, m, n, seed)
 
@@ -93,4 +97,4 @@ def _instance_digest(instance: Instance) -> str:
     parts = [sites, jobs, extras, float(instance.slot or 0), instance.preemptive]
     if instance.fleet_fields:
         parts += [list(fleet_numbers(instance)), float(instance.carbon_price), instance.minimise]
-    return digest(*parts)
+    return digest(*parts, *instance.required_jobs)

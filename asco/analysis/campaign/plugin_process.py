@@ -15,6 +15,7 @@ from asco.problem.instance import Instance
 from asco.solvers.processes import Child, ChildDiedError, Parent, Pool
 
 _LEAST_IMPORT_SECONDS = 60.0
+_FLAG = "--plugin-time-limit"
 
 _pool = Pool(lambda: Child(_serve))
 
@@ -25,6 +26,8 @@ class Call(NamedTuple):
     spec: str
     digest: str
     seconds: float
+    flag: str = _FLAG
+    """What sets those seconds."""
 
 
 class _NoAnswerError(Exception):
@@ -44,7 +47,7 @@ def checked_call(spec: str, seconds: float) -> Call:
 def isolated_entry(instance: Instance, call: Call) -> Entry:
     """Only the plug-in's own run counts towards its limit: not importing, and not verifying."""
     try:
-        with _process() as process:
+        with _process(call.flag) as process:
             process.send((call.spec, call.digest, instance))
             process.receive(max(call.seconds, _LEAST_IMPORT_SECONDS))
             entry: Entry = process.receive(call.seconds) or process.receive()
@@ -53,27 +56,19 @@ def isolated_entry(instance: Instance, call: Call) -> Entry:
         return Entry(call.spec, error=str(error))
 
 
-def limited_entry(instance: Instance, spec: str, seconds: float) -> Entry:
-    """One call outside a campaign, which leaves no process behind."""
-    try:
-        return isolated_entry(instance, checked_call(spec, seconds))
-    finally:
-        end_idle_processes()
-
-
 def end_idle_processes() -> None:
     _pool.end_idle()
 
 
 @contextmanager
-def _process() -> Iterator[Child]:
+def _process(flag: str = _FLAG) -> Iterator[Child]:
     process = _pool.take()
     try:
         yield process
     except BaseException as error:
         process.end()
         if isinstance(error, TimeoutError):
-            raise _NoAnswerError(f"{error}; --plugin-time-limit allows more") from None
+            raise _NoAnswerError(f"{error}; {flag} allows more") from None
         if isinstance(error, ChildDiedError):
             raise _NoAnswerError(str(error)) from None
         raise

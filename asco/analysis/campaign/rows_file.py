@@ -13,6 +13,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import fields
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -108,6 +109,11 @@ class RowsFile:
         assert self._file is not None
         text = self._text(rows) if self.saved else self._text(rows).removeprefix(",")
         self.saved += rows
+        needed = {*self._columns, *columns(GapRow, (saved.row for saved in rows))}
+        if self._is_csv and len(needed) > len(self._columns):
+            self._columns = [own.name for own in fields(GapRow) if own.name in needed]
+            self.start()
+            return
         try:
             self._file.seek(0 if self._is_csv else -len(_JSON_END), os.SEEK_END)
             self._file.truncate()
@@ -168,7 +174,7 @@ def _cell(value: object) -> object:
 def _csv_records(text: str) -> Iterator[dict[str, Any]]:
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     header, *records = csv.reader(io.StringIO(text, newline=""))
-    known = columns(GapRow, fleet=True, certified=True)
+    known = [own.name for own in fields(GapRow)]
     if header[-1:] != ["fingerprint"] or not set(header[:-1]) <= set(known):
         raise ValueError("foreign columns")
     records = [record for record in records if record]

@@ -29,10 +29,11 @@ from asco.analysis.campaign.workers import (
 )
 from asco.analysis.certified_gaps import Files, folder_names, prepare_folder, write_files
 from asco.analysis.cost_curve import Prover
-from asco.analysis.entries import Entry, given_entry, method_entry
-from asco.analysis.gap import choose_methods, scored_rows, unscored_row
+from asco.analysis.entries import Entry, given_entry
+from asco.analysis.gap import choose_methods, entry_of, scored_rows, unscored_row
 from asco.analysis.gap_row import GapRow
 from asco.analysis.references import References
+from asco.analysis.replay.running import Online
 from asco.core.methods import DEFAULT_TIME_LIMIT
 from asco.errors import InputError
 from asco.io.results import schedule_document
@@ -62,6 +63,8 @@ class Campaign:
     reference: str = "auto"
     certificates: Path | None = None
     """Each instance gets a folder in this one."""
+    online: Mapping[str, Online] | None = None
+    """How to replay each instance, by its name."""
 
     def __post_init__(self) -> None:
         choose_methods(self.methods, [*self.results, *self.plugins])
@@ -77,6 +80,8 @@ class Campaign:
     def plugin_seconds(self) -> float:
         if self.plugin_time_limit is not None:
             return self.plugin_time_limit
+        if self.online:
+            return next(iter(self.online.values())).time_limit
         seconds = math.inf if self.time_limit is None else self.time_limit
         return max(seconds, _LEAST_DEFAULT_PLUGIN_SECONDS)
 
@@ -93,6 +98,7 @@ class _Task:
     instance: Instance
     sources: Mapping[str, Result | Entry | Call | None]
     certify: bool
+    online: Online | None
     is_last_try: bool = False
 
 
@@ -184,8 +190,17 @@ def _fingerprints(
             return schedule_document(given.schedule)
         return calls[label].digest if label in calls else None
 
+    def replayed(case: Case, label: str) -> list[object]:
+        if campaign.online is None or label in campaign.results:
+            return []
+        forecasts = (online := campaign.online[case.name]).forecasts or {}
+        steps = [(key, own.edges, own.values, own.repeat) for key, own in sorted(forecasts.items())]
+        return [online.every, online.commit, online.noise or 0, steps]
+
     by_key = {
-        (case.name, label): digest(case.digest, campaign.seed, source(case, label))
+        (case.name, label): digest(
+            case.digest, campaign.seed, source(case, label), *replayed(case, label)
+        )
         for case in cases
         for label in campaign.labels
     }
@@ -203,7 +218,9 @@ def _task(campaign: Campaign, case: Case, labels: list[str], calls: Mapping[str,
         return given or calls.get(label)
 
     sources = {label: source(label) for label in labels}
-    return _Task(campaign.prover(), case.name, instance, sources, campaign.certificates is not None)
+    online = campaign.online and replace(campaign.online[case.name], threads=campaign.threads)
+    certify = campaign.certificates is not None
+    return _Task(campaign.prover(), case.name, instance, sources, certify, online or None)
 
 
 def _run(tasks: Iterator[_Task], pool: Workers) -> Iterator[_Scored]:
@@ -239,10 +256,9 @@ def _score(task: _Task) -> _Scored | str:
 
     def entry(label: str) -> Entry:
         source = task.sources[label]
-        if source is None:
-            return method_entry(instance, label, prover)
-        if isinstance(source, Call):
-            return isolated_entry(instance, source)
+        if source is None or isinstance(source, Call):
+            policy = partial(isolated_entry, call=source) if source else label
+            return entry_of(instance, prover, task.online, label, policy)
         return given_entry(instance, label, source) if isinstance(source, Result) else source
 
     built_in = [label for label, source in task.sources.items() if source is None]

@@ -4,9 +4,10 @@ import math
 import statistics
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from asco.analysis.gap_row import GapRow
+from asco.analysis.records import IF_FILLED
 
 CONFIDENCE = 0.95
 GAPS = (
@@ -28,6 +29,9 @@ class Summary:
     rows, and finite gaps.
     """
 
+    sites: int | None = field(default=None, metadata=IF_FILLED)
+    """Like `jobs`, only in a summary by size."""
+    jobs: int | None = field(default=None, metadata=IF_FILLED)
     method: str
     gap: str
     rows: int
@@ -39,7 +43,21 @@ class Summary:
     worst: float | None = None
 
 
-def summarise(rows: Iterable[GapRow]) -> list[Summary]:
+def of_each_size(rows: Iterable[GapRow]) -> dict[tuple[int, int], list[GapRow]]:
+    """The rows by their numbers of sites and jobs, from the smallest on."""
+    by_size = defaultdict(list)
+    for row in rows:
+        by_size[row.sites or 0, row.jobs or 0].append(row)
+    return dict(sorted(by_size.items()))
+
+
+def summarise(rows: Iterable[GapRow], by_size: bool = False) -> list[Summary]:
+    if by_size:
+        return [
+            replace(summary, sites=sites, jobs=jobs)
+            for (sites, jobs), own in of_each_size(rows).items()
+            for summary in summarise(own)
+        ]
     by_method = defaultdict(list)
     for row in rows:
         by_method[row.method].append(row)

@@ -119,6 +119,9 @@ class MostJobs(Goal):
         if bound > -math.inf:
             self.search.prove_admitted(math.floor(-bound / self.unit + 1.25 * _TIE_BREAK))
 
+    def gap(self) -> float:
+        return self.search.admission_gap
+
     def best(self) -> float:
         return -self.search.most_found
 
@@ -127,7 +130,7 @@ class MostJobs(Goal):
 
     def is_open(self) -> bool:
         search = self.search
-        if search.required is not None:
+        if search.at_least is not None or search.plan is None:
             return search.plan is None and not search.done
         return self.gap() > search.settings.gap_limit and not search.done
 

@@ -28,11 +28,11 @@ class _PartSearch(Search):
 
     def __init__(self, goal: Goal, jobs: Ints) -> None:
         self._whole, table = goal.search, goal.search.table
-        required = table.weight_of(jobs) if goal.least else None
-        limit = 0.0 if required is None else STEPS.largest_gap
+        at_least = table.weight_of(jobs) if goal.least else None
+        limit = 0.0 if at_least is None else STEPS.largest_gap
         settings = replace(goal.search.settings, progress=None, gap_limit=limit, threads=1)
-        part = table.select(np.isin(table.job, jobs))
-        super().__init__(goal.search.instance, part, required, settings)
+        part = table.select(np.isin(table.job, jobs)).with_weights(table.weight)
+        super().__init__(goal.search.instance, part, at_least, settings)
         self.proves, self.solvers = True, goal.search.solvers
 
     def remaining(self) -> float:

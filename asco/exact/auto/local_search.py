@@ -117,7 +117,7 @@ class LocalSearch:
         self._soft = self._soft or SoftCapacitySearch(goal.table, wants_more, search.seed + 1)
         work = TIME.work_per_second * self._seconds(TIME.soft_capacity_cycle, self._doublings)
         self._doublings += not self._is_near  # Near the bound, the proof needs the time more.
-        enough = search.admitted_bound if search.required is None else search.required
+        enough = search.admitted_bound if search.at_least is None else search.at_least
         return self._soft.improve(self._best(), work, enough, lambda: not self._has_time(0.05))
 
     def _annealed(self) -> Plan:
@@ -131,12 +131,12 @@ class LocalSearch:
             objective = for_weight(table, goal.duals)
         else:
             objective = for_cost(table, goal.value, goal.scale, goal.duals)
-        may_grow = search.required is None or table.weight_of(start) < search.required
+        may_grow = search.at_least is None or table.weight_of(start) < search.at_least
         state = state_of(table, goal.jobs(), start, objective)._replace(may_grow=may_grow)
         self._overhead = 2 * (time.monotonic() - began)  # The way back takes about as long.
 
         def stop(weight: int) -> bool:
-            enough = (search.required or search.admitted_bound) if wants_more else math.inf
+            enough = (search.at_least or search.admitted_bound) if wants_more else math.inf
             return weight >= enough or bool(self._drafts and not is_draft) or not self._has_time(0)
 
         seconds = self._seconds(TIME.annealing_cycle, 0 if is_draft else self._doublings)
@@ -150,7 +150,7 @@ class LocalSearch:
 
     def _merit(self, plan: Plan) -> tuple[int, float]:
         weight = self._search.table.weight_of(plan)
-        return min(weight, self._search.required or weight), -cost_of(self._search.table, plan)
+        return min(weight, self._search.at_least or weight), -cost_of(self._search.table, plan)
 
     def _seconds(self, cycle: tuple[float, float], doublings: int) -> float:
         left = self._deadline - time.monotonic() - self._overhead

@@ -50,7 +50,7 @@ class NeighbourhoodSearch:
         """Benders decomposition for the free jobs. Says whether it came to an end."""
         search, benders, subproblem = self._search, self._benders, self._benders.subproblem
         deadline, guesses = time.monotonic() + TIME.neighbourhood[1], list[Row]()
-        wants_more = search.most_found < (search.required or search.admitted_bound)
+        wants_more = search.most_found < (search.at_least or search.admitted_bound)
         kept = self._restriction(best := subproblem.incumbent(), free, wants_more)
         value, watcher = self._value(kept.options, best, wants_more), Watcher[Ints](stop=stop)
         least = min(search.most_found, search.target)

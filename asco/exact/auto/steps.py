@@ -82,7 +82,7 @@ def solver_for(search: Search) -> Callable[[], None]:
     benders = Benders(search)
 
     def solve() -> None:
-        goal = MostJobs(search) if search.required is None else LeastCost(search)
+        goal = MostJobs(search) if search.at_least is None else LeastCost(search)
         steps = _decomposition(goal, benders, LocalSearch(goal, search.deadline), lambda: True)
         take_turns(goal, with_first_slices(goal, steps), search.deadline)
 

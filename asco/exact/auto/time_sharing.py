@@ -77,7 +77,7 @@ def goals_in_turn(search: Search) -> Iterator[tuple[Goal, float]]:
         if (weight := MostJobs(search)).is_open():
             yield weight, until(1.0 if search.plan is None else share)
         # Leaving out other, larger jobs could save much, so the cost's own bound may say little.
-        rejects = search.required is None and 0 < search.target < search.table.placeable_weight
+        rejects = search.at_least is None and 0 < search.target < search.table.placeable_weight
         if rejects and search.table.is_heavy_tailed and search.remaining() < math.inf:
             yield from costs(until(TIME.cost_share))
             if LeastCost(search).gap() > TIME.wide_gap:

@@ -88,7 +88,7 @@ def _jobs_compete(search: Search) -> bool:
 def _has_used_soft_capacities(search: Search, is_prelude: bool) -> bool:
     """Improves the best plan with soft capacities, if it needs that and the code is at hand."""
     table = search.table
-    enough = table.placeable_weight if search.required is None else search.required
+    enough = table.placeable_weight if search.at_least is None else search.at_least
     if table.tariff is not None:  # Where jobs do not compete, that is all they need.
         retime(search, search.plan or search.fullest, 0, GREEDY.steps_if_alone * table.job_count)
     if search.most_found >= enough and not _jobs_compete(search):

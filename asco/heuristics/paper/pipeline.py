@@ -10,6 +10,7 @@ from asco.heuristics.paper.mcf_edf import mcf_edf
 from asco.heuristics.paper.pruning import prune
 from asco.heuristics.paper.reverse_srtf import Computation, reverse_srtf
 from asco.heuristics.paper.selection import at_sites, select_sites
+from asco.heuristics.required import with_required
 from asco.problem.rounding import interval
 
 
@@ -42,7 +43,7 @@ class _Pipeline:
         finally:  # After Ctrl-C too, the jobs placed so far are a schedule.
             for job in moving - self.plan.keys():
                 self.reasons.setdefault(job, "stopped: the run ended before its transfer's turn")
-            self.search.offer(self.plan, self.reasons)
+            self.search.offer(with_required(self.search.instance, chosen, self.plan), self.reasons)
 
     def _select(self) -> OptionTable:
         instance, table = self.search.instance, self.search.table

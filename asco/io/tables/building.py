@@ -13,7 +13,16 @@ from asco.io.tables.spreadsheets import check_undated, drop_trimmings
 from asco.io.text.moments import MomentReader
 from asco.io.text.problems import listed, note, shown
 from asco.io.text.series_values import to_number_or_series
-from asco.io.text.values import Names, is_nothing, to_count, to_name, to_site_values, to_sites
+from asco.io.text.values import (
+    Names,
+    is_flag,
+    is_nothing,
+    to_count,
+    to_flag,
+    to_name,
+    to_site_values,
+    to_sites,
+)
 from asco.io.text.weights import WeightReader
 from asco.problem.dates import Calendar
 from asco.problem.instance import MAX_SITES, SERIES_FIELDS, Job, Site, check_size
@@ -86,6 +95,7 @@ def build_jobs(records: Records, calendar: Calendar | None) -> tuple[list[Job], 
         converters["weight"] = WeightReader(
             lambda: records.cells("weight"), number, records.reading
         )
+    converters["required"] = _required_reader(records)
     if sites:
         site_values = partial(to_site_values, sites=sites, number=number)
         converters["allowed_sites"] = partial(to_sites, sites=sites)
@@ -106,6 +116,19 @@ def build_jobs(records: Records, calendar: Calendar | None) -> tuple[list[Job], 
     if jobs and moment.calendar is None:
         check_undated(records, jobs)
     return jobs, moment.calendar
+
+
+def _required_reader(records: Records) -> Callable[[object], bool]:
+    """A column that is mostly neither yes nor no holds something else, and is left unread."""
+    cells = [
+        cell for cell in records.cells("required") if cell is not None and not is_nothing(cell)
+    ]
+    is_unasked = "required" not in (*records.reading.columns, *records.reading.fill)
+    if is_unasked and len(cells) > 1 and 2 * sum(map(is_flag, cells)) < len(cells):
+        title = shown(records.titles["required"])
+        note(f"{records.source}: no job is required after all, as {title} is not true or false")
+        return lambda cell: False
+    return lambda cell: not is_nothing(cell) and to_flag(cell)
 
 
 def lacks_network(sites: Records) -> bool:

@@ -22,7 +22,8 @@ def layout_for(layout: Layout, reading: Reading, version: int | None, has_cores:
     if not has_cores:
         aliases["cores"] = ""
     layout = replace(layout, aliases=aliases)
-    return layout.without(set(layout.fleet) - asked) if version == 1 else layout
+    later = {1: set(layout.fleet), 2: set(layout.fleet) & {"required"}}.get(version or 0)
+    return layout.without(later - asked) if later else layout
 
 
 def note_fleet_columns(records: Records, whole: Layout, *, expects_fields: bool) -> None:
@@ -49,9 +50,13 @@ def note_fleet_columns(records: Records, whole: Layout, *, expects_fields: bool)
 
 
 def note_too_new(source: str, ignored: Iterable[str], known: Layout, whole: Layout) -> None:
-    """A file that says version 1 keeps the meaning that it had when there was no other."""
+    """A file that says an early version keeps the meaning that it had when there was no other."""
     unknown = whole.aliases.keys() - known.aliases.keys()
-    if later := [text for text in ignored if whole.field_of(text) in unknown]:
+    later = [text for text in ignored if whole.field_of(text) in unknown]
+    if third := [text for text in later if whole.field_of(text) == "required"]:
+        fix = "change its format to 'asco-instance/3'"
+        note(f"{source}: says a version that has no required jobs; to read {listed(third)}, {fix}")
+    if later := [text for text in later if text not in third]:
         note(f"{source}: says version 1, which has no {listed(later)}; for those, {TO_VERSION_2}")
 
 

@@ -27,7 +27,7 @@ class Layout:
     for each optional field, a pattern of headers that are probably meant to be it. `hints` gives
     patterns that are too loose to act on, but good for a suggestion. A field in `shared` keeps its
     column when the user takes that for another field too. One in `spare` is left out, with no
-    fault, if two headers claim it. Those in `fleet` came with version 2 of the format.
+    fault, if two headers claim it. Those in `fleet` came with later versions of the format.
     One in `optional` is looked for like all that are `required`, but other values may replace it.
     """
 
@@ -110,8 +110,9 @@ JOBS = Layout(
         "energy_costs": "",
         "cores": _CORES,
         "weight": "weights jobweight",
+        "required": "isrequired",
     },
-    fleet=("cores", "weight"),
+    fleet=("cores", "weight", "required"),
     required=("name", "arrival", "deadline", "workload", "data", "home"),
     lookalikes={
         "allowed_sites": r"al+ow.*|(permitted|eligible|candidate|valid|only|possible)?sites"
@@ -128,6 +129,7 @@ JOBS = Layout(
         "home": r"home|origin|source|region|site|location|cluster|partition|zone|datacent",
         "cores": _LIKE_CORES,
         "weight": r"prio|importan|urgen|w(ei|ie)g[ht]",
+        "required": r"mandator|^must(run)?$|compulsor|essential|^requi?re?d?$",
     },
 )
 NETWORK = {"bandwidth_in": 1.0, "bandwidth_out": 1.0, "price_in": 0.0, "price_out": 0.0}

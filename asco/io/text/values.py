@@ -66,9 +66,17 @@ def to_name(value: object) -> str:
     raise BadValue(f"must be a name, not {shown(value)}; write it as text")
 
 
+def is_flag(value: object) -> bool:
+    return isinstance(value, str | int | float) and _flag_key(value) in _FLAGS
+
+
+def _flag_key(value: object) -> str:
+    return str(value).strip().lower().removesuffix(".0")
+
+
 def to_flag(value: object) -> bool:
-    if isinstance(value, str | int) and (key := str(value).strip().lower()) in _FLAGS:
-        return _FLAGS[key]
+    if is_flag(value):
+        return _FLAGS[_flag_key(value)]
     raise BadValue(f"must be true or false, not {shown(value)}")
 
 

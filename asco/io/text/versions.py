@@ -11,9 +11,9 @@ INSTANCE_KIND, RESULT_KIND = "asco-instance", "asco-result"
 VERSIONS = {INSTANCE_KIND: (1, 2, 3), RESULT_KIND: (1, 2)}
 
 
-def format_name(kind: str, *, is_fleet: bool, has_units: bool = False) -> str:
+def format_name(kind: str, *, is_fleet: bool, needs_third: bool = False) -> str:
     """The lowest version that will do, so that earlier releases read all that they can."""
-    return f"{kind}/{3 if has_units else 2 if is_fleet else 1}"
+    return f"{kind}/{3 if needs_third else 2 if is_fleet else 1}"
 
 
 def stated_version(document: Mapping[str, Any], kind: str, source: str) -> int | None:

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from asco.problem.instance import Instance, Site
+from asco.problem.numbers import NOISE, slots_up
 from asco.problem.result import Placement
 from asco.problem.series import Series
 from asco.problem.verifier.means import Mean, mean, repeated_steps
-from asco.problem.verifier.tolerance import NOISE, slots_up
 
 _MOST_BASELINE_STEPS = 200_000
 

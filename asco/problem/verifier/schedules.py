@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from asco.problem import units
 from asco.problem.instance import Instance, Job
+from asco.problem.numbers import slots_up
 from asco.problem.result import OPTIMALITY_TOLERANCE, Placement, Result
 from asco.problem.verifier.bookings import Booking, Need, crowds, overlaps, overload
 from asco.problem.verifier.costs import (
@@ -17,7 +18,7 @@ from asco.problem.verifier.costs import (
     summed,
 )
 from asco.problem.verifier.means import Pieces
-from asco.problem.verifier.tolerance import Tolerances, slots_up
+from asco.problem.verifier.tolerance import Tolerances
 
 _MOST_NAMES = 5
 
@@ -45,14 +46,29 @@ def verify(instance: Instance, schedule: Result | Iterable[Placement]) -> list[V
 def broken_rules(instance: Instance, schedule: Result | Iterable[Placement]) -> list[Violation]:
     """Like `verify`, but whatever a result states about its schedule is left unchecked."""
     if not isinstance(schedule, Result):
-        return _Verifier(instance).violations(schedule)
+        schedule = tuple(schedule)
+        return [*_Verifier(instance).violations(schedule), *_left_out(instance, schedule)]
     result = schedule
+    if not result.schedule and result.status in ("infeasible", "unknown"):
+        return []
     violations = verify(instance, result.schedule)
     # A coarser slot holds resources longer than the instance needs, which harms no one.
     if violations and tightens_slot(instance, result.slot):
         slotted = verify(replace(instance, slot=result.slot), result.schedule)
         violations = min(violations, slotted, key=len)
     return violations
+
+
+def partial_violations(instance: Instance, schedule: Iterable[Placement]) -> list[Violation]:
+    """Like `verify`, for a part of a schedule, which may lack required jobs."""
+    return _Verifier(instance).violations(schedule)
+
+
+def _left_out(instance: Instance, schedule: Iterable[Placement]) -> Iterator[Violation]:
+    admitted = {placement.job for placement in schedule}
+    for name in instance.required_jobs:
+        if name not in admitted:
+            yield Violation("required", (name,), f"job {name!r}: it is required, but not scheduled")
 
 
 def tightens_slot(instance: Instance, slot: float | None) -> bool:

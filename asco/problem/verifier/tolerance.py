@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from asco.problem.instance import Instance, Job
+from asco.problem.numbers import NOISE
 
-NOISE = 1e-9
 _MOST_OF_PHASE = 1e-6
 # A program that counts the whole horizon in some 15 digits, as asco may, rounds by this much of it.
 _HORIZON_ROUNDING = 2e-14
@@ -40,13 +40,6 @@ class Tolerances:
         own_limit = _MOST_ROUNDING_OF_PHASE * length + NOISE * (job.deadline - job.arrival)
         rounding = min(_HORIZON_ROUNDING * self._horizon, own_limit)
         return Tolerance(own, own + rounding, resolution + of_window)
-
-
-def slots_up(time: float, slot: float) -> int:
-    """The time in slots, rounded up unless only float noise lifts it above a whole number."""
-    slots = max(-1e300, min(time / slot, 1e300))
-    is_whole = abs(slots - round(slots)) <= NOISE + 2 * math.ulp(1.0) * abs(slots)
-    return round(slots) if is_whole else math.ceil(slots)
 
 
 def _useful_horizon(instance: Instance) -> float:

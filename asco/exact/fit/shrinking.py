@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from asco.analysis.fit.fitter import Fitter
-from asco.analysis.fit.obstacle import Obstacle
 from asco.core.budget import share_of
 from asco.core.deletion import Finding, shrinking
+from asco.exact.fit.fitter import Fitter
+from asco.exact.fit.obstacle import Obstacle
 
 _ROUGH_STEPS = 16
 _ROUGH_PARTS = 4

@@ -7,10 +7,10 @@ from itertools import chain
 
 import numpy as np
 
-from asco.analysis.fit.obstacle import Obstacle, Shortage
 from asco.core.options import OptionTable
 from asco.core.overload import Demand, worst_overload
 from asco.core.resources import Resource, resources_of
+from asco.exact.fit.obstacle import Obstacle, Shortage
 from asco.formulations.dual_feasible import dual_feasible_copies
 from asco.formulations.energetic import Interval, forced_work, overloaded_intervals
 

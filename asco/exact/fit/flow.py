@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asco.analysis.fit.obstacle import Obstacle, Shortage, Unit
 from asco.core.options import OptionTable
 from asco.core.resources import Kind, resources_of
+from asco.exact.fit.obstacle import Obstacle, Shortage, Unit
 from asco.problem.instance import Instance
 
 # A flow cannot be stopped at the time limit, and a larger one would no longer be cheap.

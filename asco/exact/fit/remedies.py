@@ -8,11 +8,13 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from asco.analysis.fit.fitter import Fitter
-from asco.analysis.fit.obstacle import Obstacle
 from asco.core.budget import share_of
 from asco.core.figures import site_times
+from asco.core.options import required_in
+from asco.core.search import Search
 from asco.errors import InputError
+from asco.exact.fit.fitter import Fitter
+from asco.exact.fit.obstacle import Obstacle
 from asco.problem.numbers import LARGEST_NUMBER
 from asco.problem.result import OPTIMALITY_TOLERANCE
 
@@ -35,18 +37,21 @@ class Extension(NamedTuple):
 
 
 def fewest_to_drop(fitter: Fitter, obstacle: Obstacle, deadline: float) -> Iterator[Drop]:
-    """Gives its one answer before it passes on a Ctrl-C."""
+    """Gives its one answer before it passes on a Ctrl-C; none, unless the required jobs fit."""
     from asco.exact import auto
 
-    search = fitter.new_search(fitter.jobs, None, deadline)
+    table = fitter.table.with_weights(fitter.table.weight, required_in(fitter.instance))
+    search = Search(fitter.instance, table, None, replace(fitter.settings, deadline=deadline))
+    search.proves, everything = True, int(table.weight.sum())
     if obstacle.evidence != "fits nowhere":
-        search.prove_admitted(len(fitter.jobs) - 1)
+        search.prove_admitted(everything - 1)
     try:
         auto.run(search)
     except KeyboardInterrupt:
         search.interrupted = True
-    plan = fitter.verified(search.fullest)
-    yield Drop([j for j in fitter.jobs if j not in plan], len(fitter.jobs) - search.admitted_bound)
+    if search.plan is not None:
+        plan = fitter.verified(search.fullest)
+        yield Drop([j for j in fitter.jobs if j not in plan], everything - search.admitted_bound)
     if search.interrupted:
         raise KeyboardInterrupt
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from asco.analysis.fit.fitter import Fitter
-from asco.analysis.fit.obstacle import Obstacle, Shortage
 from asco.core.rejections import fits_nowhere, told_apart
 from asco.core.resources import resources_of
+from asco.exact.fit.fitter import Fitter
+from asco.exact.fit.obstacle import Obstacle, Shortage
 from asco.problem.rounding import interval
 from asco.problem.units import core_name, cores
 
@@ -18,7 +18,8 @@ _MOST_NAMES = 3
 def explain(fitter: Fitter, obstacle: Obstacle) -> str:
     if obstacle.evidence == "fits nowhere":
         return _fits_nowhere(fitter, obstacle.jobs[0])
-    these = f"these {len(obstacle.jobs)} jobs"
+    are_required = set(fitter.required).issuperset(obstacle.jobs)
+    these = f"these {len(obstacle.jobs)} {'required ' * are_required}jobs"
     if obstacle.shortage is not None:
         return f"{these} {_need_too_much(fitter, obstacle.shortage)}"
     jobs, table = list(obstacle.jobs), fitter.table
@@ -41,7 +42,8 @@ def _fits_nowhere(fitter: Fitter, index: int) -> str:
     reason = fits_nowhere(fitter.instance, fitter.table, job, fitter.assignment)
     others = len(fitter.jobs) - len(fitter.table.placeable) - 1
     also = {0: "", 1: "; nor can 1 other job"}.get(others, f"; nor can {others} other jobs")
-    return f"job {job.name!r} cannot run even alone ({reason.removeprefix('fits nowhere: ')}){also}"
+    which, why = f"{'required ' * job.required}job", reason.removeprefix("fits nowhere: ")
+    return f"{which} {job.name!r} cannot run even alone ({why}){also}"
 
 
 def _need_too_much(fitter: Fitter, shortage: Shortage) -> str:

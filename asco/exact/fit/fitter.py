@@ -8,17 +8,17 @@ from itertools import product
 
 import numpy as np
 
-from asco.analysis.fit.diving import dive
-from asco.analysis.fit.flow import overloaded_sites
-from asco.analysis.fit.obstacle import Obstacle
-from asco.analysis.fit.overloads import overloaded_interval
 from asco.bounds.bin_packing import BinPacking, is_bin_packing
 from asco.bounds.configurations import Conflict
 from asco.core.budget import share_of
 from asco.core.figures import cores_held, site_cores
-from asco.core.options import OptionTable, build_options
+from asco.core.options import OptionTable, build_options, required_in
 from asco.core.plan import Plan, verified_schedule
 from asco.core.search import Search, Settings
+from asco.exact.fit.diving import dive
+from asco.exact.fit.flow import overloaded_sites
+from asco.exact.fit.obstacle import Obstacle
+from asco.exact.fit.overloads import overloaded_interval
 from asco.heuristics import greedy
 from asco.heuristics.descent import Descent
 from asco.heuristics.solution import WorkingSolution
@@ -52,9 +52,10 @@ class Fitter:
         self.assignment = assignment
         self.settings = settings
         table = build_options(instance, assignment)
-        table = replace(table, weight=np.ones_like(table.weight))
+        table = table.with_weights(np.ones_like(table.weight))
         self.table = table.priced_at(np.zeros(len(table)))
         self.jobs = list(range(table.job_count))
+        self.required = np.flatnonzero(required_in(instance)).tolist()
         self._witness: Plan = {}
         self._fitting = deque[frozenset[int]](maxlen=_REMEMBERED)
         self._conflicts = deque[frozenset[int]](maxlen=_REMEMBERED)
@@ -85,17 +86,17 @@ class Fitter:
             obstacle = overloaded_sites(self.instance, table, stated)
         return obstacle and obstacle.renumbered(jobs)
 
-    def new_search(self, jobs: list[int], required: int | None, deadline: float) -> Search:
-        """A search in which job i is `jobs[i]` and nothing costs anything."""
+    def _new_search(self, jobs: list[int], deadline: float) -> Search:
+        """A search for a plan of all these jobs, in which job i is `jobs[i]`."""
         instance = replace(self.instance, jobs=[self.instance.jobs[job] for job in jobs])
         settings = replace(self.settings, deadline=deadline)
-        search = Search(instance, _only(self.table, jobs), required, settings)
+        search = Search(instance, _only(self.table, jobs), len(jobs), settings)
         search.proves = True
         return search
 
     def verified(self, plan: Plan) -> Plan:
         """Answers rest on plans that the user never sees, so these are verified too."""
-        verified_schedule(self.instance, self.table, plan, "check")
+        verified_schedule(self.instance, self.table, plan, "check", is_partial=True)
         self._fitting.append(frozenset(plan))
         if any(conflict <= plan.keys() for conflict in self._conflicts):
             raise ContradictionError
@@ -162,7 +163,7 @@ class Fitter:
         self, method: Callable[[Search], None], jobs: list[int], deadline: float
     ) -> tuple[Plan, bool]:
         """The fullest plan that the method finds, and whether it proves that not all fit."""
-        search = self.new_search(jobs, len(jobs), deadline)
+        search = self._new_search(jobs, deadline)
         if not search.done:
             method(search)
         if search.interrupted:
