@@ -43,7 +43,8 @@ def _improve(search: Search, solution: WorkingSolution, effort: float, is_prelud
     _descend(search, solution, steps := least if is_soft else int(max(steps, least)))
     if is_soft and _has_used_soft_capacities(search, is_prelude):
         return
-    overload = (1 - solution.admitted / max(table.placeable_weight, 1)) / GREEDY.overloaded
+    admitted, placeable = map(table.stated_weight, (solution.admitted, table.placeable_weight))
+    overload = (1 - admitted / max(placeable, 1)) / GREEDY.overloaded
     has_size = jobs >= GREEDY.relaxation_size[0] and len(table) <= GREEDY.relaxation_size[1]
     if overload > 1 and has_size and not table.is_heavy_tailed and search.remaining() > 0:
         search.offer((solution := by_relaxation(search, solution)).plan())

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from asco.core.options import required_in
 from asco.core.overload import Demand, worst_overload
 from asco.core.plan import Plan
 from asco.core.search import Search
@@ -45,9 +46,14 @@ def by_relaxation(search: Search, known: WorkingSolution) -> WorkingSolution:
     value = table.cost * (_TIE_BREAK / float(np.abs(table.cost).max() or 1))
     value -= table.weight[table.job]
     relaxation.solve(value, 0, known.options(), math.inf, GREEDY.relaxation_rounds)
-    taken = np.flatnonzero(relaxation.share > 0.501)
+    is_required = required_in(search.instance)[table.job]
+    is_largest = relaxation.share == -table.least_per_job(-relaxation.share)[table.job]
+    taken = np.flatnonzero((relaxation.share > 0.501) | (is_required & is_largest))
+    taken = taken[np.unique(table.job[taken], return_index=True)[1]]
     window = (table.due - table.release)[table.job[taken]]
-    for option in taken[np.lexsort((window, table.transfer[taken] == 0))].tolist():
+    for option in taken[
+        np.lexsort((window, table.transfer[taken] == 0, ~is_required[taken]))
+    ].tolist():
         if search.remaining() > 0 and not solution.insert(option) and not solution.overload(option):
             solution.insert(option, GREEDY.relaxation_tries)
     return solution

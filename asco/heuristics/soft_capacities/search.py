@@ -55,7 +55,7 @@ class SoftCapacitySearch:
             bits=self._random.integers(1, 2**63, dtype=np.uint64),
             wants_more=np.int64(wants_more),
             placeable=np.int64(table.placeable_weight),
-            unit=unit / table.weight[jobs].mean(),
+            unit=unit * len(jobs) / max(1, table.stated_weight(table.placeable_weight)),
             tolerance=_TOLERANCE * unit * len(jobs),
             **dict.fromkeys(counts, np.int64(0)),
             **dict.fromkeys(("value", "best_value", "reward", "penalty", "rise", "fall"), 0.0),
