@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from asco.analysis.frontier import FrontierPoint, frontier
     from asco.analysis.gap import GapRow, gap
     from asco.analysis.replay.running import replay
+    from asco.analysis.savings import SavingRow, savings
+    from asco.analysis.what_if.solving import WhatIfRow, what_if
     from asco.certificates.certifying import certify, verify_certificate
     from asco.certificates.question import CertifiedBounds
     from asco.errors import InputError
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from asco.exchange.comparing import P1Comparison, compare_p1
     from asco.exchange.decoding import DecodedResult, decode
     from asco.exchange.exporting import ExportedModel, export
+    from asco.io.dispatching.actions import Action, dispatch
     from asco.io.instances import from_tables, read, write
     from asco.io.result_rows import result_rows
     from asco.io.results import read_result, write_result
@@ -29,11 +32,13 @@ if TYPE_CHECKING:
     from asco.problem.verifier import Violation, verify
     from asco.report.figures import plot_frontier, plot_gantt, plot_gaps, save_figure
     from asco.report.page import write_report
+    from asco.report.planning_figures import plot_savings, plot_what_if
     from asco.solving import solve
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Action",
     "Calendar",
     "CarbonPoint",
     "CertifiedBounds",
@@ -51,14 +56,17 @@ __all__ = [
     "Progress",
     "Rejection",
     "Result",
+    "SavingRow",
     "Series",
     "Site",
     "Violation",
+    "WhatIfRow",
     "carbon_frontier",
     "certify",
     "check",
     "compare_p1",
     "decode",
+    "dispatch",
     "export",
     "from_tables",
     "frontier",
@@ -69,14 +77,18 @@ __all__ = [
     "plot_frontier",
     "plot_gantt",
     "plot_gaps",
+    "plot_savings",
+    "plot_what_if",
     "read",
     "read_result",
     "replay",
     "result_rows",
     "save_figure",
+    "savings",
     "solve",
     "verify",
     "verify_certificate",
+    "what_if",
     "write",
     "write_report",
     "write_result",
@@ -89,6 +101,10 @@ _MODULES = {
     "asco.analysis.frontier": ["FrontierPoint", "frontier"],
     "asco.analysis.gap": ["GapRow", "gap"],
     "asco.analysis.replay.running": ["replay"],
+    "asco.analysis.savings": ["SavingRow", "savings"],
+    "asco.analysis.what_if.solving": ["WhatIfRow", "what_if"],
+    "asco.io.dispatching.actions": ["Action", "dispatch"],
+    "asco.report.planning_figures": ["plot_savings", "plot_what_if"],
     "asco.certificates.certifying": ["certify", "verify_certificate"],
     "asco.certificates.question": ["CertifiedBounds"],
     "asco.problem.dates": ["Calendar"],

@@ -34,7 +34,7 @@ from asco.problem.result import (
 )
 from asco.problem.verifier import verify, with_figures
 
-Assignment = Mapping[str, str] | Result | Literal["paper"]
+Assignment = Mapping[str, str] | Result | Literal["paper", "home"]
 
 _TIDYING_OVERTIME = 0.2
 _FINISHING_SECONDS = 1.2e-4  # For each job: what tidying and verifying take after the search.
@@ -62,8 +62,8 @@ def solve(
         method: `auto`, `milp` or `cpsat` (exact); `greedy`, `paper`, `paper-random` or `fcfs`.
         objective: `admit` for most jobs, then least cost; `cost` for every job at least cost.
         admit_at_least: Ask instead for the least cost with at least this many jobs, by weight.
-        assignment: Fix each job's site: job name to site name, a result, or `"paper"`. A job
-            that it does not name is rejected.
+        assignment: Fix each job's site: job name to site name, a result, `"paper"` or `"home"`.
+            A job that it does not name is rejected.
         time_limit: Seconds, model building included; None for no limit. At the limit or on
             Ctrl-C the best schedule so far is returned.
         gap_limit: Stop once the admission gap and the cost gap are both within this fraction.
@@ -154,8 +154,11 @@ def given_sites(instance: Instance, assignment: Assignment | None) -> Mapping[st
     if isinstance(assignment, Result):
         return assignment.assignment
     if isinstance(assignment, str):
+        if assignment == "home":
+            return {job.name: job.home for job in instance.jobs}
         if assignment != "paper":
-            raise InputError(f"assignment: give a mapping, a result or 'paper', not {assignment!r}")
+            choices = "a mapping, a result, 'paper' or 'home'"
+            raise InputError(f"assignment: give {choices}, not {assignment!r}")
         from asco.heuristics.paper import paper_assignment
 
         return paper_assignment(instance)

@@ -27,7 +27,11 @@ def document(record: Any) -> dict[str, Any]:
     """A dataclass for JSON, which has no infinity: that becomes null."""
     values = ((own, getattr(record, own.name)) for own in fields(record) if own.repr)
     return {
-        own.name: None if isinstance(value, float) and not math.isfinite(value) else value
-        for own, value in values
-        if value is not None or not own.metadata
+        own.name: _finite(value) for own, value in values if value is not None or not own.metadata
     }
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return tuple(map(_finite, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -58,8 +58,8 @@ json_flag = click.option(
 )
 assignment_flag = click.option(
     "--assignment",
-    metavar="FILE|paper",
-    help="Fix the sites: a result, a CSV of job,site, or the paper's own choice.",
+    metavar="FILE|paper|home",
+    help="Fix the sites: a result, a CSV of job,site, the paper's own choice, or each job's home.",
 )
 question_flags = together(
     click.option(
@@ -94,6 +94,8 @@ def load_assignment(value: str | None, instance: "Instance") -> "Assignment | No
         return None
     if value == "paper":
         return "paper"
+    if value == "home" and not Path(value).is_file():
+        return "home"
     from asco.io.assignments import read_assignment
 
     return read_assignment(value, instance)

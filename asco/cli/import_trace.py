@@ -39,6 +39,16 @@ def _spread(_: click.Context, flag: click.Parameter, text: str | None) -> Any:
 )
 @click.option("--format", type=click.Choice(TRACE_FORMATS), help="Default: told from the content.")
 @click.option(
+    "--now",
+    metavar="TIME",
+    help="TRACE is Slurm's queue at this moment: a date, a Unix time, or `now`.",
+)
+@click.option(
+    "--actual-starts",
+    is_flag=True,
+    help="Keep a log's start times, so that `asco savings` compares with what happened.",
+)
+@click.option(
     "--from", "start", metavar="TIME", help="Keep arrivals from then: 3600, 1h, or a date."
 )
 @click.option("--until", "end", metavar="TIME", help="Keep arrivals before then.")
@@ -102,7 +112,8 @@ def command(
     """Turn a workload trace into an instance.
 
     TRACE is in the Standard Workload Format, SWIM's format or that of `sacct --parsable2`, plain
-    or gzipped; or it is any table. --sites is needed.
+    or gzipped; or it is any table. With --now it is the output of squeue, or of sacct with
+    unfinished jobs. --sites is needed.
 
     --column FIELD=HEADER names a column by its header, or by its position from 1. The fields are
     job, arrival, deadline, workload, runtime, start, end, processors, data, home and weight.

@@ -1,4 +1,4 @@
-"""What `asco gap` and `asco frontier` share: flags, tables and the progress bar."""
+"""What the commands that take several solves share: flags, tables and the progress bar."""
 
 import json
 import sys
@@ -12,10 +12,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from asco.cli.common import FILE, F, time_limit_flag, together
+from asco.cli.delivery import delivering
 from asco.cli.outputs import check_outputs
 from asco.core.methods import EXACT_METHODS
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from rich.table import Table
 
 figure_flag = click.option("--figure", type=FILE, help="Draw the answer as .png, .svg or .pdf.")
@@ -71,6 +73,43 @@ def write_table(path: Path, kind: type[Any], records: Sequence[Any]) -> None:
         write_text(path, csv_text([names, *map(attrgetter(*names), records)]))
     else:
         write_text(path, json.dumps(list(map(document, records)), indent=1) + "\n")
+
+
+def deliver_rows(
+    kind: type[Any],
+    rows: Sequence[Any],
+    output: Path | None,
+    figure: tuple[Path | None, Callable[[], "Axes"]],
+    as_json: bool,
+    in_words: Callable[[], None],
+) -> None:
+    """Write dataclasses of one kind as a table, draw them, and show them."""
+    from asco.analysis.records import document
+
+    with delivering(as_json) as delivery:
+        if output is not None:
+            delivery.write(output, lambda file: write_table(file, kind, rows))
+        try:
+            if figure[0] is not None:
+                delivery.draw(figure[0], figure[1])
+        finally:
+            delivery.show(lambda: list(map(document, rows)), in_words)
+
+
+def saving_cells(
+    saving: float | None, bounds: tuple[float, float] | None, cost: float
+) -> list[str]:
+    """A saving, and its bounds rounded outwards. Those that meet within the tolerance are exact."""
+    from asco.problem.result import OPTIMALITY_TOLERANCE
+    from asco.problem.rounding import number, rounded_down, rounded_up
+
+    if saving is None or bounds is None:
+        return ["-", ""]
+    (low, high), size = bounds, abs(cost) + abs(cost + saving)
+    shown = number(saving if abs(saving) > 1e-12 * size else 0)
+    if high - low <= OPTIMALITY_TOLERANCE * size:
+        return [shown, "exact"]
+    return [shown, f"{rounded_down(low)} to {rounded_up(high)}"]
 
 
 def new_table(names: Sequence[str], figures: Sequence[str]) -> "Table":

@@ -16,8 +16,8 @@ from asco.problem.instance import Instance, counts_energy
 from asco.problem.phrases import count
 from asco.problem.result import Rejection, Result
 from asco.problem.units import titled
+from asco.problem.usage import SiteUsage, heaviest_first, site_usage, time_span
 from asco.report import wording
-from asco.report.usage import SiteUsage, heaviest_first, site_usage, time_span
 from asco.report.wording import plain
 
 MOST_SITES = 20

@@ -17,7 +17,8 @@ FLEET_RULES = ("carbon_price", "minimise")
 def instance_document(instance: Instance) -> dict[str, Any]:
     """Optional fields stand only where they differ from their defaults."""
     used, units = instance.fleet_fields, instance.units
-    needs_third = bool(units or instance.required_jobs)
+    has_waits = any(job.logged_wait is not None for job in instance.jobs)
+    needs_third = bool(units or instance.required_jobs or instance.sites_are or has_waits)
     document: dict[str, Any] = {
         "format": format_name(INSTANCE_KIND, is_fleet=bool(used), needs_third=needs_third),
         "slot": None if instance.slot is None else compact(instance.slot),
@@ -28,6 +29,8 @@ def instance_document(instance: Instance) -> dict[str, Any]:
             document[rule] = _plain(getattr(instance, rule))
     if units:
         document["units"] = {kind: units[kind] for kind in KINDS if kind in units}
+    if instance.sites_are:
+        document["sites_are"] = instance.sites_are
     if instance.calendar is not None:
         document["calendar"] = _calendar_document(instance.calendar)
     for key, kind, items in (("sites", Site, instance.sites), ("jobs", Job, instance.jobs)):

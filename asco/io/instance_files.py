@@ -20,7 +20,7 @@ from asco.io.text.reading import Reading
 from asco.io.text.values import Names, to_flag, to_slot
 from asco.io.text.versions import INSTANCE_KIND, stated_version
 from asco.problem.dates import Calendar, time_zone
-from asco.problem.instance import MAX_JOBS, Aim
+from asco.problem.instance import MAX_JOBS, Aim, SiteKind
 from asco.problem.units import Units, unit_problems
 
 _DOCUMENT = Layout(
@@ -33,7 +33,7 @@ _DOCUMENT = Layout(
         "calendar": "dates",
     },
 )
-_WITH_UNITS = replace(_DOCUMENT, aliases={**_DOCUMENT.aliases, "units": ""})
+_WITH_UNITS = replace(_DOCUMENT, aliases={**_DOCUMENT.aliases, "units": "", "sites_are": ""})
 # Keys that people and editors add, and that can stand for no rule.
 _REMARKS = ("$schema", "name", "description", "comment", "source")
 
@@ -155,9 +155,9 @@ def _top(
             fix = f"Rename it, or pass over it with --ignore {shown(key)}"
             problem = f"is not a field; did you mean {meant!r}? {fix}"
             reading.problems.add(str(path), shown(key)[1:-1], problem)
-        elif _WITH_UNITS.field_of(key) == "units":
+        elif (later := _WITH_UNITS.field_of(key)) in ("units", "sites_are"):
             fix = f"change its format to '{INSTANCE_KIND}/3'"
-            note(f"{path}: says version {version}, which has no units; for those, {fix}")
+            note(f"{path}: says version {version}, which has no {later}; for those, {fix}")
         else:
             note(f"{path}: ignored the field {shown(key)}")
     note_too_new(str(path), extras, layout, _DOCUMENT)
@@ -186,10 +186,17 @@ def _to_aim(value: object) -> str:
     return aim
 
 
+def _to_site_kind(value: object) -> str:
+    if (kind := str(value).strip().lower()) not in get_args(SiteKind):
+        raise BadValue(f"must be 'partitions' or 'clusters', not {shown(value)}")
+    return kind
+
+
 _RULES: Mapping[str, Callable[[Any], object]] = {
     "slot": to_slot,
     "preemptive": to_flag,
     "calendar": _to_calendar,
     "carbon_price": lambda value: NumberReader()(value),
     "minimise": _to_aim,
+    "sites_are": _to_site_kind,
 }

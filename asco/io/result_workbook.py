@@ -1,4 +1,4 @@
-"""A result as a workbook to hand on, with the sheets `summary`, `jobs` and `pieces`."""
+"""A result as a workbook to hand on: a summary, its jobs and pieces, and totals."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -14,6 +14,7 @@ from asco.io.result_rows import (
     piece_rows,
 )
 from asco.io.result_seal import seal
+from asco.io.result_totals import hour_rows, site_rows
 from asco.io.text.files import FilePath
 from asco.io.text.versions import RESULT_KIND, format_name
 from asco.io.workbook_writing import Claim, Table, cell_date, write_workbook
@@ -31,15 +32,15 @@ _STATUSES = {
 # These lead the summary, in this order. The result's other fields follow.
 _MEANINGS = {
     "status": "",
-    "admitted": "Jobs that are on time",
     "admitted_jobs": "Jobs that are on time",
+    "admitted": "Jobs that are on time",
     "rejected": "Jobs that are left out; the sheet 'jobs' says why",
     "cost": "Of the admitted jobs",
     "energy_cost": "The money that their energy costs",
     "network_cost": "The money that moving their data costs",
     "energy_used": "By the admitted jobs",
     "carbon": "That the admitted jobs emit",
-    "baseline_money": "Energy and network cost of the same jobs, each at home from its arrival",
+    "baseline_money": "Of the same jobs, each at home from its arrival, with no queue",
     "money_saved": "Against that baseline",
     "baseline_carbon": "Of the same jobs, each at home from its arrival",
     "carbon_saved": "Against that baseline",
@@ -81,7 +82,21 @@ def write_result_workbook(result: Result, path: FilePath, instance: Instance | N
         "jobs": _table(job_columns(instance), jobs)._replace(units=units),
         "pieces": _table(piece_columns(instance), piece_rows(instance, result, moment)),
     }
+    if instance and result.schedule and _is_of(instance, result):
+        for title, rows in (
+            ("by site", list(site_rows(instance, result))),
+            ("by hour", list(hour_rows(instance, result, moment))),
+        ):
+            tables[title] = _table(list(rows[0]), rows)._replace(units=units)
     write_workbook(path, tables, seal(result))
+
+
+def _is_of(instance: Instance, result: Result) -> bool:
+    """Whether the result's names are the instance's, and its times are finite."""
+    times = (t for own in result.schedule for piece in (*own.transfer, *own.compute) for t in piece)
+    names = result.assignment.items()
+    is_known = all(job in instance.job_index and site in instance.site_index for job, site in names)
+    return is_known and all(map(math.isfinite, times))
 
 
 def _table(header: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Table:

@@ -9,9 +9,9 @@ from pydantic import Field, TypeAdapter
 
 from asco.io.instance_document import FLEET_RULES
 from asco.io.result_rows import FLEET_FIELDS
-from asco.io.tables.headers import JOBS, SITES
+from asco.io.tables.headers import JOBS, SITES, THIRD_VERSION
 from asco.io.text.versions import INSTANCE_KIND, RESULT_KIND, VERSIONS
-from asco.problem.instance import MAX_JOBS, MAX_SITES, Aim, Job, Site
+from asco.problem.instance import MAX_JOBS, MAX_SITES, Aim, Job, Site, SiteKind
 from asco.problem.numbers import Number, Rate
 from asco.problem.result import Placement, Rejection, Result
 from asco.problem.series import Series
@@ -47,6 +47,7 @@ class InstanceFile:
     calendar: FileCalendar | None = None
     carbon_price: Number = 0.0
     minimise: Aim = "cost"
+    sites_are: SiteKind | None = None
 
 
 def schema(kind: str) -> dict[str, Any]:
@@ -62,13 +63,16 @@ def schema(kind: str) -> dict[str, Any]:
         definitions["Site"]["anyOf"] = [{"required": ["capacity"]}, {"required": ["cores"]}]
         definitions["Job"]["required"].remove("data")
         earlier = {"format": {"enum": [f"{title}/1", f"{title}/2"]}}
-        body["dependentSchemas"] = {
-            "units": {"not": {"properties": earlier, "required": ["format"]}}
-        }
+        is_later = {"not": {"properties": earlier, "required": ["format"]}}
+        body["dependentSchemas"] = dict.fromkeys(("units", "sites_are"), is_later)
         body["allOf"] = [
             {
                 "if": {"properties": earlier, "required": ["format"]},
-                "then": {"properties": {"jobs": {"items": {"properties": {"required": False}}}}},
+                "then": {
+                    "properties": {
+                        "jobs": {"items": {"properties": dict.fromkeys(THIRD_VERSION, False)}}
+                    }
+                },
             }
         ]
         site = {"energy_price": {"type": "number"}} | dict.fromkeys(SITES.fleet, False)

@@ -13,7 +13,7 @@ from pydantic.dataclasses import dataclass as validated
 
 from asco.errors import InputError, suggest
 from asco.problem.dates import Calendar
-from asco.problem.numbers import LARGEST_NUMBER, Amount, Count, Name, Number, Rate, slots_up
+from asco.problem.numbers import LARGEST_NUMBER, NOISE, Amount, Count, Name, Number, Rate, slots_up
 from asco.problem.series import AmountOrSeries, NumberOrSeries, Series
 from asco.problem.units import Units, unit_problems
 
@@ -23,6 +23,7 @@ MAX_PAIRS = 100_000_000
 SERIES_FIELDS = ("energy_price", "energy_use", "carbon_intensity")
 
 Aim = Literal["cost", "carbon"]
+SiteKind = Literal["partitions", "clusters"]
 
 
 class Unstated(float):
@@ -73,7 +74,7 @@ class Job:
     `runtimes` and `energy_costs` map a site's name to a measured value, which replaces the
     formula at that site. On a site that has cores, the job holds `cores` of them, or else all.
     Wherever jobs are counted, it counts `weight` times. Every schedule admits one that is
-    `required`.
+    `required`. `logged_wait` is how long it really waited for its start, and changes no schedule.
     """
 
     name: Name
@@ -88,6 +89,7 @@ class Job:
     cores: Count | None = None
     weight: Count = 1
     required: bool = False
+    logged_wait: Amount | None = None
 
     def may_use(self, site: Site) -> bool:
         """Whether the site is allowed, and has the cores."""
@@ -117,7 +119,8 @@ class Instance:
     `calendar`, if given, says which date each time stands for. The cost of a schedule is its
     money plus `carbon_price` for each unit of carbon, or with `minimise="carbon"` its carbon alone.
     `units` names any of "money", "energy", "carbon" and "cores" for people. It changes no number,
-    and instances that differ only in it are equal.
+    and instances that differ only in it are equal. For a queue, `sites_are` says what the sites
+    are to its scheduler, which only `dispatch` needs.
     """
 
     sites: Sequence[Site]
@@ -128,6 +131,7 @@ class Instance:
     carbon_price: float = 0.0
     minimise: Aim = "cost"
     units: Units = dataclasses.field(default_factory=dict, compare=False)
+    sites_are: SiteKind | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sites", tuple(self.sites))
@@ -220,6 +224,8 @@ class Instance:
             yield f"carbon_price: must be a finite number, not {self.carbon_price}"
         if self.minimise not in get_args(Aim):
             yield f"minimise: {self.minimise!r} is unknown; use 'cost' or 'carbon'"
+        if self.sites_are not in (None, *get_args(SiteKind)):
+            yield f"sites_are: {self.sites_are!r} is unknown; use 'partitions' or 'clusters'"
         yield from (f"units: {problem}" for problem in unit_problems(self.units))
         if self.slot is not None and not 0 < self.slot < math.inf:
             yield f"slot: must be above 0, not {self.slot}; use null for continuous time"
@@ -230,6 +236,14 @@ class Instance:
         for job in self.jobs:
             for field, problem in job_problems(job, self.site_index):
                 yield f"job {job.name!r}: {field}: {problem}"
+
+
+def is_running(instance: Instance, job: Job) -> bool:
+    """Whether the job is as a queue's running ones are: required at home, with no time to spare."""
+    if not job.required or job.allowed_sites != (job.home,):
+        return False
+    spare = job.deadline - job.arrival - instance.lengths(job, job.home)[1]
+    return spare <= NOISE * (job.deadline - job.arrival) + 4 * math.ulp(job.deadline)
 
 
 def without_required(instance: Instance) -> Instance:

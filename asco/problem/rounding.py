@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
+from asco.problem.dates import UNIT_SECONDS
 from asco.problem.instance import Instance
 from asco.problem.units import with_unit
 
@@ -50,6 +51,15 @@ def decimals(values: Iterable[float]) -> str:
     if not PLAIN_POWERS[0] <= power < PLAIN_POWERS[1]:
         return f".{_DIGITS_BELOW_ONE - 1}e"
     return f".{max(2, _DIGITS_BELOW_ONE - 1 - power)}f"
+
+
+def duration(instance: Instance, length: float) -> str:
+    """In the unit that suits it if the instance has a calendar, or else as a plain number."""
+    if instance.calendar is None or not length:
+        return number(length, 3)
+    seconds = length * UNIT_SECONDS[instance.calendar.unit]
+    size, unit = next(own for own in ((3600, "h"), (60, "min"), (0, "s")) if seconds >= own[0])
+    return f"{number(seconds / (size or 1), 3)} {unit}"
 
 
 def moment_of(instance: Instance, time: float) -> str:

@@ -9,8 +9,8 @@ from typing import Any
 from asco.problem.phrases import count
 from asco.problem.rounding import PLAIN_POWERS, amount, number
 from asco.problem.units import Units
+from asco.problem.usage import LANES, Route, SiteUsage
 from asco.report import style
-from asco.report.usage import LANES, Route, SiteUsage
 from asco.report.wording import plain
 
 Figure = dict[str, Any]

@@ -15,11 +15,11 @@ from matplotlib.collections import PolyCollection
 from asco.errors import InputError, suggest
 from asco.problem.instance import Instance
 from asco.problem.result import Result
+from asco.problem.usage import time_span
 from asco.problem.verifier.rules import require_valid
 from asco.report import style
 from asco.report.axes import LITERAL, grid, legend_above, new_axes
 from asco.report.layout import Band, Bar, Curve, lay_out
-from asco.report.usage import time_span
 from asco.report.wording import plain
 
 _LANE_INCHES, _TALL_BAND_LANE_INCHES, _MOST_INCHES = 0.24, 0.16, 16.0

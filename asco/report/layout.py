@@ -14,10 +14,10 @@ from asco.problem.instance import Instance, Site
 from asco.problem.result import Result
 from asco.problem.rounding import number
 from asco.problem.units import core_name, with_unit
+from asco.problem.usage import LANES, LaneBooking, bookings
 from asco.report import style
 from asco.report.curves import Quantity, Steps, quantities
 from asco.report.stacking import Cores, stacked
-from asco.report.usage import LANES, LaneBooking, bookings
 
 _BAR_HEIGHT = 0.8
 _CURVE_MARGIN, _STACK_MARGIN = 0.2, 0.5

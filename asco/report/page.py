@@ -20,6 +20,7 @@ from asco.problem.result import Rejection, Result
 from asco.problem.rounding import decimals, interval, number
 from asco.problem.terms import as_priced, terms
 from asco.problem.units import core_name, titled
+from asco.problem.usage import Route, SiteUsage, heaviest_first, routes, site_usage, time_span
 from asco.problem.verifier import with_figures
 from asco.problem.verifier.rules import is_looser, require_valid
 from asco.report import charts, style, wording
@@ -27,7 +28,6 @@ from asco.report.certified import CERTIFIED, certified_facts, uncertified_facts
 from asco.report.claims import uncontradicted, without_claims
 from asco.report.comparison import compare
 from asco.report.gantt import gantt_data
-from asco.report.usage import Route, SiteUsage, heaviest_first, routes, site_usage, time_span
 from asco.report.wording import plain
 
 MOST_TABLE_ROWS = 10_000

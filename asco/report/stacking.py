@@ -4,7 +4,7 @@ from bisect import bisect
 from collections.abc import Iterable, Iterator
 from heapq import heappop, heappush
 
-from asco.report.usage import LaneBooking
+from asco.problem.usage import LaneBooking
 
 Cores = tuple[int, int]
 """From this core up to, but not including, that one."""

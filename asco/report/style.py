@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from asco.problem.dates import UNIT_SECONDS
 from asco.problem.instance import Instance
-from asco.report.usage import LaneBooking
+from asco.problem.usage import LaneBooking
 
 # Dark, middle and light, so that they differ in greyscale and without colour vision.
 DARK, MIDDLE, LIGHT = "#26629b", "#f0a830", "#dcebf7"

@@ -7,11 +7,13 @@ from asco.problem.instance import Instance, counts_energy
 from asco.problem.lacking import warning_on_savings
 from asco.problem.phrases import count, rules
 from asco.problem.result import OPTIMALITY_TOLERANCE, Result, relative_gap
-from asco.problem.rounding import amount, number, percent, rounded_down
+from asco.problem.rounding import amount, duration, number, percent, rounded_down
 from asco.problem.terms import terms
 from asco.problem.units import carbon_price, cost_unit, with_unit
+from asco.problem.usage import waits
 from asco.problem.verifier import schedule_costs
 
+BASELINE = "at home at once: each job where it was submitted, from its arrival, with no queue"
 WARNING = "Warning"
 """The label of the fact that casts doubt on the others."""
 
@@ -134,8 +136,26 @@ def totals(instance: Instance, result: Result) -> dict[str, str]:
         "Carbon": given(carbon, mass),
         "Money saved": _saving(money, result.baseline_money, currency),
         "Carbon saved": _saving(carbon, result.baseline_carbon, mass),
+        "Baseline": BASELINE * (result.baseline_money is not None),
+        "Wait": _wait(instance, result) if result.baseline_money is not None else "",
         WARNING: "" if money is None else plain(warning_on_savings(instance.sites)),
     }
+
+
+def _wait(instance: Instance, result: Result) -> str:
+    if not (waited := waits(instance, result.schedule)):
+        return ""
+    mean, longest = (duration(instance, own) for own in (sum(waited) / len(waited), max(waited)))
+    return f"{mean} on average, and {longest} at most"
+
+
+def setting_label(instance: Instance, setting: str | None, value: float | str | None) -> str:
+    """A row of `what_if` in words."""
+    if setting is None or value is None:
+        return "as it is"
+    if setting.startswith("deadline") and "." not in setting and not isinstance(value, str):
+        return f"deadlines {duration(instance, value)} later"
+    return plain(f"{setting} = {value if isinstance(value, str) else number(value)}", 45)
 
 
 def money_of(result: Result) -> float | None:

@@ -13,7 +13,7 @@ from click.testing import CliRunner
 
 import asco
 from asco.cli.main import main
-from tests.claims import certificates, replays
+from tests.claims import certificates, planning, replays
 from tests.outside import highs_solution
 from tests.strategies import questions, some_required
 
@@ -226,5 +226,7 @@ COMMANDS = (
     export_and_decode,
     p1,
     replays.replay,
+    planning.what_if,
+    planning.savings,
     report,
 )

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import asco
+from asco.problem.usage import LaneBooking
 from asco.report.curves import quantities
 from asco.report.layout import lay_out
 from asco.report.stacking import stacked
-from asco.report.usage import LaneBooking
 
 
 def piece(job, start, end, cores):

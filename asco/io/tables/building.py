@@ -88,6 +88,7 @@ def build_jobs(records: Records, calendar: Calendar | None) -> tuple[list[Job], 
         "deadline": moment,
         "workload": number,
         "data": number,
+        "logged_wait": number,
         "home": sites or to_name,
         "cores": partial(to_count, number=number),
     }

@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Iterable
 from dataclasses import replace
 
-from asco.io.tables.headers import Layout, column_flag
+from asco.io.tables.headers import THIRD_VERSION, Layout, column_flag
 from asco.io.tables.records import Records
 from asco.io.text.problems import listed, note, shown
 from asco.io.text.reading import Reading
@@ -22,7 +22,7 @@ def layout_for(layout: Layout, reading: Reading, version: int | None, has_cores:
     if not has_cores:
         aliases["cores"] = ""
     layout = replace(layout, aliases=aliases)
-    later = {1: set(layout.fleet), 2: set(layout.fleet) & {"required"}}.get(version or 0)
+    later = {1: set(layout.fleet), 2: set(layout.fleet) & set(THIRD_VERSION)}.get(version or 0)
     return layout.without(later - asked) if later else layout
 
 
@@ -53,9 +53,9 @@ def note_too_new(source: str, ignored: Iterable[str], known: Layout, whole: Layo
     """A file that says an early version keeps the meaning that it had when there was no other."""
     unknown = whole.aliases.keys() - known.aliases.keys()
     later = [text for text in ignored if whole.field_of(text) in unknown]
-    if third := [text for text in later if whole.field_of(text) == "required"]:
+    if third := [text for text in later if whole.field_of(text) in THIRD_VERSION]:
         fix = "change its format to 'asco-instance/3'"
-        note(f"{source}: says a version that has no required jobs; to read {listed(third)}, {fix}")
+        note(f"{source}: says a version that has no {listed(third)}; for those, {fix}")
     if later := [text for text in later if text not in third]:
         note(f"{source}: says version 1, which has no {listed(later)}; for those, {TO_VERSION_2}")
 

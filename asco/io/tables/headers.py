@@ -96,6 +96,8 @@ _CORES = " ".join(
 )
 _LIKE_CORES = r"^(?!.*(per|hour|time|price|cost|type|model|list)).*((?<!s)core|[cg]pu|node)s?$"
 
+THIRD_VERSION = ("required", "logged_wait")
+"""The fields of jobs that came with version 3."""
 JOBS = Layout(
     "job",
     {
@@ -111,8 +113,9 @@ JOBS = Layout(
         "cores": _CORES,
         "weight": "weights jobweight",
         "required": "isrequired",
+        "logged_wait": "",
     },
-    fleet=("cores", "weight", "required"),
+    fleet=("cores", "weight", *THIRD_VERSION),
     required=("name", "arrival", "deadline", "workload", "data", "home"),
     lookalikes={
         "allowed_sites": r"al+ow.*|(permitted|eligible|candidate|valid|only|possible)?sites"

@@ -4,17 +4,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from asco.io.tables.headers import JOBS
-from asco.io.text.problems import counted
+from asco.io.text.problems import counted, listed
 from asco.io.traces.trace import Trace
 
 _FIELDS = (*JOBS.required, "cores", "weight")
+_MOST_NAMES = 30
 
 
 @dataclass(frozen=True)
 class TraceAccount:
     """Each of the `rows_read` is one of the `jobs`, or is counted by its reason in `skipped`.
 
-    `skipped_examples` quotes a row for each cause.
+    `skipped_examples` quotes a row for each cause. `left_out` names a queue's unfinished jobs that
+    cannot be planned, by reason.
     """
 
     format: str
@@ -28,6 +30,7 @@ class TraceAccount:
     skipped: Mapping[str, int]
     first_skipped_row: Mapping[str, int]
     skipped_examples: Mapping[str, Sequence[str]]
+    left_out: Mapping[str, Sequence[str]]
 
     def lines(self) -> Iterator[str]:
         unit = self.time_unit or "the trace's own unit"
@@ -45,6 +48,9 @@ class TraceAccount:
             row = self.first_skipped_row.get(reason)
             yield f"  {count:,}: {reason}" + (f" (first in row {row})" if row else "")
             yield from (f"    {example}" for example in self.skipped_examples.get(reason, ()))
+            if names := self.left_out.get(reason):
+                rest = "; --json lists all" * (len(names) > _MOST_NAMES)
+                yield f"    left out: {listed(names, _MOST_NAMES)}{rest}"
 
 
 def why_no_job(trace: Trace) -> str:

@@ -91,6 +91,7 @@ class Completer:
             home.name,
             cores=cores,
             weight=logged.weight,
+            logged_wait=logged.wait,
         )
 
     def statements(self) -> list[str]:

@@ -44,7 +44,11 @@ def check_has_dates(calendar: Calendar | None, sites: Records) -> None:
 
 
 def uncovered(
-    error: InputError, sites: Sequence[Site], jobs: Sequence[Job], calendar: Calendar | None
+    error: InputError,
+    sites: Sequence[Site],
+    jobs: Sequence[Job],
+    calendar: Calendar | None,
+    is_queue: bool,
 ) -> InputError:
     """An instance's complaint that its series are too short, with the ways out that import has."""
     edges = [own.edges for site in sites for own in site.series.values() if not own.repeat]
@@ -53,7 +57,9 @@ def uncovered(
     start, end = max(own[0] for own in edges), min(own[-1] for own in edges)
     first, last = min(job.arrival for job in jobs), max(job.deadline for job in jobs)
     fix = "keep fewer jobs with --from and --until, or shorten deadlines with --slack"
-    if (end <= first or last <= start) and (begins := calendar.date(start)):
+    if is_queue:
+        fix = "shorten deadlines with --grace and --slack"
+    elif (end <= first or last <= start) and (begins := calendar.date(start)):
         day = begins.toordinal() + (begins.time() != time())
         fix = f"move the trace to the series' days with --move-to {date.fromordinal(day)}"
     return InputError(

@@ -16,8 +16,10 @@ from asco.io.text.reading import Reading
 from asco.io.trace_defaults import TRACE_FORMATS
 from asco.io.traces.mapped import TABLE, TableReader
 from asco.io.traces.positions import positioned_grid
+from asco.io.traces.queues import QueueReader
 from asco.io.traces.sacct import SacctReader, is_sacct, sacct_grid
 from asco.io.traces.slurm_fields import is_sacct_header
+from asco.io.traces.squeue import COMMAND, is_slurm_json, is_squeue, json_rows, text_rows
 from asco.io.traces.swf import is_swf, read_swf
 from asco.io.traces.swim import is_swim, read_swim
 from asco.io.traces.trace import MAX_TRACE_ROWS, Trace, Wanted
@@ -33,6 +35,10 @@ def read_trace(
     if format not in (None, *TRACE_FORMATS):
         raise InputError(f"format: {format!r} is unknown; {suggest(str(format), TRACE_FORMATS)}")
     file = open_source(path, reading)
+    if wanted.now is not None:
+        return _read_queue(file, format, reading, wanted)
+    if format == "squeue" or (not format and isinstance(file, TextFile) and is_squeue(file)):
+        raise InputError(f"{file.name}: is a queue; say when it was listed with --now TIME")
     if isinstance(file, JsonFile):
         return _read_records(file, format, reading, wanted)
     format = format or _recognised(file)
@@ -73,10 +79,30 @@ def _read(file: TextFile | WorkbookFile, format: str, reading: Reading, wanted: 
     return TableReader(grid, Trace("table"), reading, wanted).read()
 
 
+def _read_queue(
+    file: JsonFile | TextFile | WorkbookFile, format: str | None, reading: Reading, wanted: Wanted
+) -> Trace:
+    if format not in (None, "squeue", "sacct"):
+        raise InputError(f"--now: a queue comes from squeue or sacct, not {format}")
+    trace = Trace("squeue")
+    if isinstance(file, JsonFile) and is_slurm_json(file):
+        grid = json_rows(file)
+    elif isinstance(file, TextFile) and is_squeue(file):
+        grid = text_rows(file, trace)
+    elif not isinstance(file, JsonFile) and (format == "sacct" or is_sacct(file)):
+        trace.format, grid = "sacct", sacct_grid(file, reading, trace)
+    else:
+        try:
+            grid = file.grid(QueueReader.layout, reading)
+        except InputError:
+            raise InputError(f"{file.name}: is no queue with a header; use\n  {COMMAND}") from None
+    return QueueReader(grid, trace, reading, wanted).read()
+
+
 def _read_records(file: JsonFile, format: str | None, reading: Reading, wanted: Wanted) -> Trace:
-    meta = file.document.get("meta") if isinstance(file.document, dict) else None
-    if isinstance(meta, dict) and "slurm" in map(str.lower, meta):
-        raise InputError(f"{file.name}: Slurm's JSON is not read; use `sacct --parsable2`")
+    if is_slurm_json(file):
+        fix = "use `sacct --parsable2`, or for a queue give --now"
+        raise InputError(f"{file.name}: Slurm's JSON is not read as a log; {fix}")
     if format not in (None, "csv"):
         raise InputError(f"{file.name}: JSON is not in the format {format}; leave out --format")
     grid = file.grid(TABLE, reading, MAX_TRACE_ROWS)

@@ -28,6 +28,7 @@ from asco.io.traces.counts import counted_parts
 from asco.io.traces.cutting import Moment, cut
 from asco.io.traces.dating import check_has_dates, moved_calendar, uncovered
 from asco.io.traces.formats import read_trace
+from asco.io.traces.running import running_jobs
 from asco.io.traces.time_units import date_unix_times
 from asco.io.traces.trace import Trace, TraceJob, Wanted
 from asco.problem.dates import UNIT_SECONDS
@@ -41,7 +42,11 @@ class ImportOptions(TableOptions, total=False):
     """The keyword arguments of `import_trace`. Each has a flag of the same meaning."""
 
     format: str | None
-    """`swf`, `swim`, `sacct` or `csv`. By default the content tells."""
+    """`swf`, `swim`, `sacct`, `squeue` or `csv`. By default the content tells."""
+    now: Moment | None
+    """Read a queue as it stands at this moment: a date, a Unix time, or `"now"`."""
+    actual_starts: bool
+    """Keep how long each job really waited, for `savings`."""
     start: Moment | None
     """Keep jobs that arrive from then on: a number, a time such as `"2h"`, or a date."""
     end: Moment | None
@@ -80,6 +85,8 @@ def import_trace(
 ) -> Instance:
     """Read a Standard Workload Format, SWIM or sacct log, or any table by `columns`.
 
+    With `now` it is Slurm's queue: running jobs are required, and phases are in one piece.
+
     What the trace lacks comes from `slack`, `grace`, `data`, `workload` and `homes`; a pair
     (low, high) is drawn from with `seed`. `start`, `end` and `max_jobs` cut the trace. The options
     of `read` apply too, among them `series` and `weights`. One warning lists what was assumed
@@ -94,9 +101,11 @@ def convert_trace(
     path: FilePath, sites: FilePath | Sequence[Site], options: ImportOptions
 ) -> tuple[Instance, TraceAccount]:
     reading = Reading(options, ImportOptions)
+    _check_queue_options(options)
     site_list, site_table, trace, parts = _read(path, sites, options, reading)
-    renamed = _make_names_unique(trace)
-    logged = cut(trace, options.get("start"), options.get("end"), options.get("max_jobs"), reading)
+    renamed, queue = _make_names_unique(trace), trace.queue
+    ends = options.get("start"), options.get("end"), options.get("max_jobs")
+    logged = _with_waits(trace.jobs if queue else cut(trace, *ends, reading), path, options)
     if len(logged) > MAX_JOBS:
         raise InputError(f"{path}: is over the limit of {MAX_JOBS:,} jobs; cut it with --until")
     check_size(len(site_list), len(logged))
@@ -118,11 +127,16 @@ def convert_trace(
     site_list = with_series(site_list, site_table, calendar, Conversion(site_table))
     reading.finish()
     rules: dict[str, Any] = {name: value for name, value in options.items() if name in _RULES}
+    if queue:
+        second = UNIT_SECONDS[unit or "seconds"]
+        running, statements = running_jobs(queue, site_list, jobs, second, choices.slot)
+        jobs, assumed = running + jobs, assumed + statements
+        rules = {"preemptive": False, "sites_are": queue.sites_are} | rules
     rules["units"] = core_units(parts) | reading.units
     try:
         instance = Instance(site_list, jobs, choices.slot, calendar=calendar, **rules)
     except InputError as error:
-        raise uncovered(error, site_list, jobs, calendar) from None
+        raise uncovered(error, site_list, jobs, calendar, bool(queue)) from None
     return instance, TraceAccount(
         format=trace.format,
         jobs=len(jobs),
@@ -135,7 +149,28 @@ def convert_trace(
         skipped=dict(trace.tally.skipped),
         first_skipped_row=trace.tally.first_skipped,
         skipped_examples={reason: [*kinds.values()] for reason, kinds in trace.examples.items()},
+        left_out=queue.left_out if queue else {},
     )
+
+
+def _check_queue_options(options: ImportOptions) -> None:
+    flags = {"start": "--from", "end": "--until", "max_jobs": "--max-jobs", "move_to": "--move-to"}
+    flags["actual_starts"] = "--actual-starts"
+    if options.get("now") is not None:
+        for flag in (flag for name, flag in flags.items() if options.get(name)):
+            raise InputError(f"{flag}: is for logs, and a queue is read whole; leave it out")
+
+
+def _with_waits(jobs: list[TraceJob], path: FilePath, options: ImportOptions) -> list[TraceJob]:
+    """The jobs with their waits if those are asked for, and otherwise without."""
+    if not options.get("actual_starts"):
+        return [job if job.wait is None else job._replace(wait=None) for job in jobs]
+    if all(job.wait is None for job in jobs):
+        raise InputError(
+            f"{path}: has no start times beside its arrivals; export Submit and Start, name the "
+            "column with --column start=HEADER, or leave out --actual-starts"
+        )
+    return jobs
 
 
 def _read(
@@ -153,7 +188,12 @@ def _read(
         parts=counted_parts(site_list, header, options.get("count")),
         workload_scale=options.get("workload_scale", 1),
         unix_times=options.get("unix_times", True),
+        waits=options.get("actual_starts", False),
+        now=options.get("now"),
+        homes=options.get("homes", "trace"),
     )
+    if wanted.now is not None and site_list and not wanted.parts:
+        raise InputError("--sites: for a queue they need a column of cores, nodes or GPUs")
     start, end, most = options.get("start"), options.get("end"), options.get("max_jobs")
     is_cut = start is not None or end is not None or (most is not None and most <= MAX_JOBS)
     with reading.problems.gathering():
@@ -163,7 +203,7 @@ def _read(
     reading.finish()
     if not site_list:
         raise InputError("--sites: the table lists no site; add one")
-    if not trace.jobs:
+    if not trace.jobs and not (trace.queue and trace.queue.running):
         raise InputError(f"{path}: {why_no_job(trace)}")
     if wanted.unix_times:
         date_unix_times(trace, reading.time_zone)
@@ -265,6 +305,7 @@ def _scaled(
         job._replace(
             arrival=job.arrival / per_time,
             deadline=None if job.deadline is None else job.deadline / per_time,
+            wait=job.wait and job.wait / per_time,
             workload=job.workload and scaled(job.workload, work),
             data=job.data and scaled(job.data, scales["data"]),
         )

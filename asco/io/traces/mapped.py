@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from asco.errors import InputError
@@ -85,6 +86,7 @@ class TableReader:
         trace.unit, trace.work_is_time = "seconds" if self.is_slurm else None, False
         self.formula = formula = self.choose_formula()
         spans = ["start", "end"] if self.is_slurm or (formula and formula.start) else []
+        spans += ["start"] * self.wanted.waits
         times = list(dict.fromkeys([arrival, "deadline", *spans]))
         plain_unit = unify_times(records, times, name, trace, unix_times=self.wanted.unix_times)
         numbers = records.numbers(arrival, "deadline", "workload", "data")
@@ -135,7 +137,11 @@ class TableReader:
             label = optional_cell(row, name, to_name) or f"row{row_number}"
             data, site = optional_cell(row, "data", size), optional_cell(row, home, to_name)
             counts = optional_cell(row, weight, weigh) or 1
-            return TraceJob(label, arrives, workload, data, site, deadline, processors, counts)
+            logged = TraceJob(label, arrives, workload, data, site, deadline, processors, counts)
+            if self.wanted.waits and arrival != "start":
+                with suppress(Skip):
+                    return logged._replace(wait=max(0.0, cell(row, "start", moments) - arrives))
+            return logged
 
         for index, (row, number) in enumerate(zip(records.rows, records.row_numbers, strict=True)):
             with row_or_skip(trace, records, index):

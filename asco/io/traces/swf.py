@@ -26,7 +26,7 @@ _TITLES = (
 _FIELDS = len(_TITLES)
 # Positions from 0; the standard counts from 1. A value of -1 is unknown.
 _SUBMIT, _RUN_TIME, _ALLOCATED, _REQUESTED, _STATUS, _QUEUE, _PARTITION = 1, 3, 4, 7, 10, 14, 15
-_LIMIT = 8
+_WAIT, _LIMIT = 2, 8
 _USUAL = {"arrival": _SUBMIT, "runtime": _RUN_TIME, "processors": _ALLOCATED, "home": _PARTITION}
 _PARTIAL_RUN, _CANCELLED = (2, 3, 4), 5
 _HEADER = re.compile(r"^[ \t]*;[ \t]*(\w+)[ \t]*:[ \t]*(\S.*)", re.MULTILINE)
@@ -169,8 +169,9 @@ def _job(
     home = None if (label := known("home")) is None else homes.get(label, f"{label:g}")
     workload = values[work] * (1 if is_total else processors)
     count = processors if processors > 0 else None
+    wait = values[_WAIT] if values[_WAIT] >= 0 else None
     return TraceJob(
-        fields[0], arrival, workload, known("data"), home, deadline, count, remark=remark
+        fields[0], arrival, workload, known("data"), home, deadline, count, 1, remark, wait
     )
 
 

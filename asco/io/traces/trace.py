@@ -2,11 +2,12 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from asco.io.tables.tally import Tally
 from asco.io.text.values import Names
 from asco.problem.dates import Calendar
+from asco.problem.instance import SiteKind
 
 # A trace may be far longer than the part that is cut out of it.
 MAX_TRACE_ROWS = 20_000_000
@@ -25,6 +26,10 @@ class Wanted(NamedTuple):
     parts: str | None
     workload_scale: float
     unix_times: bool
+    waits: bool = False
+    now: Any = None
+    """The moment of a queue. None for a log."""
+    homes: str = "trace"
 
 
 class TraceJob(NamedTuple):
@@ -43,6 +48,21 @@ class TraceJob(NamedTuple):
     processors: float | None = None
     weight: int = 1
     remark: str = ""
+    wait: float | None = None
+    """From its arrival until it started."""
+
+
+@dataclass
+class Queue:
+    """What a queue has besides its pending jobs. A running job's `deadline` is its latest end.
+
+    `left_out` has the names of unfinished jobs that cannot be planned, by reason.
+    """
+
+    now: float
+    sites_are: SiteKind = "clusters"
+    running: list[TraceJob] = field(default_factory=list)
+    left_out: dict[str, list[str]] = field(default_factory=dict)
 
 
 class Skip(Exception):
@@ -79,6 +99,7 @@ class Trace:
     assumed: list[str] = field(default_factory=list)
     tally: Tally = field(default_factory=Tally)
     examples: dict[str, dict[str, str]] = field(default_factory=dict)
+    queue: "Queue | None" = None
     _rows: dict[object, int] = field(default_factory=dict)
 
     def add_once(self, job: TraceJob, row: int, run: object = None) -> None:

@@ -69,14 +69,15 @@ def cost_error(instance: Instance, costs: Costs) -> float:
     return costs.energy_error + abs(instance.carbon_price) * costs.carbon_error
 
 
-def at_home_at_once(instance: Instance, placement: Placement) -> Placement:
+def at_home_at_once(instance: Instance, placement: Placement, wait: float = 0.0) -> Placement:
     """The job at home from its arrival, as if it had the site to itself: what savings refer to.
 
-    A job that its home cannot or may not run, or has no prices for, stays as it is placed.
+    A job that its home cannot or may not run, or has no prices for, stays as it is placed. With
+    `wait`, it starts so much later.
     """
     job = instance.jobs[instance.job_index[placement.job]]
     home = instance.sites[instance.site_index[job.home]]
-    start, length = job.arrival, job.compute_time(home)
+    start, length = job.arrival + wait, job.compute_time(home)
     if not job.may_use(home) or length == math.inf:
         return placement
     if (slot := instance.slot) is not None and length:

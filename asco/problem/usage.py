@@ -1,11 +1,13 @@
 """What a valid schedule asks of each site: the sums behind every table and chart."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from asco.problem.instance import Instance, Job
+from asco.problem.numbers import NOISE
 from asco.problem.result import Placement, Rejection, Result
 from asco.problem.verifier import placement_costs
 
@@ -94,6 +96,17 @@ def site_usage(instance: Instance, result: Result) -> list[SiteUsage]:
         share = booking.cores / parts.get((booking.site, booking.lane), 1)
         usage[booking.site].busy[booking.lane] += share * (booking.end - booking.start)
     return list(usage.values())
+
+
+def waits(instance: Instance, schedule: Iterable[Placement]) -> list[float]:
+    """For each job, the time from its arrival to its end in which it does not compute."""
+    found = []
+    for placement in schedule:
+        arrival = job_of(instance, placement).arrival
+        end = max((end for _, end in (*placement.transfer, *placement.compute)), default=arrival)
+        wait = end - arrival - math.fsum(end - start for start, end in placement.compute)
+        found.append(wait if wait > NOISE * (end - arrival) + 4 * math.ulp(end) else 0.0)
+    return found
 
 
 def heaviest_first(instance: Instance, rejected: Iterable[Rejection]) -> list[Rejection]:

@@ -1,0 +1,1 @@
+"""A plan as things to do: a list for people, and a script for Slurm."""
