@@ -25,16 +25,14 @@ from public import PUBLIC
 
 import asco
 from asco.certificates import checker
-from asco.problem.fleet_generator import random_fleet
 from asco.problem.result import relative_gap
 
 GENERATED = {
-    "tiny-3x14": (partial(asco.generate, 3, 14), 5, 20),
-    "small-3x60": (partial(asco.generate, 3, 60), 5, 20),
-    "cheapnet-4x20": (partial(asco.generate, 4, 20, network_price_factor=0.05), 5, 20),
-    "fleet-3x22": (partial(random_fleet, 3, 22, load=0.8), 3, 20),
+    "small-3x60": (partial(asco.generate, 3, 60), 20, 20),
+    "cheapnet-4x20": (partial(asco.generate, 4, 20, network_price_factor=0.05), 20, 20),
+    "medium-5x200": (FAMILIES["medium-5x200"], 20, 10),
+    "fleet-3x14": (partial(asco.generate, 3, 14, fleet=True), 20, 10),
     "crowded-4x40": (FAMILIES["crowded-4x40"], 1, 20),
-    "medium-5x200": (FAMILIES["medium-5x200"], 2, 30),
     "large-20x800": (FAMILIES["large-20x800"], 1, 30),
 }
 """What makes an instance from a seed, the number of seeds, and the limit in seconds."""

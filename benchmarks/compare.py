@@ -1,8 +1,7 @@
 """Runs asco and its peers, one process at a time, and prints tables in Markdown.
 
-    python benchmarks/compare.py proofs peers fleets crowded
-    python benchmarks/compare.py traces grid --data DATA
-    python benchmarks/compare.py cumulative open --instances INSTANCES
+    python benchmarks/compare.py proofs gaps peers fleets
+    python benchmarks/compare.py traces grid cumulative --data DATA
     python benchmarks/compare.py peers --match one-piece --solvers auto intervals --time-limit 5
 
 The exit code is 1 if a run fails, a schedule is invalid, or one solver's schedule contradicts
@@ -30,6 +29,7 @@ from common import (
 )
 from families import FAMILIES
 from public import PUBLIC, SOURCES
+from published import hooker
 from runs import SOLVERS, Case, Run, Runner
 from tables import COLUMNS, TABLES, Group, Rows
 
@@ -47,15 +47,12 @@ def instances(rows: Rows, options: argparse.Namespace) -> dict[str, asco.Instanc
     if name in FAMILIES:
         seeds = range(options.first_seed, options.first_seed + (options.seeds or rows.seeds))
         return {f"{name}-seed{seed}": FAMILIES[name](seed) for seed in seeds}
+    if options.data is None:
+        wanted = "".join(f"\n  {file}: {source}" for file, source in SOURCES.items())
+        fail(f"{name} needs --data, a folder of public data with files such as:{wanted}")
     if name in PUBLIC:
-        if options.data is None:
-            wanted = "".join(f"\n  {file}: {source}" for file, source in SOURCES.items())
-            fail(f"{name} needs --data, a folder of public data with these files:{wanted}")
         return {name: PUBLIC[name](options.data)}
-    files = sorted(options.instances.glob(f"{name}.json")) if options.instances else []
-    if not files:
-        fail(f"{name}.json needs --instances, the folder of reference instances that holds it")
-    return {path.stem: asco.read(path) for path in files[: options.seeds]}
+    return dict([*hooker(options.data).items()][: options.seeds])
 
 
 def chosen(rows: Sequence[Rows], options: argparse.Namespace) -> Iterator[Rows]:
@@ -111,7 +108,6 @@ def parse() -> argparse.Namespace:
     parser = new_parser(__doc__)
     parser.add_argument("tables", nargs="+", choices=TABLES)
     parser.add_argument("--data", type=folder, help="the folder of public traces and prices")
-    parser.add_argument("--instances", type=folder, help="the folder of reference instances")
     parser.add_argument(
         "--match",
         type=pattern,

@@ -15,7 +15,7 @@ _HEURISTICS = ("greedy", "fcfs")
 class Rows(NamedTuple):
     """A row for each rule and solver. A generated family runs on so many `seeds`.
 
-    `instances` names a generated family, a public trace, or files in the reference folder.
+    `instances` names a generated family, a public trace, or Hooker's set.
     """
 
     instances: str
@@ -109,26 +109,16 @@ COLUMNS: dict[str, Callable[[Group], object]] = {
     "Share admitted": lambda group: (
         f"{sum(run.admitted or 0 for run in group.runs) / group.weight:.1%}"
     ),
-    "Cost": lambda group: (
-        ""
-        if any(run.cost is None for run in group.runs)
-        else f"{sum(run.cost for run in group.runs):.6g}"
-    ),
     "Bound": _total("admitted_bound"),
     "Admission gap": _worst(lambda run: run.admission_gap),
     "Cost gap": _worst(lambda run: run.gap_to(run.cost_bound)),
-    "Weight proved": lambda group: (
-        f"{sum(run.admission_gap == 0 for run in group.runs)} of {len(group.runs)}"
-    ),
-    "Median cost gap": lambda group: (
-        f"{statistics.median(run.gap_to(run.cost_bound) for run in group.runs):.2%}"
-    ),
     "Placement gap": _worst(lambda run: run.gap_to(run.placement_bound)),
     "Money saved": _saved("baseline_money", lambda run: run.energy_cost + run.network_cost),
     "Carbon saved": _saved("baseline_carbon", lambda run: run.carbon),
     "Peak MB": lambda group: f"{max(run.megabytes for run in group.runs):,.0f}",
 }
 
+_FOR_A_SHARE = 20  # With ten seeds, the share that is proved has ranged from 7 to 10.
 _PROOFS = ("Limit, s", "Proved", "Median, s")
 _GAPS = ("Admission gap", "Cost gap")
 _SAVINGS = ("Money saved", "Carbon saved")
@@ -144,46 +134,43 @@ TABLES = {
         "Time to a proof",
         (*_PROOFS, "Slowest, s", *_GAPS, "Peak MB"),
         [
-            Rows("small-2x80", ["preemptive"], seeds=5),
-            Rows("medium-5x200", BOTH_RULES, seeds=5),
-            Rows("large-20x800", ["preemptive"], seeds=10),
-            Rows("large-20x800", ["one-piece", "continuous"]),
-            Rows("cheapnet-5x80", BOTH_RULES),
-            Rows("overloaded-5x300", ["preemptive"]),
-            Rows("huge-100x4000", ["preemptive"], time_limit=60),
+            Rows("medium-5x200", BOTH_RULES, time_limit=15, seeds=_FOR_A_SHARE),
+            Rows("cheapnet-5x80", ["preemptive"], time_limit=15, seeds=_FOR_A_SHARE),
+            Rows("overloaded-5x300", ["preemptive"], time_limit=15, seeds=_FOR_A_SHARE),
+            Rows("large-20x800", ["preemptive"], seeds=_FOR_A_SHARE),
+            Rows("crowded-4x40", ["one-piece"], time_limit=15, seeds=_FOR_A_SHARE),
+        ],
+    ),
+    "gaps": Table(
+        "Gaps at the limit",
+        ("Limit, s", *_GAPS, "Peak MB"),
+        [
+            Rows("large-20x800", ["one-piece", "continuous"], time_limit=20),
+            Rows("huge-100x4000", ["preemptive"], time_limit=60, seeds=1),
+            Rows("crowded-4x80", BOTH_RULES, time_limit=10, seeds=3),
+            Rows("tariff-25x500", ["one-piece"], time_limit=10),
         ],
     ),
     "peers": Table(
         "Beside other solvers",
         (*_PROOFS, *_RATIOS, *_GAPS, "Peak MB"),
         [
-            Rows("medium-5x200", ["preemptive"], ("auto", "milp", *_TEXTBOOK), seeds=3),
+            Rows("medium-5x200", ["preemptive"], ("auto", "milp", *_TEXTBOOK), 20, seeds=3),
             Rows(
                 "medium-5x200",
                 ["one-piece"],
                 ("auto", *_INTERVALS, "pyjobshop"),
+                time_limit=20,
                 seeds=3,
             ),
         ],
     ),
     "fleets": Table(
         "Generated fleets",
-        (*_PROOFS, "Share admitted", *_GAPS, *_SAVINGS, "Peak MB"),
+        ("Limit, s", "Share admitted", *_GAPS, *_SAVINGS, "Peak MB"),
         [
-            Rows("cores-4x80", ["preemptive"], _FLEET, 10),
-            Rows("cores-4x80", ["one-piece"], ("auto", *_INTERVALS, *_HEURISTICS), 10),
-            Rows("prices-4x80", BOTH_RULES, _FLEET, 10),
-            Rows("fleet-4x80", BOTH_RULES, _FLEET, 10),
-            Rows("fleet-8x2000", BOTH_CONTINUOUS, _LARGE, seeds=1),
-        ],
-    ),
-    "crowded": Table(
-        "Crowded fleets",
-        (*_PROOFS, "Weight proved", "Median cost gap", "Cost gap"),
-        [
-            Rows("crowded-4x40", BOTH_RULES, seeds=10),
-            Rows("crowded-4x80", BOTH_RULES, time_limit=10, seeds=10),
-            Rows("tariff-25x500", ["one-piece"], time_limit=10),
+            Rows("fleet-4x80", BOTH_RULES, _FLEET, 10, seeds=1),
+            Rows("fleet-8x2000", ["continuous"], _LARGE, seeds=1),
         ],
     ),
     "traces": Table(
@@ -202,7 +189,6 @@ TABLES = {
             Rows("facebook-2010", ["continuous"], _WITH_GREEDY, 60),
             Rows("lcg-like-sites", ["continuous"], _WITH_GREEDY, 20),
             Rows("nasa", ["continuous"], _WITH_GREEDY),
-            Rows("nasa-cores", BOTH_CONTINUOUS, _WITH_GREEDY),
             Rows("facebook-2010-ten-times", ["continuous"], ["greedy"], 120),
         ],
     ),
@@ -210,29 +196,13 @@ TABLES = {
         "Real traces at real prices",
         ("Size", "Limit, s", "Share admitted", *_GAPS, *_SAVINGS, "Total, s", "Peak MB"),
         [
-            Rows(name, BOTH_CONTINUOUS, _LARGE, 20)
+            Rows(name, ["continuous-one-piece"], _LARGE, 20)
             for name in ("lcg-january", "lcg-may", "nasa-january", "nasa-may")
         ],
     ),
     "cumulative": Table(
         "Hooker's instances",
         (*_PROOFS, "Slowest, s", "Total, s", "Cost gap"),
-        [Rows("fleet/hooker-*", ["one-piece"], ("auto", *_INTERVALS), 30, 15, "cost")],
-    ),
-    "open": Table(
-        "Hard reference instances",
-        (
-            *("Size", "Limit, s", "Proved", "Admitted", "Cost"),
-            *(*_GAPS, "Placement gap", "Total, s", "Peak MB"),
-        ),
-        [
-            Rows("fleet/cores-4x60", BOTH_RULES),
-            Rows("fleet/prices-4x60", BOTH_RULES, ("auto", "milp")),
-            Rows("fleet/all-4x60", BOTH_RULES),
-            Rows("fleet/lcg-europe", BOTH_CONTINUOUS, _WITH_GREEDY, 60),
-            Rows("fleet/nasa-europe", BOTH_CONTINUOUS, _WITH_GREEDY, 60),
-            Rows("real/facebook-day-largest100", ["continuous"]),
-            Rows("real/facebook-day", ["continuous"], _WITH_GREEDY, 60),
-        ],
+        [Rows("hooker", ["one-piece"], ("auto", *_INTERVALS), 20, objective="cost")],
     ),
 }

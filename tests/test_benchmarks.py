@@ -121,7 +121,7 @@ def test_a_table_is_made_from_the_repository_alone_and_resumed(command, capsys, 
     flags = ["--match", "fleet-4x80 one", "--solvers", "fcfs", "--seeds", 1]
     assert command("compare", "fleets", *flags, "--csv", tmp_path / "runs.csv") == 0
     first = capsys.readouterr()
-    assert "| `fleet-4x80` | one-piece | `fcfs` | 10 | 0 of 1 |" in first.out
+    assert "| `fleet-4x80` | one-piece | `fcfs` | 10 |" in first.out
     assert "seed1001" in first.err
     assert command("compare", "fleets", *flags, "--csv", tmp_path / "runs.csv") == 0
     again = capsys.readouterr()
@@ -134,8 +134,9 @@ def test_a_table_is_made_from_the_repository_alone_and_resumed(command, capsys, 
         (["compare", "proofs"], "psutil is not installed"),
         (["compare", "grid"], "needs --data"),
         (["compare", "traces", "--data", "."], "github.com/SWIMProjectUCB/SWIM"),
-        (["compare", "cumulative"], "needs --instances"),
+        (["compare", "cumulative"], "needs --data"),
         (["compare", "proofs", "--match", "nothing"], "no row"),
+        (["published", "--data", "."], "github.com/ORresearcher"),
         (["known", "absent"], "there is no folder absent"),
         (["known", "."], "has no known.csv"),
     ],
@@ -160,5 +161,12 @@ def test_a_trace_is_put_on_the_grids_prices(script):
 
 
 def test_certificates_are_measured(command, capsys):
-    assert command("certificates", "--match", "tiny.*one", "--seeds", 2) == 0
-    assert "| `tiny-3x14` | one piece | 20 | 2 of 2 | 0.00% | 0.00% |" in capsys.readouterr().out
+    assert command("certificates", "--match", "small.*one", "--seeds", 2) == 0
+    assert "| `small-3x60` | one piece | 20 | 2 of 2 | 0.00% | 0.00% |" in capsys.readouterr().out
+
+
+@needs_shared
+def test_published_files_give_their_known_optima(script, command):
+    facilities = script("published").hooker(SHARED / "data")["c10j2m1"]
+    assert asco.solve(facilities, objective="cost").cost == 204
+    assert command("published", "--data", SHARED / "data", "--match", "^[18]$") == 0

@@ -193,7 +193,7 @@ def _admitted(instance: Instance, result: Result) -> str:
 def _placement(result: Result, unit: str | None) -> str:
     """Shown only where it says more than the cost's own bound, as while the count is open."""
     bound, gap = result.placement_bound, result.placement_gap
-    if bound is None or gap is None or gap == result.cost_gap:
+    if bound is None or gap is None or percent(gap) == percent(result.cost_gap or 0):
         return ""
     verb, least = VERBS[result.minimise], with_unit(rounded_down(bound), unit)
     return f"these very jobs {verb} at least {least} (gap {percent(gap)})"

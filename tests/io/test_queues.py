@@ -156,6 +156,8 @@ def test_the_instance_keeps_what_its_sites_are(read, tmp_path, name):
         ([RUNNING, "3" + RUNNING[1:]], {}, "its running jobs hold 12, but it has 8"),
         (["1 PD 0:00"], {"header": "JOBID ST TIME"}, "has no cpus and no time limits; use"),
         (["nothing"], {"header": "here"}, "is no queue with a header"),
+        ([RUNNING.replace("|6|", "|six|")], {}, "job 1 is running, so its row must be whole"),
+        ([PENDING.replace("PENDING", "WAITING")], {}, "has an unknown state"),
         ([], {}, "no job was found"),
     ],
 )

@@ -137,7 +137,9 @@ def what_if(
             if progress is not None:
                 progress(done, total)
 
-    work([(base, base), *pairs], None, 1 - _SECOND_SOLVES_SHARE)
+    work([(base, base)], None, 1 / (1 + len(pairs)))
+    may_gain = _weight(base) < instance.total_weight
+    work(pairs, None, 1 - _SECOND_SOLVES_SHARE * may_gain)
     _pass_on(pairs, None)
     if (now := base.fullest()) is not None:
         work([pair for pair in pairs if _weight(pair[1]) > now.weight], now.weight, 1.0)

@@ -14,8 +14,9 @@ from asco.io.text.numbers import NumberReader, is_number
 from asco.io.text.problems import BadValue, counted, listed, note, shown
 from asco.io.text.values import to_name
 from asco.io.traces.counts import read_count
-from asco.io.traces.lenient import Cells, amount, cell, optional_cell, row_or_skip
+from asco.io.traces.lenient import Cells, Fault, amount, cell, optional_cell, row_or_skip
 from asco.io.traces.mapped import TableReader
+from asco.io.traces.slurm_fields import kind_of
 from asco.io.traces.squeue import COMMAND
 from asco.io.traces.time_units import unix_seconds
 from asco.io.traces.trace import OVERRUN_SECONDS, Queue, Skip, Trace, TraceJob
@@ -51,7 +52,7 @@ _TASKS = re.compile(r"(\d+)_\[((?:\d{1,9}(?:-\d{1,9}(?::[1-9]\d{0,8})?)?(?:,|(?!
 
 
 class LeftOut(Skip):
-    """An unfinished job that cannot be planned. Unlike other skipped rows, each is listed."""
+    """An unfinished job that cannot be planned. Unlike a faulty row, it may be a running one."""
 
 
 class QueueReader(TableReader):
@@ -193,10 +194,13 @@ class QueueReader(TableReader):
         if re.search(r"\.\w+$", name):
             raise Skip("a job step, counted in its job")
         if state not in (*_RUNNING, *_PENDING, *_HELD, *_SUSPENDED):
-            raise Skip("finished", shown(state), self._column("state"))
+            if kind_of("State", "|").fits(state):
+                raise Skip("finished", shown(state), self._column("state"))
+            state = ""
         try:
             if state not in (*_RUNNING, *_PENDING):
-                raise LeftOut("held" if state in _HELD else "suspended")
+                why = "held" if state in _HELD else "suspended" if state else "has an unknown state"
+                raise LeftOut(why)
             if state in _PENDING:
                 self._check_is_free(row, name)
             job = TraceJob(
@@ -209,6 +213,9 @@ class QueueReader(TableReader):
             pending = self._pending(job, row)
             tasks = [pending._replace(name=task) for task in _tasks(name)]
         except Skip as skip:
+            if state in _RUNNING and not isinstance(skip, LeftOut):
+                problem = f"job {name} is running, so its row must be whole: {skip.cause or skip}"
+                raise Fault(skip.field or self._column("id"), problem) from None
             self._queue.left_out.setdefault(skip.reason, []).append(name)
             raise
         self.trace.tally.read += len(tasks) - 1
@@ -244,7 +251,9 @@ class QueueReader(TableReader):
             with suppress(Skip):
                 if count := optional_cell(row, name, held):
                     return count
-        raise LeftOut(f"asks for no {self._parts}")
+        raise (
+            LeftOut("holds no GPU") if self._parts == "gpus" else Skip(f"no count of {self._parts}")
+        )
 
     def _running(self, job: TraceJob, row: Cells) -> TraceJob:
         now, limit, start = self._queue.now, self._limits(row), self._moment(row, "start")
