@@ -3,9 +3,9 @@
     python benchmarks/certificates.py
     python benchmarks/certificates.py --data DATA --match january
 
-`auto` first finds a schedule. The gap is that schedule's cost over the certified bound, and the
-check is that of the checker alone, in a process of its own. The exit code is 1 if a certified bound
-and a schedule contradict each other.
+`auto` first finds a schedule, in half the limit or, for over 1,000 jobs, in all of it. The gap is
+that schedule's cost over the certified bound. The check is that of the checker alone, in a process
+of its own. The exit code is 1 if a certified bound and a schedule contradict each other.
 """
 
 import statistics
@@ -37,6 +37,7 @@ GENERATED = {
 }
 """What makes an instance from a seed, the number of seeds, and the limit in seconds."""
 REAL = {"nasa-january": 30, "lcg-january": 30}
+_MANY = 1000
 
 
 class Certified(NamedTuple):
@@ -49,7 +50,7 @@ class Certified(NamedTuple):
 
 
 def certified(instance: asco.Instance, limit: float) -> Certified:
-    result = asco.solve(instance, time_limit=limit / 2)
+    result = asco.solve(instance, time_limit=limit if len(instance.jobs) > _MANY else limit / 2)
     with tempfile.TemporaryDirectory() as name:
         asco.write(instance, source := Path(name, "instance.json"))
         path, began = Path(name, "certificate.json.gz"), time.monotonic()

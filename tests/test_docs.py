@@ -10,9 +10,11 @@ from pathlib import Path
 import pytest
 
 import asco
+from asco.cli.main import main
+from asco.io.traces.squeue import COMMAND
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("models/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *sorted(ROOT.glob("models/*.md"))]
 BLOCK = re.compile(r"^```(\w*)(?: title=\"(.+?)\")?\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
@@ -54,9 +56,18 @@ def test_the_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-def test_the_api_page_names_everything_public():
-    text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    assert [name for name in asco.__all__ if not re.search(rf"`{name}\b", text)] == []
+def test_every_public_name_has_a_docstring_for_the_reference():
+    docs = {name: getattr(asco, name).__doc__ for name in asco.__all__}
+    assert [name for name, doc in docs.items() if not doc or doc.startswith(f"{name}(")] == []
+
+
+def test_the_reference_names_every_command():
+    text = (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8")
+    assert [name for name in main.list_commands(None) if f"`{name}`" not in text] == []
+
+
+def test_the_guide_gives_the_command_that_is_tested_on_slurm():
+    assert COMMAND in (ROOT / "docs/guides/planning.md").read_text(encoding="utf-8")
 
 
 def test_no_two_classes_have_one_name():
@@ -67,7 +78,7 @@ def test_no_two_classes_have_one_name():
 
 def test_each_step_on_the_method_page_has_its_module():
     package = Path(asco.__file__).parent
-    page = (ROOT / "docs" / "method.md").read_text()
+    page = (ROOT / "docs/concepts/method.md").read_text()
     modules = re.findall(r"^\| \[.+?\]\(#.+?\) \| `(.+?)` \|", page, re.M)
     assert len(modules) > 5
     assert [own for own in modules if not (package / f"exact/auto/{own}.py").exists()] == []

@@ -256,9 +256,11 @@ def _score(task: _Task) -> _Scored | str:
 
     def entry(label: str) -> Entry:
         source = task.sources[label]
-        if source is None or isinstance(source, Call):
-            policy = partial(isolated_entry, call=source) if source else label
-            return entry_of(instance, prover, task.online, label, policy)
+        if source is None:
+            return entry_of(instance, prover, task.online, label, label)
+        if isinstance(source, Call):
+            online = task.online and replace(task.online, time_limit=source.seconds)
+            return entry_of(instance, prover, online, label, partial(isolated_entry, call=source))
         return given_entry(instance, label, source) if isinstance(source, Result) else source
 
     built_in = [label for label, source in task.sources.items() if source is None]

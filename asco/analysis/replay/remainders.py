@@ -70,23 +70,15 @@ class Remainder:
         The first piece of compute has the job's name, unless the movable part does.
         """
         settled, site = self.settled, self.plan.site
-        times, names = self.instance.lengths(self.job, site), self._names()
-        for is_compute, pieces in (
-            (True, settled.compute * with_compute),
-            (False, settled.transfer),
-        ):
-            for start, end in self._ahead(pieces):
-                if start < until:
-                    share, name, piece = (
-                        self._share(end - start, times[is_compute]),
-                        next(names),
-                        ((start, end),),
-                    )
-                    shares = (0.0, share) if is_compute else (share, 0.0)
-                    phases = ((), piece) if is_compute else (piece, ())
-                    yield Part(
-                        self._part(name, start, end, *shares), Placement(name, site, *phases)
-                    )
+        (sending, computing), names = self.instance.lengths(self.job, site), self._names()
+        for start, end in self._ahead(settled.compute) if with_compute else ():
+            if start < until:
+                job = self._part(next(names), start, end, 0.0, self._share(end - start, computing))
+                yield Part(job, Placement(job.name, site, compute=((start, end),)))
+        for start, end in self._ahead(settled.transfer):
+            if start < until:
+                job = self._part(next(names), start, end, self._share(end - start, sending), 0.0)
+                yield Part(job, Placement(job.name, site, transfer=((start, end),)))
 
     def _settled(self, pieces: Pieces) -> Pieces:
         begun = tuple(piece for piece in pieces if piece[0] < self.now)

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import partial
 from typing import Any, NamedTuple
 
 from asco import __version__
@@ -141,9 +142,8 @@ def replay(
     if isinstance(method, str):
         return replayed(instance, method, method, online, progress).result
     name = getattr(method, "__name__", "plug-in")
-    return replayed(
-        instance, name, lambda known: plugin_entry(known, name, method), online, progress
-    ).result
+    policy = partial(plugin_entry, name=name, plugin=method)
+    return replayed(instance, name, policy, online, progress).result
 
 
 class Replayed(NamedTuple):

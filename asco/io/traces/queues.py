@@ -35,6 +35,7 @@ _COLUMNS = {
     "start": "starttime start",
     "elapsed": "time elapsed elapsedraw",
     "eligible": "eligibletime eligible",
+    "submit": "submittime submit",
     "deadline": "deadline",
     "dependency": "dependency",
     "reason": "reason nodelistreason",
@@ -112,7 +113,7 @@ class QueueReader(TableReader):
     def _clock(self) -> tuple[MomentReader, float]:
         """Times count from the midnight before now. Dates without a zone take that of `--now`."""
         reading, given = self.reading, self.wanted.now
-        cells = [*self.records.cells(*map(self._column, ("start", "eligible", "deadline")))]
+        cells = [*self.records.cells(*map(self._column, ("start", "eligible", "submit", "deadline")))]
         zone = reading.time_zone
         try:
             if given == "now":
@@ -270,7 +271,8 @@ class QueueReader(TableReader):
         begins = self._moment(row, "eligible")
         if begins is None and "begintime" in self._text(row, "reason").lower():
             begins = self._moment(row, "start")
-        arrival, deadline = max(job.arrival, begins or 0), self._moment(row, "deadline")
+        arrival = max(job.arrival, begins or 0, self._moment(row, "submit") or 0)
+        deadline = self._moment(row, "deadline")
         if deadline is not None:
             if deadline < arrival + limit:
                 raise LeftOut("can no longer meet its deadline")
