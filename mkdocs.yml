@@ -56,7 +56,7 @@ markdown_extensions:
   - pymdownx.arithmatex: { generic: true }
   - pymdownx.highlight
   - pymdownx.superfences
-  - toc: { permalink: true }
+  - toc: { permalink: true, toc_depth: 4 }
 
 plugins:
   - search
@@ -65,9 +65,11 @@ plugins:
         python:
           options:
             docstring_options: { warnings: false }
-            filters: public
+            filters: ["!^_"]
             heading_level: 3
             members_order: __all__
-            show_if_no_docstring: true
+            merge_init_into_class: true
+            separate_signature: true
+            show_signature_annotations: true
             show_root_toc_entry: false
             show_source: false

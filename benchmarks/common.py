@@ -54,7 +54,9 @@ def pattern(text: str) -> re.Pattern[str]:
 
 def folder(text: str) -> Path:
     if not Path(text).is_dir():
-        raise argparse.ArgumentTypeError(f"there is no folder {text}; see docs/concepts/benchmarks.md")
+        raise argparse.ArgumentTypeError(
+            f"there is no folder {text}; see docs/concepts/benchmarks.md"
+        )
     return Path(text)
 
 

@@ -64,6 +64,9 @@ def test_every_public_name_has_a_docstring_for_the_reference():
 def test_the_reference_names_every_command():
     text = (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8")
     assert [name for name in main.list_commands(None) if f"`{name}`" not in text] == []
+    assert [main.get_command(None, name).name for name in main.list_commands(None)] == (
+        main.list_commands(None)
+    )
 
 
 def test_the_guide_gives_the_command_that_is_tested_on_slurm():

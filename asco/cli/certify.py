@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from asco.problem.result import Result
 
 
-@click.command()
+@click.command("certify")
 @click.argument("path", metavar="INSTANCE", type=FILE)
 @click.argument("result_path", metavar="RESULT", type=FILE)
 @click.option(

@@ -43,7 +43,7 @@ _WHY_OPEN = {
 }
 
 
-@click.command()
+@click.command("check")
 @click.argument("path", metavar="INSTANCE", type=FILE)
 @assignment_flag
 @click.option("--drop", is_flag=True, help="Also find the fewest jobs to drop.")

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _MOST_ROWS, _NAME_WIDTH = 40, 30
 
 
-@click.command()
+@click.command("dispatch")
 @click.argument("path", metavar="INSTANCE", type=FILE)
 @click.argument("result_path", metavar="RESULT", type=FILE)
 @click.option("-o", "--output", type=FILE, help="Write .csv or .xlsx, or a script for Slurm: .sh.")

@@ -9,7 +9,7 @@ from asco.cli.outputs import INSTANCE_FORMATS, check_outputs, figure_flag
 from asco.cli.solve import deliver
 
 
-@click.command()
+@click.command("example")
 @click.argument("name", type=click.Choice(["night-batch", "fleet"]), default="night-batch")
 @click.option(
     "-o", "--output", type=FILE, metavar="INSTANCE", help="Write it as .json or .xlsx, unsolved."

@@ -33,7 +33,7 @@ class _Answer(NamedTuple):
     print: Callable[[], None]
 
 
-@click.command()
+@click.command("frontier")
 @click.argument("path", metavar="INSTANCE", type=FILE)
 @click.option(
     "--against",

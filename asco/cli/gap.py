@@ -64,7 +64,7 @@ _sweep_flags = together(
 )
 
 
-@click.command()
+@click.command("gap")
 @click.argument("paths", metavar="INSTANCE...", type=FILE, nargs=-1)
 @methods_flag(
     "Built-in methods. Default: the four heuristics, unless there is a result or a plug-in."

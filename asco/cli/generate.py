@@ -11,7 +11,7 @@ from asco.cli.outputs import INSTANCE_FORMATS, check_outputs
 from asco.cli.times import generated_time
 
 
-@click.command()
+@click.command("generate")
 @click.option("--sites", type=click.IntRange(1), required=True, metavar="M", help="How many sites.")
 @click.option("--jobs", type=click.IntRange(0), required=True, metavar="N", help="How many jobs.")
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="S", help="Random seed.")

@@ -49,7 +49,7 @@ online_flags = together(
 )
 
 
-@click.command()
+@click.command("replay")
 @click.argument("path", metavar="INSTANCE", type=FILE)
 @click.option("--method", type=click.Choice(list(METHODS)), help="The policy. Default: auto.")
 @click.option(

@@ -10,7 +10,7 @@ from asco.cli.instance_flags import InstanceReader, instance_flags
 from asco.cli.outputs import check_outputs, figure_flag, write_figure
 
 
-@click.command()
+@click.command("report")
 @click.argument("path", metavar="INSTANCE", type=FILE)
 @click.argument("result_paths", metavar="RESULT...", type=FILE, nargs=-1, required=True)
 @click.option("-o", "--output", type=FILE, metavar="PAGE.html", help="The page to write.")

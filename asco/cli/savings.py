@@ -29,7 +29,7 @@ _MEANINGS = {
 }
 
 
-@click.command()
+@click.command("savings")
 @click.argument("path", metavar="INSTANCE", type=FILE)
 @time_limit_flag("For all solves together")
 @seed_and_threads_flags

@@ -36,7 +36,7 @@ class _Certifying(NamedTuple):
     deadline: float
 
 
-@click.command()
+@click.command("solve")
 @click.argument("path", metavar="INSTANCE", type=FILE)
 @click.option(
     "--method",

@@ -32,7 +32,7 @@ _FLEET_FIGURES = (
 )
 
 
-@click.command()
+@click.command("verify")
 @click.argument("path", metavar="INSTANCE", type=FILE)
 @click.argument("result_path", metavar="RESULT", type=FILE)
 @click.option("--certificate", type=FILE, help="Also check what this certificate proves.")

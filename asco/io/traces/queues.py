@@ -113,7 +113,9 @@ class QueueReader(TableReader):
     def _clock(self) -> tuple[MomentReader, float]:
         """Times count from the midnight before now. Dates without a zone take that of `--now`."""
         reading, given = self.reading, self.wanted.now
-        cells = [*self.records.cells(*map(self._column, ("start", "eligible", "submit", "deadline")))]
+        cells = [
+            *self.records.cells(*map(self._column, ("start", "eligible", "submit", "deadline")))
+        ]
         zone = reading.time_zone
         try:
             if given == "now":
