@@ -112,8 +112,9 @@ def _print(instance: "Instance", result: "DecodedResult") -> None:
         about = "" if result.formulation == "time-indexed" else f" about {result.formulation}"
         out.print(
             f'\nThe solver says "{result.solver_status}"{about}, but a solution file holds no '
-            f"proof, so the status here is {result.status}.\nFor a proof, save this with -o RESULT, "
-            "and run `asco solve INSTANCE --start RESULT` or `asco certify INSTANCE RESULT`."
+            f"proof, so the status here is {result.status}.\nFor a proof, save this with "
+            "-o RESULT, and run `asco solve INSTANCE --start RESULT` or "
+            "`asco certify INSTANCE RESULT`."
         )
 
 

@@ -49,7 +49,7 @@ def written():
 @pytest.mark.usefixtures("written")
 def test_a_result_workbook_is_fit_to_hand_on():
     book = openpyxl.load_workbook("r.xlsx")
-    assert book.sheetnames == ["summary", "jobs", "pieces"]
+    assert book.sheetnames == ["summary", "jobs", "pieces", "by site", "by hour"]
     summary = {row["item"]: row["value"] for row in sheet_rows("summary")}
     stated = {"Status": "feasible", "Admitted": 1, "Rejected": 1, "Cost": -0.375}
     stated |= {"Placement bound": -0.5, "Placement gap": 0.25, "Time zone": "Europe/Oslo"}
@@ -164,7 +164,8 @@ def test_an_instance_comes_back_whole(instance):
 def test_an_instance_workbook_has_dates_and_every_field_and_takes_edits():
     asco.write(replace(INSTANCE, jobs=EVERY_FIELD), "i.xlsx")
     first = sheet_rows("jobs", "i.xlsx")[0]
-    assert [*first, "cores", "weight", "required"] == [field.name for field in fields(Job)]
+    unused = ["cores", "weight", "required", "logged_wait"]
+    assert [*first, *unused] == [field.name for field in fields(Job)]
     assert first["deadline"] == datetime(2026, 10, 25, 11)
     assert first["allowed_sites"] == "oslo; Zürich"
     edited("jobs", "C2", datetime(2026, 10, 25, 12), "i.xlsx")
