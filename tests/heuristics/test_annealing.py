@@ -13,6 +13,7 @@ from asco.core.plan import cost_of, to_schedule
 from asco.core.search import Search, Settings
 from asco.exact.auto.goals import LeastCost, MostJobs
 from asco.exact.auto.local_search import LocalSearch
+from asco.heuristics.annealing import ANNEALING_CODE
 from asco.heuristics.annealing.moves import anneal
 from asco.heuristics.annealing.objective import GuidedObjective
 from asco.heuristics.annealing.state import plan_of, state_of
@@ -89,6 +90,16 @@ def test_for_a_given_count_it_swaps_jobs_and_adds_none():
     LocalSearch(LeastCost(search), math.inf).run()
     assert len(search.plan) == 60
     assert search.cost < before
+
+
+def test_one_cycle_admits_more_of_a_large_overloaded_instance():
+    instance = asco.generate(20, 1200, 1)
+    search = Search(instance, build_options(instance), None, Settings(threads=1))
+    search.offer(first := smallest_first(search, {}).plan())
+    local_search = LocalSearch(MostJobs(search), math.inf)
+    local_search.run()
+    assert local_search.code is ANNEALING_CODE
+    assert len(search.plan) > len(first)
 
 
 def test_running_out_of_pieces_refuses_jobs_and_harms_nothing(monkeypatch):

@@ -18,6 +18,7 @@ from asco.exact.auto.goals import Goal, MostJobs
 from asco.exact.auto.params import TIME
 from asco.exact.auto.time_sharing import Turn, cycle_seconds
 from asco.heuristics.annealing import ANNEALING_CODE
+from asco.heuristics.params import SOFT_CAPACITY
 from asco.heuristics.soft_capacities import SOFT_CAPACITIES, suits_soft_capacities
 from asco.solvers.compiled_code import SECONDS_TO_LOAD, is_loaded
 
@@ -25,6 +26,13 @@ if TYPE_CHECKING:
     from asco.heuristics.soft_capacities.search import SoftCapacitySearch
 
 _log = logging.getLogger(__name__)
+
+
+def _wants_soft_capacities(goal: Goal) -> bool:
+    """Where slots suit them. But of many jobs on undivided sites, annealing admits more."""
+    table = goal.table
+    is_large = len(table.placeable) > SOFT_CAPACITY.many_jobs and not table.is_divided
+    return suits_soft_capacities(table) and not (is_large and isinstance(goal, MostJobs))
 
 
 class LocalSearch:
@@ -37,7 +45,7 @@ class LocalSearch:
         self, goal: Goal, deadline: float, is_wanted: Callable[[], bool] = lambda: False
     ) -> None:
         self._search, self._goal, self._deadline = goal.search, goal, deadline
-        self._has_soft_capacities = suits_soft_capacities(goal.table)
+        self._has_soft_capacities = _wants_soft_capacities(goal)
         self.code = SOFT_CAPACITIES if self._has_soft_capacities else ANNEALING_CODE
         self._is_wanted = is_wanted
         self._found, self._drafts = deque[Plan](), deque[Plan](maxlen=1)
