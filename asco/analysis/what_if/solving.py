@@ -47,7 +47,7 @@ class WhatIfRow:
 
 
 @dataclass(frozen=True)
-class _Found:
+class _PricedSchedule:
     schedule: tuple[Placement, ...]
     weight: int
     costs: Costs
@@ -58,13 +58,13 @@ class _Variant:
 
     def __init__(self, instance: Instance, change: Change | None = None) -> None:
         self.instance, self.change = instance, change
-        self.found: list[_Found] = []
+        self.found: list[_PricedSchedule] = []
         self.results: list[Result] = []
 
-    def fullest(self) -> _Found | None:
+    def fullest(self) -> _PricedSchedule | None:
         return min(self.found, key=lambda own: (-own.weight, own.costs.cost), default=None)
 
-    def cheapest(self, weight: int) -> _Found | None:
+    def cheapest(self, weight: int) -> _PricedSchedule | None:
         enough = (own for own in self.found if own.weight >= weight)
         return min(enough, key=lambda own: own.costs.cost, default=None)
 
@@ -80,7 +80,7 @@ class _Variant:
         """Keep a valid schedule, unless it lacks a required job."""
         if (jobs := {own.job for own in schedule}).issuperset(self.instance.required_jobs):
             costs = schedule_costs(self.instance, schedule)
-            self.found.append(_Found(schedule, self.instance.weight_of(jobs), costs))
+            self.found.append(_PricedSchedule(schedule, self.instance.weight_of(jobs), costs))
 
 
 def what_if(
@@ -164,7 +164,7 @@ def _weight(variant: _Variant) -> int:
     return best.weight if (best := variant.fullest()) else -1
 
 
-def _best(variant: _Variant, at_least: int | None) -> _Found | None:
+def _best(variant: _Variant, at_least: int | None) -> _PricedSchedule | None:
     return variant.fullest() if at_least is None else variant.cheapest(at_least)
 
 
