@@ -56,6 +56,14 @@ def time_limit_flag(meaning: str) -> Callable[[F], F]:
 json_flag = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON document and nothing else."
 )
+result_flag = click.option(
+    "-o", "--output", type=FILE, metavar="RESULT", help="Write .json, .csv or .xlsx."
+)
+progress_flag = click.option(
+    "--progress/--no-progress",
+    default=None,
+    help="Show progress on standard error. Default: if that is a terminal.",
+)
 assignment_flag = click.option(
     "--assignment",
     metavar="FILE|paper|home",

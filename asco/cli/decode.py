@@ -13,6 +13,7 @@ from asco.cli.common import (
     FILE,
     BadInput,
     json_flag,
+    result_flag,
     search_flags,
 )
 from asco.cli.delivery import delivering
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 @click.argument("instance_path", metavar="INSTANCE", type=FILE)
 @click.argument("model", type=FILE)
 @click.argument("solution", type=FILE)
-@click.option("-o", "--output", type=FILE, metavar="RESULT", help="Write .json, .csv or .xlsx.")
+@result_flag
 @search_flags
 @instance_flags
 @json_flag

@@ -196,10 +196,9 @@ def _replaying(settings: dict[str, Any]) -> dict[str, Any] | None:
     """Takes the flags of replays out of the settings. None without `--online`."""
     flags = {name: settings.pop(name) for name in (*ONLINE_SETTINGS, "call_time_limit")}
     if not settings.pop("online"):
-        for name in (
-            name for name, value in flags.items() if value is not None and value is not False
-        ):
-            raise click.UsageError(f"--{name.replace('_', '-')} is for replays; add --online")
+        for name, value in flags.items():
+            if value is not None and value is not False:
+                raise click.UsageError(f"--{name.replace('_', '-')} is for replays; add --online")
         return None
     limit = flags.pop("call_time_limit") or settings["time_limit"]
     return flags | {"time_limit": limit, "seed": settings["seed"]}

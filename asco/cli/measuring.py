@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from asco.cli.common import FILE, F, time_limit_flag, together
+from asco.cli.common import FILE, F, json_flag, seed_and_threads_flags, time_limit_flag, together
 from asco.cli.delivery import delivering
 from asco.cli.outputs import check_outputs
 from asco.core.methods import EXACT_METHODS
@@ -21,6 +21,14 @@ if TYPE_CHECKING:
     from rich.table import Table
 
 figure_flag = click.option("--figure", type=FILE, help="Draw the answer as .png, .svg or .pdf.")
+rows_flags = together(
+    time_limit_flag("For all solves together"),
+    seed_and_threads_flags,
+    click.option("-o", "--output", type=FILE, metavar="ROWS", help="Write .csv or .json."),
+    figure_flag,
+    json_flag,
+)
+"""For a command that makes rows from several solves, and ends in `deliver_rows`."""
 
 
 def methods_flag(help: str) -> Callable[[F], F]:

@@ -12,6 +12,8 @@ from asco.cli.common import (
     EXIT_NO,
     FILE,
     json_flag,
+    progress_flag,
+    result_flag,
     seed_and_threads_flags,
     time_limit_flag,
     together,
@@ -60,13 +62,9 @@ online_flags = together(
 @online_flags
 @time_limit_flag("For each call")
 @seed_and_threads_flags
-@click.option("-o", "--output", type=FILE, metavar="RESULT", help="Write .json, .csv or .xlsx.")
+@result_flag
 @figure_flag
-@click.option(
-    "--progress/--no-progress",
-    default=None,
-    help="Show progress on standard error. Default: if that is a terminal.",
-)
+@progress_flag
 @json_flag
 @instance_flags
 def command(

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from asco.cli.common import FILE, json_flag, seed_and_threads_flags, time_limit_flag
+from asco.cli.common import FILE
 from asco.cli.instance_flags import InstanceReader, instance_flags
 from asco.cli.measuring import (
     check_table_outputs,
     deliver_rows,
-    figure_flag,
     new_table,
+    rows_flags,
     saving_cells,
 )
 
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 _MEANINGS = {
     "as it ran": "each job where it was submitted, from the start that the log gives",
-    "at home at once": "each job where it was submitted, from its arrival, with no queue",
     "waiting": "the best plan in which no job leaves its home",
     "waiting and moving": "the best plan of the same jobs",
     "most jobs": "the best plan of all jobs, since moving makes room for more",
@@ -31,11 +30,7 @@ _MEANINGS = {
 
 @click.command("savings")
 @click.argument("path", metavar="INSTANCE", type=FILE)
-@time_limit_flag("For all solves together")
-@seed_and_threads_flags
-@click.option("-o", "--output", type=FILE, metavar="ROWS", help="Write .csv or .json.")
-@figure_flag
-@json_flag
+@rows_flags
 @instance_flags
 def command(
     path: Path,
@@ -67,6 +62,7 @@ def _print(instance: "Instance", rows: Sequence["SavingRow"]) -> None:
     from asco.cli.terminal import console, print_facts
     from asco.problem.rounding import duration, number
     from asco.problem.units import cost_unit, titled
+    from asco.report.wording import AT_HOME_AT_ONCE
 
     units, unit = instance.units, cost_unit(instance.units, instance.minimise)
     parts = {name: titled(name.capitalize(), units.get(name)) for name in ("money", "carbon")}
@@ -83,4 +79,5 @@ def _print(instance: "Instance", rows: Sequence["SavingRow"]) -> None:
     if left_out := len(instance.jobs) - rows[0].jobs:
         out.print(f"Of all jobs, {left_out} found no room at home, and are not compared.")
     out.print()
-    print_facts(out, {row.plan: _MEANINGS[row.plan] for row in rows})
+    meanings = _MEANINGS | {"at home at once": AT_HOME_AT_ONCE}
+    print_facts(out, {row.plan: meanings[row.plan] for row in rows})

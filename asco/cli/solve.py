@@ -14,7 +14,9 @@ from asco.cli.common import (
     FILE,
     json_flag,
     load_assignment,
+    progress_flag,
     question_flags,
+    result_flag,
     search_flags,
 )
 from asco.cli.delivery import Delivery, delivering
@@ -62,18 +64,14 @@ class _Certifying(NamedTuple):
     metavar="N",
     help="The most non-zeros that a time-indexed model may have.",
 )
-@click.option("-o", "--output", type=FILE, metavar="RESULT", help="Write .json, .csv or .xlsx.")
+@result_flag
 @click.option(
     "--certificate",
     type=FILE,
     help="Then write evidence for the bounds. The search for a schedule gets half the time limit.",
 )
 @figure_flag
-@click.option(
-    "--progress/--no-progress",
-    default=None,
-    help="Show progress on standard error. Default: if that is a terminal.",
-)
+@progress_flag
 @json_flag
 @instance_flags
 def command(

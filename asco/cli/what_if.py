@@ -10,18 +10,15 @@ from asco.cli.common import (
     EXIT_BY_STATUS,
     FILE,
     assignment_flag,
-    json_flag,
     load_assignment,
-    seed_and_threads_flags,
-    time_limit_flag,
 )
 from asco.cli.instance_flags import InstanceReader, instance_flags
 from asco.cli.measuring import (
     check_table_outputs,
     deliver_rows,
-    figure_flag,
     new_table,
     progress_bar,
+    rows_flags,
     saving_cells,
 )
 
@@ -52,11 +49,7 @@ def _settings(_: click.Context, __: click.Parameter, given: Sequence[str]) -> di
     help="A setting and the values to try. Repeatable; each is tried by itself.",
 )
 @assignment_flag
-@time_limit_flag("For all solves together")
-@seed_and_threads_flags
-@click.option("-o", "--output", type=FILE, metavar="ROWS", help="Write .csv or .json.")
-@figure_flag
-@json_flag
+@rows_flags
 @instance_flags
 def command(
     path: Path,

@@ -19,11 +19,12 @@ _MOST_ROWS, _MOST_PARTS = 20_000, 300_000
 def site_rows(instance: Instance, result: Result) -> Iterator[dict[str, Any]]:
     """`busy` is the share of the site's cores in use, from the first arrival to the last end."""
     start, end = time_span(instance, [result])
+    names = ["jobs", *["weight"] * ("weight" in instance.fleet_fields), "moved_in", "moved_out"]
+    figures = "network_cost", *_figures(instance)
     for usage in site_usage(instance, result):
-        names = ["jobs", *["weight"] * ("weight" in instance.fleet_fields), "moved_in", "moved_out"]
         row = {"site": usage.name} | {name: getattr(usage, name) for name in names}
         row["busy"] = usage.busy["processor"] / (end - start)
-        yield row | {name: getattr(usage, name) for name in ("network_cost", *_figures(instance))}
+        yield row | {name: getattr(usage, name) for name in figures}
 
 
 def hour_rows(instance: Instance, result: Result, moment: Moment) -> Iterator[dict[str, Any]]:
@@ -47,14 +48,14 @@ def hour_rows(instance: Instance, result: Result, moment: Moment) -> Iterator[di
                 own["energy_cost"] += share * costs.energy
                 own["energy_used"] += share * costs.energy_used
                 own["carbon"] += share * costs.carbon
+    figures = "busy", *_figures(instance)
     for period in range(count):
         span = {
             "start": moment(first + period * length),
             "end": moment(first + (period + 1) * length),
         }
         for name in instance.site_index:
-            figures = {own: totals[period, name][own] for own in ("busy", *_figures(instance))}
-            yield span | {"site": name} | figures
+            yield span | {"site": name} | {own: totals[period, name][own] for own in figures}
 
 
 def _figures(instance: Instance) -> list[str]:

@@ -13,7 +13,7 @@ from asco.problem.units import carbon_price, cost_unit, with_unit
 from asco.problem.usage import waits
 from asco.problem.verifier import schedule_costs
 
-BASELINE = "at home at once: each job where it was submitted, from its arrival, with no queue"
+AT_HOME_AT_ONCE = "each job where it was submitted, from its arrival, with no queue"
 WARNING = "Warning"
 """The label of the fact that casts doubt on the others."""
 
@@ -136,7 +136,7 @@ def totals(instance: Instance, result: Result) -> dict[str, str]:
         "Carbon": given(carbon, mass),
         "Money saved": _saving(money, result.baseline_money, currency),
         "Carbon saved": _saving(carbon, result.baseline_carbon, mass),
-        "Baseline": BASELINE * (result.baseline_money is not None),
+        "Baseline": f"at home at once: {AT_HOME_AT_ONCE}" * (result.baseline_money is not None),
         "Wait": _wait(instance, result) if result.baseline_money is not None else "",
         WARNING: "" if money is None else plain(warning_on_savings(instance.sites)),
     }

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
@@ -35,7 +36,7 @@ class Remainder:
     now: float
     is_committed: bool
 
-    @property
+    @cached_property
     def settled(self) -> Placement:
         if self.is_committed:
             return self.plan

@@ -31,7 +31,7 @@ from asco.io.text.problems import counted, listed, note
 from asco.io.text.reading import TableOptions
 from asco.problem.dates import time_unit
 from asco.problem.instance import Instance
-from asco.problem.result import Result, StopReason
+from asco.problem.result import Placement, Result, StopReason
 from asco.problem.rounding import moment_of
 from asco.problem.verifier import partial_violations, verify, with_figures
 from asco.solving import check_limits
@@ -250,27 +250,30 @@ def _answer(known: Known, name: str, policy: Policy, online: Online, moment: flo
         "threads": online.threads,
         "seed": online.seed,
     }
-    if known.planned and not partial_violations(instance, known.planned):
-        limits["start"] = known.planned
     if isinstance(policy, str):
-        if policy not in STARTING_METHODS:
-            limits.pop("start", None)
-        entry = method_entry(instance, policy, **limits)
+        start = _start(known) if policy in STARTING_METHODS else None
+        entry = method_entry(instance, policy, start=start, **limits)
         before, now = (
             instance.weight_of(p.job for p in own) for own in (known.planned, entry.schedule)
         )
-        if "start" in limits and entry.error is None and now < before:  # Lost to rounding.
+        if start and entry.error is None and now < before:  # Lost to rounding.
             entry = replace(entry, schedule=known.planned)
     elif ((entry := policy(instance)).seconds or 0) > online.time_limit:
         late = f"it took {entry.seconds:g} s, but the limit for a call is {online.time_limit:g} s"
         entry = Entry(name, error=late)
     elif entry.sites is not None:
-        entry = timed(instance, entry, **limits)
+        entry = timed(instance, entry, start=_start(known), **limits)
     elif entry.error is None and (broken := verify(instance, entry.schedule)):  # In coarser slots.
         entry = invalid_entry(name, broken)
     if entry.error is None or entry.has_no_schedule:
         return entry
     raise PolicyError(f"at {moment_of(instance, moment)}: {entry.error}", moment, entry.violations)
+
+
+def _start(known: Known) -> tuple[Placement, ...] | None:
+    """The last plan, if there is one and it is valid for the known instance."""
+    is_valid = known.planned and not partial_violations(known.instance, known.planned)
+    return known.planned if is_valid else None
 
 
 def _verified(

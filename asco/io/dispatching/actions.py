@@ -54,7 +54,7 @@ def dispatch(
         time_zone: The zone in which to show dates, and that of an instance's dates that have none.
     """
     if path is not None:
-        check_dispatch_path(path)
+        _check_path(path)
     require_valid(instance, result, "result")
     if not result.schedule and result.status in ("infeasible", "unknown"):
         raise InputError(f"result: holds no schedule to carry out: its status is {result.status}")
@@ -63,20 +63,20 @@ def dispatch(
             f"result: it pauses {counted(len(paused), 'job')} ({listed(paused, 3)}), which a "
             "scheduler will not do; get a plan without pauses from `asco solve --no-preemptive`"
         )
-    instance = in_zone(instance, time_zone)
+    instance = _in_zone(instance, time_zone)
     actions = list(_actions(instance, result))
     if path is not None:
         _write(instance, actions, Path(path))
     return actions
 
 
-def check_dispatch_path(path: FilePath) -> None:
+def _check_path(path: FilePath) -> None:
     if Path(path).suffix.lower() not in _ENDINGS:
         raise InputError(f"{path}: end the name with .csv, .tsv or .xlsx, or for a script .sh")
     check_writable(path)
 
 
-def in_zone(instance: Instance, name: str | None) -> Instance:
+def _in_zone(instance: Instance, name: str | None) -> Instance:
     """The instance with its dates shown in this zone. Dates that had no zone keep their clock."""
     if name is None:
         return instance

@@ -105,7 +105,12 @@ def convert_trace(
     site_list, site_table, trace, parts = _read(path, sites, options, reading)
     renamed, queue = _make_names_unique(trace), trace.queue
     ends = options.get("start"), options.get("end"), options.get("max_jobs")
-    logged = _with_waits(trace.jobs if queue else cut(trace, *ends, reading), path, options)
+    logged = trace.jobs if queue else cut(trace, *ends, reading)
+    if options.get("actual_starts") and all(job.wait is None for job in logged):
+        raise InputError(
+            f"{path}: has no start times beside its arrivals; export Submit and Start, name the "
+            "column with --column start=HEADER, or leave out --actual-starts"
+        )
     if len(logged) > MAX_JOBS:
         raise InputError(f"{path}: is over the limit of {MAX_JOBS:,} jobs; cut it with --until")
     check_size(len(site_list), len(logged))
@@ -156,21 +161,9 @@ def convert_trace(
 def _check_queue_options(options: ImportOptions) -> None:
     flags = {"start": "--from", "end": "--until", "max_jobs": "--max-jobs", "move_to": "--move-to"}
     flags["actual_starts"] = "--actual-starts"
-    if options.get("now") is not None:
-        for flag in (flag for name, flag in flags.items() if options.get(name)):
-            raise InputError(f"{flag}: is for logs, and a queue is read whole; leave it out")
-
-
-def _with_waits(jobs: list[TraceJob], path: FilePath, options: ImportOptions) -> list[TraceJob]:
-    """The jobs with their waits if those are asked for, and otherwise without."""
-    if not options.get("actual_starts"):
-        return [job if job.wait is None else job._replace(wait=None) for job in jobs]
-    if all(job.wait is None for job in jobs):
-        raise InputError(
-            f"{path}: has no start times beside its arrivals; export Submit and Start, name the "
-            "column with --column start=HEADER, or leave out --actual-starts"
-        )
-    return jobs
+    given = [flag for name, flag in flags.items() if options.get(name)]
+    if given and options.get("now") is not None:
+        raise InputError(f"{given[0]}: is for logs, and a queue is read whole; leave it out")
 
 
 def _read(

@@ -82,7 +82,7 @@ def read_swf(file: TextFile, reading: Reading, wanted: Wanted) -> Trace:
                 first = first_runs.setdefault(fields[0], values)
                 for position in (_SUBMIT, _REQUESTED, _PARTITION):
                     values[position] = first[position] if values[position] < 0 else values[position]
-            job = _job(fields, values, at, homes, is_total)
+            job = _job(fields, values, at, homes, is_total, wanted.waits)
             if weights:
                 job = job._replace(weight=weights.get(values[at["weight"]], 1))
         except Skip as skip:
@@ -142,6 +142,7 @@ def _job(
     at: Mapping[str, int],
     homes: Mapping[float, str],
     is_total: bool,
+    keeps_wait: bool,
 ) -> TraceJob:
     def skip(reason: str, position: int) -> Skip:
         return Skip(reason, shown(fields[position]), _TITLES[position])
@@ -169,9 +170,9 @@ def _job(
     home = None if (label := known("home")) is None else homes.get(label, f"{label:g}")
     workload = values[work] * (1 if is_total else processors)
     count = processors if processors > 0 else None
-    wait = values[_WAIT] if values[_WAIT] >= 0 else None
+    wait = values[_WAIT] if keeps_wait and values[_WAIT] >= 0 else None
     return TraceJob(
-        fields[0], arrival, workload, known("data"), home, deadline, count, 1, remark, wait
+        fields[0], arrival, workload, known("data"), home, deadline, count, remark=remark, wait=wait
     )
 
 
