@@ -122,11 +122,6 @@ PARTS = {
     "Linear relaxation": ("cheapnet large", _without_steps("linear relaxation")),
     "Home decomposition": ("large medium-one-piece", _without_steps("home decomposition")),
     "Master and subproblem": ("cheapnet", _without_steps("master", "subproblem")),
-    "Neighbourhood search": (
-        "cheapnet large medium-one-piece",
-        _without_steps("neighbourhood search"),
-        _returning(False, "exact.auto.neighbourhood_search.NeighbourhoodSearch.improve"),
-    ),
     "Full model": ("cumulative series", _without_steps("full model")),
     "Branch and bound": ("crowded", _without_steps("branch and bound")),
     "Bin packing": ("bin-packing", _without_steps("bin packing")),

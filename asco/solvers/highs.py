@@ -1,10 +1,9 @@
 """HiGHS, called directly: a linear program that grows, and an integer program solved once."""
 
 import math
-import threading
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
@@ -104,8 +103,6 @@ class Watcher(Generic[Solution]):
     stop: Callable[[], bool] = lambda: False
     meanwhile: Callable[[], Solution | None] = lambda: None
     """Runs again and again, and may return a solution for the solver."""
-    ended: threading.Event = field(default_factory=threading.Event)
-    """Is set when the solver ends, so that `meanwhile` need not keep it waiting."""
 
 
 def solve_integer(
@@ -150,7 +147,7 @@ class _IntegerRun:
         self._budget = budget
         self._highs, self._watcher = highs, watcher
         self._found, self._given = deque[Floats](maxlen=1), deque[Floats](maxlen=1)
-        self._bound = -math.inf
+        self._bound, self._has_ended = -math.inf, False
         self.stop = _Stop()
         highs.cbMipInterrupt.subscribe(self.stop.check)
         if watcher is not None:
@@ -160,13 +157,12 @@ class _IntegerRun:
 
     def work(self) -> highspy.HighsStatus:
         status = self._highs.run()
-        if self._watcher is not None:
-            self._watcher.ended.set()
+        self._has_ended = True
         self._highs.clearCallbacks()
         return status
 
     def poll(self) -> None:
-        if (watcher := self._watcher) is None or watcher.ended.is_set() or self._budget.done:
+        if (watcher := self._watcher) is None or self._has_ended or self._budget.done:
             return
         watcher.bound(self._bound)
         if watcher.stop():

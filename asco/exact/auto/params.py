@@ -12,7 +12,6 @@ FIRST_SLICES = {
     "home decomposition": 4,
     "master": 8,
     "subproblem": 2,
-    "neighbourhood search": 2,
     "full model": 2,
     "branch and bound": 1,
 }
@@ -37,7 +36,6 @@ class TimeParams:
     patience: float = 4  # Until other steps help the decomposition.
     patience_if_heavy_tailed: float = 2
     patience_with_slots: float = 1
-    patience_for_neighbourhoods: float = 1
     full_model_delay: float = 2
     jobs_per_second: float = 50  # Sets how long the decomposition waits on a long instance.
     options_per_second: float = 5e4  # Adds to the slice of the linear relaxation.
@@ -45,11 +43,10 @@ class TimeParams:
     soft_capacity_cycle: tuple[float, float] = 0.25, 3e-3
     work_per_second: float = 1e8  # With soft capacities.
     # Limits on the small solves within a step
-    slow_master: float = 0.2  # After so long, a spare thread looks for schedules beside it.
+    slow_master: float = 0.2  # After so long, a spare thread tries its interim choices.
     quick_timing: float = 0.25
     cut: float = 1.2
     shrinking: float = 0.4
-    neighbourhood: tuple[float, float] = 0.3, 1  # What one should take, and the most.
     home: float = 0.5
     leaf: float = 0.3
 
@@ -99,17 +96,6 @@ class BendersParams:
 
 
 @dataclass(frozen=True)
-class NeighbourhoodParams:
-    """Large neighbourhood search on the master."""
-
-    first_size: float = 50  # Jobs that are freed.
-    size: tuple[float, float] = 20, 600
-    options_per_job: tuple[int, int] = 3, 10
-    rejected_odds: float = 10  # Of freeing a rejected job that the linear relaxation admits.
-    guesses: int = 3  # Undecided choices, after which a neighbourhood is left.
-
-
-@dataclass(frozen=True)
 class BranchingParams:
     """Branch and bound. A schedule of subgradient steps is their first length, last and number."""
 
@@ -125,5 +111,4 @@ class BranchingParams:
     nodes_per_thread: int = 3  # With one, the threads would often wait for each other.
 
 
-TIME, STEPS, BENDERS = TimeParams(), StepParams(), BendersParams()
-NEIGHBOURHOODS, BRANCHING = NeighbourhoodParams(), BranchingParams()
+TIME, STEPS, BENDERS, BRANCHING = TimeParams(), StepParams(), BendersParams(), BranchingParams()

@@ -165,7 +165,7 @@ def test_a_no_good_finds_ports_that_are_never_free_together():
     )
     assert not HandoverCut(case.search(), model).tighten(share, math.inf)
     benders = Benders(case.search())
-    assert benders.subproblem.try_choice(np.arange(3), 5)[0] == "no-good"
+    assert benders.subproblem.try_choice(np.arange(3), 5) == "no-good"
     case.assert_valid(*benders.model.rows)
 
 

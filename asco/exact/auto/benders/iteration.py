@@ -3,7 +3,6 @@
 import logging
 import math
 import time
-from collections.abc import Callable
 
 from asco.core.arrays import Ints
 from asco.exact.auto.benders import Benders
@@ -11,7 +10,6 @@ from asco.exact.auto.benders.master import Master, Restriction, restricted_by_re
 from asco.exact.auto.benders.subproblem import Verdict
 from asco.exact.auto.goals import Goal
 from asco.exact.auto.local_search import LocalSearch
-from asco.exact.auto.neighbourhood_search import NeighbourhoodSearch
 from asco.exact.auto.params import BENDERS, TIME
 from asco.exact.auto.time_sharing import Turn
 from asco.solvers.highs import Watcher
@@ -25,7 +23,6 @@ class BendersIteration:
     def __init__(self, goal: Goal, benders: Benders, local_search: LocalSearch) -> None:
         self._goal, self._benders, self._local_search = goal, benders, local_search
         self._kept_size = BENDERS.least_kept + len(goal.table.placeable) // 2
-        self._neighbourhoods = NeighbourhoodSearch(goal.search, benders)
         self._choice: Ints | None = None
         self._expected = math.inf
         # How many rows there were when the relaxation was solved, and when the choice was made.
@@ -56,19 +53,18 @@ class BendersIteration:
         kept, known_rows = self.restriction(self._expected), len(rows)
         ceiling = min(goal.ceiling(), kept.outside)
 
-        def has_spare_thread() -> bool:
-            return search.threads > 1 and turn.elapsed > TIME.slow_master
+        def try_interim(choice: Ints) -> None:
+            if search.threads > 1 and turn.elapsed > TIME.slow_master:
+                self._try(choice, 0.0)
 
         def new_incumbent() -> Ints | None:
             before = search.plan
             self._local_search.start_if_wanted()
-            if has_spare_thread():
-                self.improve(turn, watcher.ended.is_set)
             self._local_search.collect()
             return None if search.plan is before else self._incumbent()
 
         watcher: Watcher[Ints] = Watcher(
-            solution=lambda choice: has_spare_thread() and self._try(choice, 0.0),
+            solution=try_interim,
             bound=lambda bound: goal.prove(min(bound, ceiling)),
             stop=lambda: turn.is_over(may_overrun=len(rows) == known_rows),
             meanwhile=new_incumbent,
@@ -98,11 +94,6 @@ class BendersIteration:
         self._choice, self._rows_chosen = (choice, rows) if verdict == "unknown" else (None, -1)
         return verdict not in (None, "unknown")
 
-    def improve(self, turn: Turn, stop: Callable[[], bool] = lambda: False) -> bool:
-        """Search a neighbourhood of the incumbent, unless local search is at work."""
-        is_idle = not (self._benders.is_slow or self._local_search.is_running)
-        return is_idle and self._neighbourhoods.improve(lambda: stop() or turn.is_over(True))
-
     def restriction(self, expected: float = math.inf) -> Restriction:
         """The options to keep. None would lead far above the `expected` optimum."""
         goal, start = self._goal, self._incumbent()
@@ -126,7 +117,7 @@ class BendersIteration:
         if not goal.is_open() or value >= goal.cutoff():
             return None
         on_draft = self._local_search.go_on_from if goal.least else None
-        verdict, _ = self._benders.subproblem.try_choice(choice, seconds, on_draft)
+        verdict = self._benders.subproblem.try_choice(choice, seconds, on_draft)
         _log.debug("choice of value %.9g: %s", value, verdict)
         if verdict != "scheduled" and goal.is_open():
             model.separate(model.whole(choice), BENDERS.nearly_full)

@@ -132,7 +132,6 @@ class Master:
             solution=lambda values: watcher.solution(self._chosen(values)),
             bound=lambda bound: watcher.bound(bound + offset),
             stop=watcher.stop,
-            ended=watcher.ended,
             meanwhile=lambda: self._values(watcher.meanwhile()),
         )
 

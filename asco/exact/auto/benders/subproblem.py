@@ -59,8 +59,8 @@ class Subproblem:
         choice: Ints,
         seconds: float,
         on_draft: Callable[[Callable[[], Plan]], None] | None = None,
-    ) -> tuple[Verdict, list[int]]:
-        """Offer the choice's schedule or one near it, and give the verdict and the stuck options.
+    ) -> Verdict:
+        """Offer the choice's schedule or one near it, or cut the choice off if it has none.
 
         The `seconds` are for exact search. `on_draft` is given a function that returns the
         schedule so far, whole or not.
@@ -90,7 +90,7 @@ class Subproblem:
             self._followed = None
         else:
             solution.undo(0)
-        return verdict, stuck
+        return verdict
 
     def no_good(self, conflict: Sequence[int], seconds: float) -> list[int]:
         """A small part of a conflict that still is one. The last members are likeliest to stay."""
