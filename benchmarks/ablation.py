@@ -33,6 +33,7 @@ from public import PUBLIC
 import asco
 from asco.bounds.knapsacks import KNAPSACKS
 from asco.bounds.lagrangian import LAGRANGIAN
+from asco.exact.auto.benders.cuts import add_handover_cut, add_packing_cuts
 from asco.exact.auto.time_sharing import take_turns
 from asco.heuristics.annealing import ANNEALING_CODE
 from asco.heuristics.soft_capacities import SOFT_CAPACITIES
@@ -115,6 +116,10 @@ def _returning(value: object, place: str) -> tuple[str, Callable[..., object]]:
     return f"asco.{place}", lambda *_, **__: value
 
 
+def _only_cut(kind: Callable[..., bool]) -> tuple[str, object]:
+    return "asco.exact.auto.benders.cuts.KINDS", (kind,)
+
+
 _PAPER = "cheapnet cheapnet-one-piece medium-one-piece"
 _BENDERS = "exact.auto.benders"
 PARTS = {
@@ -133,23 +138,12 @@ PARTS = {
         _without_steps("local search"),
         _returning(None, "exact.auto.local_search.LocalSearch.start_if_wanted"),
     ),
-    "Packing cut": (
-        "cheapnet-one-piece medium-one-piece",
-        _returning(False, f"{_BENDERS}.cuts.packing.PackingCut.explain"),
-    ),
-    "Hand-over cut": (
-        "cheapnet cheapnet-continuous large",
-        _returning(False, f"{_BENDERS}.cuts.handover.HandoverCut.explain"),
-    ),
-    "Cuts in the linear relaxation": (
-        "cheapnet-one-piece",
-        _returning(False, f"{_BENDERS}.cuts.Cuts.tighten"),
-    ),
+    "Packing cut": ("cheapnet-one-piece medium-one-piece", _only_cut(add_handover_cut)),
+    "Hand-over cut": ("cheapnet cheapnet-continuous large", _only_cut(add_packing_cuts)),
     "Dual feasible rows": (
         "cumulative",
         _returning((), "formulations.dual_feasible.dual_feasible_copies"),
     ),
-    "Clique rows": ("series", _returning(None, "formulations.periods.Periods._add_cliques")),
     "Configurations on cores": (
         "cores",
         _returning(None, f"{_BENDERS}.timing.cumulative._by_configurations"),

@@ -97,7 +97,7 @@ def test_the_ablation_can_switch_off_every_part_that_it_lists(script):
     assert {name for names in left_out for name in re.findall(r'"(.+?)"', names)} == steps
     for families, *replacements in ablation.PARTS.values():
         assert set(families.split()) <= set(ablation.SUITE)
-        assert all(callable(pkgutil.resolve_name(place)) for place, _ in replacements)
+        assert all(pkgutil.resolve_name(place) for place, _ in replacements)
 
 
 def test_the_ablation_scores_a_gap_by_how_long_it_lasts(script):

@@ -11,7 +11,8 @@ from asco.core.resources import Resource
 
 Interval = tuple[int, int]
 
-_TOLERANCE = 1e-6
+TOLERANCE = 1e-6
+"""Shares and relative overloads below this are the noise of a linear program."""
 _SMALL_GROUP = 150
 _LARGE_GROUP = 400
 _MOST_PARTIAL_CELLS = 1_000_000
@@ -44,13 +45,13 @@ def overloaded_intervals(
 
     `share` is how much of each of the resource's options is chosen.
     """
-    used = np.flatnonzero(share > _TOLERANCE)
+    used = np.flatnonzero(share > TOLERANCE)
     used = used[np.argsort(resource.release[used], kind="stable")]
     release, due, length = resource.release[used], resource.due[used], resource.length[used]
     # A whole preemptive demand that sticks out of an overloaded interval overloads a wider one,
     # unless it takes only some of the cores.
     is_divided = resource.capacity > 1
-    sticks_out = (share[used] < 1 - _TOLERANCE) | (not preemptive or is_divided)
+    sticks_out = (share[used] < 1 - TOLERANCE) | (not preemptive or is_divided)
     share = share[used] * resource.cores[used] / (resource.capacity * above)
     for group in _busy_periods(release, length * share):
         if (length[group] * share[group]).sum() <= length[group].min() or stop():
@@ -123,7 +124,7 @@ def _missed_deadlines(release: Ints, due: Ints, work: Floats) -> Iterator[Interv
             now, left, began = now + served, left - served, ran[-1][1]
             if left and now < urgent:
                 heappush(waiting, (urgent, left))
-            elif left > _TOLERANCE * (urgent - began):
+            elif left > TOLERANCE * (urgent - began):
                 found.append((left / math.sqrt(urgent - began), began, urgent))
             ran.append((urgent, now))
         if now < start or not ran:
@@ -135,7 +136,7 @@ def _missed_deadlines(release: Ints, due: Ints, work: Floats) -> Iterator[Interv
 
 def _worst_unlike(starts: Ints, ends: Ints, load: Floats) -> Iterator[Interval]:
     span = ends - starts[:, None]
-    row, column = np.nonzero((span > 0) & (load > span * (1 + _TOLERANCE)))
+    row, column = np.nonzero((span > 0) & (load > span * (1 + TOLERANCE)))
     start, end, span = starts[row], ends[column], span[row, column]
     score = (load[row, column] - span) / np.sqrt(span)
     return _unlike(start, end, score, _INTERVALS_PER_GROUP)

@@ -17,11 +17,10 @@ from asco.core.options import OptionTable, share_of_ticks
 from asco.core.overload import worst_overload
 from asco.core.resources import Resource
 from asco.formulations.dual_feasible import resources_with_copies
-from asco.formulations.energetic import Interval, forced_work, overloaded_intervals
+from asco.formulations.energetic import TOLERANCE, Interval, forced_work, overloaded_intervals
 from asco.solvers.trust import MARGIN
 
 _LARGEST_LIMIT = 2_000_000
-_TOLERANCE = 1e-6
 _WHOLE_PRICE = 840  # Has many divisors, so the simple ratios that duals form stay exact.
 _EXACT_FLOATS = 2**50
 _LARGEST_PRODUCT = 2**62
@@ -86,8 +85,10 @@ class LoadModel:
         members = np.array(sorted(options), dtype=np.int64)
         self.rows.append(Row(members, np.ones_like(members), most))
 
-    def add_if_broken(self, row: Row, share: Floats) -> bool:
-        if is_broken := bool(share[row.option] @ row.weight > row.limit * (1 + _TOLERANCE)):
+    def add_if_broken(self, row: Row, choice: list[int]) -> bool:
+        """Add the row if these options break it, and say whether they do."""
+        used = self.whole(choice)[row.option] @ row.weight
+        if is_broken := bool(used > row.limit * (1 + TOLERANCE)):
             self.rows.append(row)
         return is_broken
 

@@ -23,8 +23,9 @@ from asco.exact import cpsat
 from asco.exact.auto import branch_and_bound as branching
 from asco.exact.auto import largest_jobs as largest
 from asco.exact.auto.benders import Benders
-from asco.exact.auto.benders.cuts.handover import HandoverCut
-from asco.exact.auto.benders.cuts.packing import PackingCut
+from asco.exact.auto.benders.conflicts import Failure
+from asco.exact.auto.benders.cuts.handover import add_handover_cut
+from asco.exact.auto.benders.cuts.packing import add_packing_cut
 from asco.exact.auto.benders.master import Master, Restriction, restricted_by_reduced_cost
 from asco.exact.auto.benders.timing import cumulative, find_timing
 from asco.exact.auto.benders.timing.branching import branch_on_handovers
@@ -97,14 +98,14 @@ def rows(case, draw):
     """Rows against choices that do not fit, and against random shares, must keep all that do."""
     table, model, search = case.table, LoadModel(case.table), case.search()
     for choice in some(draw, case.impossible, 3):
-        share, own = case.share(choice), LoadModel(table)
+        options, own = choice.tolist(), LoadModel(table)
         yield from ["interval row"] * (not own.admits(choice, choice))
-        yield from ["hand-over cut"] * HandoverCut(search, model).tighten(share, SECONDS)
+        yield from ["hand-over cut"] * add_handover_cut(search, model, Failure(None, [], options))
         if not table.preemptive:
             for resource in resources_of(table):
-                yield from ["packing cut"] * PackingCut(search, model).cut_off(resource, share)
+                yield from ["packing cut"] * add_packing_cut(search, model, resource, options)
         if find_timing(search, table.select(choice), {}, SECONDS) == "impossible":
-            few = Benders(search).subproblem.no_good(choice.tolist(), SECONDS)
+            few = Benders(search).subproblem.no_good(options, SECONDS)
             assert set(few) <= set(choice)
             model.forbid(few, len(few) - 1)
             yield "no-good"

@@ -77,7 +77,6 @@ class BendersParams:
     """The master, the subproblem and the cuts."""
 
     nearly_full: float = 0.97  # Intervals this full get a row before they are overloaded.
-    worth_tightening: float = 0.01  # The share of the gap that a round of cuts must gain.
     least_kept: int = 300  # Options in the first restricted master, beyond 1.5 for each job.
     kept_growth: int = 3
     most_ties: int = 8  # Times that number, where many options tie.

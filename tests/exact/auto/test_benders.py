@@ -3,7 +3,6 @@
 Priced cuts claim to hold for any prices, so they are given random ones.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -14,8 +13,9 @@ from asco.bounds.duals import lagrangian
 from asco.core.plan import to_schedule
 from asco.exact.auto import run
 from asco.exact.auto.benders import Benders
-from asco.exact.auto.benders.cuts.handover import HandoverCut, PricedSpan, handover_row
-from asco.exact.auto.benders.cuts.packing import PackingCut, packing_row
+from asco.exact.auto.benders.conflicts import Failure
+from asco.exact.auto.benders.cuts.handover import PricedSpan, add_handover_cut, handover_row
+from asco.exact.auto.benders.cuts.packing import add_packing_cut, packing_row
 from asco.exact.auto.benders.master import restricted_by_reduced_cost
 from asco.exact.auto.benders.timing import find_timing
 from asco.exact.auto.params import BENDERS, STEPS, TIME
@@ -147,23 +147,23 @@ def flows(*jobs, preemptive=True):
     everything, model = np.arange(len(case.table)), LoadModel(case.table)
     assert model.admits(everything, everything)
     assert not oracle.fits(case.instance)
-    return case, model, np.ones(len(everything))
+    return case, model, everything.tolist()
 
 
 def test_a_handover_cut_finds_data_that_would_come_too_late():
     """The uplink is taken until 2 and the processor from 3, so one slot is left for two phases."""
-    case, model, share = flows(
+    case, model, choice = flows(
         (0, 5, 1, 1, "a", "x"), (0, 2, 2, 0, "a", "y"), (3, 5, 0, 2, "x", "x")
     )
-    assert HandoverCut(case.search(), model).tighten(share, math.inf)
+    assert add_handover_cut(case.search(), model, Failure(None, [], choice))
     case.assert_valid(*model.rows)
 
 
 def test_a_no_good_finds_ports_that_are_never_free_together():
-    case, model, share = flows(
+    case, model, choice = flows(
         (0, 2, 1, 0, "a", "x"), (0, 1, 1, 0, "a", "y"), (1, 2, 1, 0, "b", "x")
     )
-    assert not HandoverCut(case.search(), model).tighten(share, math.inf)
+    assert not add_handover_cut(case.search(), model, Failure(None, [], choice))
     benders = Benders(case.search())
     assert benders.subproblem.try_choice(np.arange(3), 5) == "no-good"
     case.assert_valid(*benders.model.rows)
@@ -176,8 +176,8 @@ def test_a_packing_cut_finds_a_slot_that_nothing_can_fill():
         (0, 8, 0, 2, "a", "a"),
         (0, 8, 0, 2, "a", "a"),
     )
-    case, model, share = flows(*jobs, preemptive=False)
-    assert PackingCut(case.search(), model).cut_off(model.resources[0], share)
+    case, model, choice = flows(*jobs, preemptive=False)
+    assert add_packing_cut(case.search(), model, model.resources[0], choice)
     case.assert_valid(*model.rows)
 
 

@@ -8,7 +8,6 @@ from functools import cached_property
 
 from asco.bounds.linear import LinearRelaxation
 from asco.core.search import Search
-from asco.exact.auto.benders.cuts import Cuts
 from asco.exact.auto.benders.subproblem import Subproblem
 from asco.formulations.load import LoadModel
 
@@ -32,9 +31,5 @@ class Benders:
         return LinearRelaxation(self._search, self.model)
 
     @cached_property
-    def cuts(self) -> Cuts:
-        return Cuts(self._search, self.model)
-
-    @cached_property
     def subproblem(self) -> Subproblem:
-        return Subproblem(self._search, self.cuts)
+        return Subproblem(self._search, self.model)

@@ -29,21 +29,15 @@ class BendersIteration:
         self._rows_relaxed = self._rows_chosen = -1
 
     def relax(self, turn: Turn) -> None:
-        """Solve the linear relaxation, with cuts for as long as they raise its bound."""
-        goal, benders, before = self._goal, self._benders, -math.inf
-        while goal.is_open() and self._rows_relaxed < len(benders.model.rows):
-            relaxation = benders.relaxation
+        """Solve the linear relaxation, if it has new rows."""
+        goal, benders, relaxation = self._goal, self._benders, self._benders.relaxation
+        if self._rows_relaxed < len(benders.model.rows):
             goal.learn(relaxation.solve(goal.value, goal.least, self._incumbent(), turn.until))
             # Where HiGHS has failed, the master can do without duals, and waiting would not help.
             benders.is_slow = not relaxation.is_solved and time.monotonic() >= turn.until
-            if not relaxation.is_solved:
-                return
-            bound = relaxation.duals.bound(goal.least)
-            is_rising = bound - before > BENDERS.worth_tightening * (goal.cutoff() - bound)
-            if not (is_rising and benders.cuts.tighten(relaxation.share, turn.until)):
+            if relaxation.is_solved:
                 benders.model.separate(relaxation.share, BENDERS.nearly_full)
                 self._rows_relaxed = len(benders.model.rows)
-            before = bound
 
     def choose(self, turn: Turn) -> bool:
         """Solve the master. With a second thread, schedules are sought beside it."""

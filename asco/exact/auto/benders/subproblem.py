@@ -12,15 +12,14 @@ from typing import Literal
 import numpy as np
 
 from asco.core.arrays import Ints
-from asco.core.budget import share_of
 from asco.core.deletion import Finding, shrunk
 from asco.core.plan import Plan
 from asco.core.search import Search
-from asco.exact.auto.benders.conflicts import neighbourhoods, widest_neighbourhood
-from asco.exact.auto.benders.cuts import Cuts
-from asco.exact.auto.benders.cuts.cut import Failure
+from asco.exact.auto.benders import cuts
+from asco.exact.auto.benders.conflicts import Failure, neighbourhoods, widest_neighbourhood
 from asco.exact.auto.benders.timing import Busy, Timing, find_timing
 from asco.exact.auto.params import BENDERS, TIME
+from asco.formulations.load import LoadModel
 from asco.heuristics.descent import Descent
 from asco.heuristics.solution import NOT_ADMITTED, WorkingSolution
 
@@ -33,8 +32,8 @@ _Found = Literal["scheduled"] | list[int] | None
 class Subproblem:
     """Tries choices on a working solution that follows the incumbent."""
 
-    def __init__(self, search: Search, cuts: Cuts) -> None:
-        self._search, self._table, self._cuts = search, search.table.untimed, cuts
+    def __init__(self, search: Search, model: LoadModel) -> None:
+        self._search, self._table, self._model = search, search.table.untimed, model
         self._solution = WorkingSolution(table := self._table, search.seed)
         self._followed: Plan | None = None
         has_few_ticks = (table.due - table.release).max(initial=0) <= BENDERS.most_for_ejection
@@ -68,7 +67,7 @@ class Subproblem:
         search, solution, table = self._search, self._solution, self._table
         before = self.incumbent()
         new = np.setdiff1d(choice, before)
-        fits_load = self._cuts.model.admits(choice, new)
+        fits_load = self._model.admits(choice, new)
         for job in table.job[np.setdiff1d(before, choice)].tolist():
             solution.remove(job)
         hardest_first = new[np.lexsort((-table.load[new], -table.transfer[new]))].tolist()
@@ -127,29 +126,21 @@ class Subproblem:
         if self._search.done:
             return "unknown"
         near = (widest_neighbourhood(solution, other) for other in stuck[: BENDERS.most_stuck])
-        if self._cuts.explain(Failure(solution, stuck, sorted(set().union(*near)))):
+        if self._cut_off(Failure(solution, stuck, sorted(set().union(*near)))):
             return "cut off"
-        found = found or self._insist(option, deadline)
+        found = found or self._time_exactly(option, deadline)
         if not isinstance(found, list):
             return found or "unknown"
         few = self.no_good(found, max(seconds / 4, TIME.shrinking))
         # Cuts that gave up on a wide neighbourhood often succeed on the few that are to blame.
-        if len(few) < len(found) and self._cuts.explain(Failure(solution, [option], few)):
+        if len(few) < len(found) and self._cut_off(Failure(solution, [option], few)):
             return "cut off"
-        self._cuts.model.forbid(few, len(few) - 1)
+        self._model.forbid(few, len(few) - 1)
         return "no-good"
 
-    def _insist(self, option: int, deadline: float) -> _Found:
-        """Spends the time that is left: a quarter on insertion, and the rest on exact search."""
-        if not self._ejects_well and self._insert(option, 2 * BENDERS.tries[1]):
-            return "scheduled"
-        until = share_of(deadline, 4)
-        while self._ejects_well and time.monotonic() < until and not self._search.done:
-            if self._insert(option, BENDERS.tries[2]):
-                return "scheduled"
-            if self._solution.overload(option):
-                break
-        return self._time_exactly(option, deadline)
+    def _cut_off(self, failure: Failure) -> bool:
+        search = self._search
+        return any(not search.done and add(search, self._model, failure) for add in cuts.KINDS)
 
     def _time_exactly(self, option: int, deadline: float, transfers: float = math.inf) -> _Found:
         """Times ever more jobs around the option. A conflict has the nearest of them last."""

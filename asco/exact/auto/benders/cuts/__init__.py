@@ -5,33 +5,8 @@ time. Each option pays at least for its cheapest way to run, and no schedule pay
 time is worth. asco computes those payments itself, so the row is valid for any prices.
 """
 
-import time
+from asco.exact.auto.benders.cuts.handover import add_handover_cut
+from asco.exact.auto.benders.cuts.packing import add_packing_cuts
 
-from asco.core.arrays import Floats
-from asco.core.search import Search
-from asco.exact.auto.benders.cuts.cut import Cut, Failure
-from asco.exact.auto.benders.cuts.handover import HandoverCut
-from asco.exact.auto.benders.cuts.packing import PackingCut
-from asco.formulations.load import LoadModel
-
-KINDS: tuple[type[Cut], ...] = (PackingCut, HandoverCut)
-"""The cheapest to find come first."""
-
-
-class Cuts:
-    """Tries each kind of cut in turn. Those that have helped also tighten the linear relaxation."""
-
-    def __init__(self, search: Search, model: LoadModel) -> None:
-        self._search, self.model = search, model
-        self._kinds = [kind(search, model) for kind in KINDS]
-        self._have_helped: dict[Cut, None] = {}
-
-    def explain(self, failure: Failure) -> bool:
-        for cut in self._kinds:
-            if not self._search.done and cut.explain(failure):
-                self._have_helped[cut] = None
-                return True
-        return False
-
-    def tighten(self, share: Floats, deadline: float) -> bool:
-        return any(cut.tighten(share, deadline - time.monotonic()) for cut in self._have_helped)
+KINDS = (add_packing_cuts, add_handover_cut)
+"""Each takes a `Failure`, and says whether it added a row. The cheapest to find come first."""

@@ -8,7 +8,7 @@ prices on intervals. Each option pays for the work that its cheapest hand-over f
 import math
 import time
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
@@ -19,11 +19,11 @@ from asco.core.arrays import Floats, Ints, Mask
 from asco.core.budget import Budget
 from asco.core.options import OptionTable
 from asco.core.resources import Kind, resources_of
-from asco.exact.auto.benders.cuts.cut import TOLERANCE, Cut, Failure
+from asco.exact.auto.benders.conflicts import Failure
 from asco.exact.auto.benders.timing.handovers import widest_ranges
 from asco.exact.auto.params import TIME
-from asco.formulations.energetic import forced_work, overloaded_intervals
-from asco.formulations.load import Row, priced_row, whole_prices
+from asco.formulations.energetic import TOLERANCE, forced_work, overloaded_intervals
+from asco.formulations.load import LoadModel, Row, priced_row, whole_prices
 from asco.solvers.highs import NO_ENTRIES, LinearProgram, Vector
 
 
@@ -36,16 +36,11 @@ class PricedSpan(NamedTuple):
     end: int
 
 
-class HandoverCut(Cut):
-    def explain(self, failure: Failure) -> bool:
-        return self.tighten(self.model.whole(failure.suspects), TIME.cut)
-
-    def tighten(self, share: Floats, seconds: float) -> bool:
-        model, used = self.model, np.flatnonzero(share > TOLERANCE)
-        table = model.table.select(used)
-        prices = _HandoverProgram(self.budget, table, share[used]).solve(seconds)
-        rows = (handover_row(model.table, group) for group in _independent(table, prices))
-        return sum(model.add_if_broken(row, share) for row in rows) > 0
+def add_handover_cut(budget: Budget, model: LoadModel, failure: Failure) -> bool:
+    """Add a row that the suspects break, if one is found."""
+    suspects = failure.suspects
+    prices = _HandoverProgram(budget, model.table.select(np.sort(suspects))).solve(TIME.cut)
+    return bool(prices) and model.add_if_broken(handover_row(model.table, prices), suspects)
 
 
 def handover_row(table: OptionTable, prices: Mapping[PricedSpan, float]) -> Row:
@@ -116,33 +111,18 @@ def _cheapest_handover(
     return moments[best], paid[best]
 
 
-def _independent(
-    table: OptionTable, prices: Mapping[PricedSpan, float]
-) -> Iterator[dict[PricedSpan, float]]:
-    """The prices in groups that no option links. Each group makes a sharper row than all do."""
-    groups: list[tuple[set[int], dict[PricedSpan, float]]] = []
-    for span, price in prices.items():
-        users, group = set(np.flatnonzero(_meets(table, span)).tolist()), {span: price}
-        apart = [other for other in groups if users.isdisjoint(other[0])]
-        for other in groups:
-            if other not in apart:
-                users, group = users | other[0], group | other[1]
-        groups = [*apart, (users, group)]
-    return (group for _, group in groups)
-
-
 class _HandoverProgram:
     """Minimises the overload of each resource. A column is an option with one hand-over moment.
 
     The first rows share out each option, and the first columns are the overloads.
     """
 
-    def __init__(self, budget: Budget, table: OptionTable, share: Floats) -> None:
+    def __init__(self, budget: Budget, table: OptionTable) -> None:
         self._table, self._program = table, LinearProgram(budget)
         self._resources = {(r.kind, r.site): at for at, r in enumerate(resources_of(table))}
         self._spans: list[PricedSpan] = []
         self._option = self._moment = np.empty(0, np.int64)
-        self._program.add_rows([NO_ENTRIES] * len(table), share, share)
+        self._program.add_rows([NO_ENTRIES] * len(table), np.ones(len(table)), np.ones(len(table)))
         count = len(self._resources)
         self._program.add_columns([NO_ENTRIES] * count, np.ones(count))
         first, last = widest_ranges(table)

@@ -5,7 +5,6 @@ start times, and each option pays the price of its cheapest start.
 """
 
 import math
-import time
 from collections import defaultdict
 
 import numpy as np
@@ -14,49 +13,39 @@ from asco.core.arrays import Floats, Ints, overlaps, spread
 from asco.core.budget import Budget
 from asco.core.curves import Curves
 from asco.core.resources import Resource
-from asco.exact.auto.benders.conflicts import linked, rivals
-from asco.exact.auto.benders.cuts.cut import TOLERANCE, Cut, Failure
+from asco.exact.auto.benders.conflicts import Failure, linked, rivals
 from asco.exact.auto.params import BENDERS
+from asco.formulations.energetic import TOLERANCE
 from asco.formulations.load import LoadModel, Row, priced_row, whole_prices
 from asco.solvers.highs import LinearProgram
 
 
-class PackingCut(Cut):
-    def __init__(self, budget: Budget, model: LoadModel) -> None:
-        super().__init__(budget, model)
-        self._by_number = {r.number(model.table.site_count): r for r in model.resources[::-1]}
-        self._have_cuts: dict[Resource, None] = {}
+def add_packing_cuts(budget: Budget, model: LoadModel, failure: Failure) -> bool:
+    """Seek a cut on each resource that a stuck option needs, and say whether one was added."""
+    solution, waiting, most = failure.solution, defaultdict(set), BENDERS.most_in_cut
+    for option in () if solution.table.preemptive else failure.stuck:
+        for number, _ in solution.needs(option):
+            waiting[number].add(option)
+    found = False
+    for number, options in waiting.items():
+        if len(near := linked(solution, options, {number}, most)) > most:
+            near = rivals(solution, options, {number})
+        resource = next(r for r in model.resources if r.number(model.table.site_count) == number)
+        found |= add_packing_cut(budget, model, resource, list(near))
+    return found
 
-    def explain(self, failure: Failure) -> bool:
-        solution, waiting, most = failure.solution, defaultdict(set), BENDERS.most_in_cut
-        for option in () if solution.table.preemptive else failure.stuck:
-            for number, _ in solution.needs(option):
-                waiting[number].add(option)
-        found = False
-        for number, options in waiting.items():
-            if len(near := linked(solution, options, {number}, most)) > most:
-                near = rivals(solution, options, {number})
-            found |= self.cut_off(self._by_number[number], self.model.whole(list(near)))
-        return found
 
-    def tighten(self, share: Floats, seconds: float) -> bool:
-        deadline = time.monotonic() + seconds
-        found = [self.cut_off(own, share) for own in self._have_cuts if time.monotonic() < deadline]
-        return any(found)
-
-    def cut_off(self, resource: Resource, share: Floats) -> bool:
-        """Add a row that this choice breaks on the resource, if one is found."""
-        table, used = self.model.table, np.flatnonzero(share[resource.option] > TOLERANCE)
-        if not 2 <= len(used) <= BENDERS.most_in_cut or self.budget.done:
-            return False
-        demands = resource.select(used)
-        points = _grid(demands, table.clock.continuous)
-        if (prices := _prices(self.budget, demands, share[demands.option], points)) is None:
-            return False
-        row = packing_row(resource, points, prices, table.clock.continuous)
-        if is_added := self.model.add_if_broken(row, share):
-            self._have_cuts[resource] = None
-        return is_added
+def add_packing_cut(
+    budget: Budget, model: LoadModel, resource: Resource, choice: list[int]
+) -> bool:
+    """Add a row that these options break on the resource, if one is found."""
+    demands = resource.select(np.flatnonzero(np.isin(resource.option, choice)))
+    if not 2 <= len(demands.option) <= BENDERS.most_in_cut or budget.done:
+        return False
+    points = _grid(demands, continuous := model.table.clock.continuous)
+    if (prices := _prices(budget, demands, points)) is None:
+        return False
+    return model.add_if_broken(packing_row(resource, points, prices, continuous), choice)
 
 
 def packing_row(resource: Resource, points: Ints, prices: Floats, continuous: bool) -> Row:
@@ -92,18 +81,19 @@ def _starts(demands: Resource, points: Ints) -> Ints:
     return np.unique(np.stack([np.concatenate(demand), np.concatenate(start)]), axis=1)
 
 
-def _prices(budget: Budget, demands: Resource, share: Floats, points: Ints) -> Floats | None:
+def _prices(budget: Budget, demands: Resource, points: Ints) -> Floats | None:
     """The duals of the least overload, as prices per tick; None if nothing is overloaded."""
     (demand, start), spans = _starts(demands, points), np.diff(points)
     column, period, inside = overlaps(points, start, start + demands.length[demand])
     fill = inside / spans[period] * demands.cores[demand[column]] / demands.capacity
     overload, ones, program = len(start), np.ones(len(spans)), LinearProgram(budget)
     program.add_empty_columns(np.append(0.0 * start, 1.0), np.full(overload + 1, math.inf))
-    program.add_entries(demand, np.arange(overload), np.ones(overload), share, share)
+    once = np.ones(len(demands.option))
+    program.add_entries(demand, np.arange(overload), np.ones(overload), once, once)
     entries = np.append(period, np.arange(len(spans))), np.append(column, [overload] * len(spans))
     program.add_entries(*entries, np.append(fill, -ones), -math.inf * ones, ones)
     solved = program.solve(budget.remaining())
     if solved is None or solved[0][overload] < TOLERANCE:
         return None
-    prices: Floats = np.maximum(-solved[1][len(share) :], 0) / spans
+    prices: Floats = np.maximum(-solved[1][len(once) :], 0) / spans
     return prices
