@@ -49,7 +49,7 @@ def test_a_step_that_fails_costs_no_schedule(step, status, monkeypatch):
 
 def test_the_other_steps_go_on_without_one_that_only_improves(monkeypatch):
     monkeypatch.setattr("asco.exact.auto.conditions.Conditions.local_search", lambda wants: True)
-    monkeypatch.setattr("asco.exact.auto.time_sharing.is_loaded", lambda *_: True)
+    monkeypatch.setattr("asco.solvers.compiled_code.is_loaded", lambda *_: True)
     monkeypatch.setattr("asco.exact.auto.local_search.LocalSearch.run", broken)
     with pytest.warns(FaultWarning, match="the step 'local search' failed") as warned:
         assert asco.solve(INSTANCE, threads=1).status == "optimal"

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from asco.core.arrays import Floats, Ints, spread
+from asco.core.arrays import Floats, Ints, overlaps
 
 _CELLS_PER_BLOCK = 1_000_000
 _MOST_CELLS = 60_000_000
@@ -38,7 +38,8 @@ class Curves:
         """Each curve's total over its ticks. Periods are added one by one, so that 0 stays 0."""
         sums = np.zeros(len(curve))
         for rows, owner, period, ticks in self._cells(start, end):
-            sums[rows] = np.bincount(owner, ticks * self.rates[curve[rows][owner], period])
+            terms = ticks * self.rates[curve[rows][owner], period]
+            sums[rows] = np.bincount(owner, terms, rows.stop - rows.start)
         return sums
 
     def least_sums(
@@ -118,13 +119,7 @@ class Curves:
 
     def _cells(self, start: Ints, end: Ints) -> Iterator[tuple[slice, Ints, Ints, Ints]]:
         """Yields blocks of spans, with each period that each span meets and for how many ticks."""
-        first = self.period(start)
-        counts = np.maximum(np.searchsorted(self.points, end) - first, 1)
-        block = np.cumsum(counts) // _CELLS_PER_BLOCK
+        block = np.cumsum(self.period(end) - self.period(start) + 1) // _CELLS_PER_BLOCK
         edges = [*np.unique(block, return_index=True)[1].tolist(), len(start)]
         for rows in map(slice, edges, edges[1:]):
-            owner, step = spread(counts[rows])
-            period = first[rows][owner] + step
-            opens = np.maximum(start[rows][owner], self.points[period])
-            closes = np.minimum(end[rows][owner], self.points[period + 1])
-            yield rows, owner, period, closes - opens
+            yield rows, *overlaps(self.points, start[rows], end[rows])

@@ -2,13 +2,13 @@
 
 import math
 import random
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, lru_cache
-from itertools import takewhile
 
 import numpy as np
 
 from asco.core.arrays import Floats
+from asco.core.budget import Budget
 from asco.core.plan import Plan
 from asco.core.search import Search
 from asco.heuristics.params import INSERTION
@@ -16,12 +16,17 @@ from asco.heuristics.solution import NOT_ADMITTED, Fit, WorkingSolution
 
 
 class Descent:
-    """The moves on a working solution. Each keeps it valid, and never makes it worse."""
+    """The moves on a working solution, for so many `steps` of its work. None makes it worse."""
 
     def __init__(
-        self, solution: WorkingSolution, stop: Callable[[], bool], may_shift: bool = True
+        self,
+        solution: WorkingSolution,
+        budget: Budget,
+        steps: float = math.inf,
+        may_shift: bool = True,
     ) -> None:
-        self.solution, self.table, self.stop = solution, solution.table, stop
+        self.solution, self.table, self._budget = solution, solution.table, budget
+        self.last_step = solution.work + steps
         self._tries = INSERTION.tries if may_shift else 1
         self._ranked = lru_cache(maxsize=10_000)(self._rank)
 
@@ -37,21 +42,23 @@ class Descent:
     def _noise(self) -> float:
         return 1e-12 * float(np.abs(self._least_cost[self.table.placeable]).sum())
 
+    def stop(self) -> bool:
+        return self.solution.work > self.last_step or self._budget.remaining() <= 0
+
+    def _in_turn(self, jobs: Iterable[int]) -> Iterator[int]:
+        """Yields jobs until it is time to stop, and commits each one's move."""
+        for job in jobs:
+            if self.stop():
+                return
+            yield job
+            self.solution.commit()
+
     def admit(self, jobs: Iterable[int], depth: int) -> bool:
         """Try to admit each job, moving up to `depth` others. Says whether any was admitted."""
         before = self.solution.admitted
-        for job in jobs:
-            if self.stop():
-                break
+        for job in self._in_turn(jobs):
             self._place(job, self._ranked(job)[1], math.inf, depth, frozenset())
-            self.solution.commit()
         return self.solution.admitted > before
-
-    def admit_in_free_time(self, jobs: Iterable[int]) -> None:
-        """Try each job's quickest options, moving nothing."""
-        for job in takewhile(lambda _: not self.stop(), jobs):
-            any(map(self.solution.insert, self._ranked(job)[1][: INSERTION.quick_options]))
-            self.solution.commit()
 
     def admit_cheaply(self, job: int) -> bool:
         """Try to admit the job at its cheapest site with room, and else by moving another."""
@@ -62,26 +69,20 @@ class Descent:
         solution, before = self.solution, self.solution.cost
         if self.stop():
             return False
-        for job in self._overpaying():
-            if self.stop():
-                break
+        for job in self._in_turn(self._overpaying()):
             if self._excess_cost(job) > self._noise:
                 mark, ceiling = solution.mark(), solution.cost - self._noise
                 solution.remove(job)
                 if not self._place(job, self._ranked(job)[0], ceiling, depth, frozenset()):
                     solution.undo(mark)
-                solution.commit()
         return solution.cost < before - self._noise
 
     def displace(self, draw: random.Random) -> bool:
         """Place each overpaying job again, ahead of a few in its way. Says whether there is any."""
         solution, cost = self.solution, self.table.cost
-        for job in (jobs := self._overpaying()):
-            if self.stop():
-                break
-            cheaper = [
-                o for o in self._ranked(job)[0] if cost[o] < solution.paid[job] - self._noise
-            ]
+        for job in self._in_turn(jobs := self._overpaying()):
+            ceiling = solution.paid[job] - self._noise
+            cheaper = [option for option in self._ranked(job)[0] if cost[option] < ceiling]
             solution.work += 1
             if cheaper and (wanted := self._empty.find(draw.choice(cheaper))):
                 rivals = self._in_the_way(wanted)
@@ -110,16 +111,12 @@ class Descent:
                 solution.undo(mark)
                 break
             spare -= self._excess_cost(job)
-        solution.commit()
 
     def exchange(self, measure: Callable[[int], float]) -> None:
         """Swap each rejected job for one of equal weight whose option has a greater `measure`."""
-        solution = self.solution
-        for job in self.rejected():
-            if self.stop():
-                break
+        solution, weight = self.solution, self.solution.weight
+        for job in self._in_turn(self.rejected()):
             for option in self._ranked(job)[1][: INSERTION.ejecting_options]:
-                weight = solution.weight
                 peers = (other for other in self._victims(option) if weight[other] == weight[job])
                 victims = sorted(peers, key=lambda j: -measure(solution.option[j]))
                 if victims and measure(solution.option[victims[0]]) > measure(option):
@@ -128,17 +125,13 @@ class Descent:
                     if solution.overload(option) is None and solution.insert(option, self._tries):
                         break
                     solution.undo(mark)
-            solution.commit()
 
     def outweigh(self) -> None:
         """Let each rejected job push out lighter ones, if that raises the total weight."""
-        solution, lightest = self.solution, min(self.solution.weight, default=1)
-        for job in sorted(self.rejected(), key=lambda job: -solution.weight[job]):
-            if self.stop() or solution.weight[job] == lightest:
-                break
-            options = self._ranked(job)[1][: INSERTION.shifted_options]
-            any(self._push_out(option) for option in options)
-            solution.commit()
+        weight, lightest = self.solution.weight, min(self.solution.weight, default=1)
+        heavier = (job for job in self.rejected() if weight[job] > lightest)
+        for job in self._in_turn(sorted(heavier, key=lambda job: -weight[job])):
+            any(map(self._push_out, self._ranked(job)[1][: INSERTION.shifted_options]))
 
     def _push_out(self, option: int) -> bool:
         solution, job = self.solution, self.table.job.item(option)
@@ -225,25 +218,15 @@ class Descent:
         return False
 
     def _insert_first(self, options: list[int]) -> bool:
-        solution, shifted = self.solution, 0
-        too_much: list[tuple[int, int]] = []
-        transfer, compute = self.table.transfer, self.table.compute
+        """Admit the job by the first option with room. For the first few, others may shift."""
+        solution, shifts_left = self.solution, INSERTION.shifted_options
         for option in options:
-            # The job's options share one uplink: what overloads it rules out all that is longer.
-            times = transfer.item(option), compute.item(option)
-            if any(times[0] >= flow and times[1] >= work for flow, work in too_much):
-                continue
             if solution.insert(option):
                 return True
-            if blocked := solution.overload(option):
-                first_resource, demand = solution.needs(option)[0]
-                if times[0] and blocked[0] == first_resource:
-                    last_due = max(other[1] for other in blocked[1].demands)
-                    too_much.append((times[0], max(0, demand[1] + times[1] - last_due)))
-            else:
-                if shifted < INSERTION.shifted_options and solution.insert(option, self._tries):
+            if shifts_left and not solution.overload(option):
+                if solution.insert(option, self._tries):
                     return True
-                shifted += 1
+                shifts_left -= 1
         return False
 
     def _victims(self, option: int) -> list[int]:
@@ -278,12 +261,9 @@ def retime(search: Search, plan: Plan, steps: int = 0, first_steps: float = math
     Each has a turn, within `first_steps`. Then they displace each other for about so many `steps`.
     """
     if search.remaining() > 0:
-        solution, draw = WorkingSolution(search.table), random.Random(search.seed)
-        solution.adopt(plan)
-        last_step = solution.work + first_steps
-        moves = Descent(solution, lambda: solution.work > last_step or search.remaining() <= 0)
-        moves.cheapen(depth=0)
-        last_step = solution.work + min(steps, 50 * len(plan) ** 2)  # More would repeat themselves.
+        solution, draw = WorkingSolution(search.table, plan=plan), random.Random(search.seed)
+        (moves := Descent(solution, search, first_steps)).cheapen(depth=0)
+        moves.last_step = solution.work + min(steps, 50 * len(plan) ** 2)  # More would only repeat.
         while steps and not moves.stop() and moves.displace(draw):
             pass
         plan = solution.plan()

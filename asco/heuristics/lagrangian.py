@@ -45,12 +45,11 @@ def build_from_duals(search: Search, duals: Duals, scale: float, seed: int = 0) 
             break
         misses += ~np.isin(jobs, list(plan))
     if len(plan) < len(jobs) and search.remaining() > 0:
-        solution = WorkingSolution(table.untimed, search.seed)
-        solution.adopt(plan)
-        last_step = solution.work + GREEDY.repair_steps
-        moves = Descent(solution, lambda: solution.work > last_step or search.remaining() <= 0)
+        moves = Descent(
+            WorkingSolution(table.untimed, search.seed, plan), search, GREEDY.repair_steps
+        )
         moves.admit(moves.rejected(), depth=0)
-        plan = solution.plan()
+        plan = moves.solution.plan()
     retime(search, plan)
 
 

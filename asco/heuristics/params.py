@@ -15,6 +15,7 @@ class GreedyParams:
     many_if_divided: int = 500
     batch: tuple[int, int] = 50, 500  # Jobs that are fitted on their own processor together.
     first_options: int = 48  # Tried for each job, smallest job first.
+    quick_options: int = 8  # Likewise, for those of many jobs that find no room at home.
     last_options: int = 2  # Likewise, once time is up.
     restarts: int = 3  # With the rejected large jobs first.
     steps_per_job: int = 150  # Of descent.
@@ -47,7 +48,6 @@ class InsertionParams:
     tries_per_start: int = 100
     shifted_options: int = 3  # A job's options for which others may shift in time.
     ejecting_options: int = 2  # Those for which another may change its site.
-    quick_options: int = 8  # Those tried where nothing may move.
     victims: int = 4  # Jobs tried for that change of site.
     most_pushed: int = 12  # Lighter jobs that may make way for a heavy one.
     most_displaced: int = 4  # Jobs that may make way for one that wants their cheap time.

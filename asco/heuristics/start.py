@@ -64,8 +64,7 @@ def starting_plan(
     plan = max(_laid(table, wanted, early=False), _laid(table, wanted, early=True), key=len)
     if len(plan) == len(wanted):
         return plan
-    solution = WorkingSolution(table.untimed)
-    solution.adopt(plan)
+    solution = WorkingSolution(table.untimed, plan=plan)
     for job in sorted(wanted.keys() - plan.keys()):
         solution.insert(options[job], _TRIES)
     return solution.plan()

@@ -37,8 +37,7 @@ def _left_shifted(table: OptionTable, plan: Plan, is_compute: bool) -> Plan:
 
 def _one_by_one(table: OptionTable, plan: Plan, deadline: float) -> Plan:
     """Moves each job to the earliest of its cheapest free times, unless that is worse."""
-    solution = WorkingSolution(table)
-    solution.adopt(plan)
+    solution = WorkingSolution(table, plan=plan)
     for job in sorted((job for job in plan if plan[job].compute), key=lambda j: plan[j].compute[0]):
         if time.monotonic() > deadline:
             break

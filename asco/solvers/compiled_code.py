@@ -52,6 +52,18 @@ def is_loaded(module: str, seconds: float = 0.0, stop: Callable[[], bool] = lamb
     return loader.has_loaded
 
 
+class CompiledCode:
+    """A module that a step needs. Loading is slow beside a busy thread, so it gets one wait."""
+
+    def __init__(self, module: str) -> None:
+        self.module, self._has_waited = module, False
+
+    def is_ready(self, stop: Callable[[], bool], seconds: float = 0.0) -> bool:
+        """Waits as long as loading takes at the first call, and later only so many `seconds`."""
+        seconds, self._has_waited = seconds if self._has_waited else SECONDS_TO_LOAD, True
+        return is_loaded(self.module, seconds, stop)
+
+
 def compilers() -> list[Popen[bytes]]:
     """The processes that this one has started, and that are still compiling."""
     return [own for loader in _loaders.values() if (own := loader.running_compiler())]

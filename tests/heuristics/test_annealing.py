@@ -98,7 +98,7 @@ def test_one_cycle_admits_more_of_a_large_overloaded_instance():
     search.offer(first := smallest_first(search, {}).plan())
     local_search = LocalSearch(MostJobs(search), math.inf)
     local_search.run()
-    assert local_search.code is ANNEALING_CODE
+    assert local_search.code.module == ANNEALING_CODE
     assert len(search.plan) > len(first)
 
 

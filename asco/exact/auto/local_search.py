@@ -20,7 +20,7 @@ from asco.exact.auto.time_sharing import Turn, cycle_seconds
 from asco.heuristics.annealing import ANNEALING_CODE
 from asco.heuristics.params import SOFT_CAPACITY
 from asco.heuristics.soft_capacities import SOFT_CAPACITIES, suits_soft_capacities
-from asco.solvers.compiled_code import SECONDS_TO_LOAD, is_loaded
+from asco.solvers.compiled_code import CompiledCode
 
 if TYPE_CHECKING:
     from asco.heuristics.soft_capacities.search import SoftCapacitySearch
@@ -46,14 +46,14 @@ class LocalSearch:
     ) -> None:
         self._search, self._goal, self._deadline = goal.search, goal, deadline
         self._has_soft_capacities = _wants_soft_capacities(goal)
-        self.code = SOFT_CAPACITIES if self._has_soft_capacities else ANNEALING_CODE
+        self.code = CompiledCode(SOFT_CAPACITIES if self._has_soft_capacities else ANNEALING_CODE)
         self._is_wanted = is_wanted
         self._found, self._drafts = deque[Plan](), deque[Plan](maxlen=1)
         self._random = np.random.default_rng(goal.search.seed)
         self._soft: SoftCapacitySearch | None = None
         self._thread: threading.Thread | None = None
         self._failure: Exception | None = None
-        self._has_begun = self._has_waited = self._is_stopped = self._is_near = False
+        self._has_begun = self._is_stopped = self._is_near = False
         self._doublings, self._overhead = 0, 0.05
 
     def __enter__(self) -> "LocalSearch":
@@ -77,10 +77,9 @@ class LocalSearch:
 
     def start_if_wanted(self) -> None:
         """Start on a spare thread in the middle of another step's turn, if its time has come."""
-        if not self._has_begun and self._search.threads > 1 and self._is_wanted():
-            seconds, self._has_waited = SECONDS_TO_LOAD * (not self._has_waited), True
-            if is_loaded(self.code, seconds, lambda: not self._has_time(0)):
-                self.run()
+        is_due = not self._has_begun and self._search.threads > 1 and self._is_wanted()
+        if is_due and self.code.is_ready(lambda: not self._has_time(0)):
+            self.run()
 
     def go_on_from(self, draft: Callable[[], Plan]) -> None:
         """If it anneals by now, have it complete this schedule, which may lack some jobs."""

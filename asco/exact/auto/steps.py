@@ -19,6 +19,7 @@ from asco.exact.auto.largest_jobs import LargestJobs
 from asco.exact.auto.local_search import LocalSearch
 from asco.exact.auto.params import STEPS
 from asco.exact.auto.time_sharing import Step, Turn, take_turns, with_first_slices
+from asco.solvers.compiled_code import CompiledCode
 
 
 def steps_for(goal: Goal, wants: Conditions, benders: Benders, local: LocalSearch) -> list[Step]:
@@ -35,9 +36,9 @@ def _without_branching(
     goal: Goal, wants: Conditions, benders: Benders, local: LocalSearch
 ) -> list[Step]:
     lagrangian, largest = LagrangianSteps(goal, local), LargestJobs(goal, solver_for, local)
-    helper = partial(Step, can_prove=False)
+    helper, pricing = partial(Step, can_prove=False), CompiledCode(LAGRANGIAN)
     steps = [
-        helper("Lagrangian bound", lagrangian.raise_bound, wants.lagrangian_bound, code=LAGRANGIAN),
+        helper("Lagrangian bound", lagrangian.raise_bound, wants.lagrangian_bound, code=pricing),
         helper("Lagrangian heuristic", lagrangian.build, wants.lagrangian_heuristic),
         helper("local search", local.run, wants.local_search, code=local.code),
         helper("largest jobs", largest.run, wants.largest_jobs),
@@ -53,7 +54,7 @@ def _with_branching(goal: Goal, benders: Benders, local: LocalSearch) -> list[St
     *first, full_model = _decomposition(goal, benders, local, tree.is_slow)
     compiled = [
         Step("local search", local.run, can_prove=False, code=local.code),
-        Step("branch and bound", tree.run, code=KNAPSACKS),
+        Step("branch and bound", tree.run, code=CompiledCode(KNAPSACKS)),
     ]
     is_tiny = len(goal.jobs()) <= STEPS.few_jobs
     return [*first, full_model, *compiled] if is_tiny else [*first, *compiled, full_model]

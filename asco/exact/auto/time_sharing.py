@@ -15,7 +15,7 @@ from asco.core.search import Search
 from asco.exact.auto import params
 from asco.exact.auto.goals import Goal, LeastCost, LeastPlacementCost, MostJobs
 from asco.exact.auto.params import TIME
-from asco.solvers.compiled_code import SECONDS_TO_LOAD, is_loaded
+from asco.solvers.compiled_code import CompiledCode, is_loaded
 
 _log = logging.getLogger(__name__)
 
@@ -52,12 +52,10 @@ class Step:
     is_wanted: Callable[[], bool] = lambda: True
     can_prove: bool = True
     """A goal is given up once the steps that can prove it have nothing left to try."""
-    code: str | None = None
-    """The compiled module that it needs."""
+    code: CompiledCode | None = None
     seconds: float = 1.0
     due: float = 0.0
     misses: int = 0
-    has_waited_for_code: bool = False
 
 
 def goals_in_turn(search: Search) -> Iterator[tuple[Goal, float]]:
@@ -146,15 +144,13 @@ def _has_more_to_do(step: Step, goal: Goal, steps: Sequence[Step], deadline: flo
 
 
 def _has_code(step: Step, goal: Goal, steps: Sequence[Step], deadline: float) -> bool:
-    """Waits for the step's code at its first turn, as loading is slow beside a busy thread."""
+    """Whether the step's compiled code is loaded. A step that can prove waits a slice for it."""
     if step.code is None:
         return True
     for other in steps:
         if other.code is not None and other.is_wanted():
-            is_loaded(other.code)  # If they need compiling, all begin at once.
-    seconds = step.seconds * step.can_prove if step.has_waited_for_code else SECONDS_TO_LOAD
-    step.has_waited_for_code, waiting = True, Turn(goal, seconds, deadline)
-    return is_loaded(step.code, waiting.seconds, waiting.is_over)
+            is_loaded(other.code.module)  # If they need compiling, all begin at once.
+    return step.code.is_ready(Turn(goal, math.inf, deadline).is_over, step.seconds * step.can_prove)
 
 
 def _run(step: Step, goal: Goal, deadline: float) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 
 from asco.bounds.bin_packing import BinPacking, is_bin_packing
 from asco.bounds.configurations import Conflict
-from asco.core.budget import share_of
+from asco.core.budget import Budget, share_of
 from asco.core.figures import cores_held, site_cores
 from asco.core.options import OptionTable, build_options, required_in
 from asco.core.plan import Plan, verified_schedule
@@ -113,9 +113,8 @@ class Fitter:
         kept = {job: self._witness[job] for job in jobs if job in self._witness}
         if len(jobs) == len(self.jobs) or not all(map(self.table.options_of, jobs)):
             return None
-        solution = WorkingSolution(self.table.untimed, self.settings.seed)
-        solution.adopt(kept)
-        moves = Descent(solution, stop=lambda: time.monotonic() >= deadline)
+        solution = WorkingSolution(self.table.untimed, self.settings.seed, kept)
+        moves = Descent(solution, Budget(deadline))
         for job in jobs:
             if job not in kept and not moves.admit([job], depth=1):
                 return None
@@ -168,9 +167,8 @@ class Fitter:
             method(search)
         if search.interrupted:
             raise KeyboardInterrupt
-        return {
-            jobs[job]: run for job, run in search.fullest.items()
-        }, search.status == "infeasible"
+        plan = {jobs[job]: run for job, run in search.fullest.items()}
+        return plan, search.status == "infeasible"
 
     def _pack(self, jobs: list[int], deadline: float) -> Verdict:
         if not is_bin_packing(self.table, jobs):
@@ -188,9 +186,7 @@ class Fitter:
             return None
         solution = WorkingSolution(self.table.untimed, self.settings.seed)
         options = self.table.rows_of(list(sites), list(sites.values())).tolist()
-        return (
-            solution.plan() if all(solution.insert(option, tries=5) for option in options) else None
-        )
+        return solution.plan() if all(solution.insert(own, tries=5) for own in options) else None
 
     def _periods(self, jobs: list[int]) -> Iterator[list[int]]:
         """The jobs in groups whose windows never meet those of another group."""

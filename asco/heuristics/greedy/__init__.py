@@ -59,11 +59,11 @@ def _improve(search: Search, solution: WorkingSolution, effort: float, is_prelud
 
 def _descend(search: Search, solution: WorkingSolution, steps: int) -> None:
     """Improve the solution for about this many steps, and offer it."""
-    table, last_step = solution.table, solution.work + steps // 2
+    table = solution.table
     # On a long trace a large job lies in thousands of pieces, and shifting it takes too long.
     most = GREEDY.many_if_divided if table.is_divided else GREEDY.many_jobs
     shifts = table.job_count <= most or not table.is_heavy_tailed
-    moves = Descent(solution, lambda: solution.work > last_step or search.remaining() <= 0, shifts)
+    moves = Descent(solution, search, steps // 2, shifts)
     if table.job_count > GREEDY.many_jobs:
         moves.admit(moves.rejected(), depth=0)
     moves.admit(moves.rejected(), depth=1)
@@ -71,7 +71,7 @@ def _descend(search: Search, solution: WorkingSolution, steps: int) -> None:
         moves.outweigh()
         moves.exchange(moves.size)
         moves.admit(moves.rejected(), depth)
-    last_step += steps // 2
+    moves.last_step += steps // 2
     if search.table.tariff is None:  # Otherwise these costs are only the least.
         moves.cheapen(depth=0)
         moves.exchange(table.cost.item)

@@ -51,9 +51,8 @@ def by_relaxation(search: Search, known: WorkingSolution) -> WorkingSolution:
     taken = np.flatnonzero((relaxation.share > 0.501) | (is_required & is_largest))
     taken = taken[np.unique(table.job[taken], return_index=True)[1]]
     window = (table.due - table.release)[table.job[taken]]
-    for option in taken[
-        np.lexsort((window, table.transfer[taken] == 0, ~is_required[taken]))
-    ].tolist():
+    order = np.lexsort((window, table.transfer[taken] == 0, ~is_required[taken]))
+    for option in taken[order].tolist():
         if search.remaining() > 0 and not solution.insert(option) and not solution.overload(option):
             solution.insert(option, GREEDY.relaxation_tries)
     return solution
@@ -64,8 +63,7 @@ def smallest_first(search: Search, plan: Plan, before: Sequence[int] = ()) -> Wo
 
     The jobs `before` come first all the same.
     """
-    solution = WorkingSolution(search.table.untimed, search.seed)
-    solution.adopt(plan)
+    solution = WorkingSolution(search.table.untimed, search.seed, plan)
     _add_smallest_first(solution, GREEDY.first_options, lambda: search.remaining() <= 0, before)
     return solution
 
@@ -75,8 +73,8 @@ def offer_simplest(search: Search) -> None:
 
     That is `fcfs`, or the fullest plan so far, with other jobs added where they are quickest.
     """
-    table, solution = search.table, WorkingSolution(search.table.untimed)
-    solution.adopt(max(search.fullest, first_come_first_served(table), key=table.weight_of))
+    plan = max(search.fullest, first_come_first_served(search.table), key=search.table.weight_of)
+    solution = WorkingSolution(search.table.untimed, plan=plan)
     _add_smallest_first(solution, GREEDY.last_options, lambda: search.interrupted)
     search.offer(solution.plan())
 
@@ -105,12 +103,11 @@ def homes_first(search: Search) -> WorkingSolution:
     """Fills each processor with its own jobs, and then finds other sites for the rest."""
     solution = WorkingSolution(search.table.untimed, search.seed)
     _fill_processors(solution, search)
-    moves = Descent(solution, stop=lambda: search.remaining() <= 0)
     if search.table.job_count > GREEDY.many_jobs:
         # Shifting jobs for each one left out would use up the time before the last is tried.
-        moves.admit_in_free_time(moves.rejected())
+        _add_smallest_first(solution, GREEDY.quick_options, lambda: search.remaining() <= 0)
     else:
-        moves.admit(moves.rejected(), depth=0)
+        (moves := Descent(solution, search)).admit(moves.rejected(), depth=0)
     return solution
 
 

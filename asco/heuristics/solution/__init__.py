@@ -49,7 +49,13 @@ class WorkingSolution:
     no other job shifts for it. Where only admission matters, use the `untimed` table.
     """
 
-    def __init__(self, table: OptionTable, seed: int = 0, prices: Curves | None = None) -> None:
+    def __init__(
+        self,
+        table: OptionTable,
+        seed: int = 0,
+        plan: Plan | None = None,
+        prices: Curves | None = None,
+    ) -> None:
         self.table = table
         self.option = [NOT_ADMITTED] * table.job_count
         self.paid = [0.0] * table.job_count
@@ -64,6 +70,7 @@ class WorkingSolution:
         self._draw = random.Random(seed).random
         self._home = table.home.tolist()
         self._journal: list[tuple[int, int | Edges, float, float]] = []
+        self.adopt(plan or {})
 
     def find(self, option: int, early: bool = False) -> Fit | None:
         """The option's cheapest free time. Data moves as early as it can.

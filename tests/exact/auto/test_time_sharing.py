@@ -12,6 +12,7 @@ from asco.exact.auto import time_sharing
 from asco.exact.auto.goals import LeastCost, LeastPlacementCost, MostJobs
 from asco.exact.auto.time_sharing import Step, Turn, cycle_seconds, goals_in_turn, take_turns
 from asco.heuristics.greedy.constructions import smallest_first
+from asco.solvers import compiled_code
 from tests.strategies import heavy_tailed
 
 
@@ -102,8 +103,11 @@ def test_a_step_without_its_code_holds_the_others_up_only_once(step, clock, monk
         clock.sleep(seconds)
         return clock.now >= 6
 
-    monkeypatch.setattr(time_sharing, "is_loaded", is_loaded)
-    compiled = step("compiled", 1, takes=1, can_prove=False, code="kernel")
+    for module in (time_sharing, compiled_code):
+        monkeypatch.setattr(module, "is_loaded", is_loaded)
+    compiled = step(
+        "compiled", 1, takes=1, can_prove=False, code=compiled_code.CompiledCode("kernel")
+    )
     take_turns(Goal(), [compiled, step("plain", 9, takes=1, learns=True)], 7)
     assert [name for name, _ in step.turns] == ["plain", "plain", "plain", "compiled"]
 

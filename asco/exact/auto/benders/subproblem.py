@@ -107,10 +107,10 @@ class Subproblem:
         return own.insert(option) or (not own.overload(option) and own.insert(option, tries))
 
     def _admit_anywhere(self, options: list[int]) -> None:
-        solution, search = self._solution, self._search
-        moves = Descent(solution, lambda: solution.work > last_step or search.remaining() <= 0)
+        """Admits these options' jobs wherever they fit, until one does not."""
+        moves = Descent(self._solution, self._search)
         for job in self._table.job[options].tolist():
-            last_step = solution.work + BENDERS.moving_steps
+            moves.last_step = self._solution.work + BENDERS.moving_steps
             if not moves.admit_cheaply(job):
                 return
 
