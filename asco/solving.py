@@ -77,10 +77,9 @@ def solve(
     if method == "auto" and solver is not None:
         method = "milp"
     _check_method(method, solver, has_start=start is not None)
-    check_limits(time_limit, gap_limit, threads, seed)
+    seconds = check_limits(time_limit, gap_limit, threads, seed)
     at_least = weight_asked(instance, objective, admit_at_least)
     sites = given_sites(instance, assignment)
-    seconds = math.inf if time_limit is None else time_limit
     table = build_options(instance, sites, until=started + seconds / 2)
     finishing = _FINISHING_SECONDS * len(instance.jobs)
     if table.is_divided or table.tariff is not None:  # Jobs are tidied one by one, in more pieces.
@@ -242,8 +241,8 @@ def _check_method(method: str, solver: str | None, has_start: bool) -> None:
 
 def check_limits(
     time_limit: float | None, gap_limit: float, threads: int | None, seed: int
-) -> None:
-    """Refuse limits that are out of range."""
+) -> float:
+    """Refuse limits that are out of range, and give the time limit in seconds or as infinity."""
     for name, whole in (("threads", threads), ("seed", seed)):
         if whole is not None and not isinstance(whole, Integral):
             raise InputError(f"{name}: must be a whole number, not {whole!r}")
@@ -256,3 +255,4 @@ def check_limits(
         if value is not None and not least <= value <= most:
             allowed = f"{least} or more" if most == math.inf else f"from {least} to {most}"
             raise InputError(f"{name}: must be {allowed}, not {value}")
+    return math.inf if time_limit is None else time_limit

@@ -37,7 +37,7 @@ from asco.exact.auto.benders.cuts import add_handover_cut, add_packing_cuts
 from asco.exact.auto.time_sharing import take_turns
 from asco.heuristics.annealing import ANNEALING_CODE
 from asco.heuristics.soft_capacities import SOFT_CAPACITIES
-from asco.problem.fleet_generator import random_fleet
+from asco.problem.fleet_generator import Shapes, random_fleet
 from asco.problem.result import relative_gap
 
 _LEAST_GAP, _LEAST_SECONDS, _SAMPLES = 1e-4, 0.5, 100
@@ -87,6 +87,7 @@ def heavy_tailed(seed: int) -> asco.Instance:
 
 
 _ONE_PIECE, _CONTINUOUS = {"preemptive": False}, {"slot": None}
+_WIDE = Shapes(site_cores=(4, 8), job_cores=(1, 2, 3, 4, 6))
 SUITE = {
     "cheapnet": Family(FAMILIES["cheapnet-5x80"], 8, 8, {}),
     "cheapnet-continuous": Family(FAMILIES["cheapnet-5x80"], 8, 8, _CONTINUOUS),
@@ -97,8 +98,10 @@ SUITE = {
     "cores": Family(partial(random_fleet, 4, 30, load=1.6, series=False), 5, 4, _CONTINUOUS),
     "cumulative": Family(cumulative, 6, 8, {}),
     "series": Family(partial(random_fleet, 3, 20, load=1.2), 5, 4, _CONTINUOUS),
+    "wide-jobs": Family(partial(random_fleet, 2, 6, load=1.2, drawn=_WIDE), 3, 12, _CONTINUOUS),
     "bin-packing": Family(bin_packing, 4, 4, {}),
     "heavy-tailed": Family(heavy_tailed, 15, 6, {}),
+    "facebook-2009": Family(PUBLIC["facebook-2009"], 30, 0, {}),
     "nasa": Family(PUBLIC["nasa"], 15, 0, {}),
     "lcg-may": Family(PUBLIC["lcg-may"], 15, 0, _ONE_PIECE),
     "nasa-january": Family(PUBLIC["nasa-january"], 8, 0, _ONE_PIECE),
@@ -132,7 +135,7 @@ PARTS = {
     "Bin packing": ("bin-packing", _without_steps("bin packing")),
     "Lagrangian bound": ("nasa lcg-may nasa-january", _without_steps("Lagrangian bound")),
     "Lagrangian heuristic": ("lcg-may nasa-january", _without_steps("Lagrangian heuristic")),
-    "Largest jobs": ("heavy-tailed", _without_steps("largest jobs")),
+    "Largest jobs": ("facebook-2009", _without_steps("largest jobs")),
     "Local search": (
         "crowded series nasa",
         _without_steps("local search"),
@@ -144,6 +147,7 @@ PARTS = {
         "cumulative",
         _returning((), "formulations.dual_feasible.dual_feasible_copies"),
     ),
+    "Clique rows": ("wide-jobs", _returning(None, "formulations.periods.Periods._add_cliques")),
     "Configurations on cores": (
         "cores",
         _returning(None, f"{_BENDERS}.timing.cumulative._by_configurations"),

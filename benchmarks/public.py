@@ -19,6 +19,8 @@ _KILOWATTS_A_CORE = 0.3
 _ARCHIVE = "https://www.cs.huji.ac.il/labs/parallel/workload"
 
 SOURCES = {
+    "swim/FB-2009*.tsv": "workloadSuite/FB-2009_samples_24_times_1hr_0.tsv of "
+    "https://github.com/SWIMProjectUCB/SWIM",
     "swim/FB-2010_day.tsv": "workloadSuite/FB-2010_samples_24_times_1hr_0.tsv of "
     "https://github.com/SWIMProjectUCB/SWIM",
     "swf/LCG*.swf*": f"{_ARCHIVE}/l_lcg/LCG-2005-1.swf.gz",
@@ -31,11 +33,15 @@ SOURCES = {
     "g/kWh, in the columns time, zone, actual and forecast",
 }
 """Where each file lies in the data folder, and where to get it."""
-FACEBOOK, LCG, NASA, JANUARY, MAY, OCTOBER = SOURCES
+FACEBOOK_2009, FACEBOOK, LCG, NASA, JANUARY, MAY, OCTOBER = SOURCES
 
 _UNLIKE_SITES = [
     asco.Site(f"s{n}", capacity, bandwidth, bandwidth, price, 0, 0.02)
     for n, (capacity, bandwidth, price) in enumerate([(1, 0.5, 0.02), (2, 1, 0.01), (4, 1, 0.015)])
+]
+_SLOW_SITES = [
+    asco.Site(f"s{n}", 0.2, 0.5, 0.5, 1e-4 * (1 + n / 2), 0, 0.02 if n % 2 else 0.09)
+    for n in range(6)
 ]
 _DIVIDED_SITES = [
     asco.Site(f"s{n}", 128, 1, 1, price, 0, 0.02, cores=128)
@@ -127,6 +133,7 @@ _lcg = partial(_on_grid, log=LCG, wait=12)
 _nasa = partial(_on_grid, log=NASA, cores=128, wait=6)
 
 PUBLIC = {
+    "facebook-2009": partial(_trace, log=FACEBOOK_2009, sites=_SLOW_SITES, slack=1.5),
     "facebook-2010": partial(_trace, log=FACEBOOK, sites=_UNLIKE_SITES),
     "facebook-2010-ten-times": _ten_days,
     "lcg-like-sites": partial(_trace, log=LCG, sites=_like_sites(44), end=1200),

@@ -31,7 +31,7 @@ from asco.heuristics.start import starting_plan
 from asco.problem.instance import Instance
 from asco.problem.result import OPTIMALITY_TOLERANCE, Placement
 from asco.problem.verifier import partial_violations, placement_costs
-from asco.solving import available_cores
+from asco.solving import available_cores, check_limits
 
 
 class Prover:
@@ -43,14 +43,8 @@ class Prover:
         if method not in EXACT_METHODS:
             choices = ", ".join(EXACT_METHODS)
             raise InputError(f"reference: {method!r} is not an exact method; use one of {choices}")
-        if time_limit is not None and not time_limit >= 0:
-            raise InputError(f"time_limit: must be 0 or more, not {time_limit}")
-        if threads is not None and not 1 <= threads <= 1024:
-            raise InputError(f"threads: must be from 1 to 1024, not {threads}")
-        if not 0 <= seed < 2**31:
-            raise InputError(f"seed: must be from 0 to {2**31 - 1}, not {seed}")
         self.method = method
-        self.time_limit = math.inf if time_limit is None else time_limit
+        self.time_limit = check_limits(time_limit, 0, threads, seed)
         self.settings = Settings(threads=threads or min(available_cores(), 8), seed=seed)
 
     def settings_for(self, seconds: float) -> Settings:

@@ -1,6 +1,5 @@
 """F-ASCO: can every job be on time? Yes comes with a schedule, and no with a conflict."""
 
-import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -78,10 +77,10 @@ def check(
             answer is what has been proved so far.
     """
     started = time.monotonic()
-    check_limits(time_limit, 0.0, threads, seed)
+    seconds = check_limits(time_limit, 0.0, threads, seed)
     settings = Settings(
         started=started,
-        deadline=math.inf if time_limit is None else started + time_limit,
+        deadline=started + seconds,
         threads=threads or min(available_cores(), 8),
         seed=seed,
     )

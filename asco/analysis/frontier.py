@@ -16,7 +16,7 @@ from asco.core.costs import ROUNDING
 from asco.core.methods import DEFAULT_TIME_LIMIT
 from asco.core.options import build_options
 from asco.heuristics.start import check_start
-from asco.problem.instance import Instance
+from asco.problem.instance import Instance, is_weighted
 from asco.problem.result import Result
 from asco.solvers.trust import MARGIN
 from asco.solving import Assignment, given_sites
@@ -114,7 +114,7 @@ def explored(
 
 def points_of(curve: CostCurve) -> list[FrontierPoint]:
     most = curve.admitted_bound
-    if not _has_weights(curve):
+    if not is_weighted(curve.instance):
         return [_point(curve, count) for count in range(_least(curve), most + 1)]
     points = [_step_point(curve, step) for step in _sampled(curve, _steps(curve))]
     return points + ([_point(curve, most)] if most > curve.most_found else [])
@@ -130,16 +130,12 @@ def standing(result: Result, curve: CostCurve) -> Standing:
     return Standing(
         method=result.method,
         admitted=count,
-        jobs=len(result.schedule) if _has_weights(curve) else None,
+        jobs=len(result.schedule) if is_weighted(curve.instance) else None,
         cost=cost,
         cost_gap=0.0 if least.proved and cost - best <= noise else least.share(cost - least.value),
         proved=least.proved,
         admitted_for_cost=max([count, *affordable]),
     )
-
-
-def _has_weights(curve: CostCurve) -> bool:
-    return "weight" in curve.instance.fleet_fields
 
 
 def _least(curve: CostCurve) -> int:
@@ -177,7 +173,7 @@ def _in_turn(curve: CostCurve, wanted: Sequence[int]) -> Iterator[int | None]:
     if (top := curve.most_found) >= 0:
         yield top
     counts: Sequence[int] = range(_least(curve), top)
-    if _has_weights(curve) and counts:
+    if is_weighted(curve.instance) and counts:
         yield from (count for count in wanted if count < top)
         counts = _open_weights(curve)
     spans = deque([(0, len(counts))])

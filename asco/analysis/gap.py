@@ -29,7 +29,7 @@ from asco.core.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
 from asco.core.options import check_assignment
 from asco.errors import InputError
 from asco.io.text.files import FilePath
-from asco.problem.instance import Instance
+from asco.problem.instance import Instance, is_weighted
 from asco.solving import Assignment, given_sites
 
 __all__ = ["GapRow", "gap"]
@@ -181,7 +181,7 @@ def unscored_row(instance: Instance, name: str, entry: Entry) -> GapRow:
         outcome="invalid" if entry.violations else "failed" if entry.error else "scored",
         sites=len(instance.sites),
         jobs=len(instance.jobs),
-        total_weight=instance.total_weight if "weight" in instance.fleet_fields else None,
+        total_weight=instance.total_weight if is_weighted(instance) else None,
         slot=instance.slot,
         preemptive=instance.preemptive,
         carbon_price=instance.carbon_price or None,

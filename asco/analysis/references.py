@@ -13,7 +13,7 @@ from asco.analysis.optimum import Optimum
 from asco.core.arrays import Mask
 from asco.core.options import build_options
 from asco.heuristics.paper.selection import at_sites, select_sites
-from asco.problem.instance import Instance
+from asco.problem.instance import Instance, is_weighted
 from asco.problem.result import Placement, relative_gap
 
 Question = tuple[CostCurve, int | None]
@@ -103,7 +103,7 @@ class References:
         row = replace(
             row,
             admitted=count,
-            admitted_jobs=subject.jobs if "weight" in self.instance.fleet_fields else None,
+            admitted_jobs=subject.jobs if is_weighted(self.instance) else None,
             cost=cost,
             admission_gap=relative_gap(most - count, most),
             cost_gap=least.share(cost - least.value),

@@ -57,8 +57,7 @@ def savings(
 
     `time_limit` is the seconds for all solves together.
     """
-    check_limits(time_limit, 0, threads, seed)
-    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+    deadline = time.monotonic() + check_limits(time_limit, 0, threads, seed)
 
     def best(
         of: Instance, share: float, start: Sequence[Placement] = (), **question: Any

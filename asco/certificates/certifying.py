@@ -1,7 +1,6 @@
 """`certify` and `verify_certificate`: from a result to a certificate's file, and back."""
 
 import gzip
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -48,10 +47,10 @@ def certify(
     """
     from asco.certificates.search import find_certificate
 
-    check_limits(time_limit, 0, None, 0)
+    seconds = check_limits(time_limit, 0, None, 0)
     check_writable(path)
     question = own_question(instance, result, assignment)
-    content, bounds = find_certificate(question, math.inf if time_limit is None else time_limit)
+    content, bounds = find_certificate(question, seconds)
     write_certificate(content, path)
     return bounds
 

@@ -192,6 +192,7 @@ def _facts(
 def _remedies(
     instance: "Instance", answer: "Feasibility", why_open: str
 ) -> Iterator[tuple[str, str]]:
+    from asco.problem.instance import is_weighted
     from asco.problem.phrases import count
     from asco.problem.rounding import rounded_down, rounded_up
     from asco.problem.units import with_unit
@@ -204,7 +205,7 @@ def _remedies(
         if len(answer.drop) != answer.drop_bound:
             proof = f"at least {answer.drop_bound} must go; {why_open}"
         jobs = count(len(answer.drop), "job")
-        if "weight" in instance.fleet_fields:
+        if is_weighted(instance):
             jobs += f" of weight {instance.weight_of(answer.drop)}"
             proof += ", whatever their weight"
         yield "Drop", f"{jobs} ({proof}): {', '.join(names)}{more}"

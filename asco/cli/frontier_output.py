@@ -11,7 +11,7 @@ from asco.analysis.records import document
 from asco.cli.gap_output import cost_meaning, share
 from asco.cli.measuring import admitted_cells, admitted_headers, new_table
 from asco.cli.terminal import console
-from asco.problem.instance import Instance
+from asco.problem.instance import Instance, is_weighted
 from asco.problem.lacking import warning_on_savings
 from asco.problem.phrases import count
 from asco.problem.rounding import number, rounded_down
@@ -26,15 +26,15 @@ T = TypeVar("T")
 def admission_document(
     instance: Instance, points: Sequence[FrontierPoint], standings: Sequence[Standing]
 ) -> dict[str, Any]:
-    is_weighted = "weight" in instance.fleet_fields
+    has_weights = is_weighted(instance)
     aims = (name for name in ("carbon_price", "minimise") if name in instance.fleet_fields)
     return {
-        "format": "asco-frontier/2" if is_weighted else "asco-frontier/1",
+        "format": "asco-frontier/2" if has_weights else "asco-frontier/1",
         "slot": instance.slot,
         "preemptive": instance.preemptive,
         **{name: getattr(instance, name) for name in aims},
         "proved": all(point.proved for point in points),
-        **({"complete": _has_every_step(points)} if is_weighted else {}),
+        **({"complete": _has_every_step(points)} if has_weights else {}),
         "points": list(map(document, points)),
         "heuristics": list(map(document, standings)),
     }
@@ -54,35 +54,35 @@ def carbon_document(instance: Instance, points: Sequence[CarbonPoint]) -> dict[s
 def print_admission(
     instance: Instance, points: Sequence[FrontierPoint], standings: Sequence[Standing]
 ) -> None:
-    out, is_weighted = console(), "weight" in instance.fleet_fields
-    amount = "so much weight" if is_weighted else "so many jobs"
+    out, has_weights = console(), is_weighted(instance)
+    amount = "so much weight" if has_weights else "so many jobs"
     meaning = cost_meaning(instance.carbon_price, instance.minimise, instance.units)
     title = titled("Cost", cost_unit(instance.units, instance.minimise))
     out.print(f"Least cost of admitting at least {amount}: {_tally(points)}", style="bold")
     if meaning:
         out.print(meaning)
-    adds = "Last step adds" if is_weighted else "Last job adds"
-    table = new_table([], [*admitted_headers("Jobs", is_weighted), title, adds, "Lower bound"])
+    adds = "Last step adds" if has_weights else "Last job adds"
+    table = new_table([], [*admitted_headers("Jobs", has_weights), title, adds, "Lower bound"])
     for before, point in _sample(list(zip([None, *points], points, strict=False))):
         step = ""
         if before and _follows(before, point):
             step = number((point.cost or 0.0) - (before.cost or 0.0))
         cost = "none found" if point.cost is None else number(point.cost)
         bound = "proved" if point.proved else rounded_down(point.cost_bound)
-        table.add_row(*admitted_cells(point.admitted, point.jobs, is_weighted), cost, step, bound)
+        table.add_row(*admitted_cells(point.admitted, point.jobs, has_weights), cost, step, bound)
     out.print()
     out.print(table)
     _note_left_out(points)
-    if is_weighted and not _has_every_step(points):
+    if has_weights and not _has_every_step(points):
         out.print("The cost may also step between these points", style="dim")
     if standings:
-        for_cost = "Weight for that cost" if is_weighted else "Jobs for that cost"
-        headers = [*admitted_headers("Admitted", is_weighted), title, "Cost gap", for_cost]
+        for_cost = "Weight for that cost" if has_weights else "Jobs for that cost"
+        headers = [*admitted_headers("Admitted", has_weights), title, "Cost gap", for_cost]
         table = new_table(["Method"], headers)
         for place in standings:
             table.add_row(
                 plain(place.method),
-                *admitted_cells(place.admitted, place.jobs, is_weighted),
+                *admitted_cells(place.admitted, place.jobs, has_weights),
                 number(place.cost),
                 share(place.cost_gap, place.proved),
                 str(place.admitted_for_cost),
@@ -128,7 +128,7 @@ def print_carbon(instance: Instance, points: Sequence[CarbonPoint]) -> None:
 def _admitted(instance: Instance, points: Sequence[CarbonPoint]) -> str:
     least, most = min(point.admitted for point in points), points[0].admitted_bound
     amount = f"{least} of {count(len(instance.jobs), 'job')}"
-    if "weight" in instance.fleet_fields:
+    if is_weighted(instance):
         fewest, *_, fullest = sorted(2 * [len(point.schedule) for point in points])
         jobs = f"{fewest} to " * (fewest < fullest) + count(fullest, "job")
         amount = f"a weight of {least} of {instance.total_weight} ({jobs})"

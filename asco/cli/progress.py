@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from asco.problem.instance import Instance
+from asco.problem.instance import Instance, is_weighted
 from asco.problem.result import Progress, relative_gap
 from asco.problem.rounding import percent, rounded_down
 from asco.problem.units import cost_unit, with_unit
-from asco.report.wording import bounded_cost, is_weighted
+from asco.report.wording import bounded_cost
 
 if TYPE_CHECKING:
     from rich.text import Text

@@ -12,7 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from asco.problem import rounding
-from asco.problem.instance import Instance, counts_energy
+from asco.problem.instance import Instance, counts_energy, is_weighted
 from asco.problem.phrases import count
 from asco.problem.result import Rejection, Result
 from asco.problem.units import titled
@@ -125,7 +125,7 @@ def _site_table(instance: Instance, result: Result) -> Table:
     rows = [(plain(site.name, _NAME_WIDTH), cells([site])) for site in sites]
     if rest:
         rows.append((f"({len(rest)} others)", cells(rest)))
-    applies = {"Weight": wording.is_weighted(instance), "Carbon": instance.has_carbon}
+    applies = {"Weight": is_weighted(instance), "Carbon": instance.has_carbon}
     applies["Energy used"] = counts_energy(instance)
     headers = [header for header in rows[0][1] if applies.get(header, True)]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
@@ -144,7 +144,7 @@ def _site_table(instance: Instance, result: Result) -> Table:
 def _print_rejections(out: Console, instance: Instance, result: Result) -> None:
     def weight(*entries: Rejection) -> list[str]:
         total = instance.weight_of(entry.job for entry in entries)
-        return [f"weight {total}"] if wording.is_weighted(instance) else []
+        return [f"weight {total}"] if is_weighted(instance) else []
 
     heading = "Rejected" if result.admitted is not None else "Cannot run"
     amount = ", ".join([count(len(result.rejected), "job"), *weight(*result.rejected)])

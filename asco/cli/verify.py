@@ -118,8 +118,9 @@ def _unanswered(
     instance: "Instance", result: "Result", at_least: int | None, sites: Mapping[str, str] | None
 ) -> Iterator["Violation"]:
     """Where the schedule does not answer the question that the flags ask."""
+    from asco.problem.instance import is_weighted
     from asco.problem.verifier import Violation
-    from asco.report.wording import admission, is_weighted
+    from asco.report.wording import admission
 
     admitted = instance.weight_of(placement.job for placement in result.schedule)
     if at_least is not None and admitted < at_least:

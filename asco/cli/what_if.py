@@ -87,9 +87,10 @@ def command(
 
 def _print(instance: "Instance", rows: Sequence["WhatIfRow"]) -> None:
     from asco.cli.terminal import console
+    from asco.problem.instance import is_weighted
     from asco.problem.rounding import number
     from asco.problem.units import cost_unit, titled
-    from asco.report.wording import is_weighted, setting_label
+    from asco.report.wording import setting_label
 
     units, unit = instance.units, cost_unit(instance.units, instance.minimise)
     headers = ["Weight" if is_weighted(instance) else "Jobs", "Jobs gained", titled("Cost", unit)]

@@ -1,6 +1,6 @@
 """A schedule as methods see it: positions and ticks instead of names and moments."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from asco.core.arrays import Floats
 from asco.core.costs import total
 from asco.core.options import OptionTable
+from asco.core.profiles import Profile, book_earliest, empty_profile
 from asco.core.resolution import unresolved
 from asco.errors import InvalidScheduleError
 from asco.problem.instance import Instance
@@ -60,6 +61,38 @@ def costs_in(table: OptionTable, plan: Plan) -> Floats:
 
 def cost_of(table: OptionTable, plan: Plan) -> float:
     return total(costs_in(table, plan).tolist(), table.cost_grain)
+
+
+def laid_in_order(
+    table: OptionTable, wanted: Plan, early: bool, busy: Mapping[int, Profile] | None = None
+) -> Plan:
+    """Serial schedule generation: books pieces in order of start, and leaves out late jobs.
+
+    A piece keeps its place if it can or, with `early`, starts as soon as it can. `busy` is the time
+    that other jobs hold, by the number of the resource.
+    """
+    taken = dict(enumerate(map(empty_profile, table.resource_capacity.tolist())))
+    taken |= {resource: profile.copy() for resource, profile in (busy or {}).items()}
+    queue, ports = [], np.column_stack(table.ports)
+    for (job, run), row in zip(wanted.items(), options_in(table, wanted), strict=True):
+        last_transfer = run.transfer[-1][0] if run.transfer else 0
+        queue += [(start, 0, job, row, end - start) for start, end in run.transfer]
+        queue += [
+            (max(start, last_transfer), 1, job, row, end - start) for start, end in run.compute
+        ]
+    ready, due = table.release.tolist(), table.due.tolist()
+    laid: dict[int, list[list[Piece]]] = {job: [[], []] for job in wanted}
+    for place, phase, job, row, length in sorted(queue):
+        needs = [taken[own] for own in ([wanted[job].site] if phase else ports[row].tolist())]
+        start = ready[job] if early else max(ready[job], min(place, due[job] - length))
+        pieces = book_earliest(needs, start, due[job], length, table.cores.item(row), False)
+        ready[job] = pieces[0][1] if pieces else due[job] + 1
+        laid[job][phase] += pieces
+    return {
+        job: Run(wanted[job].site, *map(merged, laid[job]))
+        for job in laid
+        if ready[job] <= due[job]
+    }
 
 
 def verified_schedule(

@@ -8,7 +8,7 @@ import numpy as np
 from asco.core.figures import site_times
 from asco.core.options import OptionTable
 from asco.core.search import Search
-from asco.problem.instance import Instance, Job, Site
+from asco.problem.instance import Instance, Job, Site, is_weighted
 from asco.problem.result import Rejection
 from asco.problem.rounding import number
 from asco.problem.units import cores
@@ -29,14 +29,14 @@ def rejections(search: Search, assignment: Mapping[str, str] | None) -> Iterator
 
 
 def _crowded_out(search: Search) -> str:
-    is_weighted = "weight" in search.instance.fleet_fields
+    has_weights = is_weighted(search.instance)
     if search.at_least is not None:
         least = search.table.stated_weight(search.at_least)
-        asked = f"a weight of {least} was" if is_weighted else f"{least} jobs were"
+        asked = f"a weight of {least} was" if has_weights else f"{least} jobs were"
         return f"not needed: {asked} asked for, and others were cheaper to fit"
     if search.proves and search.target == search.admitted_bound:
-        pushed = "at least its own weight" if is_weighted else "another job"
-        pushed += ", or a required job" * (is_weighted and bool(search.instance.required_jobs))
+        pushed = "at least its own weight" if has_weights else "another job"
+        pushed += ", or a required job" * (has_weights and bool(search.instance.required_jobs))
         return f"no room: it fits alone, but admitting it would push out {pushed}"
     if search.remaining() <= 0:
         return "not placed: it fits alone, but the search stopped before it found room"

@@ -12,7 +12,7 @@ from asco.exchange.choice import Choice
 from asco.formulations.p1 import p1_instance
 from asco.problem.instance import Instance, without_required
 from asco.problem.result import Objective, Progress, Result, Status
-from asco.solving import Assignment, given_sites, solve
+from asco.solving import Assignment, check_limits, given_sites, solve
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +46,7 @@ def compare_p1(
     The keywords are those of `asco.solve`; P1 as published is `objective="cost"`. The three
     searches share the time limit, and Ctrl-C ends all of them.
     """
-    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+    deadline = time.monotonic() + (limit := check_limits(time_limit, 0, threads, seed))
 
     def seconds(share: float) -> float:
         return share * max(deadline - time.monotonic(), 0.0)
@@ -55,7 +55,7 @@ def compare_p1(
     search = partial(solve, threads=threads, seed=seed, progress=progress)
     ask = partial(search, objective=objective, admit_at_least=admit_at_least, assignment=sites)
     as_p1 = p1_instance(instance, build_options(instance, sites))
-    answer = ask(as_p1, time_limit=None if time_limit is None else time_limit / 3)
+    answer = ask(as_p1, time_limit=limit / 3)
     if answer.stop_reason == "interrupted":
         deadline = -math.inf
     choice = None

@@ -18,16 +18,15 @@ import numpy as np
 
 from asco.core.options import OptionTable
 from asco.errors import InputError
-from asco.problem.instance import Instance
+from asco.problem.instance import Instance, is_weighted
 from asco.problem.numbers import LARGEST_NUMBER
 
 
 def check_fits_p1(instance: Instance, table: OptionTable) -> None:
     """Refuse a fleet whose fields P1 has no place for. A constant series is just a number."""
-    fields = instance.fleet_fields
     for is_beyond, what in (
-        ("cores" in fields, "cores: it runs one job at a time at each site"),
-        ("weight" in fields, "weights: it counts all jobs alike"),
+        ("cores" in instance.fleet_fields, "cores: it runs one job at a time at each site"),
+        (is_weighted(instance), "weights: it counts all jobs alike"),
         (table.tariff is not None, "a series: it does not say when a job runs"),
     ):
         if is_beyond:

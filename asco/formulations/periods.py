@@ -75,6 +75,8 @@ class Periods:
             self._limit(resource, own.option, own.period, own.column, share)
         if not table.preemptive:
             self._add_stretches([own for own in resources if own.kind == "processor"])
+        elif table.is_divided:
+            self._add_cliques()
         is_whole = np.concatenate(self._is_whole)
         # Rows hold the amounts to 1, so that a margin on the rows loosens them too.
         upper = np.where(is_whole, 1.0, 2.0)
@@ -122,6 +124,24 @@ class Periods:
         rows.put(both, option, -1)
         for own, at in ((sent, in_sent), (done, in_done)):
             rows.put(both, own.column[at], own.most[at] / span)
+
+    def _add_cliques(self) -> None:
+        """Adds clique rows: a job and those of over half the cores that exclude it take turns."""
+        table, done = self.table, self.compute
+        cores, room = table.cores[done.option], table.capacity[table.site[done.option]]
+        place = table.site[done.option] * len(self._spans) + done.period
+        wide, narrow = np.flatnonzero(2 * cores > room), np.flatnonzero(2 * cores <= room)
+        wide = wide[np.argsort(place[wide], kind="stable")]
+        first, end = (place[wide].searchsorted(place[narrow], side) for side in ("left", "right"))
+        if (end - first).sum() > self.size:
+            return
+        row, step = spread(end - first)
+        rival = wide[first[row] + step]
+        excludes = cores[rival] + cores[narrow[row]] > room[rival]
+        limited, row = np.unique(row[excludes], return_inverse=True)
+        rows, share = self._rows.new(len(limited), upper=1), done.most / self._spans[done.period]
+        for at, amounts in ((rows, narrow[limited]), (rows[row], rival[excludes])):
+            self._rows.put(at, done.column[amounts], share[amounts])
 
     def _add_stretches(self, processors: list[Resource]) -> None:
         """Adds a binary for each stretch, which is split among its first and its last start."""

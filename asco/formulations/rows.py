@@ -19,10 +19,12 @@ class Rows:
         self._column: list[Ints] = [np.empty(0, np.int64)]
         self._value: list[Floats] = [np.empty(0)]
 
-    def new(self, count: int, *, lower: float = -math.inf, upper: float = math.inf) -> Ints:
+    def new(
+        self, count: int, *, lower: Ints | float = -math.inf, upper: Ints | float = math.inf
+    ) -> Ints:
         """The numbers of `count` new rows with these limits."""
-        self._lower.append(np.full(count, float(lower)))
-        self._upper.append(np.full(count, float(upper)))
+        self._lower.append(np.full(count, lower, np.float64))
+        self._upper.append(np.full(count, upper, np.float64))
         self._count += count
         return np.arange(self._count - count, self._count)
 

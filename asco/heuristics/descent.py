@@ -93,10 +93,9 @@ class Descent:
     def _in_the_way(self, wanted: Fit) -> list[int]:
         if not wanted.compute:
             return []
-        solution, option = self.solution, wanted.option
-        start, end = wanted.compute[0], wanted.compute[-1]
-        own, demands = self.table.job[option], solution.demands[self.table.site[option]]
-        near = (job for release, due, _, job in demands if release < end and due > start)
+        solution, start, end = self.solution, wanted.compute[0], wanted.compute[-1]
+        own, site = self.table.job[wanted.option], self.table.site[wanted.option]
+        near = solution.jobs_meeting(site, start, end)
         runs = ((job, solution.run(job).compute) for job in near if job != own)
         return [job for job, pieces in runs if pieces[0][0] < end and pieces[-1][1] > start]
 
@@ -144,7 +143,7 @@ class Descent:
                 if solution.admitted > before:
                     return True
                 break
-            freed = {j: self.size(solution.option[j]) for j in self._rivals(option)}
+            freed = {j: self.size(solution.option[j]) for j in solution.rivals([option])}
             if blocked is not None:
                 freed = {j: min(size, blocked[1].excess) for _, _, size, j in blocked[1].demands}
             if not (lighter := [j for j in freed if solution.weight[j] < solution.weight[job]]):
@@ -235,16 +234,7 @@ class Descent:
         if blocked := self.solution.overload(option):
             overload = blocked[1]
             return [j for _, _, size, j in overload.demands if size >= overload.excess and j != job]
-        return self._rivals(option)
-
-    def _rivals(self, option: int) -> list[int]:
-        rivals = (
-            rival
-            for resource, (release, due, _, _) in self.solution.needs(option)
-            for start, end, _, rival in self.solution.demands[resource]
-            if start < due and end > release
-        )
-        return list(dict.fromkeys(rivals))
+        return list(dict.fromkeys(self.solution.rivals([option])))
 
     def _loss(self, job: int) -> float:
         """The least that moving the job to another site adds to the cost."""

@@ -1,12 +1,10 @@
 """Turns a user's starting schedule into a plan."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from asco.core.options import OptionTable
-from asco.core.plan import Piece, Plan, Run, merged, options_in
-from asco.core.profiles import book_earliest, empty_profile
+from asco.core.plan import Piece, Plan, Run, laid_in_order, merged
 from asco.core.search import Search
 from asco.errors import InputError
 from asco.heuristics.solution import WorkingSolution
@@ -61,7 +59,7 @@ def starting_plan(
             transfer = _in_ticks(table, job, placement.transfer, table.transfer.item(option))
             compute = _in_ticks(table, job, placement.compute, table.compute.item(option))
             wanted[job] = Run(site, transfer, compute)
-    plan = max(_laid(table, wanted, early=False), _laid(table, wanted, early=True), key=len)
+    plan = max((laid_in_order(table, wanted, early) for early in (False, True)), key=len)
     if len(plan) == len(wanted):
         return plan
     solution = WorkingSolution(table.untimed, plan=plan)
@@ -82,38 +80,3 @@ def _in_ticks(
         length -= pieces[-1][1] - start
     last = given[-1 if table.preemptive else 0][0]
     return merged([*pieces, (last, last + length)])
-
-
-def _laid(table: OptionTable, wanted: Plan, early: bool) -> Plan:
-    """Lay the pieces in their order without overlap, and leave out the jobs that end late.
-
-    A piece keeps its place if it can or, with `early`, starts as soon as it can.
-    """
-    queue = []
-    for job, run in wanted.items():
-        last_transfer = run.transfer[-1][0] if run.transfer else 0
-        queue += [(start, 0, job, end - start) for start, end in run.transfer]
-        queue += [(max(start, last_transfer), 1, job, end - start) for start, end in run.compute]
-    ready, due = table.release.tolist(), table.due.tolist()
-    cores = dict(zip(wanted, table.cores[options_in(table, wanted)].tolist(), strict=True))
-    processors = [empty_profile(capacity) for capacity in table.capacity.tolist()]
-    free: dict[tuple[str, int], int] = {}
-    pieces: dict[tuple[int, int], list[Piece]] = defaultdict(list)
-    for place, phase, job, length in sorted(queue):
-        site, home = wanted[job].site, table.home.item(job)
-        needs = [] if phase else [("uplink", home), ("downlink", site)]
-        start = max([ready[job], *(free.get(need, ready[job]) for need in needs)])
-        if not early:
-            start = max(start, min(place, due[job] - length))
-        if phase:
-            found = book_earliest([processors[site]], start, due[job], length, cores[job], False)
-            start = found[0][0] if found else due[job]
-        ready[job] = start + length
-        if ready[job] <= due[job]:
-            free.update(dict.fromkeys(needs, ready[job]))
-            pieces[job, phase].append((start, ready[job]))
-    return {
-        job: Run(run.site, merged(pieces[job, 0]), merged(pieces[job, 1]))
-        for job, run in wanted.items()
-        if ready[job] <= due[job]
-    }

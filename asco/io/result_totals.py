@@ -8,7 +8,7 @@ from typing import Any
 
 from asco.io.result_rows import Moment
 from asco.problem.dates import UNIT_SECONDS
-from asco.problem.instance import Instance, counts_energy
+from asco.problem.instance import Instance, counts_energy, is_weighted
 from asco.problem.result import Result
 from asco.problem.usage import job_of, site_usage, time_span
 from asco.problem.verifier import placement_costs
@@ -19,7 +19,7 @@ _MOST_ROWS, _MOST_PARTS = 20_000, 300_000
 def site_rows(instance: Instance, result: Result) -> Iterator[dict[str, Any]]:
     """`busy` is the share of the site's cores in use, from the first arrival to the last end."""
     start, end = time_span(instance, [result])
-    names = ["jobs", *["weight"] * ("weight" in instance.fleet_fields), "moved_in", "moved_out"]
+    names = ["jobs", *["weight"] * is_weighted(instance), "moved_in", "moved_out"]
     figures = "network_cost", *_figures(instance)
     for usage in site_usage(instance, result):
         row = {"site": usage.name} | {name: getattr(usage, name) for name in names}

@@ -254,6 +254,11 @@ def without_required(instance: Instance) -> Instance:
     return dataclasses.replace(instance, jobs=jobs)
 
 
+def is_weighted(instance: Instance) -> bool:
+    """Whether some job counts more than once."""
+    return "weight" in instance.fleet_fields
+
+
 def counts_energy(instance: Instance) -> bool:
     """Whether the energy that jobs use is a figure of its own, and not just their workload."""
     return "energy_use" in instance.fleet_fields or "energy" in instance.units

@@ -3,14 +3,14 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
-from asco.problem.instance import Instance
+from asco.problem.instance import Instance, is_weighted
 from asco.problem.phrases import count, rules
 from asco.problem.result import OPTIMALITY_TOLERANCE, Placement, Result
 from asco.problem.rounding import amount, number
 from asco.problem.terms import in_terms_of, terms
 from asco.problem.units import cost_unit
 from asco.problem.verifier import Costs, schedule_costs
-from asco.report.wording import is_weighted, plain
+from asco.report.wording import plain
 
 
 @dataclass(frozen=True)

@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from asco.problem.instance import Instance, Job, counts_energy
+from asco.problem.instance import Instance, Job, counts_energy, is_weighted
 from asco.problem.result import Placement, Result
 from asco.problem.rounding import amount, interval, number
 from asco.problem.units import cores
 from asco.problem.verifier import placement_costs
 from asco.report import style
 from asco.report.layout import Band, Bar, lay_out
-from asco.report.wording import is_weighted, plain
+from asco.report.wording import plain
 
 _EPOCH = datetime(1970, 1, 1)
 _HEIGHT_DIGITS = 6

@@ -14,7 +14,7 @@ from asco import __version__
 from asco.certificates.certifying import checked, own_question
 from asco.errors import InputError, suggest
 from asco.io.text.files import FilePath, check_writable, write_text
-from asco.problem.instance import Instance, counts_energy
+from asco.problem.instance import Instance, counts_energy, is_weighted
 from asco.problem.phrases import count, rules
 from asco.problem.result import Rejection, Result
 from asco.problem.rounding import decimals, interval, number
@@ -87,7 +87,7 @@ def write_report(
         interval=partial(interval, instance),
         verdict=partial(wording.verdict, instance),
         share_of_jobs=partial(wording.share_of_jobs, instance),
-        is_weighted=wording.is_weighted(instance),
+        is_weighted=is_weighted(instance),
         is_divided=any(site.cores for site in instance.sites),
         counts_energy=counts_energy(instance),
         core=core_name(instance.units, 1),

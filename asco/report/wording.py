@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from asco.problem.instance import Instance, counts_energy
+from asco.problem.instance import Instance, counts_energy, is_weighted
 from asco.problem.lacking import warning_on_savings
 from asco.problem.phrases import count, rules
 from asco.problem.result import OPTIMALITY_TOLERANCE, Result, relative_gap
@@ -36,10 +36,6 @@ def plain(text: str, width: int | None = None) -> str:
     # Names in one family often differ only at the end.
     head = (width - 1) // 2
     return f"{text[:head]}…{text[head + 1 - width :]}"
-
-
-def is_weighted(instance: Instance) -> bool:
-    return "weight" in instance.fleet_fields
 
 
 def share_of_jobs(instance: Instance, names: Collection[str], verb: str = "") -> str:

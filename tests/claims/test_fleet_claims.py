@@ -67,7 +67,8 @@ def test_each_is_proved(name, admitted, cost):
 
 def test_the_planning_example_needs_no_slot():
     instance = claim("planning-without-slot")
-    result = solved(instance, time_limit=None)
+    result = solved(instance)
+    assert result.stop_reason != "time limit"
     assert (result.admitted, result.cost) == (5, pytest.approx(2.007625))
     assert result.cost_gap < 1e-4
 

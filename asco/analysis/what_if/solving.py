@@ -102,7 +102,7 @@ def what_if(
         time_limit: Seconds for all solves together. Ctrl-C also ends them.
         progress: Called after each solve with the number done, and of all that are planned.
     """
-    check_limits(time_limit, 0, threads, seed)
+    limit = check_limits(time_limit, 0, threads, seed)
     if not isinstance(settings, Mapping) or not settings:
         raise InputError("settings: give values by name, as in {'oslo.cores': [64, 96]}")
     base = _Variant(instance)
@@ -111,7 +111,7 @@ def what_if(
         for setting, values in settings.items()
     ]
     pairs = [pair for group in groups for pair in _neighbours(base, group)]
-    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+    deadline = time.monotonic() + limit
     sites, done, is_stopped = given_sites(instance, assignment), 0, False
 
     def work(todo: Sequence[tuple[_Variant, _Variant]], at_least: int | None, share: float) -> None:

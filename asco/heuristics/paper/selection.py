@@ -17,8 +17,11 @@ def screen_sites(instance: Instance, table: OptionTable) -> OptionTable:
 
     A job that may not run at home has no price to beat.
     """
-    table = _at_mean_prices(instance, table)
-    to_beat = np.array([_home_cost(instance, job) for job in instance.jobs], dtype=np.float64)
+    if varies(instance):
+        options = zip(table.job.tolist(), table.site.tolist(), strict=True)
+        costs = [_mean_cost(instance, instance.jobs[j], instance.sites[s].name) for j, s in options]
+        table = table.priced_at(np.array(costs))
+    to_beat = np.array([_home_cost(instance, job) for job in instance.jobs])
     return table.select((table.site != table.home[table.job]) & (table.cost < to_beat[table.job]))
 
 
@@ -58,19 +61,10 @@ def _may_stay(instance: Instance, job: Job) -> bool:
 
 
 def _home_cost(instance: Instance, job: Job) -> float:
-    if not _may_stay(instance, job):
-        return np.inf
+    return _mean_cost(instance, job, job.home) if _may_stay(instance, job) else np.inf
+
+
+def _mean_cost(instance: Instance, job: Job, site: str) -> float:
+    """The paper knows one price a site. Here it is the mean over the job's own window."""
     window = ((job.arrival, job.deadline),)
-    return placement_costs(instance, Placement(job.name, job.home, (), window)).cost
-
-
-def _at_mean_prices(instance: Instance, table: OptionTable) -> OptionTable:
-    """The paper knows one price a site. Here it is the mean over each job's own window."""
-    if not varies(instance):
-        return table
-    jobs = (instance.jobs[job] for job in table.job.tolist())
-    whole = (
-        Placement(job.name, instance.sites[site].name, (), ((job.arrival, job.deadline),))
-        for job, site in zip(jobs, table.site.tolist(), strict=True)
-    )
-    return table.priced_at(np.array([placement_costs(instance, own).cost for own in whole]))
+    return placement_costs(instance, Placement(job.name, site, (), window)).cost

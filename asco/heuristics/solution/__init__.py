@@ -152,6 +152,17 @@ class WorkingSolution:
             needs.append((site, (release + transfer, due, table.load.item(option), job)))
         return needs
 
+    def jobs_meeting(self, resource: int, start: int, end: int) -> list[int]:
+        """The admitted jobs whose windows on the resource meet this interval."""
+        return [job for opens, due, _, job in self.demands[resource] if opens < end and due > start]
+
+    def rivals(self, options: Iterable[int], resources: Set[int] | None = None) -> list[int]:
+        """The admitted jobs whose windows meet these options', on any or on the given resources."""
+        spans = (
+            own for own in self.reach(options).items() if resources is None or own[0] in resources
+        )
+        return [job for resource, span in spans for job in self.jobs_meeting(resource, *span)]
+
     def overload(self, option: int) -> tuple[int, Overload] | None:
         """The first resource on which the option and the demands near it cannot all fit."""
         for resource, demand in self.needs(option):
@@ -199,8 +210,8 @@ class WorkingSolution:
         for resource, (start, end) in self.reach(options).items():
             profile = busy[resource] = empty_profile(self._tasks.busy[resource].capacity)
             is_processor = resource < self.table.site_count
-            for release, due, _, job in self.demands[resource]:
-                if release < end and due > start and job not in jobs:
+            for job in self.jobs_meeting(resource, start, end):
+                if job not in jobs:
                     run, cores = self.run(job), self._tasks.cores[2 * job + is_processor]
                     for piece in run.compute if is_processor else run.transfer:
                         if piece[0] < end and piece[1] > start:

@@ -6,7 +6,7 @@ The others' urgency relaxes towards the time that their partners leave them.
 
 from collections.abc import Callable
 
-from asco.core.profiles import Edges, Profile
+from asco.core.profiles import Edges, Profile, book_earliest, edges_of
 from asco.heuristics.params import INSERTION
 from asco.heuristics.solution.tasks import Tasks
 
@@ -63,9 +63,9 @@ class SqueakyWheel:
         busy = {resource: profile.copy() for resource, profile in self._unlifted.items()}
         self.work += len(self._urgency)
         for task in sorted(self._urgency, key=self._urgency.__getitem__):
-            self.moved[task] = edges = tasks.earliest(task, busy, _NEVER) or ()
-            for resource in tasks.uses[task]:
-                busy[resource].add(edges, tasks.cores[task])
+            demand = tasks.opens[task], _NEVER, tasks.length[task], tasks.cores[task]
+            needs = [busy[resource] for resource in tasks.uses[task]]
+            self.moved[task] = edges_of(book_earliest(needs, *demand, tasks.in_pieces))
 
     def _prioritise(self) -> list[int]:
         """Change each urgency, and give the jobs whose phases overlap."""

@@ -6,11 +6,9 @@ both then leave the most room for the other, and a task must end by minus the en
 Resources are numbered: processors, then uplinks, then downlinks.
 """
 
-from collections.abc import Mapping, Sequence
-
 from asco.core.options import OptionTable
 from asco.core.overload import Demand
-from asco.core.profiles import Edges, Profile, earliest, empty_profile
+from asco.core.profiles import Edges, empty_profile
 
 
 class Tasks:
@@ -25,8 +23,7 @@ class Tasks:
         self.edges: list[Edges] = [()] * len(self.opens)
         self.uses: list[tuple[int, ...]] = [()] * len(self.opens)
         self.demands: list[list[Demand]] = [[] for _ in range(3 * table.site_count)]
-        processors = [empty_profile(capacity) for capacity in table.capacity.tolist()]
-        self.busy = processors + [empty_profile(1) for _ in range(2 * table.site_count)]
+        self.busy = [empty_profile(capacity) for capacity in table.resource_capacity.tolist()]
         self._sites = table.site_count
 
     def of(self, job: int) -> list[int]:
@@ -36,17 +33,6 @@ class Tasks:
     def on(self, resource: int) -> list[int]:
         is_compute = resource < self._sites
         return [2 * demand[3] + is_compute for demand in self.demands[resource]]
-
-    def earliest(
-        self, task: int, profiles: Sequence[Profile] | Mapping[int, Profile], limit: int
-    ) -> Edges | None:
-        """The task's earliest time that is free on these profiles, which are given by resource."""
-        uses, opens, length = self.uses[task], self.opens[task], self.length[task]
-        if task & 1:
-            cores = self.cores[task]
-            return profiles[uses[0]].earliest(opens, limit, length, cores, self.in_pieces)
-        up, down = profiles[uses[0]].full, profiles[uses[1]].full
-        return earliest(up, down, opens, limit, length, self.in_pieces)
 
     def closes(self, task: int) -> int:
         """The latest end that leaves the partner its length."""

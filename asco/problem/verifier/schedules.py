@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from asco.problem import units
-from asco.problem.instance import Instance, Job
+from asco.problem.instance import Instance, Job, is_weighted
 from asco.problem.numbers import slots_up
 from asco.problem.result import OPTIMALITY_TOLERANCE, Placement, Result
 from asco.problem.verifier.bookings import Booking, Need, crowds, overlaps, overload
@@ -113,7 +113,7 @@ def with_figures(instance: Instance, result: Result) -> Result:
 
 def _false_claims(instance: Instance, result: Result) -> Iterator[Violation]:
     count = instance.weight_of(placement.job for placement in result.schedule)
-    unit = "jobs by weight" if "weight" in instance.fleet_fields else "jobs"
+    unit = "jobs by weight" if is_weighted(instance) else "jobs"
     if result.admitted is not None and result.admitted != count:
         message = f"the result states {result.admitted} admitted {unit}, but schedules {count}"
         yield Violation("admitted", (), message)

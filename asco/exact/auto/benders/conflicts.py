@@ -34,13 +34,7 @@ def neighbourhoods(solution: WorkingSolution, option: int) -> Iterator[list[int]
 
 def rivals(solution: WorkingSolution, options: set[int], resources: set[int]) -> set[int]:
     """These options, and the admitted ones whose windows meet theirs on these resources."""
-    return options | {
-        solution.option[job]
-        for resource, (start, end) in solution.reach(options).items()
-        if resource in resources
-        for release, due, _, job in solution.demands[resource]
-        if release < end and due > start
-    }
+    return options | {solution.option[job] for job in solution.rivals(options, resources)}
 
 
 def linked(

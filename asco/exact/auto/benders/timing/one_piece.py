@@ -1,13 +1,12 @@
 """Timing in one piece, by CP-SAT's intervals."""
 
 import time
-from collections import defaultdict
 from dataclasses import replace
 
 from asco.core.budget import Budget
 from asco.core.options import OptionTable
-from asco.core.plan import Piece, Plan, Run
-from asco.core.profiles import Profile, book_earliest, empty_profile
+from asco.core.plan import Plan, Run, laid_in_order, merged
+from asco.core.profiles import Profile, empty_profile
 from asco.exact.auto.benders.timing.handovers import Busy, Timing
 from asco.formulations.intervals import Intervals, fits
 from asco.solvers import cpsat
@@ -55,21 +54,12 @@ def _coarse_profile(profile: Profile, unit: int) -> Profile:
 
 def _in_order(table: OptionTable, busy: Busy, coarse: Plan, unit: int) -> Timing:
     """Each phase at its earliest, in the order of the coarse plan."""
-    taken = dict(enumerate(map(empty_profile, table.resource_capacity.tolist())))
-    taken |= {resource: profile.copy() for resource, profile in busy.items()}
-    phases, ready = [], {}
+    wanted = {}
     for row, job in enumerate(table.job.tolist()):
-        run, ready[job] = coarse[job], table.release.item(job)
-        sent = run.transfer[0][0] if run.transfer else ready[job] // unit
-        phases += [(sent, 0, row), (run.compute[0][0] if run.compute else table.due[job], 1, row)]
-    laid: dict[tuple[int, int], list[Piece]] = defaultdict(list)
-    for _, phase, row in sorted(phases):
-        job, site, sites = table.job.item(row), table.site.item(row), table.site_count
-        needs = [site] if phase else [sites + table.home.item(job), 2 * sites + site]
-        if length := (table.compute if phase else table.transfer).item(row):
-            demand = ready[job], table.due.item(job), length, table.cores.item(row)
-            laid[job, phase] = book_earliest([taken[own] for own in needs], *demand, False)
-            if not laid[job, phase]:
-                return "unknown"
-            ready[job] = laid[job, phase][-1][1]
-    return {job: Run(run.site, laid[job, 0], laid[job, 1]) for job, run in coarse.items()}
+        site, transfer, compute = coarse[job]  # A short phase may have no coarse piece.
+        sent = unit * (transfer[0][0] if transfer else table.release.item(job) // unit)
+        begun = unit * compute[0][0] if compute else table.due.item(job)
+        pieces = (sent, sent + table.transfer.item(row)), (begun, begun + table.compute.item(row))
+        wanted[job] = Run(site, merged(pieces[:1]), merged(pieces[1:]))
+    plan = laid_in_order(table, wanted, early=True, busy=busy)
+    return plan if len(plan) == len(wanted) else "unknown"

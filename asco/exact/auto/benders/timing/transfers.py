@@ -9,6 +9,7 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
@@ -20,8 +21,8 @@ from asco.core.plan import Piece, merged
 from asco.core.profiles import book_earliest
 from asco.exact.auto.benders.timing.handovers import Handovers
 from asco.exact.auto.benders.timing.port_layout import lay_out
+from asco.formulations.rows import Rows
 from asco.solvers.highs import LinearProgram
-from asco.solvers.linear import LinearModel
 
 _MOST_COLUMNS = 300_000
 _ROUNDS = 6
@@ -176,20 +177,13 @@ class _TransferProgram:
     def _completed(self, budget: Budget, kept: Ints, deadline: float) -> Ints | _Failure:
         from asco.solvers import cpsat
 
-        left, rows = self._left(kept), self._rows.ravel()
+        left, rows = self._left(kept), Rows()
         upper = left[self._rows].min(axis=1).astype(np.float64)
         if upper.sum() > cpsat.LARGEST_SUM:
             return "unknown"
-        linear = LinearModel(
-            upper=upper,
-            integer=upper >= 0,
-            row_lower=np.where(np.arange(len(left)) < len(self._needs), left, 0.0),
-            row_upper=left.astype(np.float64),
-            row_start=np.append(0, np.cumsum(np.bincount(rows))),
-            column=np.argsort(rows, kind="stable") // 3,
-            value=np.ones(len(rows)),
-        )
-        model = cpsat.load(linear)
+        rows.new(len(left), lower=left * (np.arange(len(left)) < len(self._needs)), upper=left)
+        rows.put(self._rows.ravel(), np.repeat(np.arange(len(upper)), 3), 1)
+        model = cpsat.load(replace(rows.binary_model(len(upper)), upper=upper))
         assert model is not None
         outcome = cpsat.solve(budget, model, seconds=deadline - time.monotonic(), threads=1)
         if outcome.values is not None:
