@@ -101,7 +101,7 @@ SUITE = {
     "wide-jobs": Family(partial(random_fleet, 2, 6, load=1.2, drawn=_WIDE), 3, 12, _CONTINUOUS),
     "bin-packing": Family(bin_packing, 4, 4, {}),
     "heavy-tailed": Family(heavy_tailed, 15, 6, {}),
-    "facebook-2009": Family(PUBLIC["facebook-2009"], 30, 0, {}),
+    "facebook-2009": Family(PUBLIC["facebook-2009"], 60, 0, {}),
     "nasa": Family(PUBLIC["nasa"], 15, 0, {}),
     "lcg-may": Family(PUBLIC["lcg-may"], 15, 0, _ONE_PIECE),
     "nasa-january": Family(PUBLIC["nasa-january"], 8, 0, _ONE_PIECE),

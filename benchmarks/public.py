@@ -66,6 +66,15 @@ def _like_sites(count: int) -> list[asco.Site]:
     return [asco.Site(f"s{n}", 2, 1, 1, price, 0, 0.02) for n, price in enumerate(prices)]
 
 
+def _crowded_home(data: Path) -> asco.Instance:
+    """Tight deadlines on slow sites. The k-th site is home to 1/k as many jobs as the first."""
+    instance, draw = _trace(data, FACEBOOK_2009, _SLOW_SITES, slack=1.5), random.Random(FIRST_SEED)
+    odds = {site.name: 1 / k for k, site in enumerate(instance.sites, 1)}
+    homes = draw.choices(list(odds), list(odds.values()), k=len(instance.jobs))
+    jobs = [replace(job, home=home) for job, home in zip(instance.jobs, homes, strict=True)]
+    return replace(instance, jobs=jobs)
+
+
 def _ten_days(data: Path) -> asco.Instance:
     instance = _trace(data, FACEBOOK, _UNLIKE_SITES)
     jobs = [
@@ -133,7 +142,7 @@ _lcg = partial(_on_grid, log=LCG, wait=12)
 _nasa = partial(_on_grid, log=NASA, cores=128, wait=6)
 
 PUBLIC = {
-    "facebook-2009": partial(_trace, log=FACEBOOK_2009, sites=_SLOW_SITES, slack=1.5),
+    "facebook-2009": _crowded_home,
     "facebook-2010": partial(_trace, log=FACEBOOK, sites=_UNLIKE_SITES),
     "facebook-2010-ten-times": _ten_days,
     "lcg-like-sites": partial(_trace, log=LCG, sites=_like_sites(44), end=1200),

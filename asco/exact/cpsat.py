@@ -52,10 +52,12 @@ def _solve_stage(
     search: Search, formulation: TimeIndexed | Intervals, base: CpModel, stage: Stage
 ) -> None:
     model = base.clone()
-    cpsat.limit_sum(model, search.table.weight[search.table.job], stage.least, stage.most)
+    cpsat.limit_sum(
+        model, search.table.weight[search.table.job], stage.least, search.admitted_bound
+    )
     cpsat.minimise(model, stage.objective)
-    if stage.start is not None:
-        cpsat.hint(model, formulation.values(stage.start))
+    if search.plan is not None:
+        cpsat.hint(model, formulation.values(search.plan))
     cpsat.solve(
         search,
         model,

@@ -41,7 +41,7 @@ def _solve_stage(search: Search, formulation: TimeIndexed, solver: Solver, stage
         if report.bound > -math.inf:
             stage.prove(report.bound)
 
-    start = None if stage.start is None else formulation.values(stage.start) > 0
+    start = None if search.plan is None else formulation.values(search.plan) > 0
     weight = search.table.weight[search.table.job]
     if start is not None and start[: len(weight)] @ weight < stage.least:
         start = None
@@ -50,7 +50,7 @@ def _solve_stage(search: Search, formulation: TimeIndexed, solver: Solver, stage
         objective=stage.objective,
         weight=weight,
         least=stage.least,
-        most=stage.most,
+        most=search.admitted_bound,
         start=start,
         solver=solver,
         deadline=stage.deadline,

@@ -10,7 +10,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from asco.core.arrays import Ints
-from asco.core.plan import Plan
 from asco.core.search import Search
 from asco.exact.whole_costs import whole_costs
 from asco.formulations.time_indexed import TimeIndexed
@@ -22,12 +21,10 @@ _ADMISSION_SHARE = 0.8
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Stage:
-    """One solve: minimise `objective` over the first columns, for a weight of `least` to `most`."""
+    """One solve: minimise `objective` over the first columns, for a weight of at least `least`."""
 
     objective: Ints
     least: int
-    most: int
-    start: Plan | None
     deadline: float
     prove: Callable[[float], None]
     """Takes a whole lower bound on the objective, or infinity if there is no solution."""
@@ -63,8 +60,6 @@ def _admission_stage(search: Search, share: float) -> Stage:
     return Stage(
         objective=-search.table.weight[search.table.job],
         least=least,
-        most=search.admitted_bound,
-        start=search.plan,
         deadline=time.monotonic() + share * search.remaining(),
         prove=prove,
         is_settled=lambda: _count_is_settled(search),
@@ -101,8 +96,6 @@ def _cost_stage(search: Search, slots: TimeIndexed | None) -> Stage:
     return Stage(
         objective=costs.units,
         least=least,
-        most=search.admitted_bound,
-        start=search.plan,
         deadline=search.settings.deadline,
         prove=prove,
         is_settled=lambda: search.target > least or _cost_is_settled(search),

@@ -4,9 +4,6 @@ Good multipliers leave a large job indifferent among many periods, and the jobs 
 first of them. So a period gets dearer once it holds more than in the averaged primal solution.
 """
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from asco.bounds.duals import Duals
@@ -18,17 +15,7 @@ from asco.heuristics.params import GREEDY
 from asco.heuristics.solution import WorkingSolution
 from asco.heuristics.solution.pricing import ticks_by_period
 
-if TYPE_CHECKING:
-    from asco.bounds.lagrangian.relaxation import LagrangianRelaxation
-
 _CELLS_PER_JOB = 4_000
-
-
-def first_duals(
-    search: Search, relaxation: "LagrangianRelaxation", scale: float, stop: Callable[[], bool]
-) -> Duals:
-    """One stage of multipliers for the best plan's jobs, whose costs count `scale` times."""
-    return relaxation.improve(scale * search.cost, admitted_jobs(search), stop)
 
 
 def build_from_duals(search: Search, duals: Duals, scale: float, seed: int = 0) -> None:

@@ -45,6 +45,7 @@ class InsertionParams:
 
     nearby: int = 400  # Demands on either side that are checked for an overload.
     tries: int = 3
+    tries_if_given: int = 20  # For a required job, or one of a starting schedule.
     tries_per_start: int = 100
     shifted_options: int = 3  # A job's options for which others may shift in time.
     ejecting_options: int = 2  # Those for which another may change its site.

@@ -4,10 +4,9 @@ import numpy as np
 
 from asco.core.options import OptionTable, required_in
 from asco.core.plan import Plan
+from asco.heuristics.params import INSERTION
 from asco.heuristics.solution import WorkingSolution
 from asco.problem.instance import Instance
-
-_TRIES = 20
 
 
 def with_required(instance: Instance, chosen: OptionTable, plan: Plan) -> Plan:
@@ -31,5 +30,5 @@ def with_required(instance: Instance, chosen: OptionTable, plan: Plan) -> Plan:
         if fit := solution.find(option_of(job), early=True):
             solution.take(fit)
         elif position < len(first):
-            solution.insert(option_of(job), _TRIES)
+            solution.insert(option_of(job), INSERTION.tries_if_given)
     return solution.plan()

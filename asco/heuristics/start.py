@@ -7,12 +7,11 @@ from asco.core.options import OptionTable
 from asco.core.plan import Piece, Plan, Run, laid_in_order, merged
 from asco.core.search import Search
 from asco.errors import InputError
+from asco.heuristics.params import INSERTION
 from asco.heuristics.solution import WorkingSolution
 from asco.problem.instance import Instance
 from asco.problem.result import Placement, Result
 from asco.problem.verifier import is_coarser, partial_violations, placement_costs
-
-_TRIES = 20
 
 
 def start_from(
@@ -64,7 +63,7 @@ def starting_plan(
         return plan
     solution = WorkingSolution(table.untimed, plan=plan)
     for job in sorted(wanted.keys() - plan.keys()):
-        solution.insert(options[job], _TRIES)
+        solution.insert(options[job], INSERTION.tries_if_given)
     return solution.plan()
 
 

@@ -8,7 +8,7 @@ from asco.bounds.duals import Duals
 from asco.exact.auto.goals import Goal, LeastPlacementCost
 from asco.exact.auto.local_search import LocalSearch
 from asco.exact.auto.time_sharing import Turn
-from asco.heuristics.lagrangian import admitted_jobs, build_from_duals, first_duals
+from asco.heuristics.lagrangian import admitted_jobs, build_from_duals
 
 if TYPE_CHECKING:
     from asco.bounds.lagrangian.relaxation import LagrangianRelaxation
@@ -35,11 +35,12 @@ class LagrangianSteps:
             return time.monotonic() > turn.deadline or not goal.is_open()
 
         while True:
-            if is_first and goal.is_timed:
-                self._latest = first_duals(goal.search, own, goal.scale, stop)
-            else:
-                fixed = admitted_jobs(goal.search) if isinstance(goal, LeastPlacementCost) else None
-                self._latest = own.improve(goal.cutoff(), fixed, stop)
+            is_for_greedy = is_first and goal.is_timed
+            keeps_jobs = is_for_greedy or isinstance(goal, LeastPlacementCost)
+            target = goal.scale * goal.search.cost if is_for_greedy else goal.cutoff()
+            self._latest = own.improve(
+                target, admitted_jobs(goal.search) if keeps_jobs else None, stop
+            )
             goal.learn(self._latest)
             if is_first or turn.is_over():
                 return

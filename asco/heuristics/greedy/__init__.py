@@ -7,7 +7,7 @@ from asco.core.faults import surviving_faults
 from asco.core.search import Search
 from asco.heuristics.descent import Descent, retime
 from asco.heuristics.greedy.constructions import by_relaxation, first_solution, offer_simplest
-from asco.heuristics.lagrangian import build_from_duals, first_duals
+from asco.heuristics.lagrangian import admitted_jobs, build_from_duals
 from asco.heuristics.params import GREEDY
 from asco.heuristics.soft_capacities import SOFT_CAPACITIES, suits_soft_capacities
 from asco.heuristics.solution import WorkingSolution
@@ -116,5 +116,6 @@ def _has_used_lagrangian(search: Search) -> bool:
 
     table = search.table.without_prohibitive_rates(search.cost)
     relaxation = LagrangianRelaxation(table, table.cost, search.target, scale=1.0)
-    build_from_duals(search, first_duals(search, relaxation, 1, lambda: search.remaining() <= 0), 1)
+    duals = relaxation.improve(search.cost, admitted_jobs(search), lambda: search.remaining() <= 0)
+    build_from_duals(search, duals, scale=1.0)
     return True
