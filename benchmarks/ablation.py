@@ -33,7 +33,7 @@ from public import PUBLIC
 import asco
 from asco.bounds.knapsacks import KNAPSACKS
 from asco.bounds.lagrangian import LAGRANGIAN
-from asco.exact.auto.benders.cuts import add_handover_cut, add_packing_cuts
+from asco.exact.auto.benders.cuts import explain_by_handovers, explain_by_packing
 from asco.exact.auto.time_sharing import take_turns
 from asco.heuristics.annealing import ANNEALING_CODE
 from asco.heuristics.soft_capacities import SOFT_CAPACITIES
@@ -130,6 +130,11 @@ PARTS = {
     "Linear relaxation": ("cheapnet large", _without_steps("linear relaxation")),
     "Home decomposition": ("large medium-one-piece", _without_steps("home decomposition")),
     "Master and subproblem": ("cheapnet", _without_steps("master", "subproblem")),
+    "Neighbourhood search": (
+        "cheapnet large medium-one-piece",
+        _without_steps("neighbourhood search"),
+        _returning(False, "exact.auto.neighbourhood_search.NeighbourhoodSearch.improve"),
+    ),
     "Full model": ("cumulative series", _without_steps("full model")),
     "Branch and bound": ("crowded", _without_steps("branch and bound")),
     "Bin packing": ("bin-packing", _without_steps("bin packing")),
@@ -141,8 +146,12 @@ PARTS = {
         _without_steps("local search"),
         _returning(None, "exact.auto.local_search.LocalSearch.start_if_wanted"),
     ),
-    "Packing cut": ("cheapnet-one-piece medium-one-piece", _only_cut(add_handover_cut)),
-    "Hand-over cut": ("cheapnet cheapnet-continuous large", _only_cut(add_packing_cuts)),
+    "Packing cut": ("cheapnet-one-piece medium-one-piece", _only_cut(explain_by_handovers)),
+    "Hand-over cut": ("cheapnet cheapnet-continuous large", _only_cut(explain_by_packing)),
+    "Cuts in the linear relaxation": (
+        "large",
+        _returning(False, f"{_BENDERS}.subproblem.Subproblem.tighten"),
+    ),
     "Dual feasible rows": (
         "cumulative",
         _returning((), "formulations.dual_feasible.dual_feasible_copies"),

@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from asco.analysis.remedies import fewest_to_drop, least_extension
 from asco.core.budget import share_of
 from asco.core.methods import DEFAULT_TIME_LIMIT
 from asco.core.plan import to_schedule
@@ -12,7 +13,6 @@ from asco.core.search import Settings
 from asco.exact.fit.explanation import explain
 from asco.exact.fit.fitter import ContradictionError, Fitter
 from asco.exact.fit.obstacle import Evidence, Obstacle
-from asco.exact.fit.remedies import fewest_to_drop, least_extension
 from asco.exact.fit.shrinking import shrink
 from asco.problem.instance import Instance
 from asco.problem.result import Placement, StopReason

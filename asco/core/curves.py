@@ -3,7 +3,6 @@
 import math
 import sys
 import time
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -34,14 +33,6 @@ class Curves:
         """The period of each moment, or the nearest one for a moment outside the grid."""
         return np.clip(np.searchsorted(self.points, moments, "right") - 1, 0, len(self.points) - 2)
 
-    def sums(self, curve: Ints, start: Ints, end: Ints) -> Floats:
-        """Each curve's total over its ticks. Periods are added one by one, so that 0 stays 0."""
-        sums = np.zeros(len(curve))
-        for rows, owner, period, ticks in self._cells(start, end):
-            terms = ticks * self.rates[curve[rows][owner], period]
-            sums[rows] = np.bincount(owner, terms, rows.stop - rows.start)
-        return sums
-
     def least_sums(
         self,
         curve: Ints,
@@ -58,17 +49,19 @@ class Curves:
         distinct, kind = np.unique([curve, start, end, length], axis=1, return_inverse=True)
         curve, start, end, length = distinct
         least: Floats = self.rates.min(axis=1)[curve] * length
-        if (self.period(end) - self.period(start)).sum() <= _MOST_CELLS:
+        cells = np.cumsum(self.period(end) - self.period(start) + 1)
+        if cells.max(initial=0) <= _MOST_CELLS:
             find = self._in_pieces if in_pieces else self._in_one_piece
-            for rows, owner, period, ticks in self._cells(start, end):
+            edges = [*np.unique(cells // _CELLS_PER_BLOCK, return_index=True)[1].tolist(), None]
+            for rows in map(slice, edges, edges[1:]):
                 demands = curve[rows], start[rows], end[rows], length[rows]
-                least[rows] = find(*demands, owner, period, ticks)
+                least[rows] = find(*demands, *overlaps(self.points, start[rows], end[rows]))
                 if time.monotonic() > deadline:
                     break
         return least[kind.ravel()]
 
     def between(self, curve: Ints | int, start: Ints, end: Ints) -> Floats:
-        """Like `sums`, in constant time for each span. No rate outside a span affects its total."""
+        """Each curve's total from its start to its end. No rate outside that span affects it."""
         first, last = self.period(start), self.period(end - 1)
         second = np.minimum(first + 1, last)
         head = np.minimum(self.points[first + 1], end) - start
@@ -110,16 +103,5 @@ class Curves:
         """Tries each start at which an end of the piece meets a point; between, it is linear."""
         own, first, last = length[owner], start[owner], (end - length)[owner]
         begins = np.clip([self.points[period], self.points[period + 1] - own], first, last)
-        totals = self.between(curve[owner], begins, begins + own)
-        begins, totals = np.where(totals[0] <= totals[1], *begins), totals.min(axis=0)
-        firsts = np.searchsorted(owner, np.arange(len(curve)))
-        is_least = totals == np.minimum.reduceat(totals, firsts)[owner]
-        best = np.minimum.reduceat(np.where(is_least, begins, last), firsts)
-        return self.sums(curve, best, best + length)
-
-    def _cells(self, start: Ints, end: Ints) -> Iterator[tuple[slice, Ints, Ints, Ints]]:
-        """Yields blocks of spans, with each period that each span meets and for how many ticks."""
-        block = np.cumsum(self.period(end) - self.period(start) + 1) // _CELLS_PER_BLOCK
-        edges = [*np.unique(block, return_index=True)[1].tolist(), len(start)]
-        for rows in map(slice, edges, edges[1:]):
-            yield rows, *overlaps(self.points, start[rows], end[rows])
+        totals = self.between(curve[owner], begins, begins + own).min(axis=0)
+        return np.minimum.reduceat(totals, np.searchsorted(owner, np.arange(len(curve))))

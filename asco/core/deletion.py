@@ -50,11 +50,3 @@ def shrinking(
                 untried.pop(0)
         untried += [member for member in undecided if member in members]
     yield members, not untried
-
-
-def shrunk(
-    conflict: Sequence[int], test: Callable[[list[int], float], Finding], deadline: float
-) -> list[int]:
-    """The smallest conflict that is found in time."""
-    *_, (members, _) = shrinking(conflict, test, deadline)
-    return members

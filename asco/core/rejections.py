@@ -8,7 +8,7 @@ import numpy as np
 from asco.core.figures import site_times
 from asco.core.options import OptionTable
 from asco.core.search import Search
-from asco.problem.instance import Instance, Job, Site, is_weighted
+from asco.problem.instance import Instance, Job, is_weighted
 from asco.problem.result import Rejection
 from asco.problem.rounding import number
 from asco.problem.units import cores
@@ -57,7 +57,8 @@ def fits_nowhere(
         sites = [assignment[job.name]]
     if not sites:
         return "its list of allowed sites is empty"
-    largest = max((instance.sites[instance.site_index[site]] for site in sites), key=_cores)
+    allowed = (instance.sites[instance.site_index[site]] for site in sites)
+    largest = max(allowed, key=lambda site: site.cores or math.inf)
     if not job.may_use(largest):
         needs = cores(job.cores or 1, instance.units)
         return f"too wide: needs {needs}, but {largest.name} has only {largest.cores}"
@@ -77,10 +78,6 @@ def fits_nowhere(
     need, room = told_apart(needed[best], window)
     rounding = ", in whole slots" if fits_unrounded else ""
     return f"{lead} {need} (at {sites[best]}), but its window is {room}{rounding}"
-
-
-def _cores(site: Site) -> float:
-    return site.cores or math.inf
 
 
 def told_apart(first: float, second: float) -> tuple[str, str]:

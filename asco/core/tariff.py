@@ -33,7 +33,7 @@ class Tariff:
 
     def of_pieces(self, option: Ints, start: Ints, end: Ints) -> Floats:
         """The cost, beyond the base, of each option computing from its start to its end."""
-        return self.draw[option] * self.curves.sums(self.curve[option], start, end)
+        return self.draw[option] * self.curves.between(self.curve[option], start, end)
 
 
 class SiteRates:

@@ -19,11 +19,11 @@ def run(search: Search) -> None:
     slots = None
     if _needs_slots(search.table):
         formulation = slots = checked_time_indexed(search.table, search.settings.max_model_size)
-        greedy.build(search, is_prelude=True)
+        greedy.run(search, is_prelude=True)
         model = None if search.done else cpsat.load(formulation.model, lambda: search.done)
     else:
         table = _interval_table(search.table)
-        greedy.build(search, is_prelude=True)
+        greedy.run(search, is_prelude=True)
         if search.done:
             return
         formulation = Intervals(table, stop=lambda: search.done)

@@ -18,7 +18,7 @@ def run(search: Search) -> None:
     formulation = checked_time_indexed(search.table, search.settings.max_model_size)
     solver = _chosen_solver(search.settings.solver)
     search.uses(solver.label, "pulp", *(["highspy"] if solver == _HIGHS else []))
-    greedy.build(search, is_prelude=True)
+    greedy.run(search, is_prelude=True)
     try:
         answer(search, lambda stage: _solve_stage(search, formulation, solver, stage), formulation)
     except process.SolverError as error:

@@ -60,7 +60,7 @@ def overloaded_intervals(
             yield from _missed_deadlines(release[group], due[group], (length * share)[group])
         else:
             demands = release[group], due[group], length[group], share[group], sticks_out[group]
-            yield from _worst_unlike(*_loads(*demands, preemptive, is_divided))
+            yield from _unlike(*_overloads(*demands, preemptive, is_divided), _INTERVALS_PER_GROUP)
 
 
 def _busy_periods(release: Ints, work: Floats) -> Iterator[slice]:
@@ -76,7 +76,7 @@ def _busy_periods(release: Ints, work: Floats) -> Iterator[slice]:
         yield slice(first, len(release))
 
 
-def _loads(
+def _overloads(
     release: Ints,
     due: Ints,
     length: Ints,
@@ -85,7 +85,7 @@ def _loads(
     preemptive: bool,
     is_divided: bool,
 ) -> tuple[Ints, Ints, Floats]:
-    """Candidate starts and ends, and the matrix of the work forced between each pair."""
+    """The start, end and score of each overloaded interval among those between two candidates."""
     starts, ends = np.unique(release), np.unique(due)
     is_small = 4 * len(starts) * len(ends) * len(due) < _MOST_PARTIAL_CELLS
     if is_divided and not preemptive and is_small:
@@ -102,7 +102,9 @@ def _loads(
         at = partial[:, None, None]
         forced = forced_work(release[at], due[at], length[at], starts[:, None], ends, preemptive)
         load += np.einsum("j,jse->se", share[partial], forced)
-    return starts, ends, load
+    span = ends - starts[:, None]
+    over = row, column = np.nonzero((span > 0) & (load > span * (1 + TOLERANCE)))
+    return starts[row], ends[column], (load[over] - span[over]) / np.sqrt(span[over])
 
 
 def _missed_deadlines(release: Ints, due: Ints, work: Floats) -> Iterator[Interval]:
@@ -132,14 +134,6 @@ def _missed_deadlines(release: Ints, due: Ints, work: Floats) -> Iterator[Interv
         heappush(waiting, (end, ticks))
     scores, starts, ends = (np.array([entry[k] for entry in found]) for k in range(3))
     yield from _unlike(starts, ends, scores, len(found))
-
-
-def _worst_unlike(starts: Ints, ends: Ints, load: Floats) -> Iterator[Interval]:
-    span = ends - starts[:, None]
-    row, column = np.nonzero((span > 0) & (load > span * (1 + TOLERANCE)))
-    start, end, span = starts[row], ends[column], span[row, column]
-    score = (load[row, column] - span) / np.sqrt(span)
-    return _unlike(start, end, score, _INTERVALS_PER_GROUP)
 
 
 def _unlike(start: Ints, end: Ints, score: Floats, most: int) -> Iterator[Interval]:

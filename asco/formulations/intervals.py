@@ -9,7 +9,7 @@ hold only where preemption is off.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -35,7 +35,7 @@ def fits(table: OptionTable) -> bool:
 class Intervals:
     """The interval model of a table that `fits`, with no objective and no row on the weight.
 
-    Every job in `required` must be admitted. If `stop` comes true while the model is built,
+    With `all_required`, no job may be left out. If `stop` comes true while the model is built,
     `is_complete` is false and the model must not be solved.
 
     `busy` is the time that other jobs hold, by the number of the resource.
@@ -44,7 +44,7 @@ class Intervals:
     def __init__(
         self,
         table: OptionTable,
-        required: Iterable[int] = (),
+        all_required: bool = False,
         stop: Callable[[], bool] = lambda: False,
         *,
         busy: Mapping[int, Profile] | None = None,
@@ -60,12 +60,8 @@ class Intervals:
         self._delay = np.zeros_like(self._lengths)
         self.is_complete = self._add_phases(busy or {}, stop)
         for job in table.placeable.tolist():
-            self.model.add_at_most_one(self.choices(job))
-        for job in required:
-            self.model.add_bool_or(self.choices(job))
-
-    def choices(self, job: int) -> list[cp_model.IntVar]:
-        return self.chosen[self.table.first[job] : self.table.first[job + 1]]
+            add = self.model.add_exactly_one if all_required else self.model.add_at_most_one
+            add(self.chosen[table.first[job] : table.first[job + 1]])
 
     def values(self, plan: Plan) -> Ints:
         """A plan as the values of all variables, less the jobs whose option is not in the table.

@@ -85,10 +85,8 @@ class LoadModel:
         members = np.array(sorted(options), dtype=np.int64)
         self.rows.append(Row(members, np.ones_like(members), most))
 
-    def add_if_broken(self, row: Row, choice: list[int]) -> bool:
-        """Add the row if these options break it, and say whether they do."""
-        used = self.whole(choice)[row.option] @ row.weight
-        if is_broken := bool(used > row.limit * (1 + TOLERANCE)):
+    def add_if_broken(self, row: Row, share: Floats) -> bool:
+        if is_broken := bool(share[row.option] @ row.weight > row.limit * (1 + TOLERANCE)):
             self.rows.append(row)
         return is_broken
 

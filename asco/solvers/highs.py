@@ -1,9 +1,10 @@
 """HiGHS, called directly: a linear program that grows, and an integer program solved once."""
 
 import math
+import threading
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
@@ -27,15 +28,15 @@ Vector = tuple[Ints, Floats]
 NO_ENTRIES: Vector = np.empty(0, np.int64), np.empty(0)
 
 
-class MipOutcome(NamedTuple):
+class MipOutcome(NamedTuple, Generic[Solution]):
     """The best solution found, if any, and a lower bound: infinite when there is no solution."""
 
-    values: Floats | None
+    values: Solution | None
     bound: float
     finished: bool
 
 
-_NOTHING = MipOutcome(None, -math.inf, False)
+_NOTHING: MipOutcome[Floats] = MipOutcome(None, -math.inf, False)
 
 
 class LinearProgram:
@@ -103,6 +104,8 @@ class Watcher(Generic[Solution]):
     stop: Callable[[], bool] = lambda: False
     meanwhile: Callable[[], Solution | None] = lambda: None
     """Runs again and again, and may return a solution for the solver."""
+    ended: threading.Event = field(default_factory=threading.Event)
+    """Is set when the solver ends, so that `meanwhile` need not keep it waiting."""
 
 
 def solve_integer(
@@ -115,7 +118,7 @@ def solve_integer(
     start: Floats | None = None,
     watcher: Watcher[Floats] | None = None,
     options: Mapping[str, float | bool] | None = None,
-) -> MipOutcome:
+) -> MipOutcome[Floats]:
     """Minimise to within the absolute `gap`. `options` are HiGHS's own.
 
     Bounds are true, but a solution may break a large row by a little: see `trust`.
@@ -147,7 +150,7 @@ class _IntegerRun:
         self._budget = budget
         self._highs, self._watcher = highs, watcher
         self._found, self._given = deque[Floats](maxlen=1), deque[Floats](maxlen=1)
-        self._bound, self._has_ended = -math.inf, False
+        self._bound = -math.inf
         self.stop = _Stop()
         highs.cbMipInterrupt.subscribe(self.stop.check)
         if watcher is not None:
@@ -157,12 +160,13 @@ class _IntegerRun:
 
     def work(self) -> highspy.HighsStatus:
         status = self._highs.run()
-        self._has_ended = True
+        if self._watcher is not None:
+            self._watcher.ended.set()
         self._highs.clearCallbacks()
         return status
 
     def poll(self) -> None:
-        if (watcher := self._watcher) is None or self._has_ended or self._budget.done:
+        if (watcher := self._watcher) is None or watcher.ended.is_set() or self._budget.done:
             return
         watcher.bound(self._bound)
         if watcher.stop():
@@ -184,7 +188,7 @@ class _IntegerRun:
             event.data_in.setSolution(self._given.pop())
 
 
-def _outcome(highs: highspy.Highs) -> MipOutcome:
+def _outcome(highs: highspy.Highs) -> MipOutcome[Floats]:
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _Status.kInfeasible:
         return MipOutcome(None, math.inf, True)

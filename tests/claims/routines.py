@@ -23,8 +23,7 @@ from asco.exact import cpsat
 from asco.exact.auto import branch_and_bound as branching
 from asco.exact.auto import largest_jobs as largest
 from asco.exact.auto.benders import Benders
-from asco.exact.auto.benders.conflicts import Failure
-from asco.exact.auto.benders.cuts.handover import add_handover_cut
+from asco.exact.auto.benders.cuts.handover import add_handover_cuts
 from asco.exact.auto.benders.cuts.packing import add_packing_cut
 from asco.exact.auto.benders.master import Master, Restriction, restricted_by_reduced_cost
 from asco.exact.auto.benders.timing import cumulative, find_timing
@@ -100,7 +99,7 @@ def rows(case, draw):
     for choice in some(draw, case.impossible, 3):
         options, own = choice.tolist(), LoadModel(table)
         yield from ["interval row"] * (not own.admits(choice, choice))
-        yield from ["hand-over cut"] * add_handover_cut(search, model, Failure(None, [], options))
+        yield from ["hand-over cut"] * add_handover_cuts(search, model, case.share(choice), SECONDS)
         if not table.preemptive:
             for resource in resources_of(table):
                 yield from ["packing cut"] * add_packing_cut(search, model, resource, options)
@@ -253,7 +252,7 @@ def whole_costs(case, draw):
     """`cpsat` from nothing, whose stages and rounded costs `milp` shares."""
     if not case.table.clock.continuous:
         search = case.search(None if draw.random() < 0.5 else case.most() // 2, SECONDS)
-        with patch("asco.heuristics.greedy.build"):
+        with patch("asco.heuristics.greedy.run"):
             cpsat.run(search)
         case.assert_true(search)
         yield from ["whole costs"] * (search.status == "optimal")

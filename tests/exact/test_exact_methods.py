@@ -59,7 +59,7 @@ def test_every_question_agrees_with_the_oracle(method, continuous, preemptive):
 @pytest.mark.parametrize("has_heuristic", [True, False], ids=["started", "from-nothing"])
 def test_fleets_agree_with_the_oracle(method, continuous, preemptive, has_heuristic, monkeypatch):
     if not has_heuristic:
-        monkeypatch.setattr("asco.heuristics.greedy.build", lambda search, **_: None)
+        monkeypatch.setattr("asco.heuristics.greedy.run", lambda search, **_: None)
     features = ("cores", "weights", "carbon") if continuous else None
     for seed in seeds(8):
         seed += 100 * has_heuristic
@@ -112,7 +112,7 @@ def test_no_jobs(method, continuous):
 @every_method
 def test_without_the_heuristic(method, continuous, monkeypatch):
     """On instances this small the heuristic is mostly optimal, which would hide a false bound."""
-    monkeypatch.setattr("asco.heuristics.greedy.build", lambda search, **_: None)
+    monkeypatch.setattr("asco.heuristics.greedy.run", lambda search, **_: None)
     for seed in seeds(12):
         instance = tiny_instance(10**6 + seed, continuous=continuous)
         for question in questions(instance, seed)[::2]:

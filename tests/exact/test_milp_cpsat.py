@@ -36,7 +36,7 @@ def optimum():
 
 @pytest.fixture
 def no_greedy(monkeypatch):
-    monkeypatch.setattr(greedy, "build", lambda search, **_: None)
+    monkeypatch.setattr(greedy, "run", lambda search, **_: None)
 
 
 @pytest.fixture
@@ -144,7 +144,7 @@ def test_the_result_is_never_worse_than_the_start(method, optimum):
 def poor_start():
     """A formulation, and a solution that no solver would come upon by itself."""
     search = Search(CROWDED, build_options(CROWDED), None, Settings())
-    greedy.build(search)
+    greedy.run(search)
     formulation = TimeIndexed(search.table)
     return search, formulation, formulation.values(dict(list(search.plan.items())[::2]))
 

@@ -22,7 +22,7 @@ def search_of(instance):
 def test_a_plan_is_a_solution_and_reads_back():
     instance = asco.generate(3, 20, 1, horizon=25, network_price_factor=0.05)
     search = search_of(replace(instance, preemptive=False))
-    greedy.build(search)
+    greedy.run(search)
     formulation = Intervals(search.table)
     cpsat.hint(formulation.model, formulation.values(search.plan))
     outcome = cpsat.solve(search, formulation.model, fix_variables_to_their_hinted_value=True)
@@ -32,10 +32,10 @@ def test_a_plan_is_a_solution_and_reads_back():
 
 def test_required_jobs_that_do_not_fit_are_infeasible():
     search = search_of(Instance(SITES[:1], [Job(name, 0, 3, 2, 0, "a") for name in "xy"], 1))
-    assert cpsat.solve(search, Intervals(search.table, [0, 1]).model).infeasible
-    outcome = cpsat.solve(search, Intervals(search.table, [1]).model)
+    assert cpsat.solve(search, Intervals(search.table, all_required=True).model).infeasible
+    outcome = cpsat.solve(search, Intervals(search.table.select([1]), all_required=True).model)
     assert outcome.finished
-    assert np.array_equal(outcome.values[:2], [0, 1])
+    assert np.array_equal(outcome.values[:1], [1])
 
 
 def test_phases_keep_out_of_busy_time():
@@ -43,7 +43,7 @@ def test_phases_keep_out_of_busy_time():
     processor_b, uplink_a, downlink_b = 1, 2, 5
     busy = {uplink_a: [0, 1], downlink_b: [2, 3], processor_b: [0, 2, 6, 7]}
     formulation = Intervals(
-        search.table, [0], busy={at: UnaryProfile(own) for at, own in busy.items()}
+        search.table, all_required=True, busy={at: UnaryProfile(own) for at, own in busy.items()}
     )
     values = cpsat.solve(search, formulation.model).values
     assert formulation.plan(values) == {0: Run(1, [(3, 5)], [(7, 9)])}

@@ -27,7 +27,7 @@ def busy_instance(preemptive, seed=1):
 
 def greedy_plan(instance):
     search = Search(instance, build_options(instance), None, Settings())
-    greedy.build(search)
+    greedy.run(search)
     return search.plan
 
 

@@ -19,7 +19,7 @@ def run(search: Search) -> None:
     if not search.is_settled:
         # At flat prices, the later steps improve a schedule faster than the heuristic does.
         effort = 0.0 if is_long(search.table) else STEPS.greedy_effort
-        greedy.build(search, effort=effort if search.table.tariff is None else 1.0, is_prelude=True)
+        greedy.run(search, effort=effort if search.table.tariff is None else 1.0, is_prelude=True)
     benders = Benders(search)
     for goal, deadline in goals_in_turn(search):
         wants = Conditions(goal, benders)

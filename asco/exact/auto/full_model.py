@@ -13,11 +13,9 @@ import numpy as np
 from asco.core.arrays import Floats, Ints
 from asco.core.options import OptionTable
 from asco.core.plan import Plan
-from asco.exact.auto.benders import Benders
 from asco.exact.auto.benders.iteration import BendersIteration
 from asco.exact.auto.benders.master import Restriction, choice_model
 from asco.exact.auto.goals import Goal
-from asco.exact.auto.local_search import LocalSearch
 from asco.exact.auto.params import STEPS
 from asco.exact.auto.time_sharing import Turn
 from asco.formulations.load import LoadModel
@@ -45,19 +43,12 @@ def is_affordable(table: OptionTable, goal: Goal, spent: float = 0.0, halvings: 
 class FullModelStep:
     """Solves the full model: `at_once`, or else when the master's choices keep failing."""
 
-    def __init__(
-        self,
-        goal: Goal,
-        benders: Benders,
-        master: BendersIteration,
-        helper: LocalSearch,
-        at_once: bool,
-    ) -> None:
-        self._goal, self._benders, self._master, self._local_search = goal, benders, master, helper
+    def __init__(self, master: BendersIteration, at_once: bool) -> None:
+        self._master, self._goal, self._local_search = master, master.goal, master.local_search
         self._at_once, self._halvings = at_once, 0
 
     def run(self, turn: Turn) -> bool:
-        goal, benders, search = self._goal, self._benders, self._goal.search
+        goal, benders, search = self._goal, self._master.benders, self._goal.search
         suits_cpsat = not goal.table.preemptive and benders.subproblem.timing_matters
         if not (self._at_once or suits_cpsat or benders.setbacks >= STEPS.setbacks):
             return False

@@ -65,12 +65,16 @@ class LocalSearch:
             self._thread.join()
         self.collect()
 
+    @property
+    def is_running(self) -> bool:
+        return self._thread is not None and self._thread.is_alive()
+
     def run(self, _: Turn | None = None) -> None:
         """Run one cycle or, with a spare thread, start cycling until one gains nothing."""
         self._has_begun = True
         if self._search.threads == 1:
             self._cycle()
-        elif not (self._thread and self._thread.is_alive()) and self._has_time(2 * self._overhead):
+        elif not self.is_running and self._has_time(2 * self._overhead):
             self._thread = threading.Thread(target=self._keep_cycling, daemon=True)
             self._thread.start()
         self.collect()

@@ -12,6 +12,7 @@ FIRST_SLICES = {
     "home decomposition": 4,
     "master": 8,
     "subproblem": 2,
+    "neighbourhood search": 2,
     "full model": 2,
     "branch and bound": 1,
 }
@@ -36,6 +37,7 @@ class TimeParams:
     patience: float = 4  # Until other steps help the decomposition.
     patience_if_heavy_tailed: float = 2
     patience_with_slots: float = 1
+    patience_for_neighbourhoods: float = 1
     full_model_delay: float = 2
     jobs_per_second: float = 50  # Sets how long the decomposition waits on a long instance.
     options_per_second: float = 5e4  # Adds to the slice of the linear relaxation.
@@ -43,10 +45,11 @@ class TimeParams:
     soft_capacity_cycle: tuple[float, float] = 0.25, 3e-3
     work_per_second: float = 1e8  # With soft capacities.
     # Limits on the small solves within a step
-    slow_master: float = 0.2  # After so long, a spare thread tries its interim choices.
+    slow_master: float = 0.2  # After so long, a spare thread looks for schedules beside it.
     quick_timing: float = 0.25
     cut: float = 1.2
     shrinking: float = 0.4
+    neighbourhood: tuple[float, float] = 0.3, 1  # What one should take, and the most.
     home: float = 0.5
     leaf: float = 0.3
 
@@ -77,6 +80,7 @@ class BendersParams:
     """The master, the subproblem and the cuts."""
 
     nearly_full: float = 0.97  # Intervals this full get a row before they are overloaded.
+    worth_tightening: float = 0.01  # The share of the gap that a round of cuts must gain.
     least_kept: int = 300  # Options in the first restricted master, beyond 1.5 for each job.
     kept_growth: int = 3
     most_ties: int = 8  # Times that number, where many options tie.
@@ -95,6 +99,17 @@ class BendersParams:
 
 
 @dataclass(frozen=True)
+class NeighbourhoodParams:
+    """Large neighbourhood search on the master."""
+
+    first_size: float = 50  # Jobs that are freed.
+    size: tuple[float, float] = 20, 600
+    options_per_job: tuple[int, int] = 3, 10
+    rejected_odds: float = 10  # Of freeing a rejected job that the linear relaxation admits.
+    guesses: int = 3  # Undecided choices, after which a neighbourhood is left.
+
+
+@dataclass(frozen=True)
 class BranchingParams:
     """Branch and bound. A schedule of subgradient steps is their first length, last and number."""
 
@@ -110,4 +125,5 @@ class BranchingParams:
     nodes_per_thread: int = 3  # With one, the threads would often wait for each other.
 
 
-TIME, STEPS, BENDERS, BRANCHING = TimeParams(), StepParams(), BendersParams(), BranchingParams()
+TIME, STEPS, BENDERS = TimeParams(), StepParams(), BendersParams()
+NEIGHBOURHOODS, BRANCHING = NeighbourhoodParams(), BranchingParams()

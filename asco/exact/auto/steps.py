@@ -72,8 +72,9 @@ def _decomposition(
     if not goal.is_timed:
         runs |= {"master": iteration.choose, "subproblem": iteration.schedule}
     steps = [Step(name, run, is_wanted) for name, run in runs.items()]
-    full_model = FullModelStep(goal, benders, iteration, local, at_once)
-    return [*steps, Step("full model", full_model.run, is_wanted)]
+    if not at_once:
+        steps.append(Step("neighbourhood search", iteration.improve, is_wanted, can_prove=False))
+    return [*steps, Step("full model", FullModelStep(iteration, at_once).run, is_wanted)]
 
 
 def solver_for(search: Search) -> Callable[[], None]:

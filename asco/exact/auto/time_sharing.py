@@ -85,7 +85,8 @@ def goals_in_turn(search: Search) -> Iterator[tuple[Goal, float]]:
 
 def with_first_slices(goal: Goal, steps: list[Step], branches: bool = False) -> list[Step]:
     """The steps, each with the first slice that suits this kind of problem."""
-    table, slices, delays = goal.table, dict(params.FIRST_SLICES), {}
+    table, slices = goal.table, dict(params.FIRST_SLICES)
+    delays = {"neighbourhood search": TIME.patience_for_neighbourhoods}
     slices["linear relaxation"] += len(table) / TIME.options_per_second * (not goal.is_timed)
     if branches:
         slices |= params.BESIDE_BRANCHING

@@ -15,11 +15,7 @@ from asco.problem.result import relative_gap
 from asco.solvers.compiled_code import SECONDS_TO_LOAD, is_loaded
 
 
-def run(search: Search) -> None:
-    build(search)
-
-
-def build(search: Search, effort: float = 1.0, is_prelude: bool = False) -> None:
+def run(search: Search, effort: float = 1.0, is_prelude: bool = False) -> None:
     """Offer the heuristic's schedules. The search keeps the best.
 
     As the prelude to an exact method it waits only briefly for compiled code, and leaves the

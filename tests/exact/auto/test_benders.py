@@ -3,6 +3,7 @@
 Priced cuts claim to hold for any prices, so they are given random ones.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +14,7 @@ from asco.bounds.duals import lagrangian
 from asco.core.plan import to_schedule
 from asco.exact.auto import run
 from asco.exact.auto.benders import Benders
-from asco.exact.auto.benders.conflicts import Failure
-from asco.exact.auto.benders.cuts.handover import PricedSpan, add_handover_cut, handover_row
+from asco.exact.auto.benders.cuts.handover import PricedSpan, add_handover_cuts, handover_row
 from asco.exact.auto.benders.cuts.packing import add_packing_cut, packing_row
 from asco.exact.auto.benders.master import restricted_by_reduced_cost
 from asco.exact.auto.benders.timing import find_timing
@@ -112,7 +112,7 @@ def test_every_row_that_a_run_learns_keeps_every_schedule(
     monkeypatch.setattr(
         LoadModel, "__init__", lambda m, t, stop: (setup(m, t), models.append(m))[0]
     )
-    monkeypatch.setattr("asco.heuristics.greedy.build", lambda search, **_: None)
+    monkeypatch.setattr("asco.heuristics.greedy.run", lambda search, **_: None)
     monkeypatch.setattr(
         WorkingSolution, "insert", lambda solution, option, tries=1: insert(solution, option)
     )
@@ -155,7 +155,7 @@ def test_a_handover_cut_finds_data_that_would_come_too_late():
     case, model, choice = flows(
         (0, 5, 1, 1, "a", "x"), (0, 2, 2, 0, "a", "y"), (3, 5, 0, 2, "x", "x")
     )
-    assert add_handover_cut(case.search(), model, Failure(None, [], choice))
+    assert add_handover_cuts(case.search(), model, model.whole(choice), math.inf)
     case.assert_valid(*model.rows)
 
 
@@ -163,9 +163,9 @@ def test_a_no_good_finds_ports_that_are_never_free_together():
     case, model, choice = flows(
         (0, 2, 1, 0, "a", "x"), (0, 1, 1, 0, "a", "y"), (1, 2, 1, 0, "b", "x")
     )
-    assert not add_handover_cut(case.search(), model, Failure(None, [], choice))
+    assert not add_handover_cuts(case.search(), model, model.whole(choice), math.inf)
     benders = Benders(case.search())
-    assert benders.subproblem.try_choice(np.arange(3), 5) == "no-good"
+    assert benders.subproblem.try_choice(np.arange(3), 5)[0] == "no-good"
     case.assert_valid(*benders.model.rows)
 
 

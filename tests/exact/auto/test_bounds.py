@@ -100,7 +100,7 @@ def test_multipliers_bound_the_placement_where_the_cost_bound_says_little():
     instance = heavy_tailed(1, 200)
     search = Search(instance, build_options(instance), None, Settings())
     search.proves = True
-    greedy.build(search)
+    greedy.run(search)
     goal, plain = LeastPlacementCost(search), search.placement_bound
     relaxation = LagrangianRelaxation(search.table, goal.value, goal.least)
     for _ in range(4):

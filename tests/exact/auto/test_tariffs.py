@@ -31,7 +31,7 @@ def priced(preemptive, continuous, count):
         instance = tiny_fleet(seed, **rules, features=FEATURES)
         search = Search(instance, build_options(instance), None, Settings())
         search.proves = True
-        greedy.build(search, effort=0)
+        greedy.run(search, effort=0)
         if search.table.tariff is not None and search.plan:
             yield seed, search, oracle.best(instance, admit_at_least=search.admitted).cost
 
@@ -72,7 +72,7 @@ def test_tidying_never_raises_the_cost(preemptive, continuous):
 def test_like_jobs_spread_over_the_cheap_hours(preemptive):
     instance = cheap_hours(0, 220, preemptive)
     search = Search(instance, table := build_options(instance), None, Settings())
-    greedy.build(search, effort=0)
+    greedy.run(search, effort=0)
     prices = LagrangianRelaxation(table, table.cost, 220, scale=1.0).improve(
         search.cost, None, lambda: False
     )

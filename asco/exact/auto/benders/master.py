@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from asco.core.budget import Budget
 from asco.core.options import OptionTable
 from asco.exact.auto.params import BENDERS
 from asco.formulations.load import LoadModel, Row, restricted
-from asco.solvers.highs import Watcher, solve_integer
+from asco.solvers.highs import MipOutcome, Watcher, solve_integer
 from asco.solvers.linear import LinearModel
 from asco.solvers.trust import with_exact_row
 
@@ -41,14 +40,6 @@ class Restriction:
     options: Ints
     must: Mask
     outside: float = -math.inf
-
-
-class MasterOutcome(NamedTuple):
-    """The best choice of options found, if any, and a bound within the restriction."""
-
-    options: Ints | None
-    bound: float
-    finished: bool
 
 
 def restricted_by_reduced_cost(
@@ -110,13 +101,13 @@ class Master:
         start: Ints | None = None,
         watcher: Watcher[Ints] | None = None,
         is_plain: bool = False,
-    ) -> MasterOutcome:
-        """Minimise `value` to within `gap`. `is_plain` turns off HiGHS's sub-MIP heuristics."""
+    ) -> MipOutcome[Ints]:
+        """The options of least `value`, to within `gap`. `is_plain` turns off HiGHS's sub-MIPs."""
         offset = math.fsum(value[self._fixed].tolist())
         if self._is_impossible:
-            return MasterOutcome(None, math.inf, True)
+            return MipOutcome(None, math.inf, True)
         if not len(self._free):
-            return MasterOutcome(self._fixed, offset, True)
+            return MipOutcome(self._fixed, offset, True)
         options = _FOR_PROOFS | (_NO_SUB_SEARCHES if is_plain else {})
         options["mip_allow_restart"] = len(self._free) <= BENDERS.most_for_restarts
         cost, first = np.pad(value[self._free], (0, self._carries)), self._values(start)
@@ -125,13 +116,14 @@ class Master:
             budget, self._linear, cost, seconds, gap=gap, start=first, watcher=own, options=options
         )
         best = None if outcome.values is None else self._chosen(outcome.values)
-        return MasterOutcome(best, outcome.bound + offset, outcome.finished)
+        return MipOutcome(best, outcome.bound + offset, outcome.finished)
 
     def _in_columns(self, watcher: Watcher[Ints], offset: float) -> Watcher[Floats]:
         return Watcher(
             solution=lambda values: watcher.solution(self._chosen(values)),
             bound=lambda bound: watcher.bound(bound + offset),
             stop=watcher.stop,
+            ended=watcher.ended,
             meanwhile=lambda: self._values(watcher.meanwhile()),
         )
 

@@ -11,12 +11,13 @@ from typing import Literal
 
 import numpy as np
 
-from asco.core.arrays import Ints
-from asco.core.deletion import Finding, shrunk
+from asco.core.arrays import Floats, Ints
+from asco.core.deletion import Finding, shrinking
 from asco.core.plan import Plan
 from asco.core.search import Search
 from asco.exact.auto.benders import cuts
 from asco.exact.auto.benders.conflicts import Failure, neighbourhoods, widest_neighbourhood
+from asco.exact.auto.benders.cuts.handover import add_handover_cuts, explain_by_handovers
 from asco.exact.auto.benders.timing import Busy, Timing, find_timing
 from asco.exact.auto.params import BENDERS, TIME
 from asco.formulations.load import LoadModel
@@ -38,6 +39,7 @@ class Subproblem:
         self._followed: Plan | None = None
         has_few_ticks = (table.due - table.release).max(initial=0) <= BENDERS.most_for_ejection
         self._ejects_well = not table.is_divided and (has_few_ticks or not table.preemptive)
+        self._have_helped: set[object] = set()
         self.timing_matters = False
         """Whether a choice has fitted the load rows and yet found no schedule."""
 
@@ -58,8 +60,8 @@ class Subproblem:
         choice: Ints,
         seconds: float,
         on_draft: Callable[[Callable[[], Plan]], None] | None = None,
-    ) -> Verdict:
-        """Offer the choice's schedule or one near it, or cut the choice off if it has none.
+    ) -> tuple[Verdict, list[int]]:
+        """Offer the choice's schedule or one near it, and give the verdict and the stuck options.
 
         The `seconds` are for exact search. `on_draft` is given a function that returns the
         schedule so far, whole or not.
@@ -89,7 +91,12 @@ class Subproblem:
             self._followed = None
         else:
             solution.undo(0)
-        return verdict
+        return verdict, stuck
+
+    def tighten(self, share: Floats, deadline: float) -> bool:
+        """Cut off a fractional solution, if hand-over cuts have cut off a choice before."""
+        arguments = self._search, self._model, share, deadline - time.monotonic()
+        return explain_by_handovers in self._have_helped and add_handover_cuts(*arguments)
 
     def no_good(self, conflict: Sequence[int], seconds: float) -> list[int]:
         """A small part of a conflict that still is one. The last members are likeliest to stay."""
@@ -100,7 +107,8 @@ class Subproblem:
                 return "fits"
             return members if timing == "impossible" else timing
 
-        return shrunk(conflict, test, time.monotonic() + min(seconds, self._search.remaining()))
+        deadline = time.monotonic() + min(seconds, self._search.remaining())
+        return [members for members, _ in shrinking(conflict, test, deadline)][-1]
 
     def _insert(self, option: int, tries: int) -> bool:
         own, tries = self._solution, min(tries, 2 + self._solution.admitted)
@@ -139,8 +147,11 @@ class Subproblem:
         return "no-good"
 
     def _cut_off(self, failure: Failure) -> bool:
-        search = self._search
-        return any(not search.done and add(search, self._model, failure) for add in cuts.KINDS)
+        for explain in cuts.KINDS:
+            if not self._search.done and explain(self._search, self._model, failure):
+                self._have_helped.add(explain)
+                return True
+        return False
 
     def _time_exactly(self, option: int, deadline: float, transfers: float = math.inf) -> _Found:
         """Times ever more jobs around the option. A conflict has the nearest of them last."""

@@ -5,8 +5,8 @@ time. Each option pays at least for its cheapest way to run, and no schedule pay
 time is worth. asco computes those payments itself, so the row is valid for any prices.
 """
 
-from asco.exact.auto.benders.cuts.handover import add_handover_cut
-from asco.exact.auto.benders.cuts.packing import add_packing_cuts
+from asco.exact.auto.benders.cuts.handover import explain_by_handovers
+from asco.exact.auto.benders.cuts.packing import explain_by_packing
 
-KINDS = (add_packing_cuts, add_handover_cut)
+KINDS = (explain_by_packing, explain_by_handovers)
 """Each takes a `Failure`, and says whether it added a row. The cheapest to find come first."""

@@ -7,8 +7,7 @@ prices on intervals. Each option pays for the work that its cheapest hand-over f
 
 import math
 import time
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
@@ -36,11 +35,16 @@ class PricedSpan(NamedTuple):
     end: int
 
 
-def add_handover_cut(budget: Budget, model: LoadModel, failure: Failure) -> bool:
-    """Add a row that the suspects break, if one is found."""
-    suspects = failure.suspects
-    prices = _HandoverProgram(budget, model.table.select(np.sort(suspects))).solve(TIME.cut)
-    return bool(prices) and model.add_if_broken(handover_row(model.table, prices), suspects)
+def explain_by_handovers(budget: Budget, model: LoadModel, failure: Failure) -> bool:
+    return add_handover_cuts(budget, model, model.whole(failure.suspects), TIME.cut)
+
+
+def add_handover_cuts(budget: Budget, model: LoadModel, share: Floats, seconds: float) -> bool:
+    """Add rows that x = `share` breaks, and say whether any was found."""
+    table = model.table.select(used := np.flatnonzero(share > TOLERANCE))
+    prices = _HandoverProgram(budget, table, share[used]).solve(seconds)
+    rows = (handover_row(model.table, group) for group in _independent(table, prices))
+    return sum(model.add_if_broken(row, share) for row in rows) > 0
 
 
 def handover_row(table: OptionTable, prices: Mapping[PricedSpan, float]) -> Row:
@@ -111,18 +115,33 @@ def _cheapest_handover(
     return moments[best], paid[best]
 
 
+def _independent(
+    table: OptionTable, prices: Mapping[PricedSpan, float]
+) -> Iterator[dict[PricedSpan, float]]:
+    """The prices in groups that no option links. Each group makes a sharper row than all do."""
+    groups: list[tuple[set[int], dict[PricedSpan, float]]] = []
+    for span, price in prices.items():
+        users, group = set(np.flatnonzero(_meets(table, span)).tolist()), {span: price}
+        apart = [other for other in groups if users.isdisjoint(other[0])]
+        for other in groups:
+            if other not in apart:
+                users, group = users | other[0], group | other[1]
+        groups = [*apart, (users, group)]
+    return (group for _, group in groups)
+
+
 class _HandoverProgram:
     """Minimises the overload of each resource. A column is an option with one hand-over moment.
 
     The first rows share out each option, and the first columns are the overloads.
     """
 
-    def __init__(self, budget: Budget, table: OptionTable) -> None:
+    def __init__(self, budget: Budget, table: OptionTable, share: Floats) -> None:
         self._table, self._program = table, LinearProgram(budget)
         self._resources = {(r.kind, r.site): at for at, r in enumerate(resources_of(table))}
         self._spans: list[PricedSpan] = []
         self._option = self._moment = np.empty(0, np.int64)
-        self._program.add_rows([NO_ENTRIES] * len(table), np.ones(len(table)), np.ones(len(table)))
+        self._program.add_rows([NO_ENTRIES] * len(table), share, share)
         count = len(self._resources)
         self._program.add_columns([NO_ENTRIES] * count, np.ones(count))
         first, last = widest_ranges(table)
@@ -175,14 +194,14 @@ class _HandoverProgram:
         return bool(spans)
 
     def _add_columns(self, option: Ints, moment: Ints) -> None:
-        entries: dict[int, list[tuple[int, float]]] = defaultdict(list)
-        for row, span in enumerate(self._spans, len(self._table)):
-            for column, fill in zip(*self._fills(span, option, moment), strict=True):
-                entries[column].append((row, fill))
-        columns: list[Vector] = []
-        for column, own_row in enumerate(option.tolist()):
-            rows, values = zip((own_row, 1.0), *entries[column], strict=True)
-            columns.append((np.array(rows), np.array(values)))
+        fills = np.zeros((len(option), len(self._spans)))
+        for at, span in enumerate(self._spans):
+            users, shares = self._fills(span, option, moment)
+            fills[users, at] = shares
+        columns = [
+            (np.append(row, len(self._table) + np.flatnonzero(own)), np.append(1, own[own > 0]))
+            for row, own in zip(option, fills, strict=True)
+        ]
         self._program.add_columns(columns, np.zeros(len(columns)))
         self._option = np.append(self._option, option)
         self._moment = np.append(self._moment, moment)

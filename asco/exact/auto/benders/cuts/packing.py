@@ -20,7 +20,7 @@ from asco.formulations.load import LoadModel, Row, priced_row, whole_prices
 from asco.solvers.highs import LinearProgram
 
 
-def add_packing_cuts(budget: Budget, model: LoadModel, failure: Failure) -> bool:
+def explain_by_packing(budget: Budget, model: LoadModel, failure: Failure) -> bool:
     """Seek a cut on each resource that a stuck option needs, and say whether one was added."""
     solution, waiting, most = failure.solution, defaultdict(set), BENDERS.most_in_cut
     for option in () if solution.table.preemptive else failure.stuck:
@@ -45,7 +45,9 @@ def add_packing_cut(
     points = _grid(demands, continuous := model.table.clock.continuous)
     if (prices := _prices(budget, demands, points)) is None:
         return False
-    return model.add_if_broken(packing_row(resource, points, prices, continuous), choice)
+    return model.add_if_broken(
+        packing_row(resource, points, prices, continuous), model.whole(choice)
+    )
 
 
 def packing_row(resource: Resource, points: Ints, prices: Floats, continuous: bool) -> Row:

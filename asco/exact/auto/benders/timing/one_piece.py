@@ -20,7 +20,7 @@ def time_in_one_piece(budget: Budget, table: OptionTable, busy: Busy, deadline: 
     while not fits(coarse := _relaxed(table, unit)):
         unit *= 10
     held = {resource: _coarse_profile(profile, unit) for resource, profile in busy.items()}
-    intervals = Intervals(coarse, table.placeable.tolist(), busy=held)
+    intervals = Intervals(coarse, all_required=True, busy=held)
     seconds = deadline - time.monotonic()
     outcome = cpsat.solve(
         budget,
