@@ -33,7 +33,7 @@ from public import PUBLIC
 import asco
 from asco.bounds.knapsacks import KNAPSACKS
 from asco.bounds.lagrangian import LAGRANGIAN
-from asco.exact.auto.benders.cuts import explain_by_handovers, explain_by_packing
+from asco.exact.auto.benders import cuts
 from asco.exact.auto.time_sharing import take_turns
 from asco.heuristics.annealing import ANNEALING_CODE
 from asco.heuristics.soft_capacities import SOFT_CAPACITIES
@@ -75,21 +75,10 @@ def cumulative(seed: int) -> asco.Instance:
     return asco.Instance(sites, [job(f"j{n}") for n in range(28)], slot=1, preemptive=False)
 
 
-def heavy_tailed(seed: int) -> asco.Instance:
-    """Jobs whose sizes follow Pareto's law, so that the few large ones compete for three sites."""
-    draw, jobs = random.Random(seed), []
-    sites = [asco.Site(f"s{n}", 1, 2, 2, 1 + n, 0, 0.1) for n in range(3)]
-    for n in range(1500):
-        arrival, work = draw.uniform(0, 10_000), min(0.1 * draw.paretovariate(0.5), 1000)
-        window = arrival, arrival + 20 + draw.uniform(1.5, 3) * work
-        jobs.append(asco.Job(f"j{n}", *window, work, draw.random() * work, draw.choice(sites).name))
-    return asco.Instance(sites, jobs)
-
-
 _ONE_PIECE, _CONTINUOUS = {"preemptive": False}, {"slot": None}
 _WIDE = Shapes(site_cores=(4, 8), job_cores=(1, 2, 3, 4, 6))
 SUITE = {
-    "cheapnet": Family(FAMILIES["cheapnet-5x80"], 8, 8, {}),
+    "cheapnet": Family(FAMILIES["cheapnet-5x80"], 8, 20, {}),
     "cheapnet-continuous": Family(FAMILIES["cheapnet-5x80"], 8, 8, _CONTINUOUS),
     "cheapnet-one-piece": Family(FAMILIES["cheapnet-5x80"], 8, 6, _ONE_PIECE),
     "medium-one-piece": Family(FAMILIES["medium-5x200"], 8, 6, _ONE_PIECE),
@@ -100,7 +89,6 @@ SUITE = {
     "series": Family(partial(random_fleet, 3, 20, load=1.2), 5, 4, _CONTINUOUS),
     "wide-jobs": Family(partial(random_fleet, 2, 6, load=1.2, drawn=_WIDE), 3, 12, _CONTINUOUS),
     "bin-packing": Family(bin_packing, 4, 4, {}),
-    "heavy-tailed": Family(heavy_tailed, 15, 6, {}),
     "facebook-2009": Family(PUBLIC["facebook-2009"], 60, 0, {}),
     "nasa": Family(PUBLIC["nasa"], 15, 0, {}),
     "lcg-may": Family(PUBLIC["lcg-may"], 15, 0, _ONE_PIECE),
@@ -119,17 +107,17 @@ def _returning(value: object, place: str) -> tuple[str, Callable[..., object]]:
     return f"asco.{place}", lambda *_, **__: value
 
 
-def _only_cut(kind: Callable[..., bool]) -> tuple[str, object]:
-    return "asco.exact.auto.benders.cuts.KINDS", (kind,)
+def _without_cut(name: str) -> tuple[str, object]:
+    return f"{cuts.__name__}.KINDS", [kind for kind in cuts.KINDS if name not in kind.__name__]
 
 
 _PAPER = "cheapnet cheapnet-one-piece medium-one-piece"
 _BENDERS = "exact.auto.benders"
 PARTS = {
     _ANOTHER_SEED: (f"{_PAPER} large",),
-    "Linear relaxation": ("cheapnet large", _without_steps("linear relaxation")),
+    "Linear relaxation": ("medium-one-piece large", _without_steps("linear relaxation")),
     "Home decomposition": ("large medium-one-piece", _without_steps("home decomposition")),
-    "Master and subproblem": ("cheapnet", _without_steps("master", "subproblem")),
+    "Master and subproblem": ("medium-one-piece", _without_steps("master", "subproblem")),
     "Neighbourhood search": (
         "cheapnet large medium-one-piece",
         _without_steps("neighbourhood search"),
@@ -146,10 +134,11 @@ PARTS = {
         _without_steps("local search"),
         _returning(None, "exact.auto.local_search.LocalSearch.start_if_wanted"),
     ),
-    "Packing cut": ("cheapnet-one-piece medium-one-piece", _only_cut(explain_by_handovers)),
-    "Hand-over cut": ("cheapnet cheapnet-continuous large", _only_cut(explain_by_packing)),
+    "Packing cut": ("cheapnet-one-piece medium-one-piece", _without_cut("packing")),
+    "Hand-over cut": ("cheapnet cheapnet-continuous large", _without_cut("handovers")),
+    "Period cut": ("cheapnet", _without_cut("periods")),
     "Cuts in the linear relaxation": (
-        "large",
+        "cheapnet large",
         _returning(False, f"{_BENDERS}.subproblem.Subproblem.tighten"),
     ),
     "Dual feasible rows": (

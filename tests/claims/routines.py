@@ -25,6 +25,7 @@ from asco.exact.auto import largest_jobs as largest
 from asco.exact.auto.benders import Benders
 from asco.exact.auto.benders.cuts.handover import add_handover_cuts
 from asco.exact.auto.benders.cuts.packing import add_packing_cut
+from asco.exact.auto.benders.cuts.periods import add_period_cut
 from asco.exact.auto.benders.master import Master, Restriction, restricted_by_reduced_cost
 from asco.exact.auto.benders.timing import cumulative, find_timing
 from asco.exact.auto.benders.timing.branching import branch_on_handovers
@@ -100,6 +101,7 @@ def rows(case, draw):
         options, own = choice.tolist(), LoadModel(table)
         yield from ["interval row"] * (not own.admits(choice, choice))
         yield from ["hand-over cut"] * add_handover_cuts(search, model, case.share(choice), SECONDS)
+        yield from ["period cut"] * add_period_cut(search, model, case.share(choice), SECONDS)
         if not table.preemptive:
             for resource in resources_of(table):
                 yield from ["packing cut"] * add_packing_cut(search, model, resource, options)
@@ -292,6 +294,7 @@ CHECKS = {
         "interval row",
         "dual feasible row",
         "hand-over cut",
+        "period cut",
         "packing cut",
         "no-good",
     },

@@ -94,7 +94,7 @@ class BendersParams:
     most_moved_away: int = 3  # Stuck jobs that may try other sites,
     moving_steps: int = 3_000  # each for so many steps.
     widest_neighbourhood: int = 400  # Options.
-    most_in_cut: int = 150  # Options in the program of a packing cut.
+    most_in_cut: int = 150  # Options in the program of a packing or period cut.
     most_points: int = 130  # In its grid.
 
 

@@ -16,6 +16,7 @@ from asco.exact.auto import run
 from asco.exact.auto.benders import Benders
 from asco.exact.auto.benders.cuts.handover import PricedSpan, add_handover_cuts, handover_row
 from asco.exact.auto.benders.cuts.packing import add_packing_cut, packing_row
+from asco.exact.auto.benders.cuts.periods import add_period_cut, period_row
 from asco.exact.auto.benders.master import restricted_by_reduced_cost
 from asco.exact.auto.benders.timing import find_timing
 from asco.exact.auto.params import BENDERS, STEPS, TIME
@@ -48,6 +49,17 @@ def test_handover_rows_keep_every_schedule(preemptive, continuous):
             prices = dict(zip(spans, random_prices(draw, len(spans)) + 0.01, strict=True))
             with noting(seed, prices):
                 case.assert_valid(handover_row(case.table, prices))
+
+
+@pytest.mark.parametrize("continuous", [False, True])
+def test_period_rows_keep_every_schedule(continuous):
+    for seed, case, draw in cases(True, continuous):
+        for _ in range(20):
+            points = case.points(draw)
+            resources = draw.integers(3 * case.table.site_count, size=4).tolist()
+            prices = {resource: random_prices(draw, len(points) - 1) for resource in resources}
+            with noting(seed, points, prices):
+                case.assert_valid(period_row(case.table, points, prices))
 
 
 @pytest.mark.parametrize("continuous", [False, True])
@@ -159,11 +171,15 @@ def test_a_handover_cut_finds_data_that_would_come_too_late():
     case.assert_valid(*model.rows)
 
 
-def test_a_no_good_finds_ports_that_are_never_free_together():
+def test_a_period_cut_or_a_no_good_finds_ports_that_are_never_free_together(monkeypatch):
     case, model, choice = flows(
         (0, 2, 1, 0, "a", "x"), (0, 1, 1, 0, "a", "y"), (1, 2, 1, 0, "b", "x")
     )
     assert not add_handover_cuts(case.search(), model, model.whole(choice), math.inf)
+    assert add_period_cut(case.search(), model, model.whole(choice), math.inf)
+    case.assert_valid(*model.rows)
+    assert Benders(case.search()).subproblem.try_choice(np.arange(3), 5)[0] == "cut off"
+    monkeypatch.setattr("asco.exact.auto.benders.cuts.KINDS", ())
     benders = Benders(case.search())
     assert benders.subproblem.try_choice(np.arange(3), 5)[0] == "no-good"
     case.assert_valid(*benders.model.rows)

@@ -17,7 +17,6 @@ from asco.core.plan import Plan
 from asco.core.search import Search
 from asco.exact.auto.benders import cuts
 from asco.exact.auto.benders.conflicts import Failure, neighbourhoods, widest_neighbourhood
-from asco.exact.auto.benders.cuts.handover import add_handover_cuts, explain_by_handovers
 from asco.exact.auto.benders.timing import Busy, Timing, find_timing
 from asco.exact.auto.params import BENDERS, TIME
 from asco.formulations.load import LoadModel
@@ -94,9 +93,11 @@ class Subproblem:
         return verdict, stuck
 
     def tighten(self, share: Floats, deadline: float) -> bool:
-        """Cut off a fractional solution, if hand-over cuts have cut off a choice before."""
-        arguments = self._search, self._model, share, deadline - time.monotonic()
-        return explain_by_handovers in self._have_helped and add_handover_cuts(*arguments)
+        """Cut off a fractional solution, by a kind of cut that has cut off a choice before."""
+        kinds = (add for kind, add in cuts.FOR_FRACTIONS.items() if kind in self._have_helped)
+        return any(
+            add(self._search, self._model, share, deadline - time.monotonic()) for add in kinds
+        )
 
     def no_good(self, conflict: Sequence[int], seconds: float) -> list[int]:
         """A small part of a conflict that still is one. The last members are likeliest to stay."""

@@ -12,6 +12,7 @@ import numpy as np
 from asco.core.arrays import Floats, Ints, overlaps, spread
 from asco.core.budget import Budget
 from asco.core.curves import Curves
+from asco.core.options import OptionTable
 from asco.core.resources import Resource
 from asco.exact.auto.benders.conflicts import Failure, linked, rivals
 from asco.exact.auto.params import BENDERS
@@ -42,12 +43,12 @@ def add_packing_cut(
     demands = resource.select(np.flatnonzero(np.isin(resource.option, choice)))
     if not 2 <= len(demands.option) <= BENDERS.most_in_cut or budget.done:
         return False
-    points = _grid(demands, continuous := model.table.clock.continuous)
+    ends, starts = demands.release + demands.length, demands.due - demands.length
+    points = grid(model.table, demands.release, demands.due, ends, starts)
     if (prices := _prices(budget, demands, points)) is None:
         return False
-    return model.add_if_broken(
-        packing_row(resource, points, prices, continuous), model.whole(choice)
-    )
+    row = packing_row(resource, points, prices, model.table.clock.continuous)
+    return model.add_if_broken(row, model.whole(choice))
 
 
 def packing_row(resource: Resource, points: Ints, prices: Floats, continuous: bool) -> Row:
@@ -62,11 +63,10 @@ def packing_row(resource: Resource, points: Ints, prices: Floats, continuous: bo
     return priced_row(own.option, paid * own.cores, worth, continuous)
 
 
-def _grid(demands: Resource, continuous: bool) -> Ints:
-    """Every slot of the windows if those are few, or else some earliest and latest moments."""
-    ends, starts = demands.release + demands.length, demands.due - demands.length
-    points, most = np.unique([demands.release, demands.due, ends, starts]), BENDERS.most_points
-    if not continuous and points[-1] - points[0] < most:
+def grid(table: OptionTable, *moments: Ints) -> Ints:
+    """Every slot from the first moment to the last if those are few, or else some moments."""
+    points, most = np.unique(moments), BENDERS.most_points
+    if not table.clock.continuous and points[-1] - points[0] < most:
         return np.arange(points[0], points[-1] + 1)
     return points[np.unique(np.linspace(0, len(points) - 1, most).astype(np.int64))]
 
