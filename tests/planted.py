@@ -123,7 +123,7 @@ def by_timing(case, seconds):
     table = build_options(instance, {entry.job: entry.site for entry in case.schedule})
     if len(table) < len(instance.jobs):
         return "refuted"
-    timing = find_timing(Search(instance, table, None, Settings()), table, {}, seconds)
+    timing = find_timing(Search(instance, table, None, Settings()), table, seconds)
     if isinstance(timing, str):
         return "refuted" if timing == "impossible" else "unknown"
     assert asco.verify(instance, to_schedule(instance, table, timing)) == []

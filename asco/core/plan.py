@@ -1,6 +1,6 @@
 """A schedule as methods see it: positions and ticks instead of names and moments."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from asco.core.arrays import Floats
 from asco.core.costs import total
 from asco.core.options import OptionTable
-from asco.core.profiles import Profile, book_earliest, empty_profile
+from asco.core.profiles import book_earliest, empty_profile
 from asco.core.resolution import unresolved
 from asco.errors import InvalidScheduleError
 from asco.problem.instance import Instance
@@ -63,16 +63,12 @@ def cost_of(table: OptionTable, plan: Plan) -> float:
     return total(costs_in(table, plan).tolist(), table.cost_grain)
 
 
-def laid_in_order(
-    table: OptionTable, wanted: Plan, early: bool, busy: Mapping[int, Profile] | None = None
-) -> Plan:
+def laid_in_order(table: OptionTable, wanted: Plan, early: bool) -> Plan:
     """Serial schedule generation: books pieces in order of start, and leaves out late jobs.
 
-    A piece keeps its place if it can or, with `early`, starts as soon as it can. `busy` is the time
-    that other jobs hold, by the number of the resource.
+    A piece keeps its place if it can or, with `early`, starts as soon as it can.
     """
-    taken = dict(enumerate(map(empty_profile, table.resource_capacity.tolist())))
-    taken |= {resource: profile.copy() for resource, profile in (busy or {}).items()}
+    taken = [empty_profile(capacity) for capacity in table.resource_capacity.tolist()]
     queue, ports = [], np.column_stack(table.ports)
     for (job, run), row in zip(wanted.items(), options_in(table, wanted), strict=True):
         last_transfer = run.transfer[-1][0] if run.transfer else 0

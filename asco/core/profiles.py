@@ -4,8 +4,7 @@ Pieces of time are given as *edges*: one flat ascending list of start, end, star
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Sequence
 
 Edges = Sequence[int]
 
@@ -72,9 +71,6 @@ class UnaryProfile:
     def __init__(self, edges: Edges = ()) -> None:
         self.full = list(edges)
 
-    def __bool__(self) -> bool:
-        return bool(self.full)
-
     def copy(self) -> "UnaryProfile":
         return UnaryProfile(self.full)
 
@@ -93,10 +89,6 @@ class UnaryProfile:
         first, end = bisect_right(self.full, start), bisect_left(self.full, limit)
         return [start] * (1 - first % 2) + self.full[first:end] + [limit] * (1 - end % 2)
 
-    def held(self) -> Iterator[tuple[int, int, int]]:
-        """Yields the start, the end and the number of cores of all that is booked."""
-        return ((start, end, 1) for start, end in pieces_of(self.full))
-
 
 class CumulativeProfile:
     """A resource of several cores, with the methods of a `UnaryProfile`."""
@@ -109,9 +101,6 @@ class CumulativeProfile:
     def full(self) -> list[int]:
         """The edges of the time in which no core is free."""
         return self.free(_LONG_AGO, -_LONG_AGO, 1)[1:-1]
-
-    def __bool__(self) -> bool:
-        return len(self._levels) > 1
 
     def copy(self) -> "CumulativeProfile":
         twin = CumulativeProfile(self.capacity)
@@ -155,10 +144,6 @@ class CumulativeProfile:
         changes = zip(self._moments[first:end], levels, levels[1:], strict=False)
         inside = [moment for moment, before, level in changes if (before > most) != (level > most)]
         return [start] * (levels[0] <= most) + inside + [limit] * (levels[-1] <= most)
-
-    def held(self) -> Iterator[tuple[int, int, int]]:
-        steps = zip(pairwise(self._moments), self._levels, strict=False)
-        return ((start, end, level) for (start, end), level in steps if level)
 
     def _cut(self, moment: int) -> int:
         at = bisect_left(self._moments, moment)

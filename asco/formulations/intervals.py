@@ -9,7 +9,7 @@ hold only where preemption is off.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -17,7 +17,6 @@ from ortools.sat.python import cp_model
 from asco.core.arrays import Ints
 from asco.core.options import OptionTable
 from asco.core.plan import Piece, Plan, Run
-from asco.core.profiles import Profile
 
 _LARGEST_SUM = 2.0**62
 _OPTIONS_PER_CHECK = 256
@@ -37,8 +36,6 @@ class Intervals:
 
     With `all_required`, no job may be left out. If `stop` comes true while the model is built,
     `is_complete` is false and the model must not be solved.
-
-    `busy` is the time that other jobs hold, by the number of the resource.
     """
 
     def __init__(
@@ -46,8 +43,6 @@ class Intervals:
         table: OptionTable,
         all_required: bool = False,
         stop: Callable[[], bool] = lambda: False,
-        *,
-        busy: Mapping[int, Profile] | None = None,
     ) -> None:
         self.table = table
         self.model = cp_model.CpModel()
@@ -58,7 +53,7 @@ class Intervals:
         self._slack = table.due[table.job] - release - table.transfer - table.compute
         # The position of each phase's delay among the variables; 0 for a phase of no length.
         self._delay = np.zeros_like(self._lengths)
-        self.is_complete = self._add_phases(busy or {}, stop)
+        self.is_complete = self._add_phases(stop)
         for job in table.placeable.tolist():
             add = self.model.add_exactly_one if all_required else self.model.add_at_most_one
             add(self.chosen[table.first[job] : table.first[job + 1]])
@@ -94,7 +89,7 @@ class Intervals:
             for option in np.flatnonzero(values[: len(table)]).tolist()
         }
 
-    def _add_phases(self, busy: Mapping[int, Profile], stop: Callable[[], bool]) -> bool:
+    def _add_phases(self, stop: Callable[[], bool]) -> bool:
         table, model = self.table, self.model
         users: dict[int, list[_Held]] = defaultdict(list)
         ports, sites = np.column_stack(table.ports).tolist(), table.site.tolist()
@@ -114,8 +109,6 @@ class Intervals:
             if len(delays) == 2:
                 model.add(delays[0] <= delays[1]).only_enforce_if(self.chosen[option])
         for resource, held in users.items():
-            for start, end, cores in busy[resource].held() if resource in busy else ():
-                held.append((model.new_fixed_size_interval_var(start, end - start, ""), cores))
             _limit(model, held, table.capacity.item(resource) if resource < table.site_count else 1)
         return True
 

@@ -74,21 +74,18 @@ def timing(case, draw):
 def _timings(case, table):
     search, until = case.search(), time.monotonic() + SECONDS
     if not table.preemptive:
-        yield "timing in one piece", find_timing(search, table, {}, SECONDS)
+        yield "timing in one piece", find_timing(search, table, SECONDS)
         return
-    handovers = Handovers(table, {})
+    handovers = Handovers(table)
     ranges = handovers.narrowed(handovers.widest)
     yield "narrowing", "impossible" if ranges is None else "unknown"
     if time_transfers(search, handovers, handovers.widest.last, until) == "impossible":
         yield "timing transfers", "impossible"
     for resource in (own for own in resources_of(table) if own.capacity > 1):
         points = np.union1d(resource.release, resource.due)
-        free = np.full(len(points) - 1, resource.capacity)
-        if isinstance(cumulative._flow(resource, points, free), Conflict):
+        if isinstance(cumulative._flow(resource, points), Conflict):
             yield "flow on cores", "impossible"
-        if isinstance(
-            cumulative._by_configurations(search, resource, points, free, until), Conflict
-        ):
+        if isinstance(cumulative._by_configurations(search, resource, points, until), Conflict):
             yield "configurations on cores", "impossible"
     if ranges is not None:
         yield "branching", branch_on_handovers(search, handovers, ranges, until)
@@ -105,7 +102,7 @@ def rows(case, draw):
         if not table.preemptive:
             for resource in resources_of(table):
                 yield from ["packing cut"] * add_packing_cut(search, model, resource, options)
-        if find_timing(search, table.select(choice), {}, SECONDS) == "impossible":
+        if find_timing(search, table.select(choice), SECONDS) == "impossible":
             few = Benders(search).subproblem.no_good(options, SECONDS)
             assert set(few) <= set(choice)
             model.forbid(few, len(few) - 1)
@@ -125,7 +122,7 @@ def bounding(prove):
     @wraps(prove)
     def check(case, draw):
         choice = sorted(some(draw, case.possible, 8), key=case.weight)[-1]
-        plan = len(choice) and find_timing(case.search(), case.table.select(choice), {}, SECONDS)
+        plan = len(choice) and find_timing(case.search(), case.table.select(choice), SECONDS)
         has_plan = isinstance(plan, dict)
         for kind in (MostJobs, LeastCost, LeastPlacementCost)[: 1 + 2 * has_plan]:
             search = case.search(seconds=SECONDS)
@@ -231,7 +228,7 @@ def reduced_costs(case, draw):
     start = relaxation.first_multipliers(0.0)
     start += relaxation.unit * draw.random(len(start)) * (draw.random(len(start)) < draw.random())
     for choice in some(draw, case.possible[1:], 3):
-        plan = find_timing(case.search(), table.select(choice), {}, SECONDS)
+        plan = find_timing(case.search(), table.select(choice), SECONDS)
         if not isinstance(plan, dict):
             continue
         plan, steps = tidied(table, plan), np.full(draw.choice([0, 200]), 0.03)

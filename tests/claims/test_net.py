@@ -75,7 +75,7 @@ FAULTS = {
     "a flow that forgets the cores": (
         routines.timing,
         "asco.exact.auto.benders.timing.cumulative:_flow",
-        ("spans[period] * demands.cores[user] *", "spans[period] *"),
+        ("spans[period] * demands.cores[user]", "spans[period]"),
     ),
     "a cut that takes a divided site for one core": (
         routines.rows,

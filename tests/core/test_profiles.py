@@ -40,4 +40,3 @@ def test_a_profile_knows_its_free_time(capacity):
             booked += [(change[0], -cores)] * (change[1] > 0)
             profile.add(*change)
             used[ticks_of(change[0])] += change[1]
-        assert sum((end - start) * cores for start, end, cores in profile.held()) == used.sum()

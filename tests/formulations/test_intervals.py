@@ -5,8 +5,7 @@ import numpy as np
 import asco
 from asco import Instance, Job, Site
 from asco.core.options import build_options
-from asco.core.plan import Run, to_schedule
-from asco.core.profiles import UnaryProfile
+from asco.core.plan import to_schedule
 from asco.core.search import Search, Settings
 from asco.formulations.intervals import Intervals, fits
 from asco.heuristics import greedy
@@ -36,17 +35,6 @@ def test_required_jobs_that_do_not_fit_are_infeasible():
     outcome = cpsat.solve(search, Intervals(search.table.select([1]), all_required=True).model)
     assert outcome.finished
     assert np.array_equal(outcome.values[:1], [1])
-
-
-def test_phases_keep_out_of_busy_time():
-    search = search_of(Instance(SITES, [Job("j", 0, 9, 2, 2, "a", allowed_sites=("b",))], 1))
-    processor_b, uplink_a, downlink_b = 1, 2, 5
-    busy = {uplink_a: [0, 1], downlink_b: [2, 3], processor_b: [0, 2, 6, 7]}
-    formulation = Intervals(
-        search.table, all_required=True, busy={at: UnaryProfile(own) for at, own in busy.items()}
-    )
-    values = cpsat.solve(search, formulation.model).values
-    assert formulation.plan(values) == {0: Run(1, [(3, 5)], [(7, 9)])}
 
 
 def test_ticks_that_would_overflow_do_not_fit():

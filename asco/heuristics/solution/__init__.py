@@ -13,15 +13,7 @@ from asco.core.curves import Curves
 from asco.core.options import OptionTable
 from asco.core.overload import Demand, Overload, worst_overload
 from asco.core.plan import Plan, Run, costs_in, options_in
-from asco.core.profiles import (
-    Edges,
-    Profile,
-    earliest,
-    edges_of,
-    empty_profile,
-    mirrored,
-    pieces_of,
-)
+from asco.core.profiles import Edges, earliest, edges_of, mirrored, pieces_of
 from asco.heuristics.params import INSERTION
 from asco.heuristics.solution.ejection_chain import EjectionChain
 from asco.heuristics.solution.pricing import Pricing
@@ -203,20 +195,6 @@ class WorkingSolution:
 
     def plan(self) -> Plan:
         return {job: self.run(job) for job, option in enumerate(self.option) if option >= 0}
-
-    def busy_around(self, jobs: Set[int], options: Iterable[int]) -> dict[int, Profile]:
-        """The time that all but these jobs hold, where and when these options could want it."""
-        busy: dict[int, Profile] = {}
-        for resource, (start, end) in self.reach(options).items():
-            profile = busy[resource] = empty_profile(self._tasks.busy[resource].capacity)
-            is_processor = resource < self.table.site_count
-            for job in self.jobs_meeting(resource, start, end):
-                if job not in jobs:
-                    run, cores = self.run(job), self._tasks.cores[2 * job + is_processor]
-                    for piece in run.compute if is_processor else run.transfer:
-                        if piece[0] < end and piece[1] > start:
-                            profile.add(piece, cores)
-        return busy
 
     def reach(self, options: Iterable[int]) -> dict[int, tuple[int, int]]:
         """The interval that these options' windows span on each resource that they need."""

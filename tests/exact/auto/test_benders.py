@@ -103,7 +103,7 @@ def test_exact_timing_agrees_with_the_oracle(preemptive, continuous):
     for seed, case, draw in cases(preemptive, continuous):
         fullest = [choice for choice in sorted(case.possible, key=len)[-3:] if len(choice)]
         for choice in fullest:
-            plan = find_timing(case.search(), case.table.select(choice), {}, 60)
+            plan = find_timing(case.search(), case.table.select(choice), 60)
             with noting(seed, choice):
                 assert len(plan) == len(choice)
                 assert (
@@ -111,7 +111,7 @@ def test_exact_timing_agrees_with_the_oracle(preemptive, continuous):
                 )
         for choice in some(draw, sorted(case.impossible, key=len)[:10], 3):
             with noting(seed, choice):
-                assert find_timing(case.search(), case.table.select(choice), {}, 60) == "impossible"
+                assert find_timing(case.search(), case.table.select(choice), 60) == "impossible"
 
 
 @every_rule

@@ -4,7 +4,6 @@ import math
 import random
 from collections import Counter
 
-import numpy as np
 import pytest
 
 import asco
@@ -14,14 +13,7 @@ from asco.core.search import Search, Settings
 from asco.exact import cpsat
 from asco.exact.auto.benders.timing import find_timing
 from asco.exact.auto.benders.timing.handovers import Handovers
-from asco.heuristics.solution import WorkingSolution
-from tests import planted
 from tests.strategies import noting, seeds
-
-
-def posed(case):
-    table = build_options(case.instance, {entry.job: entry.site for entry in case.schedule})
-    return Search(case.instance, table, None, Settings()), table
 
 
 def crowded(seed):
@@ -32,7 +24,7 @@ def crowded(seed):
         start, data, work = draw.randrange(7), draw.randint(1, 2), draw.randint(1, 2)
         end, (home, site) = start + data + work + draw.randint(1, 4), draw.sample("abc", 2)
         job = asco.Job(f"j{number}", start, end, work, data, home, (site,))
-        handovers = Handovers(build_options(asco.Instance(sites, [*jobs, job], 1)), {})
+        handovers = Handovers(build_options(asco.Instance(sites, [*jobs, job], 1)))
         jobs += [job] * (handovers.narrowed(handovers.widest) is not None)
     instance = asco.Instance(sites, jobs, 1)
     search = Search(instance, build_options(instance), len(jobs), Settings())
@@ -46,7 +38,7 @@ def test_branching_agrees_with_the_time_indexed_model():
         cpsat.run(search := crowded(seed))
         verdicts[search.status] += 1
         fresh = Search(search.instance, search.table, None, Settings())
-        timing = find_timing(fresh, search.table, {}, math.inf)
+        timing = find_timing(fresh, search.table, math.inf)
         with noting(seed):
             assert (timing == "impossible") == (search.status == "infeasible")
             if timing != "impossible":
@@ -54,23 +46,6 @@ def test_branching_agrees_with_the_time_indexed_model():
                 assert len(schedule) == len(search.table)
                 assert asco.verify(search.instance, schedule) == []
     assert min(verdicts["optimal"], verdicts["infeasible"]) > 3
-
-
-@pytest.mark.parametrize("fleet", [False, True])
-def test_timing_keeps_clear_of_busy_time(fleet):
-    for seed in seeds(30 if fleet else 60):
-        search, table = posed(planted.planted(seed, fleet=fleet))
-        if not isinstance(plan := find_timing(search, table, {}, 1 if fleet else 20), dict):
-            continue
-        solution, free = WorkingSolution(table), np.arange(0, len(table), 2)
-        solution.adopt(plan)
-        busy = solution.busy_around(set(free.tolist()), free.tolist())
-        again = find_timing(search, table.select(free), busy, 1 if fleet else 20)
-        if fleet and again == "unknown":
-            continue
-        with noting(seed):
-            schedule = to_schedule(search.instance, table, plan | again)
-            assert asco.verify(search.instance, schedule) == []
 
 
 @pytest.mark.parametrize("size", [1, 1_000_003, 10**13 + 1])
@@ -83,5 +58,5 @@ def test_one_slot_decides_however_many_there_are(size, short):
     jobs = [asco.Job(f"j{n}", r, d, 0, data, h, (s,)) for n, (r, d, data, h, s) in enumerate(flows)]
     instance = asco.Instance(sites, jobs, 1)
     table = build_options(instance)
-    timing = find_timing(Search(instance, table, None, Settings()), table, {}, 60)
+    timing = find_timing(Search(instance, table, None, Settings()), table, 60)
     assert timing == "impossible" if short else len(timing) == 3

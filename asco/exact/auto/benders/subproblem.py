@@ -16,8 +16,8 @@ from asco.core.deletion import Finding, shrinking
 from asco.core.plan import Plan
 from asco.core.search import Search
 from asco.exact.auto.benders import cuts
-from asco.exact.auto.benders.conflicts import Failure, neighbourhoods, widest_neighbourhood
-from asco.exact.auto.benders.timing import Busy, Timing, find_timing
+from asco.exact.auto.benders.conflicts import Failure, neighbourhoods, rivals, widest_neighbourhood
+from asco.exact.auto.benders.timing import Timing, find_timing
 from asco.exact.auto.params import BENDERS, TIME
 from asco.formulations.load import LoadModel
 from asco.heuristics.descent import Descent
@@ -103,7 +103,7 @@ class Subproblem:
         """A small part of a conflict that still is one. The last members are likeliest to stay."""
 
         def test(members: list[int], until: float) -> Finding:
-            timing = self._timing(members, {}, until - time.monotonic())
+            timing = self._timing(members, until - time.monotonic())
             if isinstance(timing, dict):
                 return "fits"
             return members if timing == "impossible" else timing
@@ -155,7 +155,11 @@ class Subproblem:
         return False
 
     def _time_exactly(self, option: int, deadline: float, transfers: float = math.inf) -> _Found:
-        """Times ever more jobs around the option. A conflict has the nearest of them last."""
+        """Times ever more jobs around the option, as if there were no others.
+
+        A conflict among them is one in any schedule, and has the nearest jobs last. Their timing
+        can be used only if they have no other rivals.
+        """
         solution, table, nearest = self._solution, self._table, dict[int, None]()
         for options in neighbourhoods(solution, option):
             left = deadline - time.monotonic()
@@ -163,17 +167,14 @@ class Subproblem:
             if self._search.done or left <= 0 or sent > transfers:
                 break
             nearest |= dict.fromkeys(options)
-            busy = solution.busy_around(set(table.job[options].tolist()), options)
-            is_alone = not any(busy.values())
-            timing = self._timing(options, busy, left if is_alone else left / 2)
-            if isinstance(timing, dict):
+            is_closed = len(rivals(solution, set(options))) == len(options)
+            timing = self._timing(options, left if is_closed else left / 4)
+            if isinstance(timing, dict) and is_closed:
                 solution.adopt(timing)
                 return "scheduled"
-            if timing == "impossible" and not is_alone:  # Perhaps only beside the busy time.
-                timing = self._timing(options, {}, left / 4)
             if timing == "impossible":
                 return list(reversed(nearest))
         return None
 
-    def _timing(self, options: Sequence[int], busy: Busy, seconds: float) -> Timing:
-        return find_timing(self._search, self._table.select(np.sort(options)), busy, seconds)
+    def _timing(self, options: Sequence[int], seconds: float) -> Timing:
+        return find_timing(self._search, self._table.select(np.sort(options)), seconds)

@@ -62,7 +62,7 @@ def _split(overload: Overload, ranges: Ranges) -> tuple[int, list[int]]:
     """A moment, and the jobs of which one must hand over by then, the likeliest first."""
     demands = overload.demands
     moment = max(due for _, due, _, _ in demands) - sum(length for _, _, length, _ in demands)
-    jobs = [job for *_, job in demands if job >= 0 and ranges.first[job] <= moment]
+    jobs = [job for *_, job in demands if ranges.first[job] <= moment]
     return moment, sorted(jobs, key=ranges.first.item)
 
 

@@ -7,6 +7,7 @@ configuration program decides the rest, with the periods as its bins.
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from asco.bounds.configurations import Bin, ConfigurationProgram, Conflict
 from asco.core.arrays import Ints, overlaps
 from asco.core.budget import Budget
 from asco.core.plan import Piece, merged
-from asco.core.profiles import Profile, book_earliest, edges_of, pieces_of
+from asco.core.profiles import CumulativeProfile, book_earliest, edges_of, pieces_of
 from asco.core.resources import Resource
 
 _MOST_ARCS = 500_000
@@ -23,42 +24,37 @@ _MOST_CELLS = 2_000_000  # Jobs times periods times cores: the work of one round
 _LARGEST_FLOW = 2**62
 _NOISE = 1e-13
 
-
 PiecesByOption = dict[int, list[Piece]]
 
 
 def schedule_cumulative(
-    budget: Budget, demands: Resource, busy: Profile, continuous: bool, deadline: float
+    budget: Budget, demands: Resource, continuous: bool, deadline: float
 ) -> PiecesByOption | Conflict | Literal["unknown"]:
     slack = demands.due - demands.release - demands.length
     for keys in ((slack, demands.due), (demands.due, slack), (demands.due, -demands.cores)):
-        if (layout := _one_by_one(demands, busy, np.lexsort(keys))) is not None:
+        if (layout := _one_by_one(demands, np.lexsort(keys))) is not None:
             return layout
-    held = np.array(list(busy.held()), dtype=np.int64).reshape(-1, 3).T
-    points = np.unique(np.concatenate([demands.release, demands.due, held[0], held[1]]))
-    level = np.zeros(len(points), np.int64)
-    np.add.at(level, points.searchsorted(held[:2]), [held[2], -held[2]])
-    free = demands.capacity - level.cumsum()[:-1]
-    if not isinstance(flow := _flow(demands, points, free), _Flow):
+    points = np.union1d(demands.release, demands.due)
+    if not isinstance(flow := _flow(demands, points), _Flow):
         return flow
-    if layout := _completed(demands, busy, _by_period(demands, points, free, flow), continuous):
+    if layout := _completed(demands, _by_period(demands, points, flow), continuous):
         return layout
-    if not isinstance(pieces := _by_configurations(budget, demands, points, free, deadline), list):
+    if not isinstance(pieces := _by_configurations(budget, demands, points, deadline), list):
         return pieces or "unknown"
-    return _completed(demands, busy, pieces, continuous) or "unknown"
+    return _completed(demands, pieces, continuous) or "unknown"
 
 
 def _by_configurations(
-    budget: Budget, demands: Resource, points: Ints, free: Ints, deadline: float
+    budget: Budget, demands: Resource, points: Ints, deadline: float
 ) -> list[list[Piece]] | Conflict | None:
     """Each demand's pieces, less what rounding takes, or a conflict, or neither."""
-    if len(demands.option) * len(free) * demands.capacity > _MOST_CELLS:
+    if len(demands.option) * len(points) * demands.capacity > _MOST_CELLS:
         return None
     moments, left, bins = points.tolist(), demands.length.tolist(), []
-    for start, end, room in zip(moments, moments[1:], free.tolist(), strict=False):
-        users = (demands.release <= start) & (demands.due >= end) & (demands.cores <= room)
-        widths = {user: demands.cores.item(user) for user in np.flatnonzero(users).tolist()}
-        bins.append(Bin(widths, room, end - start))
+    for start, end in pairwise(moments):
+        users = np.flatnonzero((demands.release <= start) & (demands.due >= end)).tolist()
+        widths = {user: demands.cores.item(user) for user in users}
+        bins.append(Bin(widths, demands.capacity, end - start))
     solved = ConfigurationProgram(budget, dict(enumerate(left)), bins).solve(deadline)
     if not isinstance(solved, dict):
         return solved and Conflict(demands.option[solved.items].tolist())
@@ -73,8 +69,8 @@ def _by_configurations(
     return pieces
 
 
-def _one_by_one(demands: Resource, busy: Profile, order: Ints) -> PiecesByOption | None:
-    profile, layout = busy.copy(), {}
+def _one_by_one(demands: Resource, order: Ints) -> PiecesByOption | None:
+    profile, layout = CumulativeProfile(demands.capacity), {}
     columns = demands.option, demands.release, demands.due, demands.length, demands.cores
     for option, release, due, length, cores in np.column_stack(columns)[order].tolist():
         layout[option] = book_earliest([profile], release, due, length, cores, in_pieces=True)
@@ -91,7 +87,7 @@ class _Flow(NamedTuple):
     ticks: Ints
 
 
-def _flow(demands: Resource, points: Ints, free: Ints) -> _Flow | Conflict | Literal["unknown"]:
+def _flow(demands: Resource, points: Ints) -> _Flow | Conflict | Literal["unknown"]:
     from ortools.graph.python.max_flow import SimpleMaxFlow
 
     spans, count = np.diff(points), len(demands.option)
@@ -103,11 +99,11 @@ def _flow(demands: Resource, points: Ints, free: Ints) -> _Flow | Conflict | Lit
     user, period, _ = overlaps(points, demands.release, demands.due)
     needs = demands.length * demands.cores
     users, periods = 2 + np.arange(count), 2 + count + np.arange(len(spans))
-    limits = spans[period] * demands.cores[user] * (demands.cores[user] <= free[period])
+    limits = spans[period] * demands.cores[user]
     network = SimpleMaxFlow()
     arcs = network.add_arcs_with_capacity(users[user], periods[period], limits)
     network.add_arcs_with_capacity(0 * users, users, needs)
-    network.add_arcs_with_capacity(periods, 0 * periods + 1, spans * free)
+    network.add_arcs_with_capacity(periods, 0 * periods + 1, spans * demands.capacity)
     if network.solve(0, 1) != network.OPTIMAL:
         return "unknown"
     if network.optimal_flow() < needs.sum():
@@ -115,10 +111,10 @@ def _flow(demands: Resource, points: Ints, free: Ints) -> _Flow | Conflict | Lit
     return _Flow(user, period, network.flows(arcs) // demands.cores[user])
 
 
-def _by_period(demands: Resource, points: Ints, free: Ints, flow: _Flow) -> list[list[Piece]]:
+def _by_period(demands: Resource, points: Ints, flow: _Flow) -> list[list[Piece]]:
     """The flow as each demand's pieces: the widest first, each where most cores are free."""
     pieces = [list[Piece]() for _ in demands.option]
-    rooms = [[room] for room in np.column_stack([-free, points[:-1], points[1:]]).tolist()]
+    rooms = [[[-demands.capacity, start, end]] for start, end in pairwise(points.tolist())]
     order = np.lexsort((-flow.ticks, -demands.cores[flow.user]))
     for user, period, ticks in np.column_stack(flow)[order[flow.ticks[order] > 0]].tolist():
         pieces[user] += _take(rooms[period], ticks, demands.cores.item(user))
@@ -126,10 +122,10 @@ def _by_period(demands: Resource, points: Ints, free: Ints, flow: _Flow) -> list
 
 
 def _completed(
-    demands: Resource, busy: Profile, pieces: list[list[Piece]], continuous: bool
+    demands: Resource, pieces: list[list[Piece]], continuous: bool
 ) -> PiecesByOption | None:
     """The pieces, with free time added for what each demand lacks; None if there is too little."""
-    profile, pieces = busy.copy(), [merged(own) for own in pieces]
+    profile, pieces = CumulativeProfile(demands.capacity), [merged(own) for own in pieces]
     for own, cores in zip(pieces, demands.cores.tolist(), strict=True):
         profile.add(edges_of(own), cores)
     columns = demands.release, demands.due, demands.length, demands.cores

@@ -17,15 +17,12 @@ from asco.core.budget import Budget
 from asco.core.options import OptionTable
 from asco.core.overload import Demand, Overload, worst_overload
 from asco.core.plan import Piece, Plan, Run
-from asco.core.profiles import Profile, book_earliest, empty_profile
+from asco.core.profiles import UnaryProfile, book_earliest
 from asco.core.resources import Resource
 from asco.exact.auto.benders.timing.cumulative import PiecesByOption, schedule_cumulative
 
 Timing = Plan | Literal["impossible", "unknown"]
-Busy = Mapping[int, Profile]
-"""The time that other jobs hold on each resource: processors, then uplinks, then downlinks."""
 
-_HELD = -1  # In place of a job: time that is busy.
 _MOST_CELLS = 400_000
 
 
@@ -46,10 +43,9 @@ def widest_ranges(table: OptionTable) -> Ranges:
 class Handovers:
     """The timing problem of a table with one option a job. Jobs are numbered by their rows."""
 
-    def __init__(self, table: OptionTable, busy: Busy) -> None:
-        self.table, self.busy, self._capacity = table, busy, table.resource_capacity
+    def __init__(self, table: OptionTable) -> None:
+        self.table, self.widest = table, widest_ranges(table)
         self.release, self.due = table.window
-        self.widest = widest_ranges(table)
         self.senders = np.flatnonzero(table.transfer)
         self.ports = np.column_stack(table.ports)
         self.on_processor: dict[int, list[int]] = defaultdict(list)
@@ -61,12 +57,6 @@ class Handovers:
             for port in self.ports[job].tolist():
                 self.on_port[port].append(job)
 
-    def profile(self, resource: int) -> Profile:
-        """A copy of the resource's profile of busy time."""
-        if resource in self.busy:
-            return self.busy[resource].copy()
-        return empty_profile(self._capacity.item(resource))
-
     def narrowed(self, ranges: Ranges) -> Ranges | None:
         """Propagation: the ranges less what each resource rules out; None if one is overloaded."""
         first, last = ranges.first.copy(), ranges.last.copy()
@@ -74,8 +64,8 @@ class Handovers:
         while waiting:
             if (resource := waiting.pop()) in self.on_port:
                 jobs = np.array(self.on_port[resource])
-                demands = self._demands(resource, jobs, self.release, last, self.table.transfer)
-                if (ends := _earliest_ends(demands, len(jobs))) is None:
+                demands = _demands(jobs, self.release, last, self.table.transfer)
+                if (ends := _earliest_ends(demands)) is None:
                     return None
                 later = jobs[ends > first[jobs]]
                 first[jobs] = np.maximum(first[jobs], ends)
@@ -84,7 +74,7 @@ class Handovers:
                 jobs = np.array(self.on_processor[resource])
                 # In mirrored time, the latest start is the earliest end.
                 mirrored = [(-b, -a, n, j) for a, b, n, j in self.computes(resource, first)]
-                if (ends := _earliest_ends(mirrored, len(jobs))) is None:
+                if (ends := _earliest_ends(mirrored)) is None:
                     return None
                 sooner = jobs[-ends < last[jobs]]
                 last[jobs] = np.minimum(last[jobs], -ends)
@@ -92,9 +82,8 @@ class Handovers:
         return Ranges(first, last)
 
     def computes(self, site: int, handover: Ints) -> list[Demand]:
-        """What the site's processor must do, given these hand-overs: its jobs, then busy time."""
-        jobs = np.array(self.on_processor[site])
-        return self._demands(site, jobs, handover, self.due, self.table.load)
+        """What the site's processor must do, given these hand-overs."""
+        return _demands(np.array(self.on_processor[site]), handover, self.due, self.table.load)
 
     def overloads(self, handover: Ints) -> Iterator[Overload]:
         """The worst overload of each undivided processor that has one, given these hand-overs."""
@@ -111,16 +100,14 @@ class Handovers:
         table, jobs = self.table, np.array(self.on_processor[site])
         demands = handover[jobs], self.due[jobs], table.compute[jobs], table.cores[jobs]
         resource = Resource("processor", site, jobs, *demands, table.capacity.item(site))
-        busy = self.profile(site)
-        return schedule_cumulative(budget, resource, busy, table.clock.continuous, deadline)
+        return schedule_cumulative(budget, resource, table.clock.continuous, deadline)
 
     def plan(self, transfers: Mapping[int, Sequence[Piece]], shared: PiecesByOption) -> Plan:
         """The schedule with these transfers, and this compute on the divided processors.
 
         The transfers' ends must overload no other processor.
         """
-        table, plan = self.table, {}
-        taken = {site: self.profile(site) for site in self.on_processor}
+        table, plan, taken = self.table, {}, defaultdict[int, UnaryProfile](UnaryProfile)
         for job in np.argsort(self.due, kind="stable").tolist():
             site, pieces = table.site.item(job), transfers.get(job, ())
             compute = shared.get(job, [])
@@ -131,17 +118,14 @@ class Handovers:
             plan[table.job.item(job)] = Run(site, pieces, compute)
         return plan
 
-    def _demands(
-        self, resource: int, jobs: Ints, release: Ints, due: Ints, length: Ints
-    ) -> list[Demand]:
-        profile = self.busy.get(resource) or empty_profile(1)
-        columns = release[jobs].tolist(), due[jobs].tolist(), length[jobs].tolist(), jobs.tolist()
-        held = ((a, b, (b - a) * k // profile.capacity, _HELD) for a, b, k in profile.held())
-        return [*zip(*columns, strict=True), *held]
+
+def _demands(jobs: Ints, release: Ints, due: Ints, length: Ints) -> list[Demand]:
+    columns = release[jobs].tolist(), due[jobs].tolist(), length[jobs].tolist(), jobs.tolist()
+    return list(zip(*columns, strict=True))
 
 
-def _earliest_ends(demands: list[Demand], count: int) -> Ints | None:
-    """Edge finding: the soonest that each of the first `count` demands can end, if all can.
+def _earliest_ends(demands: list[Demand]) -> Ints | None:
+    """Edge finding: the soonest that each demand can end, or None if they cannot all be on time.
 
     If an interval that begins by a demand's release has less to spare than the demand's length,
     the rest of the demand comes after that interval.
@@ -150,14 +134,14 @@ def _earliest_ends(demands: list[Demand], count: int) -> Ints | None:
         return None
     release, due, length, _ = np.array(demands, dtype=np.int64).T
     starts, ends = np.unique(release), np.unique(due)
-    soonest: Ints = (release + length)[:count]
+    soonest: Ints = release + length
     if len(demands) * len(ends) > _MOST_CELLS:
         return soonest
     load = np.zeros((len(starts), len(ends)), np.int64)
     np.add.at(load, (starts.searchsorted(release), ends.searchsorted(due)), length)
     spare = ends - starts[:, None] - load[::-1].cumsum(axis=0)[::-1].cumsum(axis=1)
     spare = np.minimum.accumulate(spare, axis=0)
-    rest = length[:count, None] - spare[np.searchsorted(starts, release[:count])]
-    is_pushed = (rest > 0) & (ends < due[:count, None])
+    rest = length[:, None] - spare[np.searchsorted(starts, release)]
+    is_pushed = (rest > 0) & (ends < due[:, None])
     pushed: Ints = np.where(is_pushed, ends + rest, soonest[:, None]).max(axis=1)
     return np.maximum(pushed, soonest)

@@ -6,21 +6,19 @@ from dataclasses import replace
 from asco.core.budget import Budget
 from asco.core.options import OptionTable
 from asco.core.plan import Plan, Run, laid_in_order, merged
-from asco.core.profiles import Profile, empty_profile
-from asco.exact.auto.benders.timing.handovers import Busy, Timing
+from asco.exact.auto.benders.timing.handovers import Timing
 from asco.formulations.intervals import Intervals, fits
 from asco.solvers import cpsat
 
 _WORTH_THREADS = 2.0
 
 
-def time_in_one_piece(budget: Budget, table: OptionTable, busy: Busy, deadline: float) -> Timing:
+def time_in_one_piece(budget: Budget, table: OptionTable, deadline: float) -> Timing:
     """Time every option. Where ticks are too many, CP-SAT finds only an order, in coarser ones."""
     unit = 1
     while not fits(coarse := _relaxed(table, unit)):
         unit *= 10
-    held = {resource: _coarse_profile(profile, unit) for resource, profile in busy.items()}
-    intervals = Intervals(coarse, all_required=True, busy=held)
+    intervals = Intervals(coarse, all_required=True)
     seconds = deadline - time.monotonic()
     outcome = cpsat.solve(
         budget,
@@ -34,7 +32,7 @@ def time_in_one_piece(budget: Budget, table: OptionTable, busy: Busy, deadline: 
     if outcome.values is None:
         return "impossible" if outcome.infeasible else "unknown"
     plan = intervals.plan(outcome.values)
-    return plan if unit == 1 else _in_order(table, busy, plan, unit)
+    return plan if unit == 1 else _in_order(table, plan, unit)
 
 
 def _relaxed(table: OptionTable, unit: int) -> OptionTable:
@@ -45,14 +43,7 @@ def _relaxed(table: OptionTable, unit: int) -> OptionTable:
     return replace(table, **times)
 
 
-def _coarse_profile(profile: Profile, unit: int) -> Profile:
-    coarse = empty_profile(profile.capacity)
-    for start, end, cores in profile.held():
-        coarse.add((start // unit, end // unit), cores)
-    return coarse
-
-
-def _in_order(table: OptionTable, busy: Busy, coarse: Plan, unit: int) -> Timing:
+def _in_order(table: OptionTable, coarse: Plan, unit: int) -> Timing:
     """Each phase at its earliest, in the order of the coarse plan."""
     wanted = {}
     for row, job in enumerate(table.job.tolist()):
@@ -61,5 +52,5 @@ def _in_order(table: OptionTable, busy: Busy, coarse: Plan, unit: int) -> Timing
         begun = unit * compute[0][0] if compute else table.due.item(job)
         pieces = (sent, sent + table.transfer.item(row)), (begun, begun + table.compute.item(row))
         wanted[job] = Run(site, merged(pieces[:1]), merged(pieces[1:]))
-    plan = laid_in_order(table, wanted, early=True, busy=busy)
+    plan = laid_in_order(table, wanted, early=True)
     return plan if len(plan) == len(wanted) else "unknown"

@@ -18,7 +18,7 @@ import numpy as np
 from asco.core.arrays import Floats, Ints, overlaps
 from asco.core.budget import Budget
 from asco.core.plan import Piece, merged
-from asco.core.profiles import book_earliest
+from asco.core.profiles import UnaryProfile, book_earliest
 from asco.exact.auto.benders.timing.handovers import Handovers
 from asco.exact.auto.benders.timing.port_layout import lay_out
 from asco.formulations.rows import Rows
@@ -48,7 +48,7 @@ def time_transfers(
     """Time every transfer between its release and `due`."""
     if (pieces := _by_deadline(handovers, due)) is not None:
         return Transfers({job: own[-1][1] for job, own in pieces.items()}, lambda: pieces)
-    points = _points(handovers, due)
+    points = np.union1d(handovers.release[handovers.senders], due[handovers.senders])
     first, end = (np.searchsorted(points, at[handovers.senders]) for at in (handovers.release, due))
     if (end - first).sum() > _MOST_COLUMNS:
         return "unknown"
@@ -59,7 +59,7 @@ def time_transfers(
 
 def _by_deadline(handovers: Handovers, due: Ints) -> dict[int, list[Piece]] | None:
     """Each transfer at its earliest, the most urgent first; None if one is then late."""
-    taken = {port: handovers.profile(port) for port in handovers.on_port}
+    taken = {port: UnaryProfile() for port in handovers.on_port}
     pieces = {}
     for job in handovers.senders[np.argsort(due[handovers.senders], kind="stable")].tolist():
         ports = [taken[port] for port in handovers.ports[job].tolist()]
@@ -68,12 +68,6 @@ def _by_deadline(handovers: Handovers, due: Ints) -> dict[int, list[Piece]] | No
         if not pieces[job]:
             return None
     return pieces
-
-
-def _points(handovers: Handovers, due: Ints) -> Ints:
-    held = [edge for port in handovers.on_port for edge in handovers.profile(port).full]
-    edges = handovers.release[handovers.senders], due[handovers.senders], np.array(held, np.int64)
-    return np.unique(np.concatenate(edges))
 
 
 class _TransferProgram:
@@ -85,14 +79,8 @@ class _TransferProgram:
 
     def __init__(self, handovers: Handovers, points: Ints, due: Ints) -> None:
         self._handovers, self._points, senders = handovers, points, handovers.senders
-        sender, period, _ = overlaps(points, handovers.release[senders], due[senders])
-        ports = handovers.ports[senders[sender]]
-        is_free = np.ones(len(sender), dtype=bool)
-        for port in handovers.on_port.keys() & handovers.busy.keys():
-            is_held = np.searchsorted(handovers.busy[port].full, points, "right") & 1
-            is_free &= ~((ports == port).any(axis=1) & (is_held[period] > 0))
-        self._sender, self._period = sender[is_free], period[is_free]
-        cells = ports[is_free] * len(points) + self._period[:, None]
+        self._sender, self._period, _ = overlaps(points, handovers.release[senders], due[senders])
+        cells = handovers.ports[senders[self._sender]] * len(points) + self._period[:, None]
         used, cell = np.unique(cells, return_inverse=True)
         self._rows = np.column_stack([self._sender, len(senders) + cell.reshape(-1, 2)])
         self._needs = handovers.table.transfer[senders]
@@ -100,8 +88,6 @@ class _TransferProgram:
 
     def amounts(self, budget: Budget, deadline: float) -> Ints | _Failure:
         amounts, senders = np.zeros(len(self._sender), np.int64), len(self._needs)
-        if len(np.unique(self._sender)) < senders:
-            return "impossible"
         for _ in range(_ROUNDS):
             left = self._left(amounts)
             if not (error := int(max(left[:senders].max(), -left.min()))):
