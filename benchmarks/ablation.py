@@ -134,12 +134,15 @@ PARTS = {
         _without_steps("local search"),
         _returning(None, "exact.auto.local_search.LocalSearch.start_if_wanted"),
     ),
-    "Packing cut": ("cheapnet-one-piece medium-one-piece", _without_cut("packing")),
-    "Hand-over cut": ("cheapnet cheapnet-continuous large", _without_cut("handovers")),
-    "Period cut": ("cheapnet", _without_cut("periods")),
+    "Packing cut": (
+        "cheapnet-one-piece medium-one-piece",
+        _returning(False, f"{_BENDERS}.cuts.add_packing_cuts"),
+    ),
+    "Hand-over cut": ("cheapnet cheapnet-continuous large", _without_cut("handover")),
+    "Period cut": ("cheapnet", _without_cut("period")),
     "Cuts in the linear relaxation": (
         "cheapnet large",
-        _returning(False, f"{_BENDERS}.subproblem.Subproblem.tighten"),
+        _returning(False, f"{_BENDERS}.cuts.Separation.tighten"),
     ),
     "Dual feasible rows": (
         "cumulative",

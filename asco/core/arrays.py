@@ -1,4 +1,4 @@
-"""The types of array in use, and two ways to index ragged data."""
+"""The types of array in use, and ways to index ragged data."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,3 +24,11 @@ def overlaps(points: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints, Ints]:
     period = first[interval] + step
     closes = np.minimum(end[interval], points[period + 1])
     return interval, period, closes - np.maximum(start[interval], points[period])
+
+
+def aligned_starts(points: Ints, release: Ints, due: Ints, length: Ints) -> Ints:
+    """Rows of pieces and starts, in order: where an end meets a point or an end of its window."""
+    piece, period, _ = overlaps(points, release, np.where(length, due, release))
+    meeting = [points[period], points[period + 1] - length[piece]]
+    starts = np.clip(meeting, release[piece], (due - length)[piece])
+    return np.unique([np.tile(piece, 2), starts.ravel()], axis=1)

@@ -95,7 +95,7 @@ class Curves:
         before = np.cumsum(ticks) - ticks  # It may wrap around, which differences do not mind.
         before -= before[np.searchsorted(owner, owner)]
         taken = np.clip(length[owner] - before, 0, ticks)
-        return np.bincount(owner, rate * taken).astype(np.float64)
+        return np.bincount(owner, rate * taken, len(curve)).astype(np.float64)
 
     def _in_one_piece(
         self, curve: Ints, start: Ints, end: Ints, length: Ints, owner: Ints, period: Ints, _: Ints

@@ -20,9 +20,7 @@ from asco.formulations.dual_feasible import resources_with_copies
 from asco.formulations.energetic import TOLERANCE, Interval, forced_work, overloaded_intervals
 from asco.solvers.trust import MARGIN
 
-_LARGEST_LIMIT = 2_000_000
-_WHOLE_PRICE = 840  # Has many divisors, so the simple ratios that duals form stay exact.
-_EXACT_FLOATS = 2**50
+LARGEST_LIMIT = 2_000_000
 _LARGEST_PRODUCT = 2**62
 
 
@@ -146,26 +144,12 @@ class LoadModel:
 def rounded_row(option: Ints, weight: Ints, limit: int) -> Row:
     """The row in small whole numbers. Both sides are rounded down: a Chvátal-Gomory cut."""
     unit = 1
-    while limit // unit > _LARGEST_LIMIT:
+    while limit // unit > LARGEST_LIMIT:
         unit *= 10
     counts = weight >= unit
     weight = weight[counts] // unit
     common = max(1, int(np.gcd.reduce(weight)))
     return Row(option[counts], weight // common, limit // unit // common)
-
-
-def whole_prices(prices: Floats) -> Floats:
-    """Whole prices in about the same ratios. Any prices make a valid row."""
-    whole: Floats = np.rint(_WHOLE_PRICE * prices / prices.max())
-    return whole
-
-
-def priced_row(option: Ints, paid: Floats, worth: float, continuous: bool) -> Row:
-    """The row: sum of `paid * x` <= `worth`. In slotted time the prices must have been whole."""
-    if continuous or worth > _EXACT_FLOATS:
-        # Taking off a little covers the rounding of floats.
-        paid, worth = paid * (_LARGEST_LIMIT / worth) - 1e-3, _LARGEST_LIMIT
-    return rounded_row(option, np.minimum(paid, worth + 1).astype(np.int64), int(worth))
 
 
 def restricted(rows: Sequence[Row], position: Ints) -> list[Row]:

@@ -89,7 +89,7 @@ class TimeIndexed:
     @cached_property
     def model(self) -> LinearModel:
         table, rows = self.table, Rows()
-        options = np.arange(len(table))
+        options = rows.columns(self.column_count, is_whole=True)[: len(table)]
         job_rows = rows.new(len(table.placeable), upper=1)
         rows.put(job_rows[np.searchsorted(table.placeable, table.job)], options, 1)
         for columns, length in self._phases:
@@ -102,7 +102,7 @@ class TimeIndexed:
             self._add_hand_over(rows)
         else:
             self._add_waiting(rows)
-        return rows.binary_model(self.column_count)
+        return rows.model()
 
     @cached_property
     def costs(self) -> Floats:
@@ -163,13 +163,16 @@ class TimeIndexed:
         for resource in resources_of(self.table):
             columns = self.compute if resource.kind == "processor" else self.transfer
             option, length = resource.option, resource.length
-            position, slots = _without_gaps(resource.release, self._slack[option] + length)
+            user, step = spread(self._slack[option] + length)
+            slots = np.unique(resource.release[user] + step)  # Only those that a window covers.
             user, step = spread(columns.count[option])
-            slot, column = position[user] + step, columns.first[option][user] + step
+            slot = slots.searchsorted(resource.release)[user] + step
+            column = columns.first[option][user] + step
             if not self.table.preemptive:
                 start, elapsed = spread(length[user])
                 slot, column, user = slot[start] + elapsed, column[start], user[start]
-            rows.put(rows.new(slots, upper=resource.capacity)[slot], column, resource.cores[user])
+            limits = rows.new(len(slots), upper=resource.capacity)
+            rows.put(limits[slot], column, resource.cores[user])
 
     def _add_hand_over(self, rows: Rows) -> None:
         table, arrived = self.table, self.hand_over
@@ -211,16 +214,6 @@ def without_idle_end(table: OptionTable) -> OptionTable:
     longest = np.maximum.reduceat(table.transfer + table.compute, table.first[table.placeable])
     end = int(table.release[table.placeable].max()) + sum(longest.tolist())
     return replace(table, due=np.minimum(table.due, min(end, int(table.due.max()))))
-
-
-def _without_gaps(start: Ints, length: Ints) -> tuple[Ints, int]:
-    """Numbers the slots that some window covers: each window's first number, and how many."""
-    order = np.argsort(start, kind="stable")
-    reach = np.maximum.accumulate((start + length)[order])
-    skipped = np.cumsum(np.maximum(start[order] - np.concatenate([[0], reach[:-1]]), 0))
-    position = np.empty_like(start)
-    position[order] = start[order] - skipped
-    return position, int(reach[-1] - skipped[-1])
 
 
 def _mark(values: Floats, columns: Columns, option: int, pieces: Sequence[Piece]) -> None:

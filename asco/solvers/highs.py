@@ -1,4 +1,4 @@
-"""HiGHS, called directly: a linear program that grows, and an integer program solved once."""
+"""HiGHS, called directly: a linear program that grows, and programs that are solved once."""
 
 import math
 import threading
@@ -50,26 +50,11 @@ class LinearProgram:
     def add_rows(self, rows: Sequence[Vector], lower: Floats, upper: Floats) -> None:
         self._highs.addRows(len(rows), lower, upper, *_packed(rows))
 
-    def add_entries(
-        self, row: Ints, column: Ints, value: Floats, lower: Floats, upper: Floats
-    ) -> None:
-        """Add rows from their entries, in any order. `row` counts from the first new one."""
-        order = np.argsort(row, kind="stable")
-        starts = np.searchsorted(row[order], np.arange(len(lower))).astype(np.int32)
-        entries = starts, column[order].astype(np.int32), value[order]
-        self._highs.addRows(len(lower), lower, upper, len(row), *entries)
-
     def add_columns(
         self, columns: Sequence[Vector], cost: Floats, most: Floats | float = math.inf
     ) -> None:
         lower, upper = np.zeros(len(columns)), np.full(len(columns), most)
         self._highs.addCols(len(columns), cost, lower, upper, *_packed(columns))
-
-    def add_empty_columns(self, cost: Floats, upper: Floats) -> Ints:
-        """The numbers of new columns, for `add_entries` to fill."""
-        first = self._highs.getNumCol()
-        _add_empty_columns(self._highs, cost, upper)
-        return np.arange(first, first + len(cost))
 
     def set_costs(self, cost: Floats) -> None:
         self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
@@ -92,6 +77,15 @@ class LinearProgram:
             return None
         solution = highs.getSolution()
         return np.array(solution.col_value), np.array(solution.row_dual)
+
+
+def solve_linear(
+    budget: Budget, model: LinearModel, cost: Floats, seconds: float
+) -> tuple[Floats, Floats] | None:
+    """Solve the model's linear relaxation once. The answer is that of `LinearProgram.solve`."""
+    program = LinearProgram(budget)
+    _load(program._highs, replace(model, integer=np.zeros_like(model.integer)), cost)
+    return program.solve(seconds)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -219,14 +213,9 @@ def _new_highs(budget: Budget, **options: float | bool) -> highspy.Highs:
     return highs
 
 
-def _add_empty_columns(highs: highspy.Highs, cost: Floats, upper: Floats) -> None:
-    none = np.empty(0, np.int32)
-    highs.addCols(len(cost), cost, np.zeros(len(cost)), upper, 0, none, none, np.empty(0))
-
-
 def _load(highs: highspy.Highs, model: LinearModel, cost: Floats) -> None:
-    count = len(cost)
-    _add_empty_columns(highs, cost, model.upper)
+    count, none = len(cost), np.empty(0, np.int32)
+    highs.addCols(count, cost, np.zeros(count), model.upper, 0, none, none, np.empty(0))
     starts, columns = model.row_start[:-1].astype(np.int32), model.column.astype(np.int32)
     bounds = model.row_lower, model.row_upper
     highs.addRows(len(starts), *bounds, len(columns), starts, columns, model.value)

@@ -56,8 +56,9 @@ def test_period_rows_keep_every_schedule(continuous):
     for seed, case, draw in cases(True, continuous):
         for _ in range(20):
             points = case.points(draw)
-            resources = draw.integers(3 * case.table.site_count, size=4).tolist()
-            prices = {resource: random_prices(draw, len(points) - 1) for resource in resources}
+            prices = np.zeros((3 * case.table.site_count, len(points) - 1))
+            for resource in draw.integers(len(prices), size=4):
+                prices[resource] = random_prices(draw, len(points) - 1)
             with noting(seed, points, prices):
                 case.assert_valid(period_row(case.table, points, prices))
 
@@ -131,7 +132,7 @@ def test_every_row_that_a_run_learns_keeps_every_schedule(
     if crippled == "patience":
         monkeypatch.setattr("asco.exact.auto.benders.iteration.TIME", replace(TIME, slow_master=0))
     if crippled in ("cuts", "master"):
-        monkeypatch.setattr("asco.exact.auto.benders.cuts.KINDS", ())
+        monkeypatch.setattr("asco.exact.auto.benders.cuts.Separation.cut_off", lambda *_: False)
     if crippled == "master":
         if preemptive and continuous:
             pytest.skip("these rules have no model of sites and times together")

@@ -15,7 +15,7 @@ from asco.formulations.load import LoadModel
 from asco.formulations.time_indexed import TimeIndexed
 from asco.heuristics import fcfs
 from asco.heuristics.start import starting_plan
-from asco.solvers.highs import LinearProgram
+from asco.solvers.highs import solve_linear
 from tests.shared import SHARED, needs_shared
 from tests.strategies import crowded_fleet, noting, seeds
 
@@ -33,16 +33,11 @@ def branch(goal, seconds, meanwhile=lambda: None):
 
 def linear_bound(search):
     """The optimum of the time-indexed model's linear relaxation."""
-    table, program = search.table, LinearProgram(search)
-    slots = TimeIndexed(table)
+    slots = TimeIndexed(table := search.table)
     model = slots.model.with_row(
         table.rows_of(table.job, table.site), table.weight[table.job], search.target
     )
-    program.add_empty_columns(slots.costs, model.upper)
-    rows = map(slice, model.row_start, model.row_start[1:])
-    rows = [(model.column[own], model.value[own]) for own in rows]
-    program.add_rows(rows, model.row_lower, model.row_upper)
-    return program.solve(math.inf)[0] @ slots.costs
+    return solve_linear(search, model, slots.costs, math.inf)[0] @ slots.costs
 
 
 @pytest.mark.parametrize("series", [True, False])

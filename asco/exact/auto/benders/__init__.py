@@ -8,6 +8,7 @@ from functools import cached_property
 
 from asco.bounds.linear import LinearRelaxation
 from asco.core.search import Search
+from asco.exact.auto.benders.cuts import Separation
 from asco.exact.auto.benders.subproblem import Subproblem
 from asco.formulations.load import LoadModel
 
@@ -31,5 +32,9 @@ class Benders:
         return LinearRelaxation(self._search, self.model)
 
     @cached_property
+    def separation(self) -> Separation:
+        return Separation(self._search, self.model)
+
+    @cached_property
     def subproblem(self) -> Subproblem:
-        return Subproblem(self._search, self.model)
+        return Subproblem(self._search, self.model, self.separation)

@@ -1,18 +1,9 @@
 """Conflict neighbourhoods: the admitted options that compete with one that has no room."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from asco.exact.auto.params import BENDERS
 from asco.heuristics.solution import WorkingSolution
-
-
-class Failure(NamedTuple):
-    """A choice whose `stuck` options found no time. The `suspects` are those and their rivals."""
-
-    solution: WorkingSolution
-    stuck: list[int]
-    suspects: list[int]
 
 
 def neighbourhoods(solution: WorkingSolution, option: int) -> Iterator[list[int]]:

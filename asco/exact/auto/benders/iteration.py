@@ -43,7 +43,7 @@ class BendersIteration:
                 return
             bound = relaxation.duals.bound(goal.least)
             is_rising = bound - before > BENDERS.worth_tightening * (goal.cutoff() - bound)
-            if not (is_rising and benders.subproblem.tighten(relaxation.share, turn.until)):
+            if not (is_rising and benders.separation.tighten(relaxation.share, turn.until)):
                 benders.model.separate(relaxation.share, BENDERS.nearly_full)
                 self._rows_relaxed = len(benders.model.rows)
             before = bound

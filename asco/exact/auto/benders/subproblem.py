@@ -11,12 +11,12 @@ from typing import Literal
 
 import numpy as np
 
-from asco.core.arrays import Floats, Ints
+from asco.core.arrays import Ints
 from asco.core.deletion import Finding, shrinking
 from asco.core.plan import Plan
 from asco.core.search import Search
-from asco.exact.auto.benders import cuts
-from asco.exact.auto.benders.conflicts import Failure, neighbourhoods, rivals, widest_neighbourhood
+from asco.exact.auto.benders.conflicts import neighbourhoods, rivals, widest_neighbourhood
+from asco.exact.auto.benders.cuts import Separation
 from asco.exact.auto.benders.timing import Timing, find_timing
 from asco.exact.auto.params import BENDERS, TIME
 from asco.formulations.load import LoadModel
@@ -32,13 +32,12 @@ _Found = Literal["scheduled"] | list[int] | None
 class Subproblem:
     """Tries choices on a working solution that follows the incumbent."""
 
-    def __init__(self, search: Search, model: LoadModel) -> None:
+    def __init__(self, search: Search, model: LoadModel, separation: Separation) -> None:
         self._search, self._table, self._model = search, search.table.untimed, model
-        self._solution = WorkingSolution(table := self._table, search.seed)
+        self._solution, self._cuts = WorkingSolution(table := self._table, search.seed), separation
         self._followed: Plan | None = None
         has_few_ticks = (table.due - table.release).max(initial=0) <= BENDERS.most_for_ejection
         self._ejects_well = not table.is_divided and (has_few_ticks or not table.preemptive)
-        self._have_helped: set[object] = set()
         self.timing_matters = False
         """Whether a choice has fitted the load rows and yet found no schedule."""
 
@@ -92,13 +91,6 @@ class Subproblem:
             solution.undo(0)
         return verdict, stuck
 
-    def tighten(self, share: Floats, deadline: float) -> bool:
-        """Cut off a fractional solution, by a kind of cut that has cut off a choice before."""
-        kinds = (add for kind, add in cuts.FOR_FRACTIONS.items() if kind in self._have_helped)
-        return any(
-            add(self._search, self._model, share, deadline - time.monotonic()) for add in kinds
-        )
-
     def no_good(self, conflict: Sequence[int], seconds: float) -> list[int]:
         """A small part of a conflict that still is one. The last members are likeliest to stay."""
 
@@ -109,7 +101,7 @@ class Subproblem:
             return members if timing == "impossible" else timing
 
         deadline = time.monotonic() + min(seconds, self._search.remaining())
-        return [members for members, _ in shrinking(conflict, test, deadline)][-1]
+        return min((members for members, _ in shrinking(conflict, test, deadline)), key=len)
 
     def _insert(self, option: int, tries: int) -> bool:
         own, tries = self._solution, min(tries, 2 + self._solution.admitted)
@@ -135,24 +127,17 @@ class Subproblem:
         if self._search.done:
             return "unknown"
         near = (widest_neighbourhood(solution, other) for other in stuck[: BENDERS.most_stuck])
-        if self._cut_off(Failure(solution, stuck, sorted(set().union(*near)))):
+        if self._cuts.cut_off(solution, stuck, sorted(set().union(*near))):
             return "cut off"
         found = found or self._time_exactly(option, deadline)
         if not isinstance(found, list):
             return found or "unknown"
         few = self.no_good(found, max(seconds / 4, TIME.shrinking))
         # Cuts that gave up on a wide neighbourhood often succeed on the few that are to blame.
-        if len(few) < len(found) and self._cut_off(Failure(solution, [option], few)):
+        if len(few) < len(found) and self._cuts.cut_off(solution, [option], few):
             return "cut off"
         self._model.forbid(few, len(few) - 1)
         return "no-good"
-
-    def _cut_off(self, failure: Failure) -> bool:
-        for explain in cuts.KINDS:
-            if not self._search.done and explain(self._search, self._model, failure):
-                self._have_helped.add(explain)
-                return True
-        return False
 
     def _time_exactly(self, option: int, deadline: float, transfers: float = math.inf) -> _Found:
         """Times ever more jobs around the option, as if there were no others.

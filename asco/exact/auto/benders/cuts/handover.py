@@ -18,11 +18,10 @@ from asco.core.arrays import Floats, Ints, Mask
 from asco.core.budget import Budget
 from asco.core.options import OptionTable
 from asco.core.resources import Kind, resources_of
-from asco.exact.auto.benders.conflicts import Failure
+from asco.exact.auto.benders.cuts.prices import priced_row, whole_prices
 from asco.exact.auto.benders.timing.handovers import widest_ranges
-from asco.exact.auto.params import TIME
 from asco.formulations.energetic import TOLERANCE, forced_work, overloaded_intervals
-from asco.formulations.load import LoadModel, Row, priced_row, whole_prices
+from asco.formulations.load import LoadModel, Row
 from asco.solvers.highs import NO_ENTRIES, LinearProgram, Vector
 
 
@@ -35,10 +34,6 @@ class PricedSpan(NamedTuple):
     end: int
 
 
-def explain_by_handovers(budget: Budget, model: LoadModel, failure: Failure) -> bool:
-    return add_handover_cuts(budget, model, model.whole(failure.suspects), TIME.cut)
-
-
 def add_handover_cuts(budget: Budget, model: LoadModel, share: Floats, seconds: float) -> bool:
     """Add rows that x = `share` breaks, and say whether any was found."""
     table = model.table.select(used := np.flatnonzero(share > TOLERANCE))
@@ -49,9 +44,8 @@ def add_handover_cuts(budget: Budget, model: LoadModel, share: Floats, seconds: 
 
 def handover_row(table: OptionTable, prices: Mapping[PricedSpan, float]) -> Row:
     """The cut for these prices, each of which is for one tick of its interval."""
-    if not table.clock.continuous:
-        whole = whole_prices(np.array(list(prices.values())))
-        prices = dict(zip(prices, whole.tolist(), strict=True))
+    whole = whole_prices(np.array(list(prices.values())), table.clock.continuous)
+    prices = dict(zip(prices, whole.tolist(), strict=True))
     options = np.flatnonzero(reduce(np.logical_or, (_meets(table, span) for span in prices)))
     paid = _cheapest_handover(table.select(options), prices)[1]
     worth = math.fsum(price * _room(table, span) for span, price in prices.items())

@@ -9,7 +9,6 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
@@ -22,7 +21,8 @@ from asco.core.profiles import UnaryProfile, book_earliest
 from asco.exact.auto.benders.timing.handovers import Handovers
 from asco.exact.auto.benders.timing.port_layout import lay_out
 from asco.formulations.rows import Rows
-from asco.solvers.highs import LinearProgram
+from asco.solvers.highs import solve_linear
+from asco.solvers.linear import LinearModel
 
 _MOST_COLUMNS = 300_000
 _ROUNDS = 6
@@ -96,9 +96,11 @@ class _TransferProgram:
             reach = min(unit * _REACH_UNITS, int(self._limits.max()))
             kept = np.maximum(amounts - reach, 0)
             room = np.minimum(self._left(kept), self._limits - self._left(amounts - kept) + reach)
-            if (solved := self._fill(budget, room / unit, deadline)) is None:
+            model = self._model(-math.inf, room / unit, math.inf)
+            seconds = deadline - time.monotonic()
+            if (solved := solve_linear(budget, model, -np.ones(len(amounts)), seconds)) is None:
                 break
-            values, prices = solved
+            values, prices = solved[0], np.maximum(-solved[1], 0)
             if self._refutes(prices):
                 return "impossible"
             amounts = kept + np.floor(np.maximum(values, 0) * unit + 1e-3).astype(np.int64)
@@ -130,14 +132,11 @@ class _TransferProgram:
         np.subtract.at(left, self._rows, amounts[:, None])
         return left
 
-    def _fill(self, budget: Budget, room: Floats, deadline: float) -> tuple[Floats, Floats] | None:
-        """The greatest amounts within this room, and the price of each row."""
-        program, count = LinearProgram(budget), len(self._sender)
-        columns = program.add_empty_columns(-np.ones(count), np.full(count, math.inf))
-        entries = self._rows.ravel(), np.repeat(columns, 3), np.ones(3 * count)
-        program.add_entries(*entries, np.full(len(room), -math.inf), room)
-        solved = program.solve(deadline - time.monotonic())
-        return solved and (solved[0], np.maximum(-solved[1], 0))
+    def _model(self, lower: Ints | float, upper: Ints | Floats, most: Ints | float) -> LinearModel:
+        rows = Rows()
+        rows.new(len(upper), lower=lower, upper=upper)
+        rows.put(self._rows.ravel(), np.repeat(rows.columns(len(self._sender), most), 3), 1)
+        return rows.model()
 
     def _refutes(self, prices: Floats) -> bool:
         """Whether the transfers, each at its cheapest, pay more than the ports' time is worth."""
@@ -163,13 +162,12 @@ class _TransferProgram:
     def _completed(self, budget: Budget, kept: Ints, deadline: float) -> Ints | _Failure:
         from asco.solvers import cpsat
 
-        left, rows = self._left(kept), Rows()
-        upper = left[self._rows].min(axis=1).astype(np.float64)
-        if upper.sum() > cpsat.LARGEST_SUM:
+        left = self._left(kept)
+        if (most := left[self._rows].min(axis=1)).sum(dtype=float) > cpsat.LARGEST_SUM:
             return "unknown"
-        rows.new(len(left), lower=left * (np.arange(len(left)) < len(self._needs)), upper=left)
-        rows.put(self._rows.ravel(), np.repeat(np.arange(len(upper)), 3), 1)
-        model = cpsat.load(replace(rows.binary_model(len(upper)), upper=upper))
+        model = cpsat.load(
+            self._model(left * (np.arange(len(left)) < len(self._needs)), left, most)
+        )
         assert model is not None
         outcome = cpsat.solve(budget, model, seconds=deadline - time.monotonic(), threads=1)
         if outcome.values is not None:
