@@ -34,7 +34,7 @@ import asco
 from asco.bounds.knapsacks import KNAPSACKS
 from asco.bounds.lagrangian import LAGRANGIAN
 from asco.exact.auto.benders import cuts
-from asco.exact.auto.time_sharing import take_turns
+from asco.exact.time_sharing import take_turns
 from asco.heuristics.annealing import ANNEALING_CODE
 from asco.heuristics.soft_capacities import SOFT_CAPACITIES
 from asco.problem.fleet_generator import Shapes, random_fleet

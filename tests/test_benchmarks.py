@@ -91,7 +91,7 @@ def test_a_peer_without_a_proof_gives_only_a_least_speed_up(script, proof):
 
 
 def test_the_ablation_can_switch_off_every_part_that_it_lists(script):
-    ablation, steps = script("ablation"), set(import_module("asco.exact.auto.params").FIRST_SLICES)
+    ablation, steps = script("ablation"), set(import_module("asco.exact.params").FIRST_SLICES)
     source = Path(ablation.__file__).read_text()
     left_out = re.findall(r'_without_steps\(("[^)]*)\)', source)
     assert {name for names in left_out for name in re.findall(r'"(.+?)"', names)} == steps

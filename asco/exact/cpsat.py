@@ -1,11 +1,15 @@
 """The method `cpsat`: intervals under one-piece rules at flat prices, and else time-indexed."""
 
+import time
+
 from ortools.sat.python.cp_model import CpModel
 
 from asco.core.options import OptionTable
 from asco.core.search import Search
 from asco.errors import InputError
-from asco.exact.stages import Stage, answer
+from asco.exact.goals import Goal
+from asco.exact.time_sharing import goals_in_turn
+from asco.exact.whole_objective import WholeObjective
 from asco.formulations.intervals import Intervals, fits
 from asco.formulations.model_size import checked_time_indexed, require_slots
 from asco.formulations.time_indexed import TimeIndexed, without_idle_end
@@ -15,25 +19,22 @@ from asco.solvers import cpsat
 
 def run(search: Search) -> None:
     search.uses("cp-sat", "ortools")
-    formulation: TimeIndexed | Intervals
-    slots = None
-    if _needs_slots(search.table):
-        formulation = slots = checked_time_indexed(search.table, search.settings.max_model_size)
-        greedy.run(search, is_prelude=True)
-        model = None if search.done else cpsat.load(formulation.model, lambda: search.done)
+    table, slots = search.table, None
+    if table.preemptive or table.tariff is not None:
+        slots = checked_time_indexed(table, search.settings.max_model_size)
     else:
-        table = _interval_table(search.table)
-        greedy.run(search, is_prelude=True)
-        if search.done:
-            return
-        formulation = Intervals(table, stop=lambda: search.done)
+        table = _interval_table(table)
+    greedy.run(search, is_prelude=True)
+    if search.done:
+        return
+    formulation = slots or Intervals(table, stop=lambda: search.done)
+    if isinstance(formulation, Intervals):
         model = formulation.model if formulation.is_complete else None
+    else:
+        model = cpsat.load(formulation.model, lambda: search.done)
     if model is not None:
-        answer(search, lambda stage: _solve_stage(search, formulation, model, stage), slots)
-
-
-def _needs_slots(table: OptionTable) -> bool:
-    return table.preemptive or table.tariff is not None
+        for goal, deadline in goals_in_turn(search, in_one_solve=True):
+            _solve(goal, deadline, formulation, model.clone())
 
 
 def _interval_table(table: OptionTable) -> OptionTable:
@@ -48,22 +49,20 @@ def _interval_table(table: OptionTable) -> OptionTable:
     return table
 
 
-def _solve_stage(
-    search: Search, formulation: TimeIndexed | Intervals, base: CpModel, stage: Stage
-) -> None:
-    model = base.clone()
-    cpsat.limit_sum(
-        model, search.table.weight[search.table.job], stage.least, search.admitted_bound
-    )
-    cpsat.minimise(model, stage.objective)
+def _solve(goal: Goal, until: float, formulation: TimeIndexed | Intervals, model: CpModel) -> None:
+    search, table = goal.search, goal.search.table
+    slots = formulation if isinstance(formulation, TimeIndexed) else None
+    objective = WholeObjective(goal, table, slots)
+    cpsat.limit_sum(model, table.weight[table.job], objective.least, search.admitted_bound)
+    cpsat.minimise(model, objective.units)
     if search.plan is not None:
         cpsat.hint(model, formulation.values(search.plan))
     cpsat.solve(
         search,
         model,
-        seconds=stage.remaining(),
+        seconds=until - time.monotonic(),
         on_solution=lambda values: search.offer(formulation.plan(values)),
-        on_bound=stage.prove,
-        stop=stage.is_settled,
-        **cpsat.for_bounds(search.threads, _needs_slots(search.table)),
+        on_bound=objective.prove,
+        stop=lambda: not goal.is_open(),
+        **cpsat.for_bounds(search.threads, is_large=slots is not None),
     )

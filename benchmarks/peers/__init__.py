@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol
 
 from asco.core.plan import Plan, cost_of
 from asco.core.search import Search
-from asco.exact.stages import _ADMISSION_SHARE
+from asco.exact.params import TIME
 
 
 class Outcome(NamedTuple):
@@ -45,7 +45,7 @@ def answer(model: Model, search: Search) -> Answer:
     table, plans, floor = search.table, [], -math.inf
     least, most = search.at_least or 0, table.placeable_weight
     # The second round uses the time that is left if the cost is proved before the count.
-    for share in (_ADMISSION_SHARE, 1.0):
+    for share in (TIME.weight_share_in_one_solve, 1.0):
         if search.at_least is None:
             plan, bound = model.most_jobs(share * remaining())
             least = max(least, table.weight_of(plan or {}))

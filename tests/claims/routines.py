@@ -33,14 +33,14 @@ from asco.exact.auto.benders.timing.handovers import Handovers
 from asco.exact.auto.benders.timing.transfers import time_transfers
 from asco.exact.auto.bin_packing import BinPackingBound
 from asco.exact.auto.full_model import FullModel
-from asco.exact.auto.goals import LeastCost, LeastPlacementCost, MostJobs
 from asco.exact.auto.home_decomposition import HomeDecomposition
 from asco.exact.auto.local_search import LocalSearch
-from asco.exact.auto.params import BRANCHING, STEPS
 from asco.exact.auto.steps import solver_for
-from asco.exact.auto.time_sharing import Turn
 from asco.exact.fit.flow import overloaded_sites
 from asco.exact.fit.overloads import overloaded_interval
+from asco.exact.goals import LeastCost, LeastPlacementCost, MostJobs
+from asco.exact.params import BRANCHING, STEPS
+from asco.exact.time_sharing import Turn
 from asco.formulations.load import LoadModel
 from asco.heuristics.lagrangian import admitted_jobs
 from asco.heuristics.tidying import tidied
@@ -248,7 +248,7 @@ def bin_packing(case, goal, draw):
 
 
 def whole_costs(case, draw):
-    """`cpsat` from nothing, whose stages and rounded costs `milp` shares."""
+    """`cpsat` from nothing, whose goals and rounded costs `milp` shares."""
     if not case.table.clock.continuous:
         search = case.search(None if draw.random() < 0.5 else case.most() // 2, SECONDS)
         with patch("asco.heuristics.greedy.run"):

@@ -11,8 +11,8 @@ import asco
 from asco.core.options import build_options
 from asco.core.plan import cost_of, to_schedule
 from asco.core.search import Search, Settings
-from asco.exact.auto.goals import LeastCost, MostJobs
 from asco.exact.auto.local_search import LocalSearch
+from asco.exact.goals import LeastCost, MostJobs
 from asco.heuristics.annealing import ANNEALING_CODE
 from asco.heuristics.annealing.moves import anneal
 from asco.heuristics.annealing.objective import GuidedObjective

@@ -1,16 +1,16 @@
 """The method `auto`: logic-based Benders decomposition, with Lagrangian bounds and local search.
 
-`goals` says what is minimised, `steps` which steps work on that, `conditions` when, and
-`time_sharing` for how long.
+`exact.goals` says what is minimised, `steps` which steps work on that, `conditions` when, and
+`exact.time_sharing` for how long.
 """
 
 from asco.core.search import Search
 from asco.exact.auto.benders import Benders
 from asco.exact.auto.conditions import Conditions, is_long
 from asco.exact.auto.local_search import LocalSearch
-from asco.exact.auto.params import STEPS
 from asco.exact.auto.steps import steps_for
-from asco.exact.auto.time_sharing import goals_in_turn, take_turns
+from asco.exact.params import STEPS
+from asco.exact.time_sharing import goals_in_turn, take_turns
 from asco.heuristics import greedy
 
 

@@ -2,8 +2,8 @@
 
 from asco.bounds.bin_packing import BinPacking, is_bin_packing
 from asco.bounds.configurations import Conflict
-from asco.exact.auto.goals import Goal, MostJobs
-from asco.exact.auto.time_sharing import Turn
+from asco.exact.goals import Goal, MostJobs
+from asco.exact.time_sharing import Turn
 
 
 class BinPackingBound:

@@ -21,9 +21,9 @@ from asco.bounds.duals import marginal_price
 from asco.core.arrays import Floats, Mask
 from asco.exact.auto.benders.master import Restriction
 from asco.exact.auto.full_model import FullModel
-from asco.exact.auto.goals import Goal
-from asco.exact.auto.params import BRANCHING, TIME
-from asco.exact.auto.time_sharing import Turn
+from asco.exact.goals import Goal
+from asco.exact.params import BRANCHING, TIME
+from asco.exact.time_sharing import Turn
 from asco.formulations.load import LoadModel
 
 if TYPE_CHECKING:

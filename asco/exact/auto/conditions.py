@@ -5,8 +5,8 @@ import time
 from asco.core.options import OptionTable
 from asco.exact.auto.benders import Benders
 from asco.exact.auto.full_model import is_affordable
-from asco.exact.auto.goals import Goal, LeastPlacementCost, MostJobs
-from asco.exact.auto.params import STEPS, TIME
+from asco.exact.goals import Goal, LeastPlacementCost, MostJobs
+from asco.exact.params import STEPS, TIME
 from asco.heuristics.soft_capacities import suits_soft_capacities
 
 

@@ -15,9 +15,10 @@ from asco.core.options import OptionTable
 from asco.core.plan import Plan
 from asco.exact.auto.benders.iteration import BendersIteration
 from asco.exact.auto.benders.master import Restriction, choice_model
-from asco.exact.auto.goals import Goal
-from asco.exact.auto.params import STEPS
-from asco.exact.auto.time_sharing import Turn
+from asco.exact.goals import Goal
+from asco.exact.params import STEPS
+from asco.exact.time_sharing import Turn
+from asco.exact.whole_objective import WholeObjective
 from asco.formulations.load import LoadModel
 from asco.formulations.model_size import DEFAULT_MAX_MODEL_SIZE
 from asco.formulations.periods import Periods
@@ -101,7 +102,8 @@ class FullModel:
         goal, model = self._goal, periods.model.with_rows(self._rows)
         gap = max(goal.tolerance, MARGIN * abs(goal.cutoff()))
         watcher = Watcher[Floats](bound=self._prove, stop=self._should_stop)
-        values, seconds = self._values(periods.costs), self._turn.longest
+        values = np.minimum(goal.scale * periods.costs, goal.too_dear / _LEAST_SHARE)
+        seconds = self._turn.longest
         outcome = solve_integer(goal.search, model, values, seconds, gap=gap, watcher=watcher)
         if outcome.values is not None:
             self.choice = self._kept.options[outcome.values[: len(self._table)] > 0.5]
@@ -115,20 +117,19 @@ class FullModel:
         goal, search, table = self._goal, self._goal.search, self._table
         formulation: TimeIndexed | Intervals
         parameters: dict[str, Any] = {"threads": 1 if is_leaf else search.threads}
-        if table.preemptive or goal.is_timed or is_leaf:
-            linear = (formulation := TimeIndexed(table)).model.with_rows(self._rows)
-            model, values = cpsat.load(linear, self._should_stop), self._values(formulation.costs)
+        if slots := TimeIndexed(table) if table.preemptive or goal.is_timed or is_leaf else None:
+            formulation = slots
+            model = cpsat.load(slots.model.with_rows(self._rows), self._should_stop)
             parameters |= cpsat.for_bounds(parameters["threads"], is_large=True)
         elif fits(table):
-            model, values = (formulation := Intervals(table)).model, goal.value[self._kept.options]
-            cpsat.add_rows(model, self._rows)
+            cpsat.add_rows(model := (formulation := Intervals(table)).model, self._rows)
         else:
             return False
-        if model is None or np.abs(values).sum() > cpsat.LARGEST_SUM / 2 * goal.unit:
+        if model is None:
             return False
-        cpsat.minimise(model, goal.in_units(values))
+        cpsat.minimise(model, (objective := WholeObjective(goal, table, slots)).units)
         if is_leaf:  # A leaf seldom holds a better schedule, so only those are sought.
-            cpsat.cut_off(model, math.ceil(self._ceiling / goal.unit))
+            cpsat.cut_off(model, objective.units_of(self._ceiling))
         else:
             cpsat.hint(model, formulation.values(search.plan or search.fullest))
         return cpsat.solve(
@@ -136,17 +137,10 @@ class FullModel:
             model,
             seconds=self._turn.longest,
             on_solution=lambda values: search.offer(formulation.plan(values)),
-            on_bound=lambda bound: self._prove(bound * goal.unit),
+            on_bound=lambda bound: self._prove(objective.value(bound)),
             stop=self._should_stop,
             **parameters,
         ).finished
-
-    def _values(self, costs: Floats) -> Floats:
-        """Each column's value: its cost under a tariff, and else the goal's value of its option."""
-        goal = self._goal
-        if goal.is_timed:
-            return np.minimum(goal.scale * costs, goal.too_dear / _LEAST_SHARE)
-        return np.pad(goal.value[self._kept.options], (0, len(costs) - len(self._table)))
 
     def _prove(self, bound: float) -> None:
         self.bound = max(self.bound, min(bound, self._ceiling))

@@ -15,9 +15,9 @@ from asco.bounds.duals import Duals, lagrangian
 from asco.core.arrays import Floats
 from asco.exact.auto.benders import Benders
 from asco.exact.auto.benders.master import Master, Restriction
-from asco.exact.auto.goals import Goal
-from asco.exact.auto.params import STEPS, TIME
-from asco.exact.auto.time_sharing import Turn
+from asco.exact.goals import Goal
+from asco.exact.params import STEPS, TIME
+from asco.exact.time_sharing import Turn
 
 
 class HomeDecomposition:

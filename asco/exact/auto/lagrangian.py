@@ -5,9 +5,9 @@ from itertools import count
 from typing import TYPE_CHECKING
 
 from asco.bounds.duals import Duals
-from asco.exact.auto.goals import Goal, LeastPlacementCost
 from asco.exact.auto.local_search import LocalSearch
-from asco.exact.auto.time_sharing import Turn
+from asco.exact.goals import Goal, LeastPlacementCost
+from asco.exact.time_sharing import Turn
 from asco.heuristics.lagrangian import admitted_jobs, build_from_duals
 
 if TYPE_CHECKING:

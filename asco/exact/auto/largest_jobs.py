@@ -14,10 +14,10 @@ from asco.core.arrays import Ints
 from asco.core.plan import cost_of
 from asco.core.proofs import PlacementProof
 from asco.core.search import Search
-from asco.exact.auto.goals import Goal, LeastPlacementCost
 from asco.exact.auto.local_search import LocalSearch
-from asco.exact.auto.params import STEPS
-from asco.exact.auto.time_sharing import Turn
+from asco.exact.goals import Goal, LeastPlacementCost
+from asco.exact.params import STEPS
+from asco.exact.time_sharing import Turn
 from asco.heuristics.greedy.constructions import smallest_first
 
 _log = logging.getLogger(__name__)

@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from asco.core.plan import Plan, cost_of
-from asco.exact.auto.goals import Goal, MostJobs
-from asco.exact.auto.params import TIME
-from asco.exact.auto.time_sharing import Turn, cycle_seconds
+from asco.exact.goals import Goal, MostJobs
+from asco.exact.params import TIME
+from asco.exact.time_sharing import Turn, cycle_seconds
 from asco.heuristics.annealing import ANNEALING_CODE
 from asco.heuristics.params import SOFT_CAPACITY
 from asco.heuristics.soft_capacities import SOFT_CAPACITIES, suits_soft_capacities

@@ -13,8 +13,8 @@ import numpy as np
 from asco.core.arrays import Floats, Ints, Mask
 from asco.exact.auto.benders import Benders
 from asco.exact.auto.benders.master import Master, Restriction
-from asco.exact.auto.goals import Goal, MostJobs
-from asco.exact.auto.params import NEIGHBOURHOODS, TIME
+from asco.exact.goals import Goal, MostJobs
+from asco.exact.params import NEIGHBOURHOODS, TIME
 from asco.formulations.load import Row
 from asco.solvers.highs import Watcher
 
@@ -23,16 +23,9 @@ class NeighbourhoodSearch:
     """Frees jobs that differ from the linear relaxation, and more of them while that is quick."""
 
     def __init__(self, goal: Goal, benders: Benders) -> None:
-        self._goal, self._search, self._benders, self._table = (
-            goal,
-            goal.search,
-            benders,
-            goal.table,
-        )
-        self._random, self._size = (
-            np.random.default_rng(goal.search.seed),
-            NEIGHBOURHOODS.first_size,
-        )
+        self._goal, self._search, self._table = goal, goal.search, goal.table
+        self._benders, self._size = benders, NEIGHBOURHOODS.first_size
+        self._random = np.random.default_rng(goal.search.seed)
         self._visits = np.zeros(goal.table.job_count)
 
     def improve(self, stop: Callable[[], bool]) -> bool:

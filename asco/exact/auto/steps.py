@@ -12,13 +12,13 @@ from asco.exact.auto.bin_packing import BinPackingBound
 from asco.exact.auto.branch_and_bound import BranchAndBound
 from asco.exact.auto.conditions import Conditions, suits_branching
 from asco.exact.auto.full_model import FullModelStep
-from asco.exact.auto.goals import Goal, LeastCost, LeastPlacementCost, MostJobs
 from asco.exact.auto.home_decomposition import HomeDecomposition
 from asco.exact.auto.lagrangian import LagrangianSteps
 from asco.exact.auto.largest_jobs import LargestJobs
 from asco.exact.auto.local_search import LocalSearch
-from asco.exact.auto.params import STEPS
-from asco.exact.auto.time_sharing import Step, Turn, take_turns, with_first_slices
+from asco.exact.goals import Goal, LeastCost, LeastPlacementCost, MostJobs
+from asco.exact.params import STEPS
+from asco.exact.time_sharing import Step, Turn, take_turns, with_first_slices
 from asco.solvers.compiled_code import CompiledCode
 
 

@@ -19,7 +19,7 @@ from asco.exact.auto.benders.cuts.packing import add_packing_cut, packing_row
 from asco.exact.auto.benders.cuts.periods import add_period_cut, period_row
 from asco.exact.auto.benders.master import restricted_by_reduced_cost
 from asco.exact.auto.benders.timing import find_timing
-from asco.exact.auto.params import BENDERS, STEPS, TIME
+from asco.exact.params import BENDERS, STEPS, TIME
 from asco.formulations.load import LoadModel, rounded_row
 from asco.heuristics.solution import WorkingSolution
 from tests import oracle

@@ -13,8 +13,8 @@ from asco.bounds.lagrangian.relaxation import LagrangianRelaxation
 from asco.core.options import build_options
 from asco.core.search import Search, Settings
 from asco.exact.auto.benders import Benders
-from asco.exact.auto.goals import LeastPlacementCost
 from asco.exact.auto.home_decomposition import HomeDecomposition
+from asco.exact.goals import LeastPlacementCost
 from asco.formulations.load import LoadModel
 from asco.heuristics import greedy
 from asco.heuristics.lagrangian import admitted_jobs

@@ -9,8 +9,8 @@ from asco.core.options import build_options
 from asco.core.plan import Run
 from asco.core.search import Search, Settings
 from asco.exact.auto.branch_and_bound import BranchAndBound
-from asco.exact.auto.goals import LeastCost, MostJobs
-from asco.exact.auto.time_sharing import Turn
+from asco.exact.goals import LeastCost, MostJobs
+from asco.exact.time_sharing import Turn
 from asco.formulations.load import LoadModel
 from asco.formulations.time_indexed import TimeIndexed
 from asco.heuristics import fcfs

@@ -13,8 +13,8 @@ from asco.core.plan import cost_of, to_schedule
 from asco.core.search import Search, Settings
 from asco.exact.auto.benders.master import Restriction
 from asco.exact.auto.full_model import FullModel
-from asco.exact.auto.goals import LeastCost
-from asco.exact.auto.time_sharing import Turn
+from asco.exact.goals import LeastCost
+from asco.exact.time_sharing import Turn
 from asco.formulations.load import LoadModel
 from asco.heuristics import greedy
 from asco.heuristics.lagrangian import build_from_duals

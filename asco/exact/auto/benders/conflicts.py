@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from asco.exact.auto.params import BENDERS
+from asco.exact.params import BENDERS
 from asco.heuristics.solution import WorkingSolution
 
 

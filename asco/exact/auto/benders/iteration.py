@@ -9,11 +9,11 @@ from asco.core.arrays import Ints
 from asco.exact.auto.benders import Benders
 from asco.exact.auto.benders.master import Master, Restriction, restricted_by_reduced_cost
 from asco.exact.auto.benders.subproblem import Verdict
-from asco.exact.auto.goals import Goal
 from asco.exact.auto.local_search import LocalSearch
 from asco.exact.auto.neighbourhood_search import NeighbourhoodSearch
-from asco.exact.auto.params import BENDERS, TIME
-from asco.exact.auto.time_sharing import Turn
+from asco.exact.goals import Goal
+from asco.exact.params import BENDERS, TIME
+from asco.exact.time_sharing import Turn
 from asco.solvers.highs import Watcher
 
 _log = logging.getLogger(__name__)

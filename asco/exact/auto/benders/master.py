@@ -10,7 +10,7 @@ from asco.bounds.duals import Duals
 from asco.core.arrays import Floats, Ints, Mask
 from asco.core.budget import Budget
 from asco.core.options import OptionTable
-from asco.exact.auto.params import BENDERS
+from asco.exact.params import BENDERS
 from asco.formulations.load import LoadModel, Row, restricted
 from asco.solvers.highs import MipOutcome, Watcher, solve_integer
 from asco.solvers.linear import LinearModel

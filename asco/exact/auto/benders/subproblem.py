@@ -18,7 +18,7 @@ from asco.core.search import Search
 from asco.exact.auto.benders.conflicts import neighbourhoods, rivals, widest_neighbourhood
 from asco.exact.auto.benders.cuts import Separation
 from asco.exact.auto.benders.timing import Timing, find_timing
-from asco.exact.auto.params import BENDERS, TIME
+from asco.exact.params import BENDERS, TIME
 from asco.formulations.load import LoadModel
 from asco.heuristics.descent import Descent
 from asco.heuristics.solution import NOT_ADMITTED, WorkingSolution

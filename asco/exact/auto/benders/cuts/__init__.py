@@ -7,7 +7,7 @@ from asco.core.budget import Budget
 from asco.exact.auto.benders.cuts.handover import add_handover_cuts
 from asco.exact.auto.benders.cuts.packing import add_packing_cuts
 from asco.exact.auto.benders.cuts.periods import add_period_cut
-from asco.exact.auto.params import TIME
+from asco.exact.params import TIME
 from asco.formulations.load import LoadModel
 from asco.heuristics.solution import WorkingSolution
 

@@ -19,7 +19,7 @@ from asco.exact.auto.benders.cuts.prices import (
     priced_row,
     whole_prices,
 )
-from asco.exact.auto.params import BENDERS
+from asco.exact.params import BENDERS
 from asco.formulations.load import LoadModel, Row
 from asco.formulations.rows import Rows
 from asco.heuristics.solution import WorkingSolution

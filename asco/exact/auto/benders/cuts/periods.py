@@ -18,7 +18,7 @@ from asco.exact.auto.benders.cuts.prices import (
     whole_prices,
 )
 from asco.exact.auto.benders.timing.handovers import widest_ranges
-from asco.exact.auto.params import BENDERS
+from asco.exact.params import BENDERS
 from asco.formulations.energetic import TOLERANCE
 from asco.formulations.load import LoadModel, Row
 from asco.formulations.periods import Phases

@@ -15,7 +15,7 @@ from asco.core.budget import Budget
 from asco.core.clock import MAX_TICKS
 from asco.core.curves import Curves
 from asco.core.options import OptionTable
-from asco.exact.auto.params import BENDERS
+from asco.exact.params import BENDERS
 from asco.formulations.energetic import TOLERANCE
 from asco.formulations.load import LARGEST_LIMIT, Row, rounded_row
 from asco.formulations.rows import Rows
@@ -40,9 +40,8 @@ def overload_duals(
     overloads = rows.columns(len(limits), math.inf)
     for column, own in zip(overloads, limits, strict=True):
         rows.put(own, np.full(len(own), column), -1)
-    model = rows.model()
-    cost = np.bincount(overloads, np.ones(len(limits)), len(model.upper))
-    solved = solve_linear(budget, model, cost, seconds)
+    cost = np.bincount(overloads).astype(np.float64)
+    solved = solve_linear(budget, rows.model(), cost, seconds)
     if solved is None or solved[0][overloads].sum() < TOLERANCE:
         return None
     return np.where(solved[1] < -1e-9, -solved[1], 0)

@@ -1,4 +1,4 @@
-"""How `auto` shares its time: among goals, among steps, and among cycles of local search.
+"""How time is shared: among goals, among the steps of `auto`, and among cycles of local search.
 
 Steps take turns in their order. One that uses up its slice gets twice as long next time. One that
 gains nothing sits out for as long as it took, then twice that, and so on, while others have work.
@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 from asco.core.faults import surviving_faults
 from asco.core.search import Search
-from asco.exact.auto import params
-from asco.exact.auto.goals import Goal, LeastCost, LeastPlacementCost, MostJobs
-from asco.exact.auto.params import TIME
+from asco.exact import params
+from asco.exact.goals import Goal, LeastCost, LeastPlacementCost, MostJobs
+from asco.exact.params import TIME
 from asco.solvers.compiled_code import CompiledCode, is_loaded
 
 _log = logging.getLogger(__name__)
@@ -58,8 +58,11 @@ class Step:
     misses: int = 0
 
 
-def goals_in_turn(search: Search) -> Iterator[tuple[Goal, float]]:
-    """The goals, each with its deadline. The caller works on one before it asks for the next."""
+def goals_in_turn(search: Search, in_one_solve: bool = False) -> Iterator[tuple[Goal, float]]:
+    """The goals, each with its deadline. The caller works on one before it asks for the next.
+
+    A method that gives each goal one solve keeps little of it, so its weight gets more time.
+    """
 
     def until(share: float) -> float:
         return time.monotonic() + share * search.remaining()
@@ -71,12 +74,14 @@ def goals_in_turn(search: Search) -> Iterator[tuple[Goal, float]]:
             if cost.is_open() or time.monotonic() >= deadline:
                 return
 
-    for share in () if search.done else (TIME.weight_share, 1.0):
+    first_share = TIME.weight_share_in_one_solve if in_one_solve else TIME.weight_share
+    for share in () if search.done else (first_share, 1.0):
         if (weight := MostJobs(search)).is_open():
             yield weight, until(1.0 if search.plan is None else share)
         # Leaving out other, larger jobs could save much, so the cost's own bound may say little.
         rejects = search.at_least is None and 0 < search.target < search.table.placeable_weight
-        if rejects and search.table.is_heavy_tailed and search.remaining() < math.inf:
+        may_place = not in_one_solve and search.remaining() < math.inf
+        if rejects and may_place and search.table.is_heavy_tailed:
             yield from costs(until(TIME.cost_share))
             if LeastCost(search).gap() > TIME.wide_gap:
                 yield LeastPlacementCost(search), search.deadline

@@ -8,9 +8,9 @@ import pytest
 import asco
 from asco.core.options import build_options
 from asco.core.search import Search, Settings
-from asco.exact.auto import time_sharing
-from asco.exact.auto.goals import LeastCost, LeastPlacementCost, MostJobs
-from asco.exact.auto.time_sharing import Step, Turn, cycle_seconds, goals_in_turn, take_turns
+from asco.exact import time_sharing
+from asco.exact.goals import LeastCost, LeastPlacementCost, MostJobs
+from asco.exact.time_sharing import Step, Turn, cycle_seconds, goals_in_turn, take_turns
 from asco.heuristics.greedy.constructions import smallest_first
 from asco.solvers import compiled_code
 from tests.strategies import heavy_tailed

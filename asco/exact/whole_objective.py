@@ -1,18 +1,18 @@
-"""Costs as whole numbers that a solver handles exactly.
+"""A goal as whole numbers, which a solver handles exactly.
 
 Every cost is rounded down. So a solver's bound on the whole numbers is a true bound on the costs,
 whatever the unit; the unit decides only how tight that bound can get.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from asco.core.arrays import Floats, Ints
 from asco.core.costs import ROUNDING
 from asco.core.options import OptionTable
-from asco.core.plan import Plan, costs_in
+from asco.core.plan import costs_in
+from asco.exact.goals import Goal, MostJobs
 from asco.formulations.time_indexed import TimeIndexed
 from asco.problem.result import OPTIMALITY_TOLERANCE
 
@@ -23,45 +23,54 @@ _LARGEST_SUM = 1e18  # CP-SAT adds up all coefficients in 64 bits.
 _FINEST_EXPONENT = -300
 
 
-@dataclass(frozen=True, eq=False)
-class WholeCosts:
-    """A schedule that matters costs at least its `units * 10 ** exponent`, less `allowance`."""
+class WholeObjective:
+    """Minimise `units` over the first columns of this table's model. A tariff needs its `slots`."""
 
-    units: Ints
-    exponent: int
-    allowance: float = 0.0
+    def __init__(self, goal: Goal, table: OptionTable, slots: TimeIndexed | None) -> None:
+        self._goal, search, self.least = goal, goal.search, goal.search.target
+        if isinstance(goal, MostJobs):
+            self.units, self._unit, self._allowance = -table.weight[table.job], goal.unit, 0.0
+        else:
+            paid = costs_in(search.table, search.plan or {})
+            self.units, unit, allowance = whole_costs(table, paid, slots)
+            self._unit, self._allowance = goal.scale * unit, goal.scale * allowance
 
-    def cost(self, units: float) -> float:
-        """A bound in units as a bound on cost."""
-        if self.exponent < 0:
-            return float(units / 10.0**-self.exponent) - self.allowance
-        return float(units * 10.0**self.exponent) - self.allowance
+    def value(self, units: float) -> float:
+        """A bound in units as a bound on the goal's value."""
+        return units * self._unit - self._allowance
+
+    def units_of(self, value: float) -> int:
+        """The most units that a schedule of this value has."""
+        return math.ceil((value + self._allowance) / self._unit)
+
+    def prove(self, units: float) -> None:
+        """Record a bound on the schedules that weigh at `least` so much: infinite if none does."""
+        if units == math.inf:
+            self._goal.search.prove_admitted(self.least - 1)
+        else:
+            self._goal.prove(self.value(units))
 
 
 def whole_costs(
-    table: OptionTable, best: Plan | None = None, slots: TimeIndexed | None = None
-) -> WholeCosts:
-    """The table's costs in the coarsest unit that can still prove `best` optimal.
+    table: OptionTable, paid: Floats, slots: TimeIndexed | None = None
+) -> tuple[Ints, float, float]:
+    """The costs in the coarsest unit that can prove a schedule optimal; that unit; an allowance.
 
-    `best` is the best known answer, and its options must be in the table. A far better answer
-    may need a finer unit: ask again once it is found. Under a tariff the costs are by column of
-    the model with `slots`.
+    `paid` is what that schedule's jobs cost. None that matters costs less than its units, less the
+    allowance. Under a tariff the costs are by column of the model with `slots`.
     """
     slots = slots if table.tariff is not None else None
-    costs = (table.cost if slots is None else slots.costs).copy()
+    costs = table.cost if slots is None else slots.costs
     least = table.least_per_job(table.cost)[table.placeable]
-    paid = least if best is None else costs_in(table, best)
     total, turnover = math.fsum(paid.tolist()), float(np.abs(paid).sum())
     gains = (
         -least[least < 0].sum() if slots is None else _worst_sum(table, slots, -costs.clip(max=0))
     )
-    if best is not None:
-        # A column too dear to be in a better answer stays so at a price that wastes no digits.
-        spare = total + float(gains)
-        free_ceiling = np.abs(costs[costs != 0]).min(initial=math.inf)
-        costs = np.minimum(costs, 2 * max(spare, turnover) or free_ceiling)
+    # A column too dear to be in a better answer stays so at a price that wastes no digits.
+    free_ceiling = np.abs(costs[costs != 0]).min(initial=math.inf)
+    costs = np.minimum(costs, 2 * max(total + float(gains), turnover) or free_ceiling)
     if not costs.any():
-        return WholeCosts(np.zeros(len(table), np.int64), 0)
+        return np.zeros(len(table), np.int64), 1.0, 0.0
     allowed_loss = max(_ROUNDING_SHARE * abs(total), _CANCELLATION_SHARE * turnover)
     sizes = np.abs(costs)
     worst = _worst_sum(table, slots, sizes)
@@ -72,7 +81,7 @@ def whole_costs(
     while True:
         units, loss = _rounded_down(costs, exponent)
         if exponent == finest or _worst_sum(table, slots, loss) <= allowed_loss:
-            return WholeCosts(units, exponent, 4 * ROUNDING * float(gains))
+            return units, 10.0**exponent, 4 * ROUNDING * float(gains)
         exponent -= 1
 
 

@@ -1,4 +1,7 @@
-"""What `auto` minimises, in lexicographic order: the weight left out, and then the cost."""
+"""What the exact methods minimise, in lexicographic order: the weight left out, then the cost.
+
+One objective with a large reward for admission would spend a solver's tolerances on that reward.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -17,7 +20,6 @@ _TOTAL_COST = 1e5  # At this size the solver's absolute tolerances lie far below
 _CANCELLATION = 1e-6
 _TIE_BREAK = 0.02
 _MOST_OF_GRAIN = 0.9
-_MOST_SLOTS = 1e5
 
 
 class Goal(ABC):
@@ -30,8 +32,6 @@ class Goal(ABC):
     least: int
     tolerance: float
     """A difference in value that is too small to matter."""
-    unit: float
-    """Values may be rounded down to multiples of this without spoiling a proof."""
     scale = 0.0
     """The value of a unit of cost."""
     too_dear = math.inf
@@ -54,10 +54,6 @@ class Goal(ABC):
         if self.duals is None or duals.bound(self.least) >= self.duals.bound(self.least):
             self.duals = duals
         self.prove(duals.bound(self.least))
-
-    def in_units(self, values: Floats) -> Ints:
-        """The values in whole units, rounded down so that a bound on those is a true bound."""
-        return np.floor(values / self.unit).astype(np.int64)
 
     def jobs(self) -> Ints:
         """The jobs that a schedule may admit."""
@@ -104,7 +100,8 @@ class MostJobs(Goal):
     def __init__(self, search: Search) -> None:
         super().__init__(search)
         table = search.table
-        self.unit = len(table.placeable) / _TIE_BREAK
+        # With a power of two, even the greatest weight converts both ways without rounding.
+        self.unit = 2.0 ** math.ceil(math.log2(max(len(table.placeable), 1) / _TIE_BREAK))
         ties = 0.45 * (1 + _clipped(table.cost)) + 0.1 * _clipped(table.transfer.astype(np.float64))
         self.value, self.least = ties - self.unit * table.weight[table.job], 0
         self.tolerance = (1 - 2 * _TIE_BREAK) * self.unit
@@ -153,16 +150,9 @@ class LeastCost(Goal):
         self.allowance = 4 * ROUNDING * gains
         """What each bound on the cost gives up for rounding, which shows where costs cancel."""
         self.tolerance = _TOTAL_COST * OPTIMALITY_TOLERANCE / 20
-        # A schedule is one term for each job, and in the model of a tariff one for each slot.
-        slots = -table.least_per_job(-table.compute.astype(np.float64))[table.placeable].sum()
-        has_slots = table.tariff is not None and not table.clock.continuous
-        terms = len(table.placeable) + min(slots, _MOST_SLOTS) * has_slots
-        self.unit = self.tolerance / max(1, terms)
         # Where all totals are multiples of a coarse grain, a better schedule is a whole one better.
-        self._has_grain = _MOST_OF_GRAIN * table.cost_grain * self.scale > self.tolerance
-        if self._has_grain:
-            self.unit = table.cost_grain * self.scale
-            self.tolerance = _MOST_OF_GRAIN * self.unit
+        by_grain = _MOST_OF_GRAIN * table.cost_grain * self.scale
+        self._has_grain, self.tolerance = by_grain > self.tolerance, max(by_grain, self.tolerance)
 
     def learn(self, duals: Duals) -> None:
         super().learn(duals)
@@ -171,11 +161,6 @@ class LeastCost(Goal):
             search.prove_cost_line(duals.base / scale - self.allowance, duals.per_weight / scale)
         each = search.table.least_per_job(self.value + duals.payment) / scale
         search.prove_placement(PlacementProof(-duals.worth / scale - self.allowance, each))
-
-    def in_units(self, values: Floats) -> Ints:
-        if self._has_grain:  # Then they are whole, but for options too dear to matter.
-            return np.rint(values / self.unit).astype(np.int64)
-        return super().in_units(values)
 
     def weight_to_improve(self) -> int:
         return self.least

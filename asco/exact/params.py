@@ -1,4 +1,4 @@
-"""Tuning values of `auto`. No value here can make a claim false."""
+"""Tuning values of the exact methods. No value here can make a claim false."""
 
 from dataclasses import dataclass
 
@@ -27,6 +27,7 @@ class TimeParams:
     """How time is shared. Values are in seconds unless they say otherwise."""
 
     weight_share: float = 0.4  # Of the time left, for the first goal.
+    weight_share_in_one_solve: float = 0.8  # Likewise, for `milp` and `cpsat`.
     cost_share: float = 0.25  # Of the time left, where the placement cost may follow.
     used_up: float = 0.8  # A step that takes this share of its slice gets twice as long.
     least_gain: float = 0.02  # The share of the gap below which a turn counts as a miss.
