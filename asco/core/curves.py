@@ -26,8 +26,11 @@ class Curves:
         points = np.union1d(self.points, points)
         return Curves(points, np.ascontiguousarray(self.rates[:, self.period(points[:-1])]))
 
-    def times(self, factor: float) -> "Curves":
-        return Curves(self.points, self.rates * factor)
+    def merged(self) -> "Curves":
+        """The same curves, without the points at which no rate changes."""
+        is_change = np.append(True, (self.rates[:, 1:] != self.rates[:, :-1]).any(axis=0))
+        rates = np.ascontiguousarray(self.rates[:, is_change])
+        return Curves(self.points[np.append(is_change, True)], rates)
 
     def period(self, moments: Ints) -> Ints:
         """The period of each moment, or the nearest one for a moment outside the grid."""

@@ -86,8 +86,7 @@ class SiteRates:
             starts, rates = _in_ticks(*clock.brackets(moments, noise), rates, end)
         else:
             starts, rates = _in_slots(clock.places(moments), rates, end)
-        is_change = np.append(True, (rates[:, 1:] != rates[:, :-1]).any(axis=0))
-        return Curves(np.append(starts[is_change], end), np.ascontiguousarray(rates[:, is_change]))
+        return Curves(np.append(starts, end), rates).merged()
 
 
 def _in_slots(places: Floats, rates: Floats, end: int) -> tuple[Ints, Floats]:

@@ -4,6 +4,8 @@ Good multipliers leave a large job indifferent among many periods, and the jobs 
 first of them. So a period gets dearer once it holds more than in the averaged primal solution.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from asco.bounds.duals import Duals
@@ -48,7 +50,7 @@ def _in_order(search: Search, jobs: Ints, duals: Duals, scale: float) -> Plan:
     """These jobs, each in its cheapest free time, as far as they find room."""
     assert duals.average is not None
     table, (prices, size_class, usage) = search.table, duals.average
-    prices = prices.times(1 / scale)
+    prices = replace(prices, rates=prices.rates / scale)
     base, lengths, size_class = prices.rates.copy(), np.diff(prices.points), size_class[jobs]
     solution = WorkingSolution(table, prices=prices)
     least = table.cost + (1 - GREEDY.feedback) * (duals.payment / scale)

@@ -42,9 +42,9 @@ _NOTHING: MipOutcome[Floats] = MipOutcome(None, -math.inf, False)
 class LinearProgram:
     """A minimisation that keeps its basis while rows, columns and costs change."""
 
-    def __init__(self, budget: Budget) -> None:
+    def __init__(self, budget: Budget, **options: float) -> None:
         self._budget = budget
-        self._highs, self._stop = _new_highs(budget), _Stop()
+        self._highs, self._stop = _new_highs(budget, **options), _Stop()
         self._highs.cbSimplexInterrupt.subscribe(self._stop.check)
 
     def add_rows(self, rows: Sequence[Vector], lower: Floats, upper: Floats) -> None:
@@ -80,10 +80,10 @@ class LinearProgram:
 
 
 def solve_linear(
-    budget: Budget, model: LinearModel, cost: Floats, seconds: float
+    budget: Budget, model: LinearModel, cost: Floats, seconds: float, **options: float
 ) -> tuple[Floats, Floats] | None:
     """Solve the model's linear relaxation once. The answer is that of `LinearProgram.solve`."""
-    program = LinearProgram(budget)
+    program = LinearProgram(budget, **options)
     _load(program._highs, replace(model, integer=np.zeros_like(model.integer)), cost)
     return program.solve(seconds)
 

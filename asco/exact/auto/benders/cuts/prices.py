@@ -23,6 +23,7 @@ from asco.solvers.highs import solve_linear
 
 _WHOLE_PRICE = 840  # Has many divisors, so the simple ratios that duals form stay exact.
 _EXACT_FLOATS = 2**50
+_DEVEX = {"simplex_dual_edge_weight_strategy": 1}  # On these programs it saves a third of the time.
 
 
 def grid(table: OptionTable, *moments: Ints) -> Ints:
@@ -41,7 +42,7 @@ def overload_duals(
     for column, own in zip(overloads, limits, strict=True):
         rows.put(own, np.full(len(own), column), -1)
     cost = np.bincount(overloads).astype(np.float64)
-    solved = solve_linear(budget, rows.model(), cost, seconds)
+    solved = solve_linear(budget, rows.model(), cost, seconds, **_DEVEX)
     if solved is None or solved[0][overloads].sum() < TOLERANCE:
         return None
     return np.where(solved[1] < -1e-9, -solved[1], 0)
