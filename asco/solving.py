@@ -16,7 +16,7 @@ from asco import __version__
 from asco.core.faults import surviving_faults
 from asco.core.interrupts import holding_ctrl_c
 from asco.core.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS, STARTING_METHODS
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.plan import cost_of, verified_schedule
 from asco.core.rejections import rejections
 from asco.core.search import Search, Settings, search_for

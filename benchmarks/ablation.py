@@ -26,6 +26,7 @@ from pathlib import Path
 from typing import NamedTuple
 from unittest.mock import patch
 
+import numpy as np
 from common import FIRST_SEED, count, fail, folder, machine, markdown, new_parser, pattern
 from families import FAMILIES
 from public import PUBLIC
@@ -34,6 +35,7 @@ import asco
 from asco.bounds.knapsacks import KNAPSACKS
 from asco.bounds.lagrangian import LAGRANGIAN
 from asco.exact.auto.benders import cuts
+from asco.exact.auto.benders.timing.cumulative import _Flow
 from asco.exact.time_sharing import take_turns
 from asco.heuristics.annealing import ANNEALING_CODE
 from asco.heuristics.soft_capacities import SOFT_CAPACITIES
@@ -77,6 +79,7 @@ def cumulative(seed: int) -> asco.Instance:
 
 _ONE_PIECE, _CONTINUOUS = {"preemptive": False}, {"slot": None}
 _WIDE = Shapes(site_cores=(4, 8), job_cores=(1, 2, 3, 4, 6))
+_NARROW = Shapes(site_cores=(2, 4), job_cores=(1,))
 SUITE = {
     "cheapnet": Family(FAMILIES["cheapnet-5x80"], 8, 20, {}),
     "cheapnet-continuous": Family(FAMILIES["cheapnet-5x80"], 8, 8, _CONTINUOUS),
@@ -85,6 +88,9 @@ SUITE = {
     "large": Family(FAMILIES["large-20x800"], 15, 8, {}),
     "crowded": Family(FAMILIES["crowded-4x40"], 8, 4, _ONE_PIECE),
     "cores": Family(partial(random_fleet, 4, 30, load=1.6, series=False), 5, 4, _CONTINUOUS),
+    "one-core": Family(
+        partial(random_fleet, 3, 40, load=1.3, series=False, drawn=_NARROW), 4, 12, _CONTINUOUS
+    ),
     "cumulative": Family(cumulative, 6, 8, {}),
     "series": Family(partial(random_fleet, 3, 20, load=1.2), 5, 4, _CONTINUOUS),
     "wide-jobs": Family(partial(random_fleet, 2, 6, load=1.2, drawn=_WIDE), 3, 12, _CONTINUOUS),
@@ -113,6 +119,7 @@ def _without_cut(name: str) -> tuple[str, object]:
 
 _PAPER = "cheapnet cheapnet-one-piece medium-one-piece"
 _BENDERS = "exact.auto.benders"
+_NO_FLOW = _Flow(*np.zeros((3, 0), np.int64))
 PARTS = {
     _ANOTHER_SEED: (f"{_PAPER} large",),
     "Linear relaxation": ("medium-one-piece large", _without_steps("linear relaxation")),
@@ -149,6 +156,7 @@ PARTS = {
         _returning((), "formulations.dual_feasible.dual_feasible_copies"),
     ),
     "Clique rows": ("wide-jobs", _returning(None, "formulations.periods.Periods._add_cliques")),
+    "Flow on cores": ("one-core", _returning(_NO_FLOW, f"{_BENDERS}.timing.cumulative._flow")),
     "Configurations on cores": (
         "cores",
         _returning(None, f"{_BENDERS}.timing.cumulative._by_configurations"),

@@ -12,7 +12,7 @@ from peers import answer
 from runs import FIGURES, PEERS
 
 import asco
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.plan import to_schedule
 from asco.core.search import Search, Settings
 from asco.problem.result import OPTIMALITY_TOLERANCE, relative_gap

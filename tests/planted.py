@@ -15,7 +15,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import asco
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.plan import to_schedule
 from asco.core.search import Search, Settings
 from asco.exact.auto.benders.timing import find_timing

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 import asco
 from asco.cli.main import main
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.plan import Run
 from asco.errors import FaultWarning
 from tests.strategies import drawn, noting, seeds

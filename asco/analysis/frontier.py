@@ -14,7 +14,7 @@ from asco.analysis.optimum import Optimum
 from asco.analysis.records import FLEET_ONLY
 from asco.core.costs import ROUNDING
 from asco.core.methods import DEFAULT_TIME_LIMIT
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.heuristics.start import check_start
 from asco.problem.instance import Instance, is_weighted
 from asco.problem.result import Result

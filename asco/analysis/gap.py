@@ -26,7 +26,7 @@ from asco.analysis.gap_row import GapRow
 from asco.analysis.references import References, Subject
 from asco.analysis.replay.running import Online, Policy, entry_of_replay, online_for
 from asco.core.methods import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
-from asco.core.options import check_assignment
+from asco.core.option_building import check_assignment
 from asco.errors import InputError
 from asco.io.text.files import FilePath
 from asco.problem.instance import Instance, is_weighted

@@ -11,7 +11,7 @@ from asco.analysis.entries import Entry
 from asco.analysis.gap_row import GapRow
 from asco.analysis.optimum import Optimum
 from asco.core.arrays import Mask
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.heuristics.paper.selection import at_sites, select_sites
 from asco.problem.instance import Instance, is_weighted
 from asco.problem.result import Placement, relative_gap

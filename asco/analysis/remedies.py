@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from asco.core.budget import share_of
 from asco.core.figures import site_times
-from asco.core.options import required_in
+from asco.core.option_building import required_in
 from asco.core.search import Search
 from asco.errors import InputError
 from asco.exact.fit.fitter import Fitter

@@ -8,7 +8,7 @@ from pathlib import Path
 from asco.certificates import checker
 from asco.certificates.question import CertifiedBounds, CertifiedQuestion
 from asco.core.methods import DEFAULT_TIME_LIMIT
-from asco.core.options import check_assignment
+from asco.core.option_building import check_assignment
 from asco.errors import InputError
 from asco.io.text.files import FilePath, atomic_write, check_writable, read_bytes
 from asco.problem.instance import Instance

@@ -16,7 +16,7 @@ from asco.certificates.root_prices import root_prices
 from asco.certificates.tree import BranchAndPrice
 from asco.core.budget import Budget
 from asco.core.interrupts import holding_ctrl_c
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.heuristics.start import starting_plan
 from asco.problem.result import OPTIMALITY_TOLERANCE
 

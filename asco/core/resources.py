@@ -6,7 +6,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from asco.core.arrays import Ints
-from asco.core.options import OptionTable, share_of_ticks
+from asco.core.options import OptionTable
 
 Kind = Literal["processor", "uplink", "downlink"]
 
@@ -36,11 +36,6 @@ class Resource:
         columns = self.option, self.release, self.due, self.length, self.cores
         option, release, due, length, cores = (column[positions] for column in columns)
         return Resource(self.kind, self.site, option, release, due, length, cores, self.capacity)
-
-    @property
-    def load(self) -> Ints:
-        """Each length as ticks of the whole resource, rounded down."""
-        return share_of_ticks(self.length, self.cores, self.capacity)
 
 
 def resources_of(table: OptionTable) -> list[Resource]:

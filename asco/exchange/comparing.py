@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from asco.core.methods import DEFAULT_TIME_LIMIT
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.exchange.choice import Choice
 from asco.formulations.p1 import p1_instance
 from asco.problem.instance import Instance, without_required

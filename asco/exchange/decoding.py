@@ -9,7 +9,7 @@ import numpy as np
 
 from asco.core.arrays import Floats
 from asco.core.methods import DEFAULT_TIME_LIMIT
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.plan import Plan
 from asco.core.search import Search, Settings, search_for
 from asco.errors import InputError

@@ -8,7 +8,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.errors import InputError, suggest
 from asco.exchange.header import WIDTH, Formulation, Recipe, header_lines, instance_fingerprint
 from asco.exchange.model import Model, build_model

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from asco.core.options import OptionTable, build_options, required_in
+from asco.core.option_building import build_options, required_in
+from asco.core.options import OptionTable
 from asco.errors import InputError
 from asco.exchange.header import FINGERPRINT_DIGITS, Recipe, header_lines
 from asco.exchange.objective import ModelObjective, model_objective

@@ -48,18 +48,16 @@ class LoadModel:
         share[options] = 1.0
         return share
 
-    def separate(self, share: Floats, above: float = 1.0) -> int:
+    def separate(
+        self, share: Floats, above: float = 1.0, only: list[Resource] | None = None
+    ) -> int:
         """Add rows that x = `share` fills to over `above` of their limit. Returns how many."""
-        before = len(self.rows)
-        for resource in self.resources:
-            self._separate_on(resource, share[resource.option], above)
+        before, in_pieces = len(self.rows), self.table.preemptive
+        for resource in self.resources if only is None else only:
+            if np.count_nonzero(own := share[resource.option]) > 1:
+                for interval in overloaded_intervals(resource, own, in_pieces, above, self._stop):
+                    self._add_interval(resource, interval)
         return len(self.rows) - before
-
-    def _separate_on(self, resource: Resource, share: Floats, above: float) -> None:
-        if np.count_nonzero(share) > 1:
-            in_pieces = self.table.preemptive
-            for interval in overloaded_intervals(resource, share, in_pieces, above, self._stop):
-                self._add_interval(resource, interval)
 
     def admits(self, choice: Ints, changed: Ints) -> bool:
         """Whether these options break no row, known or new.
@@ -69,8 +67,7 @@ class LoadModel:
         share, is_changed = self.whole(choice), np.zeros(len(self.table), dtype=bool)
         is_changed[changed] = True
         touched = [resource for resource in self.resources if is_changed[resource.option].any()]
-        for resource in touched:
-            self._separate_on(resource, share[resource.option], 1.0)
+        self.separate(share, only=touched)
         if broken := [row for row in self.rows if share[row.option] @ row.weight > row.limit]:
             for row in broken:
                 self._cut_off_near_miss(row, share)

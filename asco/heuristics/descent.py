@@ -26,7 +26,7 @@ class Descent:
         may_shift: bool = True,
     ) -> None:
         self.solution, self.table, self._budget = solution, solution.table, budget
-        self.last_step = solution.work + steps
+        self._last_step = solution.work + steps
         self._tries = INSERTION.tries if may_shift else 1
         self._ranked = lru_cache(maxsize=10_000)(self._rank)
 
@@ -43,7 +43,7 @@ class Descent:
         return 1e-12 * float(np.abs(self._least_cost[self.table.placeable]).sum())
 
     def stop(self) -> bool:
-        return self.solution.work > self.last_step or self._budget.remaining() <= 0
+        return self.solution.work > self._last_step or self._budget.remaining() <= 0
 
     def _in_turn(self, jobs: Iterable[int]) -> Iterator[int]:
         """Yields jobs until it is time to stop, and commits each one's move."""
@@ -252,8 +252,8 @@ def retime(search: Search, plan: Plan, steps: int = 0, first_steps: float = math
     """
     if search.remaining() > 0:
         solution, draw = WorkingSolution(search.table, plan=plan), random.Random(search.seed)
-        (moves := Descent(solution, search, first_steps)).cheapen(depth=0)
-        moves.last_step = solution.work + min(steps, 50 * len(plan) ** 2)  # More would only repeat.
+        Descent(solution, search, first_steps).cheapen(depth=0)
+        moves = Descent(solution, search, min(steps, 50 * len(plan) ** 2))  # More would repeat.
         while steps and not moves.stop() and moves.displace(draw):
             pass
         plan = solution.plan()

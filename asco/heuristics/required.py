@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from asco.core.options import OptionTable, required_in
+from asco.core.option_building import required_in
+from asco.core.options import OptionTable
 from asco.core.plan import Plan
 from asco.heuristics.params import INSERTION
 from asco.heuristics.solution import WorkingSolution

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import asco
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.plan import to_schedule
 from asco.core.search import Search, Settings
 from tests import oracle

@@ -15,7 +15,7 @@ import asco
 from asco import Instance, Job, Placement, Series, Site
 from asco.cli.main import main
 from asco.core.curves import Curves
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.problem.verifier import placement_costs
 from tests import oracle
 from tests.strategies import EPOCH, noting, seeds

@@ -10,7 +10,7 @@ import pytest
 import asco
 from asco import InputError, Instance, Job, Site
 from asco.core.clock import Clock
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from tests import oracle
 from tests.strategies import seeds, some_assignment, tiny_instance
 

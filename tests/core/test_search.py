@@ -6,7 +6,7 @@ import time
 import pytest
 
 from asco import Instance, Job, Site
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.plan import Run
 from asco.core.search import Search, Settings
 from asco.errors import BoundWarning

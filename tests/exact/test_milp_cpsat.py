@@ -12,7 +12,7 @@ import pytest
 
 import asco
 from asco import InputError
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.search import Search, Settings
 from asco.formulations.time_indexed import TimeIndexed
 from asco.heuristics import greedy

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 import asco
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.search import Search, Settings
 from asco.exact import time_sharing
 from asco.exact.goals import LeastCost, LeastPlacementCost, MostJobs

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import asco
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.search import Search, Settings
 from asco.exact.goals import MostJobs
 from asco.exact.whole_objective import WholeObjective, whole_costs

@@ -4,7 +4,7 @@ import numpy as np
 
 import asco
 from asco import Instance, Job, Site
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.plan import to_schedule
 from asco.core.search import Search, Settings
 from asco.formulations.intervals import Intervals, fits

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 import asco
 from asco import Instance, Job, Site
 from asco.cli.main import main
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.resources import resources_of
 from asco.formulations.load_rows import count_rows, load_model
 from asco.formulations.p1 import p1_table

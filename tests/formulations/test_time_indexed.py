@@ -6,7 +6,7 @@ import pytest
 
 import asco
 from asco import InputError, Instance, Job, Site
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.plan import Run, to_schedule
 from asco.core.search import Search, Settings
 from asco.formulations.model_size import checked_time_indexed

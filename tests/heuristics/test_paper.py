@@ -9,7 +9,7 @@ import pytest
 
 import asco
 from asco import Instance, Job, Site
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.heuristics.paper import paper_assignment
 from asco.heuristics.paper.flows import Flow, Port, normalised_flows
 from asco.heuristics.paper.intensity import Network, critical_interval

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import asco
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.plan import cost_of, to_schedule
 from asco.heuristics.fcfs import first_come_first_served
 from asco.heuristics.soft_capacities import suits_soft_capacities

@@ -7,7 +7,7 @@ from itertools import product
 import pytest
 
 import asco
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.overload import worst_overload
 from asco.core.plan import cost_of, costs_in, to_schedule
 from asco.heuristics.solution import NOT_ADMITTED, WorkingSolution

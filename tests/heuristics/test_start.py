@@ -7,7 +7,7 @@ import pytest
 
 import asco
 from asco import InputError, Instance, Job, Placement, Site
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.heuristics.start import starting_plan
 from tests.strategies import restated, seeds, tiny_instance
 

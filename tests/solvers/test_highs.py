@@ -9,7 +9,7 @@ import pytest
 
 import asco
 from asco.core.budget import Budget
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.search import Search, Settings
 from asco.solvers.highs import Watcher, solve_integer
 from asco.solvers.linear import LinearModel

@@ -21,7 +21,8 @@ from asco.core.compiling import records
 from asco.core.costs import ROUNDING
 from asco.core.kernels.cheapest_slots import slot_scratch
 from asco.core.kernels.records import slot_arrays, slot_value
-from asco.core.options import OptionTable, build_options
+from asco.core.option_building import build_options
+from asco.core.options import OptionTable
 from asco.problem.generator import generate
 
 KERNEL = ascend

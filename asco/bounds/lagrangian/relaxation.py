@@ -24,7 +24,8 @@ from asco.core.costs import ROUNDING
 from asco.core.curves import Curves
 from asco.core.kernels.cheapest_ticks import period_heap
 from asco.core.kernels.records import job_records, option_records
-from asco.core.options import OptionTable, build_options
+from asco.core.option_building import build_options
+from asco.core.options import OptionTable
 from asco.problem.generator import generate
 
 KERNEL = price_jobs

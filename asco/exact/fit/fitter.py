@@ -12,7 +12,8 @@ from asco.bounds.bin_packing import BinPacking, is_bin_packing
 from asco.bounds.configurations import Conflict
 from asco.core.budget import Budget, share_of
 from asco.core.figures import cores_held, site_cores
-from asco.core.options import OptionTable, build_options, required_in
+from asco.core.option_building import build_options, required_in
+from asco.core.options import OptionTable
 from asco.core.plan import Plan, verified_schedule
 from asco.core.search import Search, Settings
 from asco.exact.fit.diving import dive

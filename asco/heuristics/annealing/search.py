@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from asco.core.arrays import Floats, Ints
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.heuristics.annealing.moves import anneal
 from asco.heuristics.annealing.objective import GuidedObjective, for_weight
 from asco.heuristics.annealing.state import NONE, AnnealingState, state_of

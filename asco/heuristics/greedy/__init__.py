@@ -59,7 +59,7 @@ def _descend(search: Search, solution: WorkingSolution, steps: int) -> None:
     # On a long trace a large job lies in thousands of pieces, and shifting it takes too long.
     most = GREEDY.many_if_divided if table.is_divided else GREEDY.many_jobs
     shifts = table.job_count <= most or not table.is_heavy_tailed
-    moves = Descent(solution, search, steps // 2, shifts)
+    moves, last_step = Descent(solution, search, steps // 2, shifts), solution.work + steps
     if table.job_count > GREEDY.many_jobs:
         moves.admit(moves.rejected(), depth=0)
     moves.admit(moves.rejected(), depth=1)
@@ -67,8 +67,8 @@ def _descend(search: Search, solution: WorkingSolution, steps: int) -> None:
         moves.outweigh()
         moves.exchange(moves.size)
         moves.admit(moves.rejected(), depth)
-    moves.last_step += steps // 2
     if search.table.tariff is None:  # Otherwise these costs are only the least.
+        moves = Descent(solution, search, last_step - solution.work, shifts)
         moves.cheapen(depth=0)
         moves.exchange(table.cost.item)
         while moves.cheapen(depth=1) | moves.admit(moves.rejected(), depth=0):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from asco.core.options import required_in
+from asco.core.option_building import required_in
 from asco.core.overload import Demand, worst_overload
 from asco.core.plan import Plan
 from asco.core.search import Search

@@ -5,7 +5,8 @@ import random
 import numpy as np
 
 from asco.core.arrays import Mask
-from asco.core.options import OptionTable, build_options
+from asco.core.option_building import build_options
+from asco.core.options import OptionTable
 from asco.core.tariff import varies
 from asco.problem.instance import Instance, Job
 from asco.problem.result import Placement

@@ -9,7 +9,8 @@ from asco.core.arrays import Floats, Ints, spread
 from asco.core.compiling import records
 from asco.core.kernels.cheapest_slots import slot_scratch
 from asco.core.kernels.records import slot_arrays, slot_value
-from asco.core.options import OptionTable, build_options
+from asco.core.option_building import build_options
+from asco.core.options import OptionTable
 from asco.core.plan import Plan, Run, merged, options_in
 from asco.heuristics.params import SOFT_CAPACITY
 from asco.heuristics.soft_capacities.sweeps import NOISE_OFFSETS, REJECTED, SweepState, sweep

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from asco.core.arrays import Floats, Ints
+from asco.core.arrays import Floats, Ints, overlaps
 from asco.core.curves import Curves
 from asco.core.options import OptionTable
 from asco.core.plan import merged
@@ -36,14 +36,10 @@ class Pricing:
         return edges, base + float(ticks @ rate), base + float(ticks @ price)
 
 
-def ticks_by_period(points: Ints, pieces: Ints) -> Ints:
+def ticks_by_period(points: Ints, pieces: Ints) -> Floats:
     """How many ticks of each period these pieces cover. Each is a row of start and end."""
-    start, end = np.sort(pieces, axis=0).T
-    ended = end.searchsorted(points, "right")
-    whole = np.concatenate([[0], (end - start).cumsum()])[ended]
-    begun = np.maximum(points - np.concatenate([start, points[-1:]])[ended], 0)
-    ticks: Ints = np.diff(whole + begun)
-    return ticks
+    _, period, ticks = overlaps(points, pieces[:, 0], pieces[:, 1])
+    return np.bincount(period, ticks, len(points) - 1).astype(np.float64)
 
 
 def _cheapest_pieces(free: Ints, points: Ints, price: Floats, length: int) -> Ints | None:

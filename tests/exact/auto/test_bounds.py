@@ -10,7 +10,7 @@ import pytest
 
 import asco
 from asco.bounds.lagrangian.relaxation import LagrangianRelaxation
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.search import Search, Settings
 from asco.exact.auto.benders import Benders
 from asco.exact.auto.home_decomposition import HomeDecomposition

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import asco
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.plan import Run
 from asco.core.search import Search, Settings
 from asco.exact.auto.branch_and_bound import BranchAndBound

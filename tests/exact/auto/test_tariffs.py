@@ -8,7 +8,7 @@ import pytest
 
 import asco
 from asco.bounds.lagrangian.relaxation import LagrangianRelaxation
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.plan import cost_of, to_schedule
 from asco.core.search import Search, Settings
 from asco.exact.auto.benders.master import Restriction

@@ -7,7 +7,7 @@ from collections import Counter
 import pytest
 
 import asco
-from asco.core.options import build_options
+from asco.core.option_building import build_options
 from asco.core.plan import to_schedule
 from asco.core.search import Search, Settings
 from asco.exact import cpsat

@@ -78,8 +78,9 @@ class Subproblem:
             while stuck and (verdict := self._settle(stuck, seconds, deadline)) == "scheduled":
                 stuck.pop(0)
             self.timing_matters |= bool(stuck)
-        if len(stuck) <= BENDERS.most_moved_away:
-            self._admit_anywhere(stuck)
+        for job in table.job[stuck].tolist() if len(stuck) <= BENDERS.most_moved_away else ():
+            if not Descent(solution, search, BENDERS.moving_steps).admit_cheaply(job):
+                break
         if on_draft is not None:
             on_draft(solution.plan)
         cost = math.fsum(table.cost[solution.options()].tolist())
@@ -106,14 +107,6 @@ class Subproblem:
     def _insert(self, option: int, tries: int) -> bool:
         own, tries = self._solution, min(tries, 2 + self._solution.admitted)
         return own.insert(option) or (not own.overload(option) and own.insert(option, tries))
-
-    def _admit_anywhere(self, options: list[int]) -> None:
-        """Admits these options' jobs wherever they fit, until one does not."""
-        moves = Descent(self._solution, self._search)
-        for job in self._table.job[options].tolist():
-            moves.last_step = self._solution.work + BENDERS.moving_steps
-            if not moves.admit_cheaply(job):
-                return
 
     def _settle(self, stuck: list[int], seconds: float, deadline: float) -> Verdict:
         """Finds time for the first stuck option, or a cut. The cheapest means come first."""

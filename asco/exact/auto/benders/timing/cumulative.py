@@ -16,7 +16,7 @@ from asco.bounds.configurations import Bin, ConfigurationProgram, Conflict
 from asco.core.arrays import Ints, overlaps
 from asco.core.budget import Budget
 from asco.core.plan import Piece, merged
-from asco.core.profiles import CumulativeProfile, book_earliest, edges_of, pieces_of
+from asco.core.profiles import CumulativeProfile, edges_of, pieces_of
 from asco.core.resources import Resource
 
 _MOST_ARCS = 500_000
@@ -32,7 +32,7 @@ def schedule_cumulative(
 ) -> PiecesByOption | Conflict | Literal["unknown"]:
     slack = demands.due - demands.release - demands.length
     for keys in ((slack, demands.due), (demands.due, slack), (demands.due, -demands.cores)):
-        if (layout := _one_by_one(demands, np.lexsort(keys))) is not None:
+        if layout := _completed(demands.select(np.lexsort(keys)), [[]] * len(slack), continuous):
             return layout
     points = np.union1d(demands.release, demands.due)
     if not isinstance(flow := _flow(demands, points), _Flow):
@@ -67,16 +67,6 @@ def _by_configurations(
                 pieces[user].append((start, start + taken))
                 left[user] -= taken
     return pieces
-
-
-def _one_by_one(demands: Resource, order: Ints) -> PiecesByOption | None:
-    profile, layout = CumulativeProfile(demands.capacity), {}
-    columns = demands.option, demands.release, demands.due, demands.length, demands.cores
-    for option, release, due, length, cores in np.column_stack(columns)[order].tolist():
-        layout[option] = book_earliest([profile], release, due, length, cores, in_pieces=True)
-        if not layout[option]:
-            return None
-    return layout
 
 
 class _Flow(NamedTuple):
