@@ -34,6 +34,7 @@ from public import PUBLIC
 import asco
 from asco.bounds.knapsacks import KNAPSACKS
 from asco.bounds.lagrangian import LAGRANGIAN
+from asco.bounds.params import SUBGRADIENT
 from asco.exact.auto.benders import cuts
 from asco.exact.auto.benders.timing.cumulative import _Flow
 from asco.exact.time_sharing import take_turns
@@ -132,6 +133,7 @@ PARTS = {
     ),
     "Full model": ("cumulative series", _without_steps("full model")),
     "Branch and bound": ("crowded", _without_steps("branch and bound")),
+    "Knapsacks": ("crowded", (f"{KNAPSACKS}.SUBGRADIENT", SUBGRADIENT._replace(most_cores=0))),
     "Bin packing": ("bin-packing", _without_steps("bin packing")),
     "Lagrangian bound": ("nasa lcg-may nasa-january", _without_steps("Lagrangian bound")),
     "Lagrangian heuristic": ("lcg-may nasa-january", _without_steps("Lagrangian heuristic")),
