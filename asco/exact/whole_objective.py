@@ -44,7 +44,7 @@ class WholeObjective:
         return math.ceil((value + self._allowance) / self._unit)
 
     def prove(self, units: float) -> None:
-        """Record a bound on the schedules that weigh at `least` so much: infinite if none does."""
+        """Record a bound on the schedules of a weight of `least` or more: infinite if none."""
         if units == math.inf:
             self._goal.search.prove_admitted(self.least - 1)
         else:
@@ -54,10 +54,10 @@ class WholeObjective:
 def whole_costs(
     table: OptionTable, paid: Floats, slots: TimeIndexed | None = None
 ) -> tuple[Ints, float, float]:
-    """The costs in the coarsest unit that can prove a schedule optimal; that unit; an allowance.
+    """The costs in whole units, the unit, and the allowance that a bound gives up for rounding.
 
-    `paid` is what that schedule's jobs cost. None that matters costs less than its units, less the
-    allowance. Under a tariff the costs are by column of the model with `slots`.
+    The unit is the coarsest power of ten that can prove optimal a schedule whose jobs have `paid`
+    so much. Under a tariff the costs are by column of the model with `slots`.
     """
     slots = slots if table.tariff is not None else None
     costs = table.cost if slots is None else slots.costs

@@ -47,9 +47,8 @@ class Phases:
         release, due = table.window
         self.transfer = self._amounts(release, due - table.compute, table.transfer)
         self.compute = self._amounts(release + table.transfer, due, table.compute)
-        sent, done = (
-            own.option * len(points) + own.period for own in (self.transfer, self.compute)
-        )
+        sent = self.transfer.option * len(points) + self.transfer.period
+        done = self.compute.option * len(points) + self.compute.period
         _, *self.shared = np.intersect1d(sent, done, assume_unique=True, return_indices=True)
         """The positions in `transfer` and `compute` of the periods in which both could run."""
         self._add_hand_overs(*self.shared)

@@ -70,9 +70,8 @@ class LagrangianRelaxation:
         self._refine()
         self._may_reject = fixed is None and 0 < self._least < self._table.placeable_weight
         if fixed is not None:
-            self._problem.jobs["limit"] = np.where(fixed, math.inf, -math.inf)[
-                self._table.placeable
-            ]
+            limits = np.where(fixed, math.inf, -math.inf)
+            self._problem.jobs["limit"] = limits[self._table.placeable]
         lengths, prices, steps = self._lengths, self._problem.prices, SUBGRADIENT.steps_per_stage
         mean, square, best = np.zeros_like(prices), np.ones_like(prices), -math.inf
         first_step = SUBGRADIENT.first_step * SUBGRADIENT.step_decay**self._stage

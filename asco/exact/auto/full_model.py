@@ -117,12 +117,14 @@ class FullModel:
         goal, search, table = self._goal, self._goal.search, self._table
         formulation: TimeIndexed | Intervals
         parameters: dict[str, Any] = {"threads": 1 if is_leaf else search.threads}
-        if slots := TimeIndexed(table) if table.preemptive or goal.is_timed or is_leaf else None:
-            formulation = slots
+        slots = None
+        if table.preemptive or goal.is_timed or is_leaf:
+            formulation = slots = TimeIndexed(table)
             model = cpsat.load(slots.model.with_rows(self._rows), self._should_stop)
             parameters |= cpsat.for_bounds(parameters["threads"], is_large=True)
         elif fits(table):
-            cpsat.add_rows(model := (formulation := Intervals(table)).model, self._rows)
+            model = (formulation := Intervals(table)).model
+            cpsat.add_rows(model, self._rows)
         else:
             return False
         if model is None:

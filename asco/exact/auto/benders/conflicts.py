@@ -23,10 +23,8 @@ def neighbourhoods(solution: WorkingSolution, option: int) -> Iterator[list[int]
         resources = reached
 
 
-def rivals(
-    solution: WorkingSolution, options: set[int], resources: set[int] | None = None
-) -> set[int]:
-    """These options, and the admitted ones whose windows meet theirs on any or these resources."""
+def rivals(solution: WorkingSolution, options: set[int], resources: set[int]) -> set[int]:
+    """These options, and the admitted ones whose windows meet theirs on these resources."""
     return options | {solution.option[job] for job in solution.rivals(options, resources)}
 
 

@@ -12,6 +12,7 @@ from asco.core.budget import Budget
 from asco.core.options import OptionTable
 from asco.exact.params import BENDERS
 from asco.formulations.load import LoadModel, Row, restricted
+from asco.formulations.rows import Rows
 from asco.solvers.highs import MipOutcome, Watcher, solve_integer
 from asco.solvers.linear import LinearModel
 from asco.solvers.trust import with_exact_row
@@ -169,14 +170,9 @@ def _count_row(table: OptionTable, options: Ints, must: Mask, least: int) -> tup
 
 
 def _linear_model(job: Ints, must: Mask, rows: Sequence[Row]) -> LinearModel:
-    jobs, per_job = np.unique(job, return_counts=True)
-    ones = np.ones(len(job))
-    return LinearModel(
-        upper=ones,
-        integer=ones > 0,
-        row_lower=np.concatenate([must[jobs], np.full(len(rows), -math.inf)]),
-        row_upper=np.concatenate([np.ones(len(jobs)), [row.limit for row in rows]]),
-        row_start=np.cumsum([0, *per_job.tolist(), *(len(row.option) for row in rows)]),
-        column=np.concatenate([np.arange(len(job)), *(row.option for row in rows)]),
-        value=np.concatenate([ones, *(row.weight for row in rows)]),
-    )
+    (jobs, owner), made = np.unique(job, return_inverse=True), Rows()
+    columns = made.columns(len(job), is_whole=True)
+    made.put(made.new(len(jobs), lower=must[jobs] * 1, upper=1)[owner], columns, 1)
+    for row in rows:
+        made.put(made.new(1, upper=row.limit).repeat(len(row.option)), row.option, row.weight)
+    return made.model()

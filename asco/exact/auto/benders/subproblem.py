@@ -15,7 +15,7 @@ from asco.core.arrays import Ints
 from asco.core.deletion import Finding, shrinking
 from asco.core.plan import Plan
 from asco.core.search import Search
-from asco.exact.auto.benders.conflicts import neighbourhoods, rivals, widest_neighbourhood
+from asco.exact.auto.benders.conflicts import neighbourhoods, widest_neighbourhood
 from asco.exact.auto.benders.cuts import Separation
 from asco.exact.auto.benders.timing import Timing, find_timing
 from asco.exact.params import BENDERS, TIME
@@ -145,7 +145,7 @@ class Subproblem:
             if self._search.done or left <= 0 or sent > transfers:
                 break
             nearest |= dict.fromkeys(options)
-            is_closed = len(rivals(solution, set(options))) == len(options)
+            is_closed = set(solution.rivals(options)) <= set(table.job[options].tolist())
             timing = self._timing(options, left if is_closed else left / 4)
             if isinstance(timing, dict) and is_closed:
                 solution.adopt(timing)

@@ -47,9 +47,8 @@ def period_row(table: OptionTable, points: Ints, prices: Floats) -> Row:
     """The cut for these prices, which are for a core and a tick, by resource and period."""
     prices, (release, due) = whole_prices(prices, table.clock.continuous), table.window
     is_priced, (uplink, downlink) = prices.sum(axis=1) > 0, table.ports
-    pays = is_priced[table.site] | (
-        (is_priced[uplink] | is_priced[downlink]) & (table.transfer > 0)
-    )
+    uses_port = (is_priced[uplink] | is_priced[downlink]) & (table.transfer > 0)
+    pays = is_priced[table.site] | uses_port
     options = np.flatnonzero(pays & (release < points[-1]) & (due > points[0]))
     paid = _least_payments(table.select(options), points, prices)
     worth = float(prices @ np.diff(points) @ table.resource_capacity)

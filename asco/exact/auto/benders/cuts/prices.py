@@ -41,7 +41,7 @@ def overload_duals(
     overloads = rows.columns(len(limits), math.inf)
     for column, own in zip(overloads, limits, strict=True):
         rows.put(own, np.full(len(own), column), -1)
-    cost = np.bincount(overloads).astype(np.float64)
+    cost = np.bincount(overloads).astype(np.float64)  # 1 for each overload, and else 0.
     solved = solve_linear(budget, rows.model(), cost, seconds, **_DEVEX)
     if solved is None or solved[0][overloads].sum() < TOLERANCE:
         return None

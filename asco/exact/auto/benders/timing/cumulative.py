@@ -30,6 +30,7 @@ PiecesByOption = dict[int, list[Piece]]
 def schedule_cumulative(
     budget: Budget, demands: Resource, continuous: bool, deadline: float
 ) -> PiecesByOption | Conflict | Literal["unknown"]:
+    """Tries three priority rules, then the flow, and then the configuration program."""
     slack = demands.due - demands.release - demands.length
     for keys in ((slack, demands.due), (demands.due, slack), (demands.due, -demands.cores)):
         if layout := _completed(demands.select(np.lexsort(keys)), [[]] * len(slack), continuous):

@@ -37,10 +37,8 @@ def time_in_one_piece(budget: Budget, table: OptionTable, deadline: float) -> Ti
 
 def _relaxed(table: OptionTable, unit: int) -> OptionTable:
     """The table in ticks of this many: a relaxation, as starts can be rounded down."""
-    times = {
-        name: getattr(table, name) // unit for name in ("release", "due", "transfer", "compute")
-    }
-    return replace(table, **times)
+    times = "release", "due", "transfer", "compute"
+    return replace(table, **{name: getattr(table, name) // unit for name in times})
 
 
 def _in_order(table: OptionTable, coarse: Plan, unit: int) -> Timing:

@@ -165,9 +165,8 @@ class _TransferProgram:
         left = self._left(kept)
         if (most := left[self._rows].min(axis=1)).sum(dtype=float) > cpsat.LARGEST_SUM:
             return "unknown"
-        model = cpsat.load(
-            self._model(left * (np.arange(len(left)) < len(self._needs)), left, most)
-        )
+        needs = left * (np.arange(len(left)) < len(self._needs))
+        model = cpsat.load(self._model(needs, left, most))
         assert model is not None
         outcome = cpsat.solve(budget, model, seconds=deadline - time.monotonic(), threads=1)
         if outcome.values is not None:
