@@ -107,7 +107,6 @@ class NeighbourhoodParams:
     size: tuple[float, float] = 20, 600
     options_per_job: tuple[int, int] = 3, 10
     rejected_odds: float = 10  # Of freeing a rejected job that the linear relaxation admits.
-    guesses: int = 3  # Undecided choices, after which a neighbourhood is left.
 
 
 @dataclass(frozen=True)

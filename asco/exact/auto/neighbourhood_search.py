@@ -15,7 +15,6 @@ from asco.exact.auto.benders import Benders
 from asco.exact.auto.benders.master import Master, Restriction
 from asco.exact.goals import Goal, MostJobs
 from asco.exact.params import NEIGHBOURHOODS, TIME
-from asco.formulations.load import Row
 from asco.solvers.highs import Watcher
 
 
@@ -48,25 +47,22 @@ class NeighbourhoodSearch:
     def _solve(self, free: Mask, stop: Callable[[], bool]) -> bool:
         """Benders decomposition for the free jobs. Says whether it came to an end."""
         search, benders, subproblem = self._search, self._benders, self._benders.subproblem
-        deadline, guesses = time.monotonic() + TIME.neighbourhood[1], list[Row]()
+        deadline = time.monotonic() + TIME.neighbourhood[1]
         kept, value = self._restriction(best := subproblem.incumbent(), free), self._goal.value
         least, gap = min(search.most_found, search.target), self._goal.tolerance
         for attempt in count(1):
             left = min(deadline - time.monotonic(), search.remaining())
-            if len(guesses) > NEIGHBOURHOODS.guesses or left <= 0 or stop():
+            if left <= 0 or stop():
                 break
-            master = Master(self._table, [*benders.model.rows, *guesses], kept, least)
+            master = Master(self._table, benders.model.rows, kept, least)
             choice = master.solve(search, value, gap, left, best, Watcher(stop=stop), True).values
             if choice is None or value[choice].sum() >= value[best].sum() - gap:
                 return True
             # Now and then, a choice that overloads a resource is scheduled as far as it goes.
             if attempt % 3 and not benders.model.admits(choice, np.setdiff1d(choice, best)):
                 continue
-            verdict, stuck = subproblem.try_choice(choice, 0.0)
-            if verdict == "scheduled" or search.done:
-                return True
-            if verdict == "unknown":  # A row against a stuck option steers, and proves nothing.
-                guesses.append(Row(np.array(stuck[:1]), np.ones(1, np.int64), 0))
+            if (verdict := subproblem.try_choice(choice, 0.0)) in ("scheduled", "unknown"):
+                return verdict == "scheduled"
         return False
 
     def _restriction(self, best: Ints, free: Mask) -> Restriction:

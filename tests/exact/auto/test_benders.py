@@ -179,10 +179,10 @@ def test_a_period_cut_or_a_no_good_finds_ports_that_are_never_free_together(monk
     assert not add_handover_cuts(case.search(), model, model.whole(choice), math.inf)
     assert add_period_cut(case.search(), model, model.whole(choice), math.inf)
     case.assert_valid(*model.rows)
-    assert Benders(case.search()).subproblem.try_choice(np.arange(3), 5)[0] == "cut off"
+    assert Benders(case.search()).subproblem.try_choice(np.arange(3), 5) == "cut off"
     monkeypatch.setattr("asco.exact.auto.benders.cuts.KINDS", ())
     benders = Benders(case.search())
-    assert benders.subproblem.try_choice(np.arange(3), 5)[0] == "no-good"
+    assert benders.subproblem.try_choice(np.arange(3), 5) == "no-good"
     case.assert_valid(*benders.model.rows)
 
 

@@ -17,7 +17,7 @@ def test_any_choice_is_scheduled_or_cut_off_by_true_rows(preemptive, continuous)
         benders = Benders(search := case.search())
         for fits, choices in ((False, case.impossible), (True, case.possible)):
             for choice in some(draw, choices, 2):
-                verdicts.add(verdict := benders.subproblem.try_choice(choice, 5)[0])
+                verdicts.add(verdict := benders.subproblem.try_choice(choice, 5))
                 with noting(seed, choice):
                     assert (verdict == "scheduled") == fits
                     assert fits or not benders.model.admits(choice, choice)

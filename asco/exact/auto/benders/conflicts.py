@@ -16,10 +16,6 @@ def neighbourhoods(solution: WorkingSolution, option: int) -> Iterator[list[int]
             yield sorted(near := wider)
         if (reached := set(solution.reach(near))) == resources and not has_grown:
             return
-        # Jobs that do not move add little to the search, so they join before those that do.
-        stay = {o for o in rivals(solution, near, reached) if not solution.table.transfer.item(o)}
-        if not stay <= near:
-            yield sorted(near := near | stay)
         resources = reached
 
 

@@ -126,7 +126,7 @@ class BendersIteration:
         if not goal.is_open() or value >= goal.cutoff():
             return None
         on_draft = self.local_search.go_on_from if goal.least else None
-        verdict, _ = self.benders.subproblem.try_choice(choice, seconds, on_draft)
+        verdict = self.benders.subproblem.try_choice(choice, seconds, on_draft)
         _log.debug("choice of value %.9g: %s", value, verdict)
         if verdict != "scheduled" and goal.is_open():
             model.separate(model.whole(choice), BENDERS.nearly_full)

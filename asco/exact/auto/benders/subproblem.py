@@ -58,8 +58,8 @@ class Subproblem:
         choice: Ints,
         seconds: float,
         on_draft: Callable[[Callable[[], Plan]], None] | None = None,
-    ) -> tuple[Verdict, list[int]]:
-        """Offer the choice's schedule or one near it, and give the verdict and the stuck options.
+    ) -> Verdict:
+        """Offer the choice's schedule or one near it, and give the verdict.
 
         The `seconds` are for exact search. `on_draft` is given a function that returns the
         schedule so far, whole or not.
@@ -90,7 +90,7 @@ class Subproblem:
             self._followed = None
         else:
             solution.undo(0)
-        return verdict, stuck
+        return verdict
 
     def no_good(self, conflict: Sequence[int], seconds: float) -> list[int]:
         """A small part of a conflict that still is one. The last members are likeliest to stay."""
@@ -110,12 +110,11 @@ class Subproblem:
 
     def _settle(self, stuck: list[int], seconds: float, deadline: float) -> Verdict:
         """Finds time for the first stuck option, or a cut. The cheapest means come first."""
-        solution, option, (_, tries, more_tries) = self._solution, stuck[0], BENDERS.tries
+        solution, option = self._solution, stuck[0]
         soon = time.monotonic() + TIME.quick_timing * self._table.preemptive
         found = self._time_exactly(option, soon, BENDERS.quick_transfers[not self._ejects_well])
-        if found == "scheduled" or (found is None and self._insert(option, tries)):
-            return "scheduled"
-        if found is None and self._ejects_well and self._insert(option, more_tries):
+        efforts = BENDERS.tries[1 : 2 + self._ejects_well] if found is None else ()
+        if found == "scheduled" or any(self._insert(option, tries) for tries in efforts):
             return "scheduled"
         if self._search.done:
             return "unknown"

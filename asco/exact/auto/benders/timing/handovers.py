@@ -87,11 +87,8 @@ class Handovers:
 
     def overloads(self, handover: Ints) -> Iterator[Overload]:
         """The worst overload of each undivided processor that has one, given these hand-overs."""
-        for site in self.on_processor:
-            if site not in self.divided and (
-                overload := worst_overload(sorted(self.computes(site, handover)))
-            ):
-                yield overload
+        sites = (site for site in self.on_processor if site not in self.divided)
+        return filter(None, (worst_overload(sorted(self.computes(own, handover))) for own in sites))
 
     def schedule_divided(
         self, budget: Budget, deadline: float, site: int, handover: Ints
