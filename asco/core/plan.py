@@ -43,8 +43,7 @@ def merged(pieces: Iterable[Piece]) -> list[Piece]:
 
 def options_in(table: OptionTable, plan: Plan) -> list[int]:
     """The table's row for each run, in the plan's order."""
-    rows = table.rows_of(list(plan), [run.site for run in plan.values()])
-    return list(rows.tolist())
+    return list(table.rows_of(list(plan), [run.site for run in plan.values()]).tolist())
 
 
 def costs_in(table: OptionTable, plan: Plan) -> Floats:

@@ -65,6 +65,7 @@ class StepParams:
     long_if_heavy_tailed: int = 1_000
     many_options: int = 50_000  # Local search starts at once.
     most_home_jobs: int = 150  # In a home that is solved by itself.
+    home_gap: float = 0.01  # As a share of the goal's tolerance, since the homes' gaps add up.
     largest_jobs: tuple[int, int] = 100, 2_000  # How many are solved, at first and at most.
     largest_growth: float = 1.5
     largest_gap: float = 0.002  # To which their placement cost is solved.

@@ -295,7 +295,7 @@ CHECKS = {
         "packing cut",
         "no-good",
     },
-    relaxation_and_homes: {*_on_both("relaxation"), "homes: cost"},
+    relaxation_and_homes: _on_both("relaxation", "homes"),
     master: _on_both("master"),
     lagrangian: {*_on_both("Lagrangian"), "Lagrangian under a series: cost"},
     largest_jobs: _on_both("largest jobs"),

@@ -1,4 +1,4 @@
-"""A Lagrangian bound on the cost, with one small integer program for each home.
+"""A Lagrangian bound with one small integer program for each home.
 
 Most of what the linear relaxation misses is that a crowded home cannot split its jobs. Each row is
 given to the home that uses it most, and that home keeps it as a constraint. The other homes pay a
@@ -30,7 +30,7 @@ class HomeDecomposition:
     def run(self, turn: Turn) -> None:
         """Prove the bound, if the linear relaxation is solved and has new rows."""
         benders = self._benders
-        if self._goal.least and not benders.is_slow and self._rows_seen < len(benders.model.rows):
+        if not benders.is_slow and self._rows_seen < len(benders.model.rows):
             self._goal.learn(self.duals(turn.until))
             self._rows_seen = len(benders.model.rows)
 
@@ -53,6 +53,7 @@ class HomeDecomposition:
         reward, gaps = per_weight if spare else 0.0, np.zeros(table.site_count)
         net = goal.value + payment - reward * table.weight[table.job]
         relaxed = -np.bincount(table.home, linear.rejection_cost, len(gaps)) - own_worth
+        gap = goal.tolerance * STEPS.home_gap
         for home, rows in owned.items():
             seconds = min(TIME.home, deadline - time.monotonic())
             if seconds > 0 and private[rows].any():
@@ -60,7 +61,7 @@ class HomeDecomposition:
                 least = max(0, table.weight_of(np.unique(table.job[options])) - spare)
                 kept = Restriction(options, np.zeros(table.job_count, dtype=bool))
                 program = Master(table, own, kept, least)
-                _, bound, _ = program.solve(search, net, goal.tolerance, seconds, is_plain=True)
+                _, bound, _ = program.solve(search, net, gap, seconds, is_plain=True)
                 gaps[home] = max(0.0, bound - (per_weight - reward) * least - relaxed[home])
         return replace(
             linear,

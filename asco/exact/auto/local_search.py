@@ -29,10 +29,10 @@ _log = logging.getLogger(__name__)
 
 
 def _wants_soft_capacities(goal: Goal) -> bool:
-    """Where slots suit them. But of many jobs on undivided sites, annealing admits more."""
+    """Where slots suit them. But for many jobs on undivided sites, only under a tariff."""
     table = goal.table
     is_large = len(table.placeable) > SOFT_CAPACITY.many_jobs and not table.is_divided
-    return suits_soft_capacities(table) and not (is_large and isinstance(goal, MostJobs))
+    return suits_soft_capacities(table) and (goal.is_timed or not is_large)
 
 
 class LocalSearch:

@@ -67,7 +67,7 @@ def _decomposition(
     iteration = BendersIteration(goal, benders, local)
     at_once = goal.is_timed or suits_branching(goal)
     runs: dict[str, Callable[[Turn], object]] = {"linear relaxation": iteration.relax}
-    if not (at_once or isinstance(goal, MostJobs)):
+    if not at_once:
         runs["home decomposition"] = HomeDecomposition(goal, benders).run
     if not goal.is_timed:
         runs |= {"master": iteration.choose, "subproblem": iteration.schedule}
