@@ -30,6 +30,8 @@ class Row(NamedTuple):
     option: Ints
     weight: Ints
     limit: int
+    is_implied: bool = False
+    """Whether others imply it for whole choices. It would then only slow an integer program."""
 
 
 class LoadModel:

@@ -152,6 +152,19 @@ def relaxation_and_homes(case, goal, draw):
     case.assert_valid(*benders.model.rows)
 
 
+def weights_of_homes(case, draw):
+    """Beside a schedule of one job, so that each home seems to have room for more."""
+    table, search = case.table, case.search(seconds=SECONDS)
+    search.offer(find_timing(search, table.select(np.array([0])), SECONDS))
+    goal, benders = LeastCost(search), Benders(search)
+    benders.model.separate(np.ones(len(table)))
+    benders.relaxation.solve(goal.value, goal.least, table.first[table.placeable], math.inf)
+    HomeDecomposition(goal, benders).run(Turn(goal, SECONDS))
+    case.assert_valid(*benders.model.rows)
+    case.assert_true(search)
+    yield from ["weight of a home"] * any(row.is_implied for row in benders.model.rows)
+
+
 @bounding
 def master(case, goal, draw):
     if isinstance(goal, LeastPlacementCost):
@@ -296,6 +309,7 @@ CHECKS = {
         "no-good",
     },
     relaxation_and_homes: _on_both("relaxation", "homes"),
+    weights_of_homes: {"weight of a home"},
     master: _on_both("master"),
     lagrangian: {*_on_both("Lagrangian"), "Lagrangian under a series: cost"},
     largest_jobs: _on_both("largest jobs"),

@@ -3,8 +3,11 @@
 Most of what the linear relaxation misses is that a crowded home cannot split its jobs. Each row is
 given to the home that uses it most, and that home keeps it as a constraint. The other homes pay a
 price for it: the least that still keeps them out. The homes' optima then add up to a true bound.
+For the cost, each home's greatest weight is bounded first. That tightens the linear relaxation, and
+leaves the home little or no weight to spare.
 """
 
+import math
 import time
 from collections import defaultdict
 from dataclasses import replace
@@ -12,12 +15,13 @@ from dataclasses import replace
 import numpy as np
 
 from asco.bounds.duals import Duals, lagrangian
-from asco.core.arrays import Floats
+from asco.core.arrays import Floats, Ints
 from asco.exact.auto.benders import Benders
 from asco.exact.auto.benders.master import Master, Restriction
 from asco.exact.goals import Goal
 from asco.exact.params import STEPS, TIME
 from asco.exact.time_sharing import Turn
+from asco.formulations.load import Row
 
 
 class HomeDecomposition:
@@ -26,42 +30,41 @@ class HomeDecomposition:
     def __init__(self, goal: Goal, benders: Benders) -> None:
         self._goal, self._benders, self._table = goal, benders, goal.search.table
         self._home, self._rows_seen = self._table.home[self._table.job], -1
+        self._most = self._weight_by_home(self._table.placeable)
 
     def run(self, turn: Turn) -> None:
         """Prove the bound, if the linear relaxation is solved and has new rows."""
-        benders = self._benders
+        goal, benders = self._goal, self._benders
         if not benders.is_slow and self._rows_seen < len(benders.model.rows):
-            self._goal.learn(self.duals(turn.until))
+            if goal.least and self._limit_weights(turn.until):
+                incumbent = benders.subproblem.incumbent()
+                goal.learn(benders.relaxation.solve(goal.value, goal.least, incumbent, turn.until))
+            goal.learn(self.duals(turn.until))
             self._rows_seen = len(benders.model.rows)
 
     def duals(self, deadline: float) -> Duals:
         """The relaxation's latest duals, with each home's integrality gap added to their bound."""
         goal, table, model, home_of = self._goal, self._table, self._benders.model, self._home
-        search, (owned, shared, private) = goal.search, self._split_duals()
+        owned, shared, private = self._split_duals()
         payment, worth = model.prices(shared)
         own_payment, own_worth = np.zeros(len(table)), np.zeros(table.site_count)
         for home, rows in owned.items():
             for at in rows:
-                option, weight, limit = model.rows[at]
+                option, weight, limit, _ = model.rows[at]
                 own_payment[option] += private[at] * weight * (home_of[option] == home)
                 own_worth[home] += private[at] * limit
         per_weight = self._benders.relaxation.duals.per_weight
-        spare = table.placeable_weight - goal.least
+        spare = int(self._most.sum()) - goal.least
         worth += own_worth.sum()
         linear = lagrangian(table, goal.value, payment + own_payment, worth, per_weight)
         # Where no job can be spared, a vast reward would only cost digits.
         reward, gaps = per_weight if spare else 0.0, np.zeros(table.site_count)
         net = goal.value + payment - reward * table.weight[table.job]
         relaxed = -np.bincount(table.home, linear.rejection_cost, len(gaps)) - own_worth
-        gap = goal.tolerance * STEPS.home_gap
         for home, rows in owned.items():
-            seconds = min(TIME.home, deadline - time.monotonic())
-            if seconds > 0 and private[rows].any():
-                options, own = np.flatnonzero(home_of == home), [model.rows[at] for at in rows]
-                least = max(0, table.weight_of(np.unique(table.job[options])) - spare)
-                kept = Restriction(options, np.zeros(table.job_count, dtype=bool))
-                program = Master(table, own, kept, least)
-                _, bound, _ = program.solve(search, net, gap, seconds, is_plain=True)
+            if private[rows].any():
+                least = max(0, self._most.item(home) - spare)
+                bound = self._bound(home, rows, net, least, goal.tolerance, deadline)
                 gaps[home] = max(0.0, bound - (per_weight - reward) * least - relaxed[home])
         return replace(
             linear,
@@ -70,6 +73,42 @@ class HomeDecomposition:
             reduced_cost=np.maximum(linear.reduced_cost - gaps[home_of], 0),
             rejection_cost=np.maximum(linear.rejection_cost - gaps[table.home], 0),
         )
+
+    def _limit_weights(self, deadline: float) -> bool:
+        """Adds a row for each home whose own rows allow less weight than was known."""
+        table, rows, is_new = self._table, self._benders.model.rows, False
+        weight, admitted = (
+            table.weight[table.job],
+            self._weight_by_home([*self._goal.search.fullest]),
+        )
+        for home, own in self._split_duals()[0].items():
+            if admitted[home] < self._most[home]:
+                most = -self._bound(home, own, -weight.astype(np.float64), 0, 1, deadline)
+                if admitted[home] <= most < self._most[home]:
+                    self._most[home], options, is_new = (
+                        most,
+                        np.flatnonzero(self._home == home),
+                        True,
+                    )
+                    rows.append(Row(options, weight[options], int(most), is_implied=True))
+        return is_new
+
+    def _weight_by_home(self, jobs: Ints | list[int]) -> Ints:
+        table = self._table
+        return np.bincount(table.home[jobs], table.weight[jobs], table.site_count).astype(np.int64)
+
+    def _bound(
+        self, home: int, rows: list[int], value: Floats, least: int, gap: float, deadline: float
+    ) -> float:
+        """A bound on the value of the home's jobs within these rows, for a weight of `least`."""
+        if (seconds := min(TIME.home, deadline - time.monotonic())) <= 0:
+            return -math.inf
+        kept = Restriction(
+            np.flatnonzero(self._home == home), np.zeros(self._table.job_count, bool)
+        )
+        program = Master(self._table, [self._benders.model.rows[at] for at in rows], kept, least)
+        gap *= STEPS.home_gap
+        return program.solve(self._goal.search, value, gap, seconds, is_plain=True).bound
 
     def _split_duals(self) -> tuple[dict[int, list[int]], Floats, Floats]:
         """Each home's rows, the part of each dual that all pay, and the part for its owner."""

@@ -152,6 +152,7 @@ def _binding_rows(table: OptionTable, rows: Sequence[Row], free: Ints, fixed: In
     """The rows that can still bind, over the positions in `free`, once `fixed` are taken."""
     position, is_fixed = np.full(len(table), -1), np.zeros(len(table), dtype=bool)
     position[free], is_fixed[fixed] = np.arange(len(free)), True
+    rows = [row for row in rows if not row.is_implied]
     parts = (
         part._replace(limit=row.limit - int(row.weight[is_fixed[row.option]].sum()))
         for row, part in zip(rows, restricted(rows, position), strict=True)
