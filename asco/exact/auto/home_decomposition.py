@@ -75,23 +75,17 @@ class HomeDecomposition:
         )
 
     def _limit_weights(self, deadline: float) -> bool:
-        """Adds a row for each home whose own rows allow less weight than was known."""
-        table, rows, is_new = self._table, self._benders.model.rows, False
-        weight, admitted = (
-            table.weight[table.job],
-            self._weight_by_home([*self._goal.search.fullest]),
-        )
+        """Adds a row for each home whose own rows allow less weight. Says whether any does."""
+        rows, before = self._benders.model.rows, self._most.sum()
+        weight = self._table.weight[self._table.job]
+        admitted = self._weight_by_home(list(self._goal.search.fullest))
         for home, own in self._split_duals()[0].items():
             if admitted[home] < self._most[home]:
                 most = -self._bound(home, own, -weight.astype(np.float64), 0, 1, deadline)
                 if admitted[home] <= most < self._most[home]:
-                    self._most[home], options, is_new = (
-                        most,
-                        np.flatnonzero(self._home == home),
-                        True,
-                    )
+                    self._most[home], options = int(most), np.flatnonzero(self._home == home)
                     rows.append(Row(options, weight[options], int(most), is_implied=True))
-        return is_new
+        return bool(self._most.sum() < before)
 
     def _weight_by_home(self, jobs: Ints | list[int]) -> Ints:
         table = self._table
@@ -103,9 +97,8 @@ class HomeDecomposition:
         """A bound on the value of the home's jobs within these rows, for a weight of `least`."""
         if (seconds := min(TIME.home, deadline - time.monotonic())) <= 0:
             return -math.inf
-        kept = Restriction(
-            np.flatnonzero(self._home == home), np.zeros(self._table.job_count, bool)
-        )
+        none = np.zeros(self._table.job_count, dtype=bool)
+        kept = Restriction(np.flatnonzero(self._home == home), must=none)
         program = Master(self._table, [self._benders.model.rows[at] for at in rows], kept, least)
         gap *= STEPS.home_gap
         return program.solve(self._goal.search, value, gap, seconds, is_plain=True).bound
