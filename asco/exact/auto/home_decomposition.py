@@ -78,10 +78,11 @@ class HomeDecomposition:
         """Adds a row for each home whose own rows allow less weight. Says whether any does."""
         rows, before = self._benders.model.rows, self._most.sum()
         weight = self._table.weight[self._table.job]
+        value = -weight.astype(np.float64)
         admitted = self._weight_by_home(list(self._goal.search.fullest))
         for home, own in self._split_duals()[0].items():
             if admitted[home] < self._most[home]:
-                most = -self._bound(home, own, -weight.astype(np.float64), 0, 1, deadline)
+                most = -self._bound(home, own, value, least=0, gap=1, deadline=deadline)
                 if admitted[home] <= most < self._most[home]:
                     self._most[home], options = int(most), np.flatnonzero(self._home == home)
                     rows.append(Row(options, weight[options], int(most), is_implied=True))

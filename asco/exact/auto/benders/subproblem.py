@@ -78,9 +78,8 @@ class Subproblem:
             while stuck and (verdict := self._settle(stuck, seconds, deadline)) == "scheduled":
                 stuck.pop(0)
             self.timing_matters |= bool(stuck)
-        for job in table.job[stuck].tolist() if len(stuck) <= BENDERS.most_moved_away else ():
-            if not Descent(solution, search, BENDERS.moving_steps).admit_cheaply(job):
-                break
+        if len(stuck) <= BENDERS.most_moved_away:
+            self._admit_anywhere(stuck)
         if on_draft is not None:
             on_draft(solution.plan)
         cost = math.fsum(table.cost[solution.options()].tolist())
@@ -108,13 +107,20 @@ class Subproblem:
         own, tries = self._solution, min(tries, 2 + self._solution.admitted)
         return own.insert(option) or (not own.overload(option) and own.insert(option, tries))
 
+    def _admit_anywhere(self, options: list[int]) -> None:
+        """Admits these options' jobs wherever they fit, until one does not."""
+        for job in self._table.job[options].tolist():
+            if not Descent(self._solution, self._search, BENDERS.moving_steps).admit_cheaply(job):
+                return
+
     def _settle(self, stuck: list[int], seconds: float, deadline: float) -> Verdict:
         """Finds time for the first stuck option, or a cut. The cheapest means come first."""
-        solution, option = self._solution, stuck[0]
+        solution, option, (_, tries, more_tries) = self._solution, stuck[0], BENDERS.tries
         soon = time.monotonic() + TIME.quick_timing * self._table.preemptive
         found = self._time_exactly(option, soon, BENDERS.quick_transfers[not self._ejects_well])
-        efforts = BENDERS.tries[1 : 2 + self._ejects_well] if found is None else ()
-        if found == "scheduled" or any(self._insert(option, tries) for tries in efforts):
+        if found == "scheduled" or (found is None and self._insert(option, tries)):
+            return "scheduled"
+        if found is None and self._ejects_well and self._insert(option, more_tries):
             return "scheduled"
         if self._search.done:
             return "unknown"
